@@ -1,0 +1,3 @@
+from forecasting.admin import forecasts
+
+__all__ = ["forecasts"]

@@ -1,0 +1,39 @@
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+from rest_framework import serializers
+
+from forecasting.numerics.forecasters import FORECASTERS
+from forecasting.services import export
+from sensors.api.queries import PeriodQuery
+from sensors.api.tabular import TableView
+
+
+class ForecastsQuery(PeriodQuery):
+    method = serializers.ChoiceField(list(FORECASTERS), default="auto")
+
+
+class ForecastValueSerializer(serializers.Serializer[Any]):
+    sensor = serializers.CharField()
+    timestamp = serializers.DateTimeField(help_text="The start of the interval.")
+    value = serializers.FloatField()
+    lower = serializers.FloatField()
+    upper = serializers.FloatField()
+    method = serializers.CharField()
+
+
+class ForecastsView(TableView):
+    """For each interval, the stored forecast with the latest origin. A `forecast` job makes new ones."""
+
+    name = "forecasts"
+    query_class = ForecastsQuery
+    serializer_class = ForecastValueSerializer
+
+    def parts(self, query: ForecastsQuery) -> Iterator[pa.Table]:
+        period = query.period
+        return (
+            export.table(sensor, view)
+            for sensor in query.sensors
+            if (view := export.latest(sensor, *period, query["method"]))
+        )

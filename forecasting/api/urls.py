@@ -1,0 +1,5 @@
+from django.urls import path
+
+from forecasting.api import forecasts
+
+urlpatterns = [path("forecasts/", forecasts.ForecastsView.as_view())]

@@ -1,0 +1,65 @@
+"""What a forecaster is given, and how one without a band of its own gets one."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, known
+from sensors.numerics.bands import Spread, banded
+from sensors.numerics.calendar import Days
+from sensors.numerics.panel import Banded, CannotAnswerError, Panel
+
+BACKTESTS = 4
+
+
+@dataclass(frozen=True)
+class Question:
+    history: Panel  # its last day is the origin's, and is empty from the origin on
+    origin_slot: int
+    ahead: Days
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def today(self) -> int:
+        return int(self.history.days.number[-1])
+
+    def earlier(self, days_back: int, length: int) -> tuple["Question", Floats]:
+        """The same question asked `days_back` days before, for `length` days, with what then happened."""
+        origin = len(self.history.days) - 1 - days_back
+        past, later = self.history.on_days(slice(origin + 1)), self.history.on_days(slice(origin, origin + length))
+        before, truth = past.values.copy(), later.values.copy()
+        before[:, -1, self.origin_slot :] = np.nan
+        truth[:, 0, : self.origin_slot] = np.nan
+        return replace(self, history=replace(past, values=before), ahead=later.days), truth
+
+
+# Does what the group's sensors share, and returns a function that answers for one of them, by its
+# row in the panel, with days x slots. That function raises CannotAnswerError to give a reason instead.
+Forecaster = Callable[[Question], Callable[[int], Banded]]
+PointForecaster = Callable[[Question, int], Floats]
+
+
+def with_backtested_band(point: PointForecaster) -> Forecaster:
+    """The band is the spread of the same method's errors from a few earlier origins."""
+
+    def prepare(question: Question) -> Callable[[int], Banded]:
+        def answer(sensor: int) -> Banded:
+            value = point(question, sensor)
+            measured = np.flatnonzero(known(question.history.values[sensor]).any(axis=1))
+            since, until = len(question.history.days) - 1 - measured[[0, -1]]
+            reach = max(int(question.ahead.number[-1]) - question.today + 1, 7)
+            length = int(min(reach, max((since - until) // 3, 1)))
+            estimates, truths = [np.empty(0)], [np.empty(0)]
+            for back in range(until + length, since, length)[:BACKTESTS]:
+                earlier, truth = question.earlier(back, length)
+                with suppress(CannotAnswerError):
+                    estimates.append(point(earlier, sensor).ravel())
+                    truths.append(truth[sensor].ravel())
+            return banded(value, Spread.fit(np.concatenate(estimates), np.concatenate(truths)))
+
+        return answer
+
+    return prepare

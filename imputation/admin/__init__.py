@@ -1,0 +1,3 @@
+from imputation.admin import readings
+
+__all__ = ["readings"]

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+from rest_framework import serializers
+
+from imputation.numerics.best import STATUSES
+from imputation.services import export
+from sensors.api.queries import PeriodQuery
+from sensors.api.tabular import TableView
+
+
+class ReadingsQuery(PeriodQuery):
+    interval = serializers.ChoiceField(export.INTERVALS, required=False, help_text="Totals by hour, day or month.")
+    weekday = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=7),
+        default=list,
+        help_text="1 is Monday; repeat it for several.",
+    )
+    holidays = serializers.ChoiceField(["only", "exclude"], required=False)
+    measured_only = serializers.BooleanField(default=False, help_text="Leave out every estimate.")
+
+
+class ReadingSerializer(serializers.Serializer[Any]):
+    sensor = serializers.CharField()
+    timestamp = serializers.DateTimeField(help_text="The start of the interval.")
+    value = serializers.FloatField(allow_null=True)
+    status = serializers.ChoiceField(STATUSES)
+    method = serializers.CharField(allow_blank=True)
+    lower = serializers.FloatField(allow_null=True)
+    upper = serializers.FloatField(allow_null=True)
+    raw = serializers.FloatField(allow_null=True, help_text="What was imported.")
+    flag = serializers.CharField(allow_blank=True, help_text="The rule that made it suspect or rejected.")
+    coverage = serializers.FloatField(help_text="The share of the period that was measured.")
+
+
+class ReadingsView(TableView):
+    """Measurements and estimates, each saying which it is."""
+
+    name = "readings"
+    query_class = ReadingsQuery
+    serializer_class = ReadingSerializer
+
+    def parts(self, query: ReadingsQuery) -> Iterator[pa.Table]:
+        holidays = {"only": True, "exclude": False}.get(query["holidays"])
+        selection = export.Selection(
+            *query.period, query["interval"] or "", query["weekday"], holidays, query["measured_only"]
+        )
+        return export.tables_of(query.sensors, selection)

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from imputation.api import readings
+
+urlpatterns = [path("readings/", readings.ReadingsView.as_view())]

@@ -1,0 +1,28 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from imputation.services import export, filling
+from sensors.management.base import DataCommand, progress_bar
+from sensors.services import networks, periods
+
+
+class Command(DataCommand):
+    help = "Write readings, with their flags and any estimates, as CSV."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_network_option(parser)
+        parser.add_argument("--sensor", action="append", default=[], help="A sensor's code; all without any.")
+        parser.add_argument("--start", default="", help="An ISO date or timestamp.")
+        parser.add_argument("--end", default="", help="A date is included, a timestamp is not.")
+        parser.add_argument("--interval", default="", choices=export.INTERVALS, help="Totals by hour, day or month.")
+        parser.add_argument("--coverage", action="store_true", help="Add a column with the share that was measured.")
+        self.add_output_option(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        network = networks.named(options["network"])
+        sensors = networks.sensors_of(network, options["sensor"])
+        selection = export.Selection(*periods.period(network, options["start"], options["end"]), options["interval"])
+        with progress_bar() as progress:
+            filling.refresh(sensors, progress)
+        columns = export.COLUMNS + ["coverage"] * options["coverage"]
+        self.write_tables(columns, export.tables_of(sensors, selection), options["output"])

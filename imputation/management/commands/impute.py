@@ -1,0 +1,12 @@
+from typing import Any
+
+from sensors.management.base import JobCommand
+from sensors.models import Network
+
+
+class Command(JobCommand):
+    help = "Estimate every missing and rejected reading."
+    kind = "impute"
+
+    def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
+        self.stdout.write(f"Made {result['filled']:,} estimates; {result['sensors']:,} sensors are up to date.")

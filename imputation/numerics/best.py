@@ -1,0 +1,101 @@
+"""The best value for each interval, measured or estimated, and its totals over longer periods."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, otherwise, ratio
+from sensors.numerics.panel import Banded
+from sensors.numerics.series import Mark, Series
+
+MEASURED, IMPUTED, MISSING = range(3)
+STATUSES = ["measured", "imputed", "missing"]
+
+
+@dataclass(frozen=True)
+class Best:
+    instants: Ints
+    value: Floats
+    lower: Floats
+    upper: Floats
+    raw: Floats
+    coverage: Floats  # the share that was measured
+    status: Ints
+    method: Ints  # into `methods`, whose first is ""
+    flag: Ints  # into `flags`, likewise
+    expected: Mask
+    methods: list[str]
+    flags: list[str]
+
+    @classmethod
+    def of(cls, series: Series, estimate: Banded, method: Array, methods: list[str]) -> "Best":
+        """`method` indexes `methods`, which starts with "". A measurement displaces any estimate."""
+        filled = series.to_fill & known(estimate.value)
+        value = np.where(filled, estimate.value, np.where(series.rejected, np.nan, series.raw))
+        at_source = np.where(series.marks == Mark.ESTIMATED, len(methods), len(methods) + 1)
+        measured = known(series.measured)
+        return cls(
+            series.timeline.instants,
+            value,
+            np.where(filled, estimate.lower, np.nan),
+            np.where(filled, estimate.upper, np.nan),
+            series.raw,
+            measured.astype(float),
+            np.where(measured, MEASURED, np.where(known(value), IMPUTED, MISSING)),
+            np.where(filled, method, np.where(series.estimated_at_source, at_source, 0)),
+            series.rule.astype(np.int64),
+            series.expected,
+            [*methods, "source", "source_partial"],
+            series.rule_names,
+        )
+
+    def take(self, index: slice | Array) -> "Best":
+        return replace(self, **{name: part[index] for name, part in vars(self).items() if not isinstance(part, list)})
+
+    def totals(self, periods: Ints, scale: float | None) -> "Best":
+        """Over each stretch with the same period start: the sum times `scale`, or the mean without one.
+
+        A period with an interval that has no value has none either. The ends of the band are added
+        up, which errs on the wide side.
+        """
+        starts = np.flatnonzero(np.diff(periods, prepend=periods[:1] - 1))
+        if not len(starts):
+            return self
+
+        def total(values: Array) -> Floats:
+            return np.add.reduceat(values.astype(float), starts)
+
+        def combined(values: Floats) -> Floats:
+            if scale is None:
+                return ratio(total(np.nan_to_num(values)), total(known(values)))
+            return np.where(total(known(values)) > 0, total(np.nan_to_num(values)) * scale, np.nan)
+
+        status = np.maximum.reduceat(self.status, starts)
+        has_band = (total(known(self.lower)) > 0) & (status == IMPUTED)
+        lower, upper = (
+            np.where(has_band, combined(otherwise(end, self.value)), np.nan) for end in (self.lower, self.upper)
+        )
+        method, methods = _joined(self.method, self.methods, starts)
+        flag, flags = _joined(self.flag, self.flags, starts)
+        return Best(
+            periods[starts],
+            np.where(status == MISSING, np.nan, combined(self.value)),
+            lower,
+            upper,
+            combined(self.raw),
+            total(self.coverage) / total(np.ones(len(periods))),
+            status,
+            np.where(status == IMPUTED, method, 0),
+            flag,
+            total(self.expected) > 0,
+            methods,
+            flags,
+        )
+
+
+def _joined(codes: Ints, names: list[str], starts: Ints) -> tuple[Ints, list[str]]:
+    """Every name that occurs in each period, joined by plus signs."""
+    bits = np.bitwise_or.reduceat((1 << codes) & ~1, starts)
+    sets = np.union1d([0], bits)
+    joined = ["+".join(name for bit, name in enumerate(names) if each >> bit & 1) for each in sets]
+    return np.searchsorted(sets, bits), joined

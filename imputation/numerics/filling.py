@@ -1,0 +1,69 @@
+"""Answers every wanted cell: the chosen method first, then the fallback, each value with a band."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from imputation.numerics import hiding
+from imputation.numerics.imputers import imputer
+from imputation.numerics.task import Task
+from sensors.numerics.arrays import Codes, Floats, Ints, Mask, known, run_lengths
+from sensors.numerics.bands import Spread, banded
+from sensors.numerics.panel import Banded
+
+FALLBACK = "profile"
+HELD_OUT_SHARE = 0.15
+GAP_CLASS_HOURS = (1, 12)  # bands are measured apart for gaps up to, between and beyond these
+
+
+@dataclass(frozen=True)
+class Filled:
+    estimate: Banded  # NaN for a sensor that has never measured anything
+    method: Codes  # into `methods`
+    methods: list[str]
+
+
+def fill(task: Task, method: str, with_bands: bool = True) -> Filled:
+    value, lower, upper = np.full((3, *task.wanted.shape), np.nan)
+    labels, names = np.zeros(task.wanted.shape, np.uint8), list(dict.fromkeys([method, FALLBACK]))
+    for index, name in enumerate(names):
+        rest = replace(task, wanted=task.wanted & ~known(value))
+        if not rest.wanted.any():
+            break
+        answer = imputer(name)(rest)
+        if not isinstance(answer, Banded):
+            answer = np.maximum(answer, 0)
+            answer = _with_measured_band(rest, name, answer) if with_bands else Banded(answer, answer, answer)
+        answer = answer.tidy()
+        given = rest.wanted & np.isfinite(answer.value)
+        value[given], lower[given], upper[given] = answer.value[given], answer.lower[given], answer.upper[given]
+        labels[given] = index
+    return Filled(Banded(value, lower, upper), labels, names)
+
+
+def _gap_classes(task: Task, absent: Mask) -> Ints:
+    edges = [task.panel.slots_in(hours) for hours in GAP_CLASS_HOURS]
+    return np.searchsorted(edges, run_lengths(absent.ravel())).reshape(absent.shape)
+
+
+def _with_measured_band(task: Task, name: str, value: Floats) -> Banded:
+    """Hide values in gaps as long as the real ones, estimate them too, and take the spread of the errors."""
+    panel, random = task.panel, np.random.default_rng(task.seed)
+    lengths = np.minimum(hiding.gap_lengths(task.wanted), max(1, panel.series.shape[1] // 16))
+    classes = _gap_classes(task, task.wanted)
+    length_classes = np.searchsorted([panel.slots_in(hours) for hours in GAP_CLASS_HOURS], lengths)
+    hidden = np.zeros(task.wanted.shape, bool)
+    for kind in (kinds := np.unique(length_classes)):
+        hidden |= hiding.in_stretches(panel, lengths[length_classes == kind], HELD_OUT_SHARE / len(kinds), random)
+    hidden &= task.wanted.any(axis=(1, 2), keepdims=True)
+    trial = imputer(name)(replace(task, panel=panel.with_values(np.where(hidden, np.nan, panel.values)), wanted=hidden))
+    assert not isinstance(trial, Banded)
+    trial, hidden_classes = np.maximum(trial, 0), _gap_classes(task, hidden | ~known(panel.values))
+    lower, upper = value.copy(), value.copy()
+    for sensor, truth in enumerate(panel.values):
+        overall = Spread.fit(trial[sensor][hidden[sensor]], truth[hidden[sensor]])
+        for kind in np.unique(classes[sensor][task.wanted[sensor]]):
+            tried, cells = hidden[sensor] & (hidden_classes[sensor] == kind), classes[sensor] == kind
+            band = banded(value[sensor][cells], Spread.fit(trial[sensor][tried], truth[tried]), overall)
+            lower[sensor][cells], upper[sensor][cells] = band.lower, band.upper
+    return Banded(value, lower, upper)

@@ -1,0 +1,26 @@
+"""Hides known values, to measure a method's errors."""
+
+import numpy as np
+
+from sensors.numerics.arrays import Ints, Mask, known, runs
+from sensors.numerics.panel import Panel
+
+
+def gap_lengths(mask: Mask) -> Ints:
+    """Of every stretch of True in sensors x days x slots."""
+    starts, ends = runs(np.pad(mask.reshape(len(mask), -1), [(0, 0), (0, 1)]).ravel())
+    return ends - starts
+
+
+def in_stretches(panel: Panel, lengths: Ints, share: float, random: np.random.Generator) -> Mask:
+    """About `share` of each sensor's cells, in separate stretches with lengths drawn from `lengths`."""
+    hidden = np.zeros(panel.series.shape, bool)
+    size = panel.length
+    for row in hidden:
+        drawn = random.choice(lengths, max(1, round(share * size / lengths.mean())))
+        drawn = drawn[np.cumsum(drawn + 1) <= size]
+        free = size - drawn.sum()
+        starts = np.sort(random.choice(free + 1, len(drawn), replace=False)) + np.cumsum(drawn) - drawn
+        for start, length in zip(starts, drawn, strict=True):
+            row[start : start + length] = True
+    return np.asarray(hidden.reshape(panel.values.shape) & known(panel.values))

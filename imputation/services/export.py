@@ -1,0 +1,105 @@
+"""Readings and estimates as they leave the system."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+
+from imputation.models import Estimates
+from imputation.numerics.best import MEASURED, STATUSES, Best
+from sensors.models import Sensor
+from sensors.numerics import units
+from sensors.numerics.panel import Banded
+from sensors.numerics.series import Series
+from sensors.numerics.timeline import Timeline, iso_stamps
+from sensors.services import networks, series, tables
+
+COLUMNS = ["sensor", "timestamp", "value", "status", "method", "lower", "upper", "raw", "flag"]
+INTERVALS = ["1h", "1d", "1mo"]
+DECIMALS = 2
+
+
+@dataclass(frozen=True)
+class Selection:
+    start: datetime
+    end: datetime
+    interval: str = ""
+    weekdays: Sequence[int] = ()  # Monday is 1
+    holidays: bool | None = None  # only them, or only other days
+    measured_only: bool = False
+
+
+def best(sensor: Sensor, timeline: Timeline, with_estimates: bool = True) -> Best:
+    (judged,) = series.load([sensor], timeline)
+    return _with_estimates(sensor, judged, with_estimates)
+
+
+def _with_estimates(sensor: Sensor, judged: Series, wanted: bool) -> Best:
+    timeline = judged.timeline
+    value, lower, upper = np.full((3, len(timeline)), np.nan)
+    method, methods = np.zeros(len(timeline), np.int64), [""]
+    if wanted and judged.to_fill.any():
+        for row in Estimates.objects.filter(sensor=sensor, day__range=(timeline.first, timeline.last)):
+            span = timeline.day_span(row.day)
+            value[span], lower[span], upper[span] = row.values, row.lower, row.upper
+            methods += [name for name in row.methods if name not in methods]
+            codes = np.array([methods.index(name) for name in row.methods])
+            method[span] = codes[np.frombuffer(row.method_index or b"\0", np.uint8)]
+    estimate = Banded(*(np.round(array, DECIMALS) for array in (value, lower, upper)))
+    return Best.of(judged, estimate, method, methods)
+
+
+def timeline_of(sensor: Sensor, selection: Selection) -> Timeline | None:
+    """The selected days on which the sensor was expected to report."""
+    if not (expected := sensor.expected_period):
+        return None
+    start, end = max(selection.start, expected[0]), min(selection.end, expected[1])
+    if start >= end:
+        return None
+    first, last = sensor.network.days_of(start, end)
+    if selection.interval == "1mo":
+        first, last = first.replace(day=1), (last.replace(day=28) + timedelta(4)).replace(day=1) - timedelta(1)
+    return sensor.grid.timeline(first, last)
+
+
+def table(sensor: Sensor, selection: Selection) -> pa.Table | None:
+    """At the sensor's interval and in its unit; totals of volumes are in vehicles."""
+    if not (timeline := timeline_of(sensor, selection)):
+        return None
+    rows = best(sensor, timeline, with_estimates=not selection.measured_only)
+    chosen = np.ones(len(timeline), bool)
+    if selection.weekdays or selection.holidays is not None:
+        days = networks.calendar_days(sensor.network, timeline.first, timeline.last)[timeline.day_index]
+        chosen &= np.isin(days.weekday + 1, selection.weekdays or range(1, 8))
+        chosen &= selection.holidays is None or (days.holiday > 0) == selection.holidays
+    inside = (timeline.instants >= selection.start.timestamp()) & (timeline.instants < selection.end.timestamp())
+    if selection.interval:
+        # A period that the selection reaches into is given whole, so that no total is silently partial.
+        periods = timeline.period_starts(selection.interval)
+        chosen &= np.isin(periods, periods[inside & rows.expected])
+        rows = rows.take(chosen).totals(
+            periods[chosen], sensor.vehicles_per_unit if sensor.measure == units.VOLUME else None
+        )
+        stamps = iso_stamps(sensor.network.timezone, rows.instants)
+    else:
+        chosen &= inside & rows.expected
+        rows, stamps = rows.take(chosen), timeline.stamps[chosen]
+    decimals = 3 if selection.interval else None
+    columns = {
+        "sensor": tables.repeated(sensor.code, len(stamps)),
+        "timestamp": pa.array(stamps.tolist(), pa.string()),
+        "value": tables.numbers(rows.value, decimals),
+        "status": tables.words(rows.status, STATUSES),
+        "method": tables.words(rows.method, rows.methods),
+        **{name: tables.numbers(getattr(rows, name), decimals) for name in ("lower", "upper", "raw")},
+        "flag": tables.words(rows.flag, rows.flags),
+        "coverage": tables.numbers(rows.coverage, 4),
+    }
+    result = pa.table(columns)
+    return result.filter(rows.status == MEASURED) if selection.measured_only and not selection.interval else result
+
+
+def tables_of(sensors: Sequence[Sensor], selection: Selection) -> Iterator[pa.Table]:
+    return (rows for sensor in sensors if (rows := table(sensor, selection)) is not None)

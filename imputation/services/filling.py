@@ -1,0 +1,117 @@
+"""Brings estimates up to date."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from json import dumps, loads
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from imputation.models import Estimates, Filling
+from imputation.numerics.filling import Filled, fill
+from imputation.numerics.task import Task
+from sensors.models import Gap, Network, Sensor, Stale, Step
+from sensors.models.bulk import copy_rows, delete_days
+from sensors.numerics.arrays import Mask, known
+from sensors.numerics.timeline import Timeline
+from sensors.services import groups, networks, periods, quality, series, stale
+from sensors.services.groups import Group
+from sensors.services.progress import SILENT, Progress
+
+WINDOW_DAYS = 730
+CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
+LONG_GAP = timedelta(14)
+COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
+
+
+def impute_job(
+    network: Network, progress: Progress, method: str = "auto", sensor: Sequence[str] = (), **options: Any
+) -> dict[str, Any]:
+    sensors = networks.sensors_of(network, sensor)
+    with transaction.atomic():
+        alike = set(
+            Filling.objects.filter(sensor__in=sensors, method=method, options=options).values_list("pk", flat=True)
+        )
+        changed = [each for each in sensors if each.pk not in alike]
+        Filling.objects.bulk_create(
+            [Filling(sensor=each, method=method, options=options) for each in changed],
+            update_conflicts=True, update_fields=["method", "options"], unique_fields=["sensor"],
+        )  # fmt: skip
+        stale.mark_whole(Step.ESTIMATES, changed)
+    return {"sensors": len(sensors), **refresh(sensors, progress)}
+
+
+def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
+    """Fill the stale days of those sensors that have been filled before, in the same way."""
+    outcome: dict[str, Any] = {"filled": 0, "failed": {}}
+    if not sensors:
+        return outcome
+    quality.refresh(sensors, progress.part(0, 0.3))
+    todo = stale.pending(Step.ESTIMATES, sensors[0].network)
+    sensors[0].network.refresh_from_db()
+    ways = {way.pk: way for way in Filling.objects.filter(sensor__in=[each for each in sensors if each.pk in todo])}
+    for group in progress.part(0.3, 1).each(
+        groups.holding([each for each in sensors if each.pk in ways]), "Filling gaps"
+    ):
+        by_way = defaultdict(list)
+        for way in (ways[each.pk] for each in group.sensors if each.pk in ways):
+            by_way[way.method, dumps(way.options, sort_keys=True)].append(todo[way.pk])
+        for (method, options), rows in by_way.items():
+            _fill_group(group, rows, method, loads(options), outcome)
+    return outcome
+
+
+def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str, Any], outcome: dict[str, Any]) -> None:
+    days = {row.sensor_id: (row.first_day, row.last_day) for row in rows}
+    first = max(min(row.first_day for row in rows), group.first_day)
+    last = min(max(row.last_day for row in rows), group.last_day)
+    new: list[tuple[Any, ...]] = []
+    for window in periods.windows(first, last, WINDOW_DAYS) if first <= last else []:
+        if not (timeline := _context(group, list(days), *window)):
+            continue
+        judged = series.load(group.sensors, timeline)
+        wanted = np.zeros((len(judged), len(timeline)), bool)
+        for index, sensor in enumerate(group.sensors):
+            if sensor.pk in days:
+                span = timeline.day_span(max(window[0], days[sensor.pk][0]), min(window[1], days[sensor.pk][1]))
+                wanted[index, span] = judged[index].to_fill[span]
+        panel = group.panel(timeline, [each.measured for each in judged])
+        task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, options.get("seed", 0), options)
+        filled = fill(task, method)
+        for index, sensor in enumerate(group.sensors):
+            answered = wanted[index] & known(timeline.from_matrix(filled.estimate.value[index]))
+            new += _rows(sensor, timeline, filled, index, answered)
+            outcome["filled"] += int(answered.sum())
+            if (wanted[index] & ~answered).any():
+                outcome["failed"][sensor.code] = "has no sound reading to estimate from."
+    with transaction.atomic():
+        claimed = stale.claim(rows)
+        delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])
+        copy_rows(Estimates, COLUMNS, (row for row in new if row[0] in claimed))
+
+
+def _context(group: Group, sensor_ids: list[int], first: date, last: date) -> Timeline | None:
+    """The days to learn from, which reach past both ends of every gap; None if there is no gap."""
+    gaps = Gap.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=sensor_ids)
+    found = list(gaps.values_list("start", "end"))
+    if not found:
+        return None
+    start, end = group.network.days_of(min(start for start, _ in found), max(end for _, end in found))
+    long = any(end - start > LONG_GAP for start, end in found) or last - first > LONG_GAP
+    return group.around(min(first, start), max(last, end), LONG_CONTEXT_DAYS if long else CONTEXT_DAYS)
+
+
+def _rows(sensor: Sensor, timeline: Timeline, filled: Filled, index: int, answered: Mask) -> Iterator[tuple[Any, ...]]:
+    estimate = filled.estimate
+    arrays = [
+        np.where(answered, timeline.from_matrix(matrix[index]) / sensor.vehicles_per_unit, np.nan)
+        for matrix in (estimate.value, estimate.lower, estimate.upper)
+    ]
+    labels = timeline.from_matrix(filled.method[index])
+    for day in np.unique(timeline.day_index[answered]):
+        span = timeline.day_span(timeline.days[day])
+        used = np.unique(labels[span][answered[span]])
+        how = ([filled.methods[used[0]]], None) if len(used) == 1 else (filled.methods, labels[span].tobytes())
+        yield sensor.pk, timeline.days[day], *(array[span].astype(np.float32) for array in arrays), *how

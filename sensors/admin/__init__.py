@@ -1,0 +1,3 @@
+from sensors.admin import flags, imports, jobs, networks, sensors
+
+__all__ = ["flags", "imports", "jobs", "networks", "sensors"]

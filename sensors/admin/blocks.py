@@ -1,0 +1,110 @@
+"""The parts that pages are put together from. The template escapes all of their text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.template.response import TemplateResponse
+from django.urls import reverse
+
+MOST_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    url: str
+    current: bool = False
+
+    @classmethod
+    def to(cls, row: Any, text: str = "", page: str = "change") -> "Link":
+        return cls(
+            text or str(row), reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_{page}", args=[row.pk])
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+    empty: str = "None."
+    kind = "table"
+
+    @property
+    def shown(self) -> list[list[Any]]:
+        return [[cell if isinstance(cell, Link) else show(cell) for cell in row] for row in self.rows[:MOST_ROWS]]
+
+    @property
+    def hidden(self) -> int:
+        return max(len(self.rows) - MOST_ROWS, 0)
+
+
+@dataclass(frozen=True)
+class Facts:
+    title: str
+    facts: dict[str, Any]
+    note: str = ""
+    kind = "facts"
+
+    @property
+    def shown(self) -> list[tuple[str, Any]]:
+        return [(name, value if isinstance(value, Link) else show(value)) for name, value in self.facts.items()]
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: dict[str, Any]
+    note: str = ""
+    half: bool = False
+    source: str = ""  # where to fetch the figure again after a zoom
+    kind = "chart"
+
+
+@dataclass(frozen=True)
+class Form:
+    title: str
+    form: forms.Form
+    buttons: dict[str, str]  # by the value that each posts as `action`
+    note: str = ""
+    method: str = "post"
+    url: str = ""
+    folded: Sequence[str] = ()  # fields that stay behind "More options"
+    kind = "form"
+
+
+@dataclass(frozen=True)
+class Text:
+    title: str
+    note: str = ""
+    links: Sequence[Link] = field(default_factory=list)
+    kind = "text"
+
+
+Block = Table | Facts | Chart | Form | Text
+
+
+def show(value: Any) -> str:
+    if value is None or value != value:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None or share != share else f"{share:.1%}"
+
+
+def page(
+    request: HttpRequest, title: str, blocks: Sequence[Block], tabs: Sequence[Link] = (), **more: Any
+) -> TemplateResponse:
+    context = {**admin.site.each_context(request), "title": title, "blocks": blocks, "page_tabs": tabs, **more}
+    return TemplateResponse(request, "admin/page.html", context)

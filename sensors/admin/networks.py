@@ -1,0 +1,65 @@
+"""Networks, their calendars and their stations."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import URLPattern
+
+from sensors.admin import quality
+from sensors.admin.base import Admin, local
+from sensors.admin.jobs import JobActions
+from sensors.models import CalendarDay, Network, Station, Step
+from sensors.services import stale
+
+
+@admin.register(Network)
+class NetworkAdmin(JobActions, Admin):
+    list_display = ["name", "description", "timezone", "holidays", "latest"]
+    search_fields = ["name"]
+
+    @admin.display(description="Readings until")
+    def latest(self, network: Network) -> str:
+        return local(network, network.data_until)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Network | None = None) -> list[str]:
+        # Readings are stored by local day.
+        return ["timezone"] if obj and obj.sensors.exists() else []
+
+    def has_delete_permission(self, request: HttpRequest, obj: Network | None = None) -> bool:
+        return bool(obj and not obj.sensors.exists()) and super().has_delete_permission(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Network, form: Any, change: bool) -> None:
+        obj.save(update_fields=form.changed_data if change else None)
+        if set(form.changed_data) - {"name", "description"}:
+            stale.mark_whole(Step.QUALITY, obj.sensors.all())
+
+    def pages(self) -> list[URLPattern]:
+        return [self.page("quality/", quality.network_page, "quality")]
+
+
+@admin.register(CalendarDay)
+class CalendarAdmin(Admin):
+    list_display = ["name", "kind", "first_day", "last_day", "network"]
+    list_filter = ["network", "kind"]
+    search_fields = ["name"]
+
+    def save_model(self, request: HttpRequest, obj: CalendarDay, form: Any, change: bool) -> None:
+        stale.mark_calendar([*CalendarDay.objects.filter(pk=obj.pk), obj])
+        obj.save()
+
+    def delete_model(self, request: HttpRequest, obj: CalendarDay) -> None:
+        self.delete_queryset(request, CalendarDay.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[CalendarDay]) -> None:
+        stale.mark_calendar(queryset)
+        queryset.delete()
+
+
+@admin.register(Station)
+class StationAdmin(Admin):
+    list_display = ["code", "name", "road_class", "latitude", "longitude", "network"]
+    list_filter = ["network", "road_class"]
+    list_select_related = ["network"]
+    search_fields = ["code", "name"]

@@ -1,0 +1,56 @@
+"""Query parameters that many routes share."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from sensors.errors import InputError
+from sensors.models import Network, Sensor
+from sensors.services import networks, periods
+
+
+class SensorsQuery(serializers.Serializer[Any]):
+    network = serializers.CharField(default=networks.DEFAULT, help_text="The network's name.")
+    sensor = serializers.ListField(
+        child=serializers.CharField(),
+        default=list,
+        help_text="A sensor's code; repeat it for several, or leave it out for all.",
+    )
+
+    @classmethod
+    def of(cls, request: Request) -> Any:
+        query = cls(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        return query
+
+    def __getitem__(self, name: str) -> Any:
+        return self.validated_data.get(name)
+
+    @cached_property
+    def the_network(self) -> Network:
+        try:
+            return networks.named(self["network"])
+        except InputError as error:
+            raise NotFound(str(error)) from error
+
+    @cached_property
+    def sensors(self) -> list[Sensor]:
+        try:
+            return networks.sensors_of(self.the_network, self["sensor"])
+        except InputError as error:
+            raise NotFound(str(error)) from error
+
+
+class PeriodQuery(SensorsQuery):
+    start = serializers.CharField(
+        required=False, help_text="An ISO date or timestamp, in local time without an offset."
+    )
+    end = serializers.CharField(required=False, help_text="A date is included, a timestamp is not.")
+
+    @property
+    def period(self) -> tuple[datetime, datetime]:
+        return periods.period(self.the_network, self["start"] or "", self["end"] or "")

@@ -1,0 +1,81 @@
+"""Routes that answer with rows: paged JSON, streamed CSV, or xlsx."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pyarrow as pa
+from django.http.response import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.generics import GenericAPIView
+from rest_framework.renderers import BaseRenderer, JSONRenderer
+from rest_framework.request import Request
+
+from sensors.api.paging import RowPages
+from sensors.api.queries import PeriodQuery, SensorsQuery
+from sensors.errors import InputError
+from sensors.services import downloads, tables
+
+MOST_JSON_ROWS = 1_000_000
+
+
+class CsvRenderer(BaseRenderer):
+    media_type, format = downloads.CSV, "csv"
+
+
+class XlsxRenderer(BaseRenderer):
+    media_type, format = downloads.XLSX, "xlsx"
+
+
+class _Records:
+    """Lets the paginator slice a table, so that only one page's rows become dicts."""
+
+    def __init__(self, parts: list[pa.Table]) -> None:
+        self.parts = parts
+
+    def __len__(self) -> int:
+        return sum(map(len, self.parts))
+
+    def __getitem__(self, page: slice) -> list[dict[str, Any]]:
+        records, start = [], 0
+        for part in self.parts:
+            if start < page.stop and start + len(part) > page.start:
+                records += tables.records(part[max(page.start - start, 0) : page.stop - start])
+            start += len(part)
+        return records
+
+
+class TableView(GenericAPIView[Any]):
+    """`serializer_class` describes a row, and gives the order of the columns."""
+
+    name: str
+    query_class: type[SensorsQuery] = PeriodQuery
+    renderer_classes = [JSONRenderer, CsvRenderer, XlsxRenderer]
+    pagination_class = RowPages
+    filter_backends = []
+
+    def __init_subclass__(cls) -> None:
+        assert cls.serializer_class
+        files = {(200, kind): OpenApiTypes.BINARY for kind in (downloads.CSV, downloads.XLSX)}
+        responses = {(200, "application/json"): cls.serializer_class(many=True), **files}
+        describe: Callable[[Any], Any] = extend_schema(parameters=[cls.query_class], responses=responses)
+        describe(cls)
+
+    def parts(self, query: Any) -> Iterable[pa.Table]:
+        raise NotImplementedError
+
+    @property
+    def columns(self) -> list[str]:
+        assert self.serializer_class
+        return list(self.serializer_class._declared_fields)  # type: ignore[attr-defined]
+
+    def get(self, request: Request) -> HttpResponseBase:
+        parts = self.parts(self.query_class.of(request))
+        if request.accepted_renderer.format != "json":
+            return downloads.response(self.name, str(request.accepted_renderer.format), self.columns, parts)
+        held, count = [], 0
+        for part in parts:
+            held.append(part.select(self.columns))
+            if (count := count + len(part)) > MOST_JSON_ROWS:
+                raise InputError(f"That is over {MOST_JSON_ROWS:,} rows. Narrow it, or add format=csv.")
+        return self.get_paginated_response(self.paginate_queryset(_Records(held)))  # type: ignore[arg-type]

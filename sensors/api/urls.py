@@ -1,0 +1,16 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from sensors.api import jobs, places, quality
+
+router = SimpleRouter()
+router.register("networks", places.NetworkViewSet)
+router.register("stations", places.StationViewSet)
+router.register("sensors", places.SensorViewSet)
+router.register("jobs", jobs.JobViewSet)
+
+urlpatterns = [
+    *router.urls,
+    path("gaps/", quality.GapsView.as_view()),
+    path("quality/", quality.QualityView.as_view()),
+]

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+
+
+class SensorsConfig(AppConfig):
+    name = "sensors"
+
+    def ready(self) -> None:
+        from sensors.services.jobs import KINDS, Kind
+
+        KINDS["import_readings"] = Kind("Import readings", "sensors.services.import_jobs.import_job")
+        KINDS["assess_quality"] = Kind(
+            "Assess quality", "sensors.services.quality.assess_job", "sensors.forms.AssessForm"
+        )

@@ -1,0 +1,147 @@
+"""Parameters of jobs. One form serves the command line, the API and the admin."""
+
+import codecs
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.utils.module_loading import import_string
+
+from sensors.errors import InputError
+from sensors.models.networks import NAME_LENGTH, validate_holidays, validate_timezone
+from sensors.numerics import units
+from sensors.services import jobs, networks, periods
+
+
+def choices(names: Iterable[str], blank: bool = False) -> list[tuple[str, str]]:
+    return [("", "Find it from the file")] * blank + [(name, name) for name in names]
+
+
+class LinesWidget(forms.Textarea):
+    def format_value(self, value: Any) -> str:
+        return "\n".join(map(str, value)) if isinstance(value, list | tuple) else value or ""
+
+
+class ListField(forms.Field):
+    """Several texts: a repeated option, a JSON list, or one to a line."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, widget=LinesWidget({"rows": 2}), **options)
+
+    def to_python(self, value: Any) -> list[str]:
+        items = value if isinstance(value, list | tuple) else str(value or "").splitlines()
+        texts = [text for item in items if (text := str(item).strip())]
+        if any("\0" in text for text in texts):
+            raise forms.ValidationError("Null characters are not allowed.")
+        return texts
+
+
+class TimeField(forms.CharField):
+    """An ISO date or timestamp. It stays text until the network's time zone is known."""
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        try:
+            if value:
+                periods.read(value)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class ParametersForm(forms.Form):
+    """Fields that are left out take their initial values."""
+
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value not in ("", None, [])}
+
+    @classmethod
+    def checked(cls, given: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+        if unknown := sorted(set(given) - set(cls.base_fields)):
+            raise InputError(f"{unknown[0]!r} is not a parameter. They are: {', '.join(cls.base_fields)}.")
+        initial = {name: field.initial for name, field in cls.base_fields.items()}
+        form = cls(initial | {name: value for name, value in given.items() if value is not None})
+        for name, errors in form.errors.items():
+            option = prefix + name.replace("_", "-") if prefix else name
+            raise InputError(str(errors[0]) if name == "__all__" else f"{option}: {errors[0]}")
+        return form.parameters()
+
+
+def form_of(kind: str) -> type[ParametersForm]:
+    form: type[ParametersForm] = import_string(jobs.KINDS[kind].form)
+    return form
+
+
+class SensorsForm(ParametersForm):
+    sensor = ListField(label="Sensors", help_text="Sensor codes; all of the network's sensors without any.")
+
+
+class AssessForm(SensorsForm):
+    again = forms.BooleanField(required=False, help_text="Redo all of the history, not just what is new.")
+
+
+def validate_encoding(name: str) -> None:
+    try:
+        b"\n".decode(codecs.lookup(name).name, "ignore")
+    except (LookupError, ValueError):
+        raise forms.ValidationError(f"{name!r} is not a known encoding; try utf-8 or cp1252.") from None
+
+
+class ImportForm(ParametersForm):
+    network = forms.CharField(initial=networks.DEFAULT, max_length=NAME_LENGTH, help_text="Made on its first import.")
+    timezone = forms.CharField(
+        label="Time zone",
+        required=False,
+        validators=[validate_timezone],
+        help_text="A new network's time zone, such as Europe/Madrid.",
+    )
+    holidays = forms.CharField(
+        required=False,
+        max_length=32,
+        validators=[validate_holidays],
+        help_text="A new network's public holidays, such as DK or ES-MD.",
+    )
+    unit = forms.ChoiceField(
+        required=False,
+        choices=choices(units.MEASURES, True),
+        help_text="Vehicles per interval, unless the file says otherwise.",
+    )
+    on_conflict = forms.ChoiceField(
+        initial="keep",
+        choices=choices(["keep", "replace"]),
+        help_text="What becomes of a stored value that the file contradicts.",
+    )
+    mapping = forms.CharField(required=False, help_text="The name of saved options to start from.")
+    save_mapping = forms.CharField(required=False, max_length=NAME_LENGTH, help_text="Save these options under a name.")
+    sensor = ListField(help_text="The code of a file's only series, or the series to take from a file with many.")
+    sensor_column = ListField(help_text="The columns that together name a series.")
+    time_column = ListField(help_text="The columns that together give the time, the date's first.")
+    value_column = ListField(help_text="The columns of values.")
+    sheet = forms.CharField(required=False, help_text="The workbook's sheet.")
+    labels = forms.ChoiceField(
+        required=False, choices=choices(["start", "end"], True), help_text="Which end of its interval a time marks."
+    )
+    date_order = forms.ChoiceField(
+        required=False, choices=choices(["dmy", "mdy", "ymd"], True), help_text="How to read 01/02/2024."
+    )
+    decimal = forms.ChoiceField(
+        required=False, choices=choices(["point", "comma"], True), help_text="The decimal mark."
+    )
+    interval = forms.IntegerField(required=False, min_value=1, max_value=60, help_text="Minutes per reading.")
+    file_timezone = forms.CharField(
+        label="File's time zone",
+        required=False,
+        validators=[validate_timezone],
+        help_text="The zone of the file's times, if it is not the network's.",
+    )
+    encoding = forms.CharField(required=False, validators=[validate_encoding], help_text="Such as cp1250.")
+    separator = forms.RegexField(r"^(tab|[\t !#-~])\Z", required=False, help_text="One character, or the word tab.")
+    skip_bad_rows = forms.BooleanField(
+        required=False, help_text="Set unreadable rows aside instead of refusing the file."
+    )
+    dry_run = forms.BooleanField(required=False, help_text="Show how the files are understood, and store nothing.")
+
+    def clean_decimal(self) -> str:
+        return {"point": ".", "comma": ","}.get(self.cleaned_data["decimal"], "")
+
+    def clean_separator(self) -> str:
+        return str(self.cleaned_data["separator"]).replace("tab", "\t")

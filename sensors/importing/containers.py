@@ -1,0 +1,150 @@
+"""Opens a file, by what it holds and not by its name, as one or more tables."""
+
+import gzip
+import shutil
+import struct
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+from sensors.errors import InputError
+from sensors.importing import limits
+from sensors.importing.delimited import Opener, TextTable
+from sensors.importing.options import Options
+from sensors.importing.table import Table
+from sensors.importing.typed import ParquetTable, SheetTable
+
+GZIP, ZIP, EMPTY_ZIP, XLS, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"PAR1"
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+NOT_DATA = {".pdf", ".md", ".html", ".doc", ".docx", ".png", ".jpg"}
+DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, CalamineError, pa.ArrowException)
+DEEPEST = 3
+SMALL = 100 * 2**20  # any packing ratio is harmless below this
+
+Chooser = Callable[[list[Table]], Table]
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turn a container's own errors into a sentence."""
+    try:
+        yield
+    except (*DAMAGED, struct.error, NotImplementedError) as error:
+        raise InputError(f"{name}: the file is damaged or cut short ({error}).") from error
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror or error}).") from error
+
+
+class Containers:
+    """`choose` picks among a workbook's sheets, and `note` hears of what is passed over."""
+
+    def __init__(self, options: Options, scratch: Path, choose: Chooser, note: Callable[[str], None]) -> None:
+        self.options, self.scratch, self.choose, self.note = options, scratch, choose, note
+        self.unpacked = 0
+
+    def tables(self, name: str, path: Path, depth: int = 0) -> Iterator[Table]:
+        with reading(name):
+            with path.open("rb") as file:
+                start = file.read(4)
+            if depth > DEEPEST:
+                raise InputError(f"{name}: archives are nested more than {DEEPEST} deep.")
+            if start.startswith(GZIP):
+                yield from self._gzip(name, path, depth)
+            elif start in (ZIP, EMPTY_ZIP):
+                yield from self._zip(name, path, depth)
+            elif start == XLS:
+                yield self._sheet(name, path)
+            elif start == PARQUET:
+                yield ParquetTable(name, path)
+            else:
+                yield TextTable(name, _opener(name, path, packed=False), self.options)
+
+    def _gzip(self, name: str, path: Path, depth: int) -> Iterator[Table]:
+        with gzip.open(path) as inner:
+            start = inner.read(4)
+        opener = _opener(name, path, packed=True)
+        if not start.startswith((GZIP, ZIP, XLS, PARQUET)):
+            yield TextTable(name, opener, self.options)
+            return
+        with opener() as (read, _), tempfile.NamedTemporaryFile(dir=self.scratch) as copy:
+            while chunk := read(2**20):
+                copy.write(chunk)
+            copy.flush()
+            yield from self.tables(name, Path(copy.name), depth + 1)
+
+    def _zip(self, name: str, path: Path, depth: int) -> Iterator[Table]:
+        with zipfile.ZipFile(path) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            size = sum(member.file_size for member in members)
+            self.unpacked += size
+            _check_size(name, size, path.stat().st_size)
+            _check_size(name, self.unpacked, self.unpacked)
+            if WORKBOOK_PARTS & set(archive.namelist()):
+                if size > limits.UNPACKED_WORKBOOK_BYTES:
+                    raise InputError(f"{name}: the workbook unpacks to over the limit of 1 GB. Save it as CSV.")
+                yield self._sheet(name, path)
+                return
+            members = [member for member in members if self._may_hold_data(name, member.filename)]
+            if not 0 < len(members) <= limits.FILES:
+                raise InputError(f"{name}: holds {len(members):,} data files; 1 to {limits.FILES:,} are read.")
+            for member in sorted(members, key=lambda member: member.filename):
+                if member.flag_bits & 1:
+                    raise InputError(f"{name}: the archive needs a password. Unpack it first.")
+                with archive.open(member) as inner, tempfile.NamedTemporaryFile(dir=self.scratch) as copy:
+                    shutil.copyfileobj(inner, copy)
+                    copy.flush()
+                    yield from self.tables(f"{name}/{member.filename}", Path(copy.name), depth + 1)
+
+    def _may_hold_data(self, archive: str, member: str) -> bool:
+        path = PurePosixPath(member.lower())
+        if path.name.startswith((".", "~$")) or "__macosx" in path.parts:
+            return False
+        companion = path.stem.startswith(("readme", "licen", "contents", "tmc_identification"))
+        if companion or path.suffix in NOT_DATA:
+            self.note(f"{archive}/{member} holds no readings and was passed over.")
+            return False
+        return True
+
+    def _sheet(self, name: str, path: Path) -> Table:
+        with path.open("rb") as file:
+            workbook = CalamineWorkbook.from_filelike(file)
+        wanted = self.options.sheet.casefold()
+        names = [
+            sheet.name
+            for sheet in workbook.sheets_metadata
+            if (sheet.name.casefold() == wanted if wanted else sheet.visible == SheetVisibleEnum.Visible)
+        ]
+        if not names:
+            listed = ", ".join(workbook.sheet_names)
+            raise InputError(f"{name}: has no sheet {self.options.sheet!r}. Its sheets are {listed}.")
+        return self.choose([SheetTable(name, workbook.get_sheet_by_name(sheet)) for sheet in names])
+
+
+def _check_size(name: str, unpacked: int, packed: int) -> None:
+    if unpacked > limits.UNPACKED_BYTES or unpacked > max(SMALL, packed * limits.PACKING_RATIO):
+        raise InputError(
+            f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // limits.GIGABYTE} GB, "
+            f"or {limits.PACKING_RATIO} times its packed size."
+        )
+
+
+def _opener(name: str, path: Path, packed: bool) -> Opener:
+    @contextmanager
+    def opened() -> Iterator[tuple[Callable[[int], bytes], Callable[[], float]]]:
+        with reading(name), path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if packed else file
+
+            def read(size: int) -> bytes:
+                chunk = stream.read(size)
+                _check_size(name, stream.tell(), file.tell())
+                return chunk
+
+            yield read, lambda: file.tell() / max(path.stat().st_size, 1)
+
+    return opened

@@ -1,0 +1,70 @@
+"""A file's date order and decimal mark, each settled once for the whole file."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sensors.importing import numbers, stamps
+from sensors.importing.plan import Plan
+
+
+def joined(columns: list[pa.Array]) -> pa.Array:
+    return columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, "\t")
+
+
+class Convention:
+    """Unknown until a cell that depends on it turns up; then the file is searched for one that tells."""
+
+    def __init__(self, plan: Plan, value: str, telling: str, evidence: Callable[[str], str | None]) -> None:
+        self.plan, self.value, self.telling, self.evidence = plan, value, telling, evidence
+
+    def _verdicts(self, texts: pa.Array) -> Iterator[tuple[str, str]]:
+        if pa.types.is_string(texts.type):
+            for text in texts.filter(pc.match_substring_regex(texts, self.telling)).unique().to_pylist():
+                if verdict := self.evidence(text):
+                    yield verdict, text
+
+    def settle(self, texts: pa.Array, whole_file: Iterable[pa.Array]) -> str | None:
+        """Returns a cell that reads both ways, if nothing in the file decides it."""
+        if self.value or not (first := next(self._verdicts(texts), None)):
+            return None
+        sure = (verdict for column in whole_file for verdict, _ in self._verdicts(column) if verdict != "?")
+        self.value = next(sure, "")
+        return None if self.value else first[1]
+
+
+class Conventions:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.order = Convention(plan, plan.options.date_order, r"^\D*\d\d?[-/\t ]", stamps.order_evidence)
+        self.decimal = Convention(plan, plan.options.decimal, r"[.,]", numbers.decimal_evidence)
+
+    def _all(self, text: list[int], values: list[int]) -> Iterator[pa.Array]:
+        header = self.plan.header
+        for batch in self.plan.table.batches(header.line, len(header.names), text, values):
+            if text:
+                yield joined([batch.columns[column] for column in text]).unique()
+            yield from (batch.columns[column] for column in values)
+
+    def date_order(self, texts: pa.Array, line_of: Callable[[str], int]) -> str:
+        if doubt := self.order.settle(texts, self._all(self.plan.time_columns, [])):
+            raise self.plan.table.error(
+                f"{' '.join(doubt.split())!r} may be day first or month first, and no date in the file tells "
+                "which. Say with --date-order dmy or --date-order mdy.",
+                line_of(doubt),
+            )
+        return self.order.value or "dmy"
+
+    def decimal_mark(self, texts: pa.Array, line_of: Callable[[str], int]) -> str:
+        if not self.decimal.value and pa.types.is_string(texts.type):
+            data = texts.buffers()[2].to_pybytes()
+            if b"." not in data and b"," not in data:
+                return "."
+        if doubt := self.decimal.settle(texts, self._all([], self.plan.value_columns)):
+            raise self.plan.table.error(
+                f"in {doubt!r} the mark may set off decimals or thousands, and no number in the file tells "
+                "which. Say with --decimal point or --decimal comma.",
+                line_of(doubt),
+            )
+        return self.decimal.value or "."

@@ -1,0 +1,222 @@
+"""Parses a table's rows into a spill of (series, time, value) records."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sensors.importing import layouts, limits, numbers, stamps, vocabulary
+from sensors.importing.conventions import Conventions, joined
+from sensors.importing.plan import Plan
+from sensors.importing.report import Report
+from sensors.importing.spill import RECORD, Spill
+from sensors.importing.table import Batch
+from sensors.numerics.arrays import Array, Floats, Ints, Mask
+from sensors.numerics.timeline import DAY, day_number, instant_of
+
+NO_SERIES, UNWANTED = -1, -2
+# Spreadsheets' and our own ways to keep a code as text.
+KEPT_AS_TEXT = re.compile(r"""="(.*)"|'('*[=+\-@].*|\d+)""")
+
+
+@dataclass(frozen=True)
+class SeriesName:
+    code: str
+    station: str = ""
+    direction: str = ""
+    lane: str = ""
+
+
+class Extraction:
+    def __init__(self, plan: Plan, spill: Spill, report: Report) -> None:
+        self.plan, self.spill, self.report = plan, spill, report
+        self.conventions = Conventions(plan)
+        self.series: list[SeriesName] = []
+        self.forms = 0  # every way in which a stamp was written
+        self.steps: Counter[int] = Counter()  # between the file's distinct times, whatever their series
+        self._numbers: dict[tuple[str, int], int] = {}
+        self._parts: dict[str, list[str]] = {}
+        self._latest = instant_of(datetime.now(UTC) + limits.FURTHEST_AHEAD)
+
+    def run(self, progress: Callable[[float], None]) -> None:
+        plan = self.plan
+        text = [*plan.sensor_columns, *plan.time_columns, *plan.mark_columns.values()]
+        for batch in plan.table.batches(plan.header.line, len(plan.header.names), text, plan.value_columns):
+            for line in batch.overlong:
+                self._bad_row(line, "the row has more cells than the header")
+            if len(batch.lines):
+                self._add(batch)
+            progress(plan.table.done)
+        if not self.spill.size:
+            wanted = f" for {', '.join(plan.options.sensor)}" if plan.options.sensor else ""
+            raise plan.table.error(f"there are no readings{wanted} in it.")
+
+    def _bad_row(self, line: int, cause: str) -> None:
+        if not self.plan.options.skip_bad_rows:
+            raise self.plan.table.error(f"{cause}. Correct it, or set such rows aside with --skip-bad-rows.", line)
+        self.report.set_aside(self.plan.table.name, 1, [(line, cause)])
+
+    def _add(self, batch: Batch) -> None:
+        plan, rows = self.plan, len(batch.lines)
+        values, unreadable = self._values(batch)
+        walls, offsets, good = self._times(batch, values)
+        series = self._series(batch, good)
+        if (series < 0).any():
+            for row in np.flatnonzero(good & (series == NO_SERIES).any(axis=0)):
+                self._bad_row(batch.lines[row], "the sensor's code is empty")
+        keep = np.broadcast_to(good & (series >= 0), values.shape)
+        if unreadable.any():
+            for row, index in np.argwhere((unreadable & keep).T):
+                column = plan.value_columns[index]
+                cell = str(batch.columns[column][row].as_py())[:40]
+                self._bad_row(batch.lines[row], f"{cell!r} in column {plan.header.names[column]!r} is not a number")
+            keep = keep & ~unreadable
+
+        records: Array = np.empty((len(values), rows), RECORD)
+        records["wall"] = walls + np.array(plan.slots.seconds)[:, None] if plan.slots else walls
+        records["offset"], records["line"], records["value"] = offsets, batch.lines, values
+        records["mark"] = self._marks(batch)
+        if plan.mark_columns:
+            records["value"][records["mark"] == layouts.ABSENT] = np.nan
+        if plan.slots:
+            records["offset"] = stamps.NO_OFFSET
+            records, keep, series = records.T, keep.T, np.broadcast_to(series, values.shape).T
+        series, records = np.broadcast_to(series, records.shape).ravel(), records.ravel()
+        if not keep.all():
+            series, records = series[keep.ravel()], records[keep.ravel()]
+        self.spill.add(series, records)
+
+    def _values(self, batch: Batch) -> tuple[Floats, Mask]:
+        """Both are value columns x rows."""
+        columns = [batch.columns[column] for column in self.plan.value_columns]
+        if len({column.type for column in columns}) > 1:
+            columns = [column.cast(pa.string()).fill_null("") for column in columns]
+        cells = pa.concat_arrays(columns) if len(columns) > 1 else columns[0]
+        decimal = self.conventions.decimal_mark(cells, _line_finder(cells, batch))
+        values, unreadable = numbers.parse(cells, decimal)
+        if self.plan.header.layout.negative_is_missing:
+            values[values < 0] = np.nan
+        return values.reshape(len(columns), -1), unreadable.reshape(len(columns), -1)
+
+    def _times(self, batch: Batch, values: Floats) -> tuple[Array, Array, Mask]:
+        cells = joined([batch.columns[column] for column in self.plan.time_columns])
+        coded = cells.dictionary_encode()
+        texts, which = coded.dictionary, coded.indices.to_numpy()
+        order = self.conventions.date_order(texts, _line_finder(cells, batch))
+        walls, offsets, forms = stamps.parse(texts, order)
+        unreadable = forms & stamps.UNREADABLE > 0
+        impossible = ~unreadable & ((walls < day_number(limits.EARLIEST_DAY) * DAY) | (walls > self._latest))
+        sound = ~unreadable & ~impossible
+        self.forms |= int(np.bitwise_or.reduce(forms[sound], initial=0))
+        distinct = np.unique((walls - np.where(offsets == stamps.NO_OFFSET, 0, offsets * 60))[sound])
+        steps, counts = np.unique(np.diff(distinct), return_counts=True)
+        self.steps.update(dict(zip(steps.tolist(), counts.tolist(), strict=True)))
+        good = sound[which]
+        for row in np.flatnonzero(~good).tolist():
+            text = " ".join(cells[row].as_py().split())[:60]
+            if impossible[which[row]]:
+                self._bad_row(batch.lines[row], f"{text!r} is before 1970 or over a year from now")
+            elif not self._is_furniture(batch, row, text, bool(np.isnan(values[:, row]).all())):
+                hint = f" in the order {order}" if stamps.order_evidence(text) else ""
+                self._bad_row(batch.lines[row], f"{text!r} is not a date and time{hint}")
+        return walls[which], offsets.astype(np.int16)[which], good
+
+    def _is_furniture(self, batch: Batch, row: int, time: str, valueless: bool) -> bool:
+        """Empty rows, remarks, totals and repeated headers are no reason to refuse a file."""
+        plan = self.plan
+        words = {column: str(cells[row].as_py() or "").strip() for column, cells in batch.columns.items()}
+        if not any(words.values()):
+            return True
+        if all(word == plan.header.names[column] for column, word in words.items()):
+            kind = "the header again"
+        elif any(vocabulary.key(words[c]) in vocabulary.TOTALS for c in plan.sensor_columns + plan.time_columns):
+            kind = "a row of totals"
+        elif valueless and not time[:1].isdigit():
+            kind = "a remark, with no time or value"
+        else:
+            return False
+        self.report.set_aside(plan.table.name, 1, [(batch.lines[row], kind)])
+        return True
+
+    def _series(self, batch: Batch, good: Mask) -> Ints:
+        """Each cell's series, in a shape that broadcasts to value columns x rows."""
+        plan = self.plan
+        columns = plan.value_columns if len(plan.value_columns) > 1 and not plan.slots else [-1]
+        if not plan.sensor_columns:
+            return np.array([[self._number("", column, batch.lines[0])] for column in columns])
+        coded = joined([batch.columns[column] for column in plan.sensor_columns]).dictionary_encode()
+        which = coded.indices.to_numpy()
+        line = np.zeros(len(coded.dictionary), np.int64)
+        line[which[good][::-1]] = batch.lines[good][::-1]
+        keys = list(zip(coded.dictionary.to_pylist(), line.tolist(), strict=True))
+        table = [[self._number(key, column, at) if at else UNWANTED for key, at in keys] for column in columns]
+        return np.asarray(np.array(table, np.int32).take(which, axis=1))
+
+    def _number(self, key: str, column: int, line: int) -> int:
+        if (key, column) not in self._numbers:
+            self._numbers[key, column] = self._new_number(key, column, line)
+        return self._numbers[key, column]
+
+    def _new_number(self, key: str, column: int, line: int) -> int:
+        plan = self.plan
+        cells = [_code(cell) for cell in key.split("\t", len(plan.sensor_columns) - 1)] if key else []
+        if plan.sensor_columns and not any(cells):
+            return NO_SERIES
+        parts = list(cells)
+        if column >= 0 or not (cells or plan.lone_code):
+            parts.append(_code(plan.header.names[column if column >= 0 else plan.value_columns[0]]))
+        code = "-".join(filter(None, parts)) or plan.lone_code
+        if plan.options.sensor and code not in plan.options.sensor:
+            return UNWANTED
+        if len(code) > limits.CODE_LENGTH or not code.isprintable():
+            cause = f"is over {limits.CODE_LENGTH} characters long or holds a control character"
+            raise plan.table.error(f"the sensor code {code[:40]!r} {cause}.", line)
+        if code in self._parts:
+            if self._parts[code] != parts:
+                raise plan.table.error(f"two different series would both be called {code!r}.", line)
+            return next(number for number, name in enumerate(self.series) if name.code == code)
+        if len(self.series) == limits.SERIES:
+            raise plan.table.error(f"there are over {limits.SERIES:,} series. Check --sensor-column.", line)
+        self._parts[code] = parts
+        self.series.append(self._name(code, cells if column < 0 else []))
+        return len(self.series) - 1
+
+    def _name(self, code: str, cells: list[str]) -> SeriesName:
+        if (pattern := self.plan.header.layout.code_parts) and (match := re.fullmatch(pattern, code)):
+            return SeriesName(code, **match.groupdict(""))
+        roles = [vocabulary.role(self.plan.header.names[column]) for column in self.plan.sensor_columns]
+        parts = dict(zip(roles, cells, strict=False))
+        if "direction" not in parts and "lane" not in parts:
+            return SeriesName(code, code if set(parts) == {"station"} else "")
+        station = next((parts[role] for role in ("station", "id", "sensor") if role in parts), "")
+        lane = parts.get("lane", "")
+        return SeriesName(code, station, parts.get("direction", ""), "" if lane.lower() in ("0", "all") else lane)
+
+    def _marks(self, batch: Batch) -> Array | int:
+        marks = self.plan.header.layout.marks
+        if not marks or not self.plan.mark_columns:
+            return 0
+        by_column = {}
+        for column in set(self.plan.mark_columns.values()):
+            coded = batch.columns[column].dictionary_encode()
+            words = coded.dictionary.to_pylist()
+            known = [marks.of(word) if marks.words or numbers.is_number(word.strip(" %")) else 0 for word in words]
+            by_column[column] = np.array(known, np.uint8)[coded.indices.to_numpy()]
+        plain = np.zeros(len(batch.lines), np.uint8)
+        return np.array([by_column.get(self.plan.mark_columns.get(c, -1), plain) for c in self.plan.value_columns])
+
+
+def _code(cell: str) -> str:
+    code = unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split()))
+    match = KEPT_AS_TEXT.fullmatch(code)
+    return match[1] or match[2] or "" if match else code
+
+
+def _line_finder(cells: pa.Array, batch: Batch) -> Callable[[str], int]:
+    return lambda text: int(batch.lines[pc.index(cells, text).as_py() % len(batch.lines)])

@@ -1,0 +1,106 @@
+"""Finds the header row under any titles, and the columns that are slots of a day."""
+
+import re
+from dataclasses import dataclass
+
+from sensors.importing import layouts, limits, stamps, vocabulary
+from sensors.importing.layouts import Layout
+from sensors.importing.options import Options
+from sensors.importing.table import Row, Table
+from sensors.numerics.timeline import DAY
+
+DEEPEST_HEADER = 60
+SLOT_LABEL = re.compile(r"([^\W\d]*[ ._]*)(\d.*)")
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int  # rows start below it
+    names: list[str]
+    layout: Layout
+    titles: list[Row]
+    rows: list[list[str]]  # a sample, padded to the header's width
+
+    def sample(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows if row[column]]
+
+    def named(self, name: str) -> int | None:
+        """By its exact name, its name in any spelling, or its number from 1."""
+        if name in self.names:
+            return self.names.index(name)
+        found = layouts.position(name, self.names)
+        if found is None and name.isdecimal() and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        return found
+
+    def listed(self, columns: list[int] | None = None) -> str:
+        names = self.names if columns is None else [self.names[column] for column in columns]
+        return ", ".join(repr(name[:40]) for name in names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+def find(table: Table, options: Options) -> Header:
+    if not table.head:
+        raise table.error("the file is empty.")
+    if (widest := max(len(cells) for _, cells in table.head)) > limits.COLUMNS:
+        raise table.error(f"{widest:,} columns are over the limit of {limits.COLUMNS:,}.")
+    rows = table.head[: DEEPEST_HEADER + 3]
+    dated = [any(map(stamps.has_date, cells[:30])) for _, cells in rows]
+    given = {vocabulary.key(name) for name in options.sensor_column + options.time_column + options.value_column}
+
+    def score(index: int) -> tuple[int, ...]:
+        names = rows[index][1]
+        below = [cells for (_, cells), is_data in list(zip(rows, dated, strict=True))[index + 1 :][:3] if is_data]
+        named = len(given & {vocabulary.key(name) for name in names if not name.isdecimal()})
+        heads_data = any(len(names) >= len(cells) for cells in below)
+        roles = len({vocabulary.role(name) for name in names[:200]} - {""})
+        return named, layouts.with_header(names) is not layouts.GENERIC, heads_data, roles, len(set(names))
+
+    candidates = [index for index in range(min(len(rows), DEEPEST_HEADER)) if not dated[index]]
+    index = max(candidates, key=score, default=None)
+    if index is None or (dated[0] and not any(score(index)[:2]) and not score(index)[3]):
+        layout = layouts.without_header(rows[0][1])
+        if layout is layouts.GENERIC and not options.time_column:
+            raise table.error("there is no header row. Add one, or give the columns' numbers, as in --time-column 1.")
+        # PeMS rows grow with the number of lanes.
+        width = max(widest, 100 if layout.headerless else 0)
+        names = [*layout.needs, *map(str, range(len(layout.needs) + 1, width + 1))]
+        return Header(rows[0][0] - 1, names, layout, [], _padded(table.head, width))
+    line, names = rows[index]
+    below = _padded(table.head[index + 1 :], len(names))
+    return Header(line, names, layouts.with_header(names), rows[:index], below)
+
+
+def _padded(rows: list[Row], width: int) -> list[list[str]]:
+    return [cells + [""] * (width - len(cells)) for _, cells in rows]
+
+
+@dataclass(frozen=True)
+class Slots:
+    columns: list[int]
+    seconds: list[int]  # after midnight
+    are_starts: bool  # False for clock labels, which may mark either end
+
+
+def slots(names: list[str], columns: list[int]) -> Slots | None:
+    """The columns that are labelled as a day's intervals: 1 to 24, V00 to V95, 07:15, 7-8 and the like."""
+    by_prefix: dict[str, dict[int, str]] = {}
+    for column in columns:
+        if match := SLOT_LABEL.fullmatch(names[column].lower().replace("\u2013", "-")):
+            by_prefix.setdefault(match[1], {})[column] = match[2]
+    labels = max(by_prefix.values(), key=len, default={})
+    if len(labels) < 2:
+        return None
+    if all(label.isdecimal() for label in labels.values()):
+        numbers = [int(label) for label in labels.values()]
+        first, count = min(numbers), len(numbers)
+        if first <= 1 and count >= 24 and 1440 % count == 0 and sorted(numbers) == [*range(first, first + count)]:
+            return Slots(list(labels), [(number - first) * DAY // count for number in numbers], True)
+        if any(len(label) != 4 for label in labels.values()):
+            return None
+    times = {column: time for column, label in labels.items() if (time := stamps.clock(label))}
+    seconds = [time.wall for time in times.values()]
+    if len(seconds) > 1 and seconds[-1] == 0 and seconds[0] < seconds[-2]:
+        seconds[-1] = DAY
+    if len(seconds) < max(2, len(labels) - 2) or len(set(seconds)) < len(seconds):
+        return None
+    return Slots(list(times), seconds, all(time.form & stamps.RANGE for time in times.values()))

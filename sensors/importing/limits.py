@@ -1,0 +1,19 @@
+"""Limits, set well above real use. docs/importing.md lists them."""
+
+from datetime import date, timedelta
+
+GIGABYTE = 2**30
+UPLOAD_BYTES = 2 * GIGABYTE
+UNPACKED_BYTES = 20 * GIGABYTE
+UNPACKED_WORKBOOK_BYTES = GIGABYTE  # a workbook is read into memory whole
+PACKING_RATIO = 300  # real counts pack 3 to 30 times
+FILES = 10_000
+COLUMNS = 20_000
+SERIES = 100_000
+LINE_BYTES = 2**20
+CODE_LENGTH = 200
+LARGEST_VALUE = 1e15
+EARLIEST_DAY = date(1970, 1, 2)
+FURTHEST_AHEAD = timedelta(366)
+LONGEST_SILENCE_YEARS = 10
+REPORTED_LINES = 1_000  # of each kind; the counts are always complete

@@ -1,0 +1,33 @@
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to read a file. Whatever is left empty is found from the file itself."""
+
+    sensor: tuple[str, ...] = ()
+    sensor_column: tuple[str, ...] = ()
+    time_column: tuple[str, ...] = ()
+    value_column: tuple[str, ...] = ()
+    sheet: str = ""
+    labels: str = ""
+    date_order: str = ""
+    unit: str = ""
+    interval: int | None = None
+    encoding: str = ""
+    separator: str = ""
+    decimal: str = ""
+    file_timezone: str = ""
+    skip_bad_rows: bool = False
+
+    @classmethod
+    def of(cls, values: dict[str, Any]) -> "Options":
+        given = {field.name: values[field.name] for field in fields(cls) if values.get(field.name)}
+        return cls(**given | {name: tuple(value) for name, value in given.items() if isinstance(value, list)})
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value}
+
+    def over(self, defaults: "Options") -> "Options":
+        return replace(defaults, **self.given())

@@ -1,0 +1,268 @@
+"""Works out which columns hold the series, the time and the values."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from sensors.errors import InputError
+from sensors.importing import header as headers
+from sensors.importing import layouts, numbers, stamps, vocabulary
+from sensors.importing.header import Header, Slots
+from sensors.importing.options import Options
+from sensors.importing.table import Table
+from sensors.numerics import units
+from sensors.numerics.timeline import DAY
+
+TIME_ROLES = ("timestamp", "date", "time", "end", "year", "month", "day", "hour", "minute")
+SERIES_ROLES = ("station", "sensor", "direction", "lane")
+
+
+@dataclass(frozen=True)
+class Plan:
+    table: Table
+    header: Header
+    options: Options  # the user's, over the layout's
+    sensor_columns: list[int]
+    time_columns: list[int]
+    value_columns: list[int]
+    slots: Slots | None  # set when a row is a day
+    mark_columns: dict[int, int]  # by value column
+    lone_code: str  # the series' code, where no column gives it
+    unit: str  # empty when neither the user nor the file says
+
+    def describe(self) -> dict[str, Any]:
+        def names(columns: list[int]) -> str:
+            return self.header.listed(columns)
+
+        wide = not self.sensor_columns and not self.lone_code
+        return {
+            "layout": self.header.layout.name or "found from the header",
+            **self.table.found,
+            "header line": self.header.line,
+            "shape": "a row per day" if self.slots else "wide" if wide else "long",
+            "series from": names(self.sensor_columns) or self.lone_code or "the column names",
+            "time from": names(self.time_columns),
+            "values from": names(self.value_columns),
+        }
+
+
+def choose_sheet(tables: list[Table], options: Options) -> Table:
+    """The one sheet that holds readings."""
+    readable, problems = [], []
+    for table in tables:
+        try:
+            make(table, options)
+            readable.append(table)
+        except InputError as problem:
+            problems.append((len(table.head), problem))
+    if not readable:
+        raise max(problems, key=lambda each: each[0])[1]
+    if len(readable) > 1:
+        listed = ", ".join(repr(table.found["sheet"]) for table in readable)
+        raise tables[0].error(f"several sheets hold readings ({listed}). Choose one with --sheet.")
+    return readable[0]
+
+
+def make(table: Table, options: Options) -> Plan:
+    return _Planner(table, options).plan()
+
+
+class _Planner:
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table = table
+        self.header = headers.find(table, options)
+        self.layout = self.header.layout
+        self.options = options.over(self.layout.options)
+        self.roles = [vocabulary.role(name) for name in self.header.names]
+        if not self.header.rows:
+            raise table.error("there is a header but no readings below it.", self.header.line)
+
+    def plan(self) -> Plan:
+        values = self._given(self.options.value_column) or self._matching(self.layout.value_pattern)
+        series = self._given(self.options.sensor_column)
+        series += [c for name in self.layout.optional_sensor_columns if (c := self.header.named(name))]
+        time = self._given(self.options.time_column) or self._time_columns({*values, *series})
+        if not series and self.layout is layouts.GENERIC:
+            series = self._series_columns({*values, *time})
+        free = [column for column in range(len(self.roles)) if column not in {*series, *time}]
+        slots = headers.slots(self.header.names, values or free) if self._dates_only(time) else None
+        if slots:
+            values = slots.columns
+        elif not values:
+            series, values = self._value_columns(free, series)
+        self._check_distinct(values)
+        if slots and not series and self.layout is layouts.GENERIC:
+            series = self._unnamed_series([column for column in free if column not in values])
+        options = self.options
+        if not options.labels and self.roles[time[-1]] == "end" and "ending" in self.header.names[time[-1]].lower():
+            options = replace(options, labels="end")
+        if not options.file_timezone and re.search(r"(?<![a-z])(utc|gmt)\b", self.header.listed(time).lower()):
+            options = replace(options, file_timezone="UTC")
+        code = "" if series else self._lone_code(values, slots)
+        marks, unit = self._mark_columns(values), self._unit(values, slots)
+        return Plan(self.table, self.header, options, series, time, values, slots, marks, code, unit)
+
+    def _problem(self, cause: str) -> InputError:
+        return self.table.error(cause, self.header.line or None)
+
+    def _given(self, names: tuple[str, ...]) -> list[int]:
+        columns = []
+        for name in names:
+            if (column := self.header.named(name)) is None:
+                raise self._problem(f"there is no column {name!r}. The columns are {self.header.listed()}.")
+            columns.append(column)
+        return columns
+
+    def _matching(self, patterns: str) -> list[int]:
+        keys = [vocabulary.key(name) for name in self.header.names]
+        found = ([c for c, key in enumerate(keys) if re.fullmatch(p, key)] for p in patterns.split("|") if p)
+        return next(filter(None, found), [])
+
+    def _having(self, roles: tuple[str, ...], taken: set[int]) -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role in roles and column not in taken]
+
+    def _mostly(self, column: int, test: Any) -> bool:
+        cells = self.header.sample(column)[:20]
+        return sum(map(bool, map(test, cells))) > len(cells) / 2
+
+    def _dates_only(self, time: list[int]) -> bool:
+        texts = ["\t".join(row[column] for column in time) for row in self.header.rows]
+        orders = [self.options.date_order] if self.options.date_order else ["dmy", "mdy"]
+        read = [stamp for text in texts for order in orders if (stamp := stamps.read(text, order))]
+        return all(stamp.wall % DAY == 0 for stamp in read)
+
+    def _time_columns(self, taken: set[int]) -> list[int]:
+        named = {self.roles[column]: column for column in reversed(self._having(TIME_ROLES, taken))}
+        free = [column for column in range(len(self.roles)) if column not in taken]
+        dates = [column for column in free[:50] if self._mostly(column, stamps.has_date)]
+        dates = [c for c in dates if self.roles[c] in TIME_ROLES] or dates
+        dates = [c for c in dates if self.roles[c] != "end"] or dates
+        dates = [c for c in dates if not self._dates_only([c])] or dates
+        if len(dates) > 1 and len({tuple(self.header.sample(column)) for column in dates}) > 1:
+            raise self._problem(f"{self.header.listed(dates)} all hold dates. Choose with --time-column.")
+        if not dates and {"year", "month", "day"} <= set(named):
+            day = [named["year"], named["month"], named["day"]]
+        else:
+            day = (dates or [named[role] for role in ("timestamp", "date", "time") if role in named])[:1]
+        if not day:
+            raise self._problem(f"none of {self.header.listed()} holds dates. Name one with --time-column.")
+        if not self._dates_only(day):
+            return day
+        if "hour" in named and "minute" in named:
+            return [*day, named["hour"], named["minute"]]
+        clocks = [named[role] for role in ("time", "hour", "end") if named.get(role, day[0]) not in day]
+        clocks += [c for c in free if c not in day and self._mostly(c, re.compile(r"\d\d?:\d\d").match)]
+        return day + clocks[:1]
+
+    def _series_columns(self, taken: set[int]) -> list[int]:
+        """One column of each kind, a code rather than a name where there are both."""
+        chosen: dict[str, int] = {}
+        for column in self._having((*SERIES_ROLES, "id"), taken):
+            role, is_name = self.roles[column], re.search(r"nam|nom", self.header.names[column].lower())
+            held = chosen.get(role)
+            if held is None or (not is_name and re.search(r"nam|nom", self.header.names[held].lower())):
+                chosen[role] = column
+        if "sensor" in chosen or "station" in chosen:
+            chosen.pop("id", None)
+        series = [chosen[role] for role in ("id", *SERIES_ROLES) if role in chosen]
+        return [] if self._sensors_in_header(series, taken) else series
+
+    def _sensors_in_header(self, series: list[int], taken: set[int]) -> bool:
+        """A wide file's `Sensor` or `id` column may hold counts or row numbers, which seldom repeat."""
+        if len(series) != 1 or not self._mostly(series[0], numbers.is_number):
+            return False
+        cells = self.header.sample(series[0])
+        times = {
+            tuple(row[column] for column in taken if self.roles[column] not in vocabulary.VALUE_ROLES)
+            for row in self.header.rows
+        }
+        return len(cells) > 3 and len(set(cells)) > len(cells) / 2 and len(times) == len(self.header.rows)
+
+    def _numeric(self, column: int) -> bool:
+        cells = [cell for cell in self.header.sample(column) if cell.lower() not in numbers.MISSING]
+        return not cells or sum(map(numbers.is_number, cells)) >= len(cells) / 2
+
+    def _unnamed_series(self, free: list[int]) -> list[int]:
+        """The one column of text that nothing else explains."""
+        texts = [column for column in free if not self.roles[column] and not self._numeric(column)]
+        if len(texts) > 1:
+            raise self._problem(f"which of {self.header.listed(texts)} names the series? Say with --sensor-column.")
+        return texts
+
+    def _value_columns(self, free: list[int], series: list[int]) -> tuple[list[int], list[int]]:
+        """The series' columns, which may only now become clear, and the values'."""
+        named = [column for column in free if self.roles[column] in vocabulary.VALUE_ROLES]
+        if self.options.unit and len(named) > 1:
+            named = [c for c in named if self.roles[c] == units.MEASURES[self.options.unit]] or named
+        unknown = [c for c in free if not self.roles[c] and (self.header.names[c] or not self._row_numbers(c))]
+        numeric = [column for column in unknown if self._numeric(column)]
+        if not series and len(unknown) == 1 and named and not numeric:
+            series = unknown
+        if series:
+            values = named or [column for column in numeric if self.header.sample(column)]
+        elif not named and len(unknown) == 2 and len(numeric) == 1 and numeric[0] == unknown[1]:
+            series, values = unknown[:1], numeric
+        elif not named or (len(numeric) == len(unknown) > 0 and not self._having(("other",), set())):
+            return [], self._wide_columns(unknown, named)
+        else:
+            values = named
+        if len(values) != 1:
+            among = self.header.listed(values or free)
+            raise self._problem(f"which of {among} holds the values? Say with --value-column.")
+        return series, values
+
+    def _wide_columns(self, unknown: list[int], named: list[int]) -> list[int]:
+        if any(vocabulary.key(self.header.names[column]) not in vocabulary.TOTALS for column in named):
+            raise self._problem(
+                f"is {self.header.listed(named)} the one series, or is each of {self.header.listed(unknown)} a "
+                "sensor too? Say with --value-column, and --sensor-column if a column names the series."
+            )
+        if not unknown:
+            raise self._problem("there is no column of values. Name one with --value-column.")
+        return sorted(unknown + named)
+
+    def _row_numbers(self, column: int) -> bool:
+        cells = self.header.sample(column)
+        return not cells or any(cells == [*map(str, range(first, first + len(cells)))] for first in (0, 1))
+
+    def _check_distinct(self, values: list[int]) -> None:
+        seen = set()
+        for column in values:
+            name = self.header.names[column]
+            if not name or name in seen:
+                cause = f"two columns are called {name!r}" if name else f"column {column + 1} has no name"
+                raise self._problem(f"{cause}. Give each column of values a name of its own.")
+            seen.add(name)
+
+    def _lone_code(self, values: list[int], slots: Slots | None) -> str:
+        if len(values) > 1 and not slots:
+            return ""
+        if len(self.options.sensor) == 1:
+            return self.options.sensor[0]
+        for (_, names), (_, cells) in zip(self.header.titles, self.header.titles[1:], strict=False):
+            column = layouts.position(self.layout.code_above_header or "?", names)
+            if self.layout.code_above_header and column is not None and any(cells[column : column + 1]):
+                return cells[column]
+        if slots or self.roles[values[0]] or self.layout is not layouts.GENERIC:
+            return re.sub(r"(?i)(\.(csv|tsv|txt|xlsx?|parquet|gz))+$", "", PurePosixPath(self.table.name).name)
+        return ""
+
+    def _mark_columns(self, values: list[int]) -> dict[int, int]:
+        if not (marks := self.layout.marks):
+            return {}
+        found = {c: layouts.position(marks.column.format(self.header.names[c]), self.header.names) for c in values}
+        return {column: mark for column, mark in found.items() if mark is not None}
+
+    def _unit(self, values: list[int], slots: Slots | None) -> str:
+        names = [self.header.names[column] for column in values]
+        stated = "" if slots else vocabulary.unit_in(names)
+        role = self.roles[values[0]] if len(values) == 1 else ""
+        if role in (units.SPEED, units.TRAVEL_TIME) and re.search(vocabulary.OTHER_UNITS, names[0].lower()):
+            raise self._problem(f"{names[0]!r} is in a unit that is not read. Convert it to seconds, km/h or mph.")
+        unit = self.options.unit or stated
+        if role in (units.SPEED, units.TRAVEL_TIME) and not unit:
+            raise self._problem(f"the unit of {names[0]!r} is not stated. Give it with --unit.")
+        if stated not in ("", unit) and {stated, unit} != {"vehicles", "veh/h"}:
+            raise self._problem(f"{names[0]!r} is in {stated}, but the unit was given as {unit}.")
+        return unit

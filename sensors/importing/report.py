@@ -1,0 +1,68 @@
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from sensors.importing import limits
+
+COUNTS = {
+    "added": "added",
+    "unchanged": "unchanged",
+    "replaced": "replaced",
+    "conflicting": "conflicting (the stored value stays)",
+    "repeated": "repeated in the file",
+    "missing": "blank or marked missing",
+    "set_aside": "set aside",
+    "estimated_at_source": "estimated at the source",
+    "faulty_at_source": "marked faulty at the source",
+}
+
+
+@dataclass
+class Report:
+    """What an import understood and did."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    sensors: set[str] = field(default_factory=set)
+    new_sensors: int = 0
+    files: list[dict[str, Any]] = field(default_factory=list)
+    notes: dict[str, None] = field(default_factory=dict)
+    set_aside_lines: list[dict[str, Any]] = field(default_factory=list)
+    conflict_lines: list[dict[str, Any]] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        if len(self.notes) < limits.REPORTED_LINES:
+            self.notes[sentence] = None
+
+    def set_aside(self, file: str, count: int, lines: Iterable[tuple[int, str]]) -> None:
+        self.counts["set_aside"] += count
+        self._list(self.set_aside_lines, file, lines)
+
+    def conflict(self, file: str, lines: Iterable[tuple[int, str]]) -> None:
+        self._list(self.conflict_lines, file, lines)
+
+    @staticmethod
+    def _list(listed: list[dict[str, Any]], file: str, lines: Iterable[tuple[int, str]]) -> None:
+        room = islice(lines, limits.REPORTED_LINES - len(listed))
+        listed.extend({"file": file, "line": int(line), "reason": reason} for line, reason in room)
+
+    def as_dict(self) -> dict[str, Any]:
+        def in_order(lines: list[dict[str, Any]]) -> list[dict[str, Any]]:
+            return sorted(lines, key=lambda each: (each["file"], each["line"]))
+
+        return {
+            **{name: int(self.counts[name]) for name in COUNTS},
+            "sensors": len(self.sensors),
+            "new_sensors": self.new_sensors,
+            "files": self.files,
+            "notes": list(self.notes),
+            "set_aside_lines": in_order(self.set_aside_lines),
+            "conflict_lines": in_order(self.conflict_lines),
+        }
+
+
+def summary(report: dict[str, Any]) -> str:
+    counts = [f"{report[name]:,} {label}" for name, label in COUNTS.items() if report[name] or name == "added"]
+    sentence = f"{', '.join(counts)}; {report['sensors']:,} sensors, {report['new_sensors']:,} of them new."
+    return sentence if report["added"] or report["replaced"] else f"{sentence} Nothing changed."

@@ -1,0 +1,209 @@
+"""Settles each series' interval and the instant at which each of its readings starts."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from sensors.errors import InputError
+from sensors.importing import clock, limits, stamps
+from sensors.importing.extract import Extraction
+from sensors.importing.intervals import LONGEST, Spacing
+from sensors.numerics.arrays import Array, Ints, Mask
+from sensors.numerics.timeline import DAY, Grid, instant_of, iso_stamps, wall_times
+
+YEAR = 365 * DAY
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """One series' readings from one file: in time order, one to an interval."""
+
+    grid: Grid
+    instants: Ints
+    values: Array
+    marks: Array
+    lines: Array
+    until: int  # the end of its last row, blank or not
+
+
+class Resolver:
+    def __init__(self, extraction: Extraction, zone: str, keep_last: bool) -> None:
+        self.plan, self.report, self.zone, self.keep_last = extraction.plan, extraction.report, zone, keep_last
+        self.table, self.options = self.plan.table, self.plan.options
+        self.file_zone = self.options.file_timezone or zone
+        self.labels = self._labels(extraction.forms)
+        steps = {step: count for step, count in extraction.steps.items() if step <= LONGEST}
+        self.file_interval = max(steps, key=lambda step: (steps[step], -step), default=0)
+        if self.file_interval % 60:
+            self.file_interval = 0
+        self.stated = (self.options.interval or 0) * 60
+        if self.plan.slots and not self.stated:
+            self.stated = int(np.diff(sorted(self.plan.slots.seconds)).min())
+
+    def _labels(self, forms: int) -> str:
+        if slots := self.plan.slots:
+            if slots.are_starts:
+                return "start"
+            forms = stamps.HOUR_24 * (DAY in slots.seconds) | stamps.HOUR_ZERO * (0 in slots.seconds)
+        if forms & stamps.RANGE:
+            return "start"
+        if self.options.labels:
+            return self.options.labels
+        midnights = forms & (stamps.HOUR_ZERO | stamps.HOUR_24)
+        if midnights == stamps.HOUR_24:
+            self.report.note(f"{self.table.name}: times run to 24:00, so each marks the end of its interval.")
+            return "end"
+        if midnights & stamps.HOUR_24 or (forms & stamps.BARE_HOUR and not midnights):
+            raise self.table.error(
+                "its hours may mark the start or the end of each interval. Say with --labels start or --labels end."
+            )
+        return ""
+
+    def resolve(self, code: str, records: Array, stored: Grid | None) -> Incoming:
+        columns: list[Array] = [
+            np.ascontiguousarray(records[name]) for name in ("wall", "offset", "value", "line", "mark")
+        ]
+        walls, offsets, values, lines, marks = columns
+        placed = clock.place(self.file_zone, walls, offsets, values)
+        seconds = self._interval(code, placed, lines, stored)
+        if (shift := self._label_shift(walls, seconds)) is not None:
+            # Some loggers label by the real clock, others by the hours of an ordinary day.
+            placed.instants = placed.instants - shift
+            nominal = clock.place(self.file_zone, walls - shift, offsets, values)
+            if self.plan.slots or self.labels != "end" or nominal.trouble <= placed.trouble:
+                placed, walls = nominal, walls - shift
+        self._note_clock_rules(placed)
+        instants = placed.instants
+        grid = stored or self._grid(seconds // 60, instants[~placed.skipped])
+        present, on_grid = ~np.isnan(values), grid.holds(instants)
+        fits = on_grid & ~placed.skipped
+        if not fits.all():
+            self._set_aside(code, grid, walls, lines, present & placed.skipped, present & ~on_grid & ~placed.skipped)
+            if np.count_nonzero(~on_grid) > len(on_grid) / 2:
+                raise self.table.error(
+                    f"most times of sensor {code!r} do not fall on its {grid.minutes}-minute intervals. "
+                    "Check --labels, --interval and the time zone.",
+                    lines[~on_grid][0],
+                )
+        self.report.counts["missing"] += int(np.count_nonzero(fits & ~present))
+        # Blank rows make gaps too, but not rows for a time that has yet to come.
+        due = fits & (present | (instants + seconds <= instant_of(datetime.now(UTC))))
+        until = int(instants.max(where=due, initial=-seconds)) + seconds
+        kept = self._one_per_interval(code, instants, values, lines, fits & present)
+        incoming = Incoming(grid, instants[kept], values[kept], marks[kept], lines[kept], until)
+        self._check_span(code, incoming)
+        return incoming
+
+    def _interval(self, code: str, placed: clock.Placed, lines: Array, stored: Grid | None) -> int:
+        spacing = Spacing.of(placed.instants[~placed.skipped] if placed.skipped.any() else placed.instants)
+        seconds = self.stated or spacing.interval(self.file_interval)
+        if stored and not self.stated and seconds % stored.seconds == 0:
+            # Sparse readings fit a finer interval; a steady coarser rhythm is another interval.
+            steady = (
+                spacing.regular
+                and seconds == spacing.usual
+                and (len(lines) > 3 or (seconds <= LONGEST and not self.table.live))
+            )
+            seconds = seconds if steady and seconds <= DAY else stored.seconds
+        if not seconds:
+            raise self.table.error(
+                f"sensor {code!r} has a single time, so its interval is unknown. Give it with --interval.", lines[0]
+            )
+        if seconds % 60 or seconds > LONGEST:
+            raise self.table.error(
+                f"the readings of sensor {code!r} are {seconds / 60:g} minutes apart, and intervals run from 1 "
+                "to 60 whole minutes. If they are samples of a shorter interval, give it with --interval.",
+                lines[0],
+            )
+        if stored and seconds != stored.seconds:
+            raise self._changed(code, stored.seconds, seconds, lines[0])
+        if not self.plan.slots and (change := spacing.other_interval(seconds)):
+            finer = change[1] % seconds
+            if finer or not self.stated:
+                raise self._changed(code, seconds, change[1], lines[placed.instants == change[0]][0])
+        return seconds
+
+    def _changed(self, code: str, was: int, now: int, line: int) -> InputError:
+        sparse = f", or give --interval {was // 60} if they are the same with rows absent" if now % was == 0 else ""
+        return self.table.error(
+            f"sensor {code!r} has an interval of {was // 60} minutes, but these readings are {now / 60:g} minutes "
+            f"apart. Intervals are never mixed: import them under another sensor code or network{sparse}.",
+            line,
+        )
+
+    def _label_shift(self, walls: Ints, seconds: int) -> Ints | int | None:
+        """How far each time is past the start of its interval."""
+        last_minute = seconds > 120 and walls[0] % seconds >= seconds - 60 and (walls % seconds >= seconds - 60).all()
+        if self.labels == "within" or (last_minute and self.labels != "start" and DAY % seconds == 0):
+            self.report.note(f"{self.table.name}: each time is in its interval's last minute, and gives its start.")
+            return walls % seconds
+        return seconds if self.labels == "end" else None
+
+    def _note_clock_rules(self, placed: clock.Placed) -> None:
+        opening = f"{self.table.name}: an hour that the clocks repeated is given without UTC offsets"
+        if placed.twice:
+            self.report.note(f"{opening}. Where it is there twice, the rows are taken in the file's order.")
+        if placed.once:
+            self.report.note(f"{opening}. Where it is there once, it is taken as the first occurrence.")
+
+    def _grid(self, minutes: int, instants: Ints) -> Grid:
+        on_the_clock = Grid(self.zone, minutes)
+        sample = instants[:: len(instants) // 2000 + 1]
+        if not len(sample):
+            return on_the_clock
+        phases = np.bincount(sample % on_the_clock.seconds)
+        steady = phases.max() > np.count_nonzero(on_the_clock.holds(sample))
+        return Grid(self.zone, minutes, int(phases.argmax())) if steady else on_the_clock
+
+    def _set_aside(self, code: str, grid: Grid, walls: Ints, lines: Array, skipped: Mask, stray: Mask) -> None:
+        for which, cause in (
+            (skipped, f"never happened in {self.file_zone}: the clocks skipped it"),
+            (stray, f"is not the start of a {grid.minutes}-minute interval"),
+        ):
+            times = walls[which].astype("datetime64[s]")
+            reasons = (f"{code}: {str(time).replace('T', ' ')} {cause}" for time in times)
+            self.report.set_aside(self.table.name, len(times), zip(lines[which], reasons, strict=True))
+
+    def _one_per_interval(self, code: str, instants: Ints, values: Array, lines: Array, usable: Mask) -> Ints | slice:
+        if usable.all() and (instants[1:] > instants[:-1]).all():
+            return slice(None)
+        rows = np.flatnonzero(usable)[:: -1 if self.keep_last else 1]
+        rows = rows[np.argsort(instants[rows], kind="stable")]
+        again = np.diff(instants[rows], prepend=-1) == 0
+        kept = rows[np.maximum.accumulate(np.where(again, 0, np.arange(len(rows))))]
+        differs = np.flatnonzero(values[rows] != values[kept])
+        if len(differs) >= 10 and len(differs) > 0.2 * len(rows):
+            raise self.table.error(
+                f"sensor {code!r} has several different values for the same time, here and on {len(differs) - 1:,} "
+                "more rows. Name every column that tells the series apart with --sensor-column, and every part "
+                "of the time with --time-column.",
+                lines[rows[differs[0]]],
+            )
+        self.report.counts["repeated"] += int(again.sum()) - len(differs)
+        self.report.counts["conflicting"] += len(differs)
+        self.report.conflict(
+            self.table.name,
+            (
+                (
+                    lines[row],
+                    f"{code} at {stamp} is {values[row]:.7g} here; {values[other]:.7g} from line {lines[other]} stays",
+                )
+                for row, other, stamp in zip(
+                    rows[differs], kept[differs], iso_stamps(self.zone, instants[rows[differs]]), strict=True
+                )
+            ),
+        )
+        return np.asarray(rows[~again])
+
+    def _check_span(self, code: str, incoming: Incoming) -> None:
+        instants, longest = incoming.instants, limits.LONGEST_SILENCE_YEARS * YEAR
+        if len(instants) and instants[-1] - instants[0] > longest and (holes := np.diff(instants) > longest).any():
+            after = int(holes.argmax()) + 1
+            stray = after if after > len(instants) / 2 else after - 1
+            day = wall_times(self.zone, instants[[stray]]).astype("datetime64[s]").astype("datetime64[D]")[0]
+            raise self.table.error(
+                f"{day} is over {limits.LONGEST_SILENCE_YEARS} years from the other readings of sensor {code!r}. "
+                "Is the year mistyped? If not, import the two periods apart.",
+                incoming.lines[stray],
+            )

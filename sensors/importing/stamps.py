@@ -1,0 +1,190 @@
+"""Dates and times as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sensors.numerics.arrays import Ints
+from sensors.numerics.timeline import DAY, day_number
+
+NO_OFFSET = -32_000
+# How a stamp was written, as bits.
+UNREADABLE, DATE_ONLY, BARE_HOUR, HOUR_ZERO, HOUR_24, RANGE = 1, 2, 4, 8, 16, 32
+
+MONTHS = [
+    "jan ene", "feb fev", "mar maer mrz", "apr abr avr", "may mai", "jun juin",
+    "jul juil", "aug ago aou", "sep set", "oct okt", "nov", "dec dic dez",
+]  # fmt: skip
+WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|[a-z]+tag|mittwoch|(?:mo|di|mi|do|fr|sa|so)\b)[a-z]*[.,]* +")
+DATES = [
+    re.compile(pattern + r"(?!\d)", re.ASCII)
+    for pattern in (
+        r"(?P<year>\d{4})[-/. 年]+(?P<month>\d\d?)[-/. 月]+(?P<day>\d\d?)日?",
+        r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4}|\d\d)",
+        r"(?P<one>\d\d?)[-/ ](?P<two>\d\d?)[-/ ](?P<year>\d{4}|\d\d)",
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de )?(?P<name>[a-z]{3,10})[-/., ]*(?:de )?(?P<year>\d{4}|\d\d)",
+        r"(?P<name>[a-z]{3,10})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})[-/ ](?P<name>[a-z]{3,10})[-/ ](?P<day>\d\d?)",
+        r"(?P<year>(?:19|2\d)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+    )
+]
+CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:.h ]?(?P<minute>\d\d)|[ :](?P<short_minute>\d))?(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
+    r" ?(?:h|uhr)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
+    r" ?(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    re.ASCII,
+)
+CLOCK_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?(?:-|to|bis) ?(\d\d?(?::\d\d)?)(?: ?(?:h|uhr))?", re.ASCII)
+EXCEL_EPOCH = day_number(date(1899, 12, 30))
+
+
+class Stamp(NamedTuple):
+    wall: int
+    offset: int = NO_OFFSET  # minutes east of UTC
+    form: int = 0
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.replace("\u2212", "-").replace("\u2013", "-"))
+    text = " ".join("".join(letter for letter in text if not unicodedata.combining(letter)).lower().split())
+    return WEEKDAY.sub("", text.removeprefix("=").strip("'\""))
+
+
+def _date_part(text: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.match(text) for pattern in DATES)), None)
+
+
+def _day(match: re.Match[str], order: str) -> int | None:
+    parts = match.groupdict()
+    if "one" in parts:
+        parts["day"], parts["month"] = (parts["one"], parts["two"])[:: -1 if order == "mdy" else 1]
+    elif order == "mdy" and match.re is DATES[1]:
+        parts["day"], parts["month"] = parts["month"], parts["day"]
+    if "name" in parts:
+        months = (n for n, names in enumerate(MONTHS, 1) if parts["name"].startswith(tuple(names.split())))
+        parts["month"] = next(months, 0)
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= 70 else 2000
+    try:
+        return day_number(date(year, int(parts["month"]), int(parts["day"])))
+    except ValueError:
+        return None
+
+
+def clock(text: str, ranges: bool = True) -> Stamp | None:
+    """A time of day, in seconds from midnight. A range such as 07:00-07:15 gives its start."""
+    if ranges and (match := CLOCK_RANGE.fullmatch(text)):
+        start, end = clock(match[1]), clock(match[2])
+        if start and end and 0 < (end.wall - start.wall) % DAY <= 3600:
+            return Stamp(start.wall, form=RANGE)
+    if re.fullmatch(r"0\.\d{3,}(e-\d+)?|0\.[57]|0\.75|\d\.\d+e-\d+", text):
+        return Stamp(round(float(text) * DAY))
+    if re.fullmatch(r"\d{3}", text):
+        text = "0" + text
+    if not (match := CLOCK.fullmatch(text)):
+        return None
+    minute_text = match["minute"] or match["short_minute"]
+    hour, minute = int(match["hour"]), int(minute_text or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p") if 0 < hour <= 12 else 99
+    wall = hour * 3600 + minute * 60 + round(second)
+    offset = 0 if match["zone"] else NO_OFFSET
+    if match["sign"]:
+        offset = int(match["sign"] + "1") * (int(match["hours"]) * 60 + int(match["minutes"] or 0))
+    if wall > DAY or minute > 59 or second >= 60 or (offset != NO_OFFSET and abs(offset) > 14 * 60):
+        return None
+    bare = minute_text is None and not match["half"] and offset == NO_OFFSET
+    return Stamp(wall, offset, BARE_HOUR * bare | HOUR_ZERO * (wall == 0) | HOUR_24 * (hour == 24))
+
+
+def _number_stamp(text: str) -> Stamp | None:
+    """A spreadsheet's day count, or Unix time in seconds or milliseconds."""
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text, re.ASCII):
+        seconds = round(float(text.replace(",", ".")) * DAY / 60) * 60
+        return Stamp(seconds + EXCEL_EPOCH * DAY, form=0 if seconds % DAY else DATE_ONLY)
+    if re.fullmatch(r"1[0-8]\d{8}(\d{3}|\.\d+)?", text, re.ASCII):
+        return Stamp(int(text[:10]), 0)
+    return None
+
+
+@lru_cache(maxsize=200_000)
+def read(text: str, order: str = "dmy") -> Stamp | None:
+    """Cells from several columns come joined by tabs: the date's, then the time's."""
+    apart = "\t" in text
+    if order == "ymd":
+        text = re.sub(r"^\s*(\d\d)[-/.]?(\d\d)[-/.]?(\d\d)\b", lambda m: _with_century(*m.groups()), text)
+    if apart:
+        text = re.sub(r"^([^\t]{6,}?)[T ]0?0:00(:00)?\t", r"\1\t", text)
+        text = re.sub(r"\t(1899-12-3[01]|1970-01-01)[T ]", "\t", text).replace("\t1900-01-01", "\t24:00")
+    text = re.sub(r"^((?:19|20)\d{6})(\d{4}|\d{6}|\d\d)$", r"\1 \2", _plain(text))
+    if whole := _number_stamp(text):
+        return whole
+    if match := _date_part(text):
+        day, rest = _day(match, order), text[match.end() :]
+    else:
+        serial, _, rest = text.partition(" ")
+        counted = _number_stamp(serial)
+        day = counted.wall // DAY if counted and counted.form == DATE_ONLY else None
+    if day is None:
+        return None
+    rest = re.sub(r"^[ ,t_:@]*(?:at |um |- )?", "", rest)
+    if not rest:
+        return None if apart and text.count(" ") < 2 else Stamp(day * DAY, form=DATE_ONLY)
+    # In one cell with its date, 01:00-02:00 is a time and an offset.
+    time = clock(rest, ranges=apart or " - " in rest)
+    return time and time._replace(wall=day * DAY + time.wall)
+
+
+def _with_century(year: str, month: str, day: str) -> str:
+    return f"{19 if year >= '70' else 20}{year}-{month}-{day}"
+
+
+def has_date(text: str) -> bool:
+    """Whether a cell is plainly a date. Bare numbers are not, though a time column may hold them."""
+    if len(text) < 6 or len(text) > 60 or re.fullmatch(r"[\d.,]{1,7}|\d+[.,]\d+|\d{9,11}|\d{13}", text):
+        return False
+    return read(text) is not None or read(text, "mdy") is not None
+
+
+def order_evidence(text: str) -> str | None:
+    """The order if the date reads only one way, "?" if it reads as two different days, else None."""
+    match = _date_part(_plain(text))
+    if not match or "one" not in match.groupdict():
+        return None
+    day_first, month_first = _day(match, "dmy"), _day(match, "mdy")
+    if day_first == month_first:
+        return None
+    return "mdy" if day_first is None else "dmy" if month_first is None else "?"
+
+
+def parse(texts: pa.Array, order: str) -> tuple[Ints, Ints, Ints]:
+    """Wall times, offsets and forms."""
+    if (quick := _parse_iso(texts)) is not None:
+        return quick
+    unreadable = Stamp(0, form=UNREADABLE)
+    table = np.array([read(text, order) or unreadable for text in texts.to_pylist()], np.int64).reshape(-1, 3)
+    return table[:, 0], table[:, 1], table[:, 2]
+
+
+def _parse_iso(texts: pa.Array) -> tuple[Ints, Ints, Ints] | None:
+    lengths = pc.min_max(pc.binary_length(texts))
+    length = lengths["min"].as_py()
+    if length != lengths["max"].as_py() or length not in (16, 19, 20, 22, 25):
+        return None
+    local = 16 if length in (16, 22) else 19
+    try:
+        walls = pc.utf8_slice_codeunits(texts, 0, local).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
+        offsets = np.full(len(walls), NO_OFFSET)
+        if length > local:
+            offsets = (walls - texts.cast(pa.timestamp("s", "UTC")).cast(pa.int64()).to_numpy()) // 60
+    except pa.ArrowInvalid:
+        return None
+    return walls, offsets, np.where(walls % DAY == 0, HOUR_ZERO, 0)

@@ -1,0 +1,89 @@
+"""Containers whose cells have types: workbooks and Parquet."""
+
+import re
+from collections.abc import Collection, Iterator
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet
+from python_calamine import CalamineSheet
+
+from sensors.importing import limits
+from sensors.importing.table import BATCH_CELLS, HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, timedelta):
+        seconds = round(cell.total_seconds())
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    if isinstance(cell, datetime | date | time):
+        return cell.isoformat()
+    return "" if cell is None else str(cell)
+
+
+class SheetTable(Table):
+    def __init__(self, name: str, sheet: CalamineSheet) -> None:
+        self.name, self.sheet = name, sheet
+        self.found = {"sheet": sheet.name}
+        self.head = list(islice(self._rows(()), HEAD_ROWS))
+
+    def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
+        rows = (row for row in self._rows(frozenset(numbers)) if row[0] > after)
+        while some := list(islice(rows, max(1, BATCH_CELLS // 4 // width))):
+            self.done = min(some[-1][0] / max(self.sheet.total_height, 1), 1)
+            yield batch_of_rows(some, width, {*text, *numbers})
+
+    def _rows(self, numbers: Collection[int]) -> Iterator[Row]:
+        if not self.sheet.height:
+            return
+        for line, row in enumerate(self.sheet.iter_rows(), 1):
+            cells = [
+                # An exponent shows that the point is a decimal one, whatever the text cells use.
+                f"{cell:.16e}" if index in numbers and isinstance(cell, float) and cell % 1 else _text(cell)
+                for index, cell in enumerate(row)
+            ]
+            if cells := trimmed(cells):
+                yield line, cells
+
+
+class ParquetTable(Table):
+    """Its column names count as line 1, as they would in CSV."""
+
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self.found = name, {"container": "Parquet"}
+        self.file = pyarrow.parquet.ParquetFile(path)
+        self.names = self.file.schema_arrow.names
+        size = self.file.metadata
+        if size.num_columns > limits.COLUMNS or size.num_rows * size.num_columns * 4 > limits.UNPACKED_BYTES:
+            raise self.error(f"{size.num_rows:,} rows of {size.num_columns:,} columns are past the limit.")
+        self.head = [(1, [re.sub(r"^__index_level_\d+__$", "", name) for name in self.names])]
+        for start in islice(self.file.iter_batches(HEAD_ROWS), 1):
+            rows = zip(*(self._as_text(column).to_pylist() for column in start.columns), strict=True)
+            self.head += [(line, trimmed(row)) for line, row in enumerate(rows, 2) if any(row)]
+
+    def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
+        line = 2
+        for rows in self.file.iter_batches(max(1, BATCH_CELLS // len(self.names))):
+            columns = {index: self._as_text(rows.column(index)) for index in text}
+            for index in numbers:
+                column = rows.column(index)
+                numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+                numeric = numeric or pa.types.is_decimal(column.type)
+                columns[index] = column.cast(pa.float64(), safe=False) if numeric else self._as_text(column)
+            yield Batch(line + np.arange(len(rows)), columns)
+            line += len(rows)
+            self.done = (line - 2) / self.file.metadata.num_rows
+
+    @staticmethod
+    def _as_text(column: pa.Array) -> pa.Array:
+        if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
+            return pa.array([""] * len(column))
+        coded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+        words = pa.array([_text(cell) for cell in coded.dictionary.to_pylist()], pa.string())
+        return pc.fill_null(words.take(coded.indices), "")

@@ -1,0 +1,42 @@
+"""A PostgreSQL `real[]` that Python sees as a NumPy array."""
+
+import struct
+from typing import Any
+
+import numpy as np
+from django.db import models
+
+from sensors.numerics.arrays import Array, Floats
+
+REAL_OID = 700
+HEADER = struct.Struct(">5i")
+
+
+def pack(values: Array) -> bytes:
+    """PostgreSQL's binary form of an array: a header, then a length and a value for each element."""
+    cells = np.empty(len(values), [("length", ">i4"), ("value", ">f4")])
+    cells["length"], cells["value"] = 4, values
+    return HEADER.pack(1, 0, REAL_OID, len(values), 1) + cells.tobytes()
+
+
+def unpack(packed: bytes) -> Floats:
+    return np.frombuffer(packed, ">f4")[HEADER.size // 4 + 1 :: 2].astype(float)
+
+
+class SeriesField(models.Field[Array, Floats]):
+    """Seven significant digits in four bytes. A missing value is NaN, never NULL."""
+
+    def db_type(self, connection: Any) -> str:
+        return "real[]"
+
+    def select_format(self, compiler: Any, sql: str, params: Any) -> tuple[str, Any]:
+        # The binary form reads into NumPy without making a Python float of each value.
+        return f"array_send({sql})", params
+
+    def from_db_value(self, value: bytes | None, expression: Any, connection: Any) -> Floats | None:
+        return None if value is None else unpack(value)
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str | None:
+        if value is None:
+            return None
+        return "{" + ",".join(map(repr, np.asarray(value, np.float32).tolist())) + "}"

@@ -1,0 +1,51 @@
+from django.conf import settings
+from django.db import models
+
+from sensors.models.networks import NAME_LENGTH, Network, Sensor
+
+
+class Import(models.Model):
+    """One all-or-nothing load, with its report."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="imports")
+    name = models.TextField("files")
+    checksum = models.CharField(max_length=64, help_text="SHA-256 of the files' bytes, in order.")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    report = models.JSONField(default=dict)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Import {self.pk}"
+
+
+class ImportChange(models.Model):
+    """What an import did to one sensor's days, and what stood there before: enough to undo it."""
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="changes")
+    sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="+")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    cells = models.BinaryField(help_text="A packed `Change`.")
+
+    class Meta:
+        indexes = [models.Index(fields=["sensor", "last_day"])]
+
+    def __str__(self) -> str:
+        return f"{self.source} on {self.sensor}"
+
+
+class SavedMapping(models.Model):
+    """Import options kept under a name."""
+
+    name = models.CharField(max_length=NAME_LENGTH, unique=True)
+    options = models.JSONField()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,188 @@
+from datetime import date, datetime, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from sensors.numerics import units
+from sensors.numerics.timeline import Grid, local_day, midnight
+
+NAME_LENGTH = 200
+LONGEST_CALENDAR_ENTRY = timedelta(366)
+
+_zones = cache(available_timezones)
+
+
+def validate_timezone(name: str) -> None:
+    if name not in _zones():
+        raise ValidationError(f"{name!r} is not a time zone; use a name such as Europe/Madrid.")
+
+
+def validate_holidays(code: str) -> None:
+    import holidays
+
+    country, _, region = code.partition("-")
+    try:
+        holidays.country_holidays(country, subdiv=region or None)
+    except (NotImplementedError, TypeError):
+        raise ValidationError(
+            f"No public holidays are known for {code!r}; use an ISO country or region such as DK or ES-MD."
+        ) from None
+
+
+class Network(models.Model):
+    """Sensors that share a time zone and a calendar."""
+
+    name = models.CharField(max_length=NAME_LENGTH, unique=True)
+    description = models.TextField(blank=True)
+    timezone = models.CharField("time zone", max_length=64, default="UTC", validators=[validate_timezone])
+    holidays = models.CharField(
+        "public holidays",
+        max_length=32,
+        blank=True,
+        validators=[validate_holidays],
+        help_text="An ISO country or region, such as DK or ES-MD.",
+    )
+    data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def last_day(self) -> date | None:
+        return self.data_until and self.day_of(self.data_until - timedelta(seconds=1))
+
+    def day_of(self, time: datetime) -> date:
+        return local_day(self.timezone, time)
+
+    def days_of(self, start: datetime, end: datetime) -> tuple[date, date]:
+        """The first and last local day of a period whose end is excluded."""
+        return self.day_of(start), self.day_of(end - timedelta(seconds=1))
+
+    def period_of(self, first: date, last: date) -> tuple[datetime, datetime]:
+        return midnight(self.timezone, first), midnight(self.timezone, last + timedelta(1))
+
+
+class CalendarDay(models.Model):
+    """Days that a manager adds to the public holidays."""
+
+    class Kind(models.TextChoices):
+        HOLIDAY = "holiday", "Local holiday"
+        SCHOOL = "school", "School holiday"
+        EVENT = "event", "Event"
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="calendar_days")
+    kind = models.CharField(max_length=16, choices=Kind)
+    name = models.CharField(max_length=NAME_LENGTH, help_text="Give a recurring event the same name each time.")
+    first_day = models.DateField()
+    last_day = models.DateField()
+
+    class Meta:
+        ordering = ["-first_day", "id"]
+        verbose_name = "calendar entry"
+        verbose_name_plural = "calendar"
+        constraints = [
+            models.UniqueConstraint(fields=["network", "kind", "name", "first_day"], name="one_calendar_entry"),
+            models.CheckConstraint(
+                condition=models.Q(
+                    last_day__range=(models.F("first_day"), models.F("first_day") + LONGEST_CALENDAR_ENTRY)
+                ),
+                name="calendar_entry_in_order",
+                violation_error_message="The last day must be within a year after the first.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.first_day})"
+
+
+class Station(models.Model):
+    """A place, whose lanes and directions are sensors."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="stations")
+    code = models.CharField(max_length=NAME_LENGTH)
+    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+    latitude = models.FloatField(null=True, blank=True, validators=[MinValueValidator(-90), MaxValueValidator(90)])
+    longitude = models.FloatField(null=True, blank=True, validators=[MinValueValidator(-180), MaxValueValidator(180)])
+    road_class = models.CharField(max_length=NAME_LENGTH, blank=True)
+
+    class Meta:
+        ordering = ["code", "id"]
+        constraints = [models.UniqueConstraint(fields=["network", "code"], name="one_station_per_code")]
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+
+class Sensor(models.Model):
+    """One series of readings."""
+
+    class Status(models.TextChoices):
+        PERMANENT = "permanent"
+        SHORT_COUNT = "short_count"
+        RETIRED = "retired"
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="sensors")
+    code = models.CharField(max_length=NAME_LENGTH)
+    unit = models.CharField(max_length=16, choices=[(unit, unit) for unit in units.MEASURES])
+    interval = models.PositiveSmallIntegerField(help_text="Minutes per reading.")
+    phase = models.PositiveSmallIntegerField(
+        null=True, editable=False, help_text="Set when the intervals do not follow the local clock."
+    )
+    status = models.CharField(
+        max_length=16,
+        choices=Status,
+        default=Status.PERMANENT,
+        help_text="Only a permanent sensor is expected to go on reporting.",
+    )
+    station = models.ForeignKey(Station, models.SET_NULL, null=True, blank=True, related_name="sensors")
+    direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")
+    lane = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for all lanes.")
+    data_from = models.DateTimeField("first reading", null=True, editable=False)
+    data_until = models.DateTimeField("readings until", null=True, editable=False)
+
+    class Meta:
+        ordering = ["code", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["network", "code"], name="one_sensor_per_code"),
+            models.CheckConstraint(condition=models.Q(interval__range=(1, 60)), name="interval_1_to_60"),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def measure(self) -> str:
+        return units.MEASURES[self.unit]
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.network.timezone, self.interval, self.phase)
+
+    @property
+    def vehicles_per_unit(self) -> float:
+        return units.vehicles_per_unit(self.unit, self.interval)
+
+    @property
+    def unit_label(self) -> str:
+        return f"vehicles per {self.interval} min" if self.unit == "vehicles" else self.unit
+
+    @property
+    def expected_period(self) -> tuple[datetime, datetime] | None:
+        """From its first reading to the network's latest, or to its own last if it is not permanent."""
+        if self.data_from is None or self.data_until is None:
+            return None
+        if self.status != self.Status.PERMANENT or self.network.data_until is None:
+            return self.data_from, self.data_until
+        # An interval that was still running when the latest reading ended is not yet due.
+        due = self.network.data_until - timedelta(minutes=self.interval) + timedelta(seconds=1)
+        return self.data_from, max(due, self.data_until)

@@ -1,0 +1,87 @@
+from datetime import datetime
+from typing import Self, TypeVar
+
+from django.conf import settings
+from django.db import models
+
+from sensors.models.networks import Sensor
+from sensors.models.readings import SensorDay
+
+_Row = TypeVar("_Row", bound=models.Model)
+
+
+class PeriodQuerySet(models.QuerySet[_Row]):
+    def overlapping(self, start: datetime, end: datetime) -> Self:
+        return self.filter(start__lt=end, end__gt=start)
+
+    def touching(self, start: datetime, end: datetime) -> Self:
+        return self.filter(start__lte=end, end__gte=start)
+
+
+class Flag(models.Model):
+    """Something to know about a stretch of readings. The readings themselves stay as they are."""
+
+    class Severity(models.TextChoices):
+        NOTE = "note"
+        SUSPECT = "suspect"
+        REJECTED = "rejected"
+
+    class Decision(models.TextChoices):
+        ACCEPTED = "accepted", "Readings accepted"
+        REJECTED = "rejected", "Readings rejected"
+
+    sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="flags")
+    start = models.DateTimeField()
+    end = models.DateTimeField(help_text="Excluded.")
+    rule = models.CharField(max_length=32)
+    severity = models.CharField(max_length=16, choices=Severity)
+    reason = models.TextField()
+    decision = models.CharField(max_length=16, choices=Decision, blank=True)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    decided_at = models.DateTimeField(null=True, blank=True)
+
+    objects = PeriodQuerySet["Flag"].as_manager()
+
+    class Meta:
+        ordering = ["-start", "id"]
+        indexes = [models.Index(fields=["sensor", "end"])]
+        constraints = [models.CheckConstraint(condition=models.Q(end__gt=models.F("start")), name="flag_in_order")]
+
+    def __str__(self) -> str:
+        return f"{self.rule} on {self.sensor}"
+
+
+class Gap(models.Model):
+    """A stretch in which a sensor should have reported, and gave nothing or nothing usable."""
+
+    class Cause(models.TextChoices):
+        MISSING = "missing"
+        REJECTED = "rejected"
+
+    sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="gaps")
+    start = models.DateTimeField()
+    end = models.DateTimeField(help_text="Excluded.")
+    cause = models.CharField(max_length=16, choices=Cause)
+
+    objects = PeriodQuerySet["Gap"].as_manager()
+
+    class Meta:
+        ordering = ["-start", "id"]
+        indexes = [models.Index(fields=["sensor", "end"])]
+
+    def __str__(self) -> str:
+        return f"Gap in {self.sensor}"
+
+    @property
+    def minutes(self) -> int:
+        return round((self.end - self.start).total_seconds() / 60)
+
+
+class Coverage(SensorDay):
+    """How many of a day's intervals were of each kind. The rest of those expected are missing."""
+
+    expected = models.SmallIntegerField()
+    measured = models.SmallIntegerField(help_text="Includes the suspect ones.")
+    suspect = models.SmallIntegerField()
+    rejected = models.SmallIntegerField()
+    estimated_at_source = models.SmallIntegerField()

@@ -1,0 +1,61 @@
+"""What every method works on, and what it answers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sensors.numerics.arrays import Array, Floats
+from sensors.numerics.calendar import Days
+from sensors.numerics.units import VOLUME
+
+BAND = (0.05, 0.95)
+
+
+class CannotAnswerError(Exception):
+    """A method lacks what it needs. The message says what, as a phrase that follows a sensor's name."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Sensors of one measure and interval, on the wall clock. Volumes are in vehicles per interval."""
+
+    values: Floats  # sensors x days x slots; NaN unless measured and not rejected
+    days: Days
+    minutes: int
+    measure: str = VOLUME
+
+    @property
+    def series(self) -> Floats:
+        """Sensors x (days * slots)."""
+        return self.values.reshape(len(self.values), -1)
+
+    @property
+    def length(self) -> int:
+        return len(self.days) * self.slots
+
+    @property
+    def slots(self) -> int:
+        return int(self.values.shape[2])
+
+    def slots_in(self, hours: float) -> int:
+        return max(1, round(hours * 60 / self.minutes))
+
+    def with_values(self, values: Array) -> "Panel":
+        return replace(self, values=values.reshape(-1, *self.values.shape[1:]))
+
+    def on_days(self, index: slice | Array) -> "Panel":
+        return replace(self, values=self.values[:, index], days=self.days[index])
+
+
+@dataclass(frozen=True)
+class Banded:
+    """Values with their 90% band."""
+
+    value: Floats
+    lower: Floats
+    upper: Floats
+
+    def tidy(self) -> "Banded":
+        """Nothing negative, and the value inside its band."""
+        value = np.maximum(self.value, 0)
+        return Banded(value, np.clip(self.lower, 0, value), np.maximum(self.upper, value))

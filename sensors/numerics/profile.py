@@ -1,0 +1,55 @@
+"""The usual day: a weighted mean of days that are alike in type and near in time."""
+
+import numpy as np
+
+from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, ratio
+from sensors.numerics.calendar import SUNDAY, Days
+
+
+def likeness(wanted: Days, past: Days) -> Floats:
+    """Wanted x past, from nearly 0 to 1: how well one day's type stands in for another's.
+
+    A holiday counts as a Sunday. Working days stand in for one another fairly well, less so across
+    the eve of a day off. No weight is zero, so that a few days of history still give an answer.
+    """
+
+    def same(first: Array, second: Array) -> Mask:
+        return np.asarray(first[:, None] == second[None, :])
+
+    def kind(days: Days) -> Floats:
+        return np.where(days.holiday > 0, SUNDAY, days.weekday).astype(float)
+
+    both_working = ~wanted.day_off[:, None] & ~past.day_off[None, :]
+    both_off = wanted.day_off[:, None] & past.day_off[None, :]
+    weight = np.where(same(kind(wanted), kind(past)), 1.0, 1e-4 + 0.35 * both_working + 0.03 * both_off)
+    weight *= np.where(both_working & ~same(wanted.before_day_off, past.before_day_off), 0.3, 1)
+    weight *= np.where(same(wanted.holiday > 0, past.holiday > 0), 1, 0.4)
+    weight *= np.where(same(wanted.bridge, past.bridge), 1, 0.3)
+    weight *= np.where(same(wanted.school_holiday, past.school_holiday), 1, 0.3)
+    return np.asarray(weight * np.where(same(wanted.event, past.event), 1, 0.1))
+
+
+def nearness(wanted: Days, past: Days, scale: float) -> Floats:
+    """Falls to a quarter at `scale` days, with a long tail that reaches across any gap."""
+    return np.asarray(1 / (1 + ((wanted.number[:, None] - past.number[None, :]) / scale) ** 2) ** 2)
+
+
+def weighted_days(weights: Floats, values: Floats) -> Floats:
+    """(wanted x past) weights on (..., past, slots) values; NaN for a slot never measured."""
+    return ratio(weights @ np.nan_to_num(values), weights @ known(values).astype(float))
+
+
+def close_holes(profile: Floats) -> Floats:
+    """Bridge the slots that were never measured from the slots around them."""
+    curves = profile.reshape(-1, profile.shape[-1]).copy()
+    present = known(curves)
+    for row in np.flatnonzero(present.any(axis=1) & ~present.all(axis=1)):
+        curves[row] = interpolate(curves[row], period=curves.shape[1])
+    return curves.reshape(profile.shape)
+
+
+def usual(values: Floats, days: Days, scale: float = 21) -> Floats:
+    """Each day's profile from the other days, so that its departure from it is an honest error."""
+    weights = likeness(days, days) * nearness(days, days, scale)
+    np.fill_diagonal(weights, 0)
+    return weighted_days(weights, values)

@@ -1,0 +1,99 @@
+"""Splits a network into groups of alike sensors that are worked on together.
+
+A sensor's neighbours come from its own group, so time and memory grow linearly with the network.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from sensors.models import Network, Sensor
+from sensors.numerics import peers
+from sensors.numerics.arrays import Floats, mean, ratio
+from sensors.numerics.calendar import Days
+from sensors.numerics.panel import Panel
+from sensors.numerics.timeline import Grid, Timeline
+from sensors.services import networks, readings
+
+LARGEST, LARGEST_OF_FINE_SENSORS = 32, 12
+FINE_MINUTES = 5
+SIGNATURE_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Group:
+    """Sensors of one measure on one grid."""
+
+    sensors: list[Sensor]
+
+    @property
+    def network(self) -> Network:
+        return self.sensors[0].network
+
+    @property
+    def grid(self) -> Grid:
+        return self.sensors[0].grid
+
+    @property
+    def measure(self) -> str:
+        return self.sensors[0].measure
+
+    @property
+    def first_day(self) -> date:
+        return self.network.day_of(min(sensor.data_from for sensor in self.sensors if sensor.data_from))
+
+    @property
+    def last_day(self) -> date:
+        return self.network.last_day or self.first_day
+
+    def around(self, first: date, last: date, context: int) -> Timeline:
+        """These days with `context` more on each side, as far as there are data."""
+        margin = timedelta(context)
+        return self.grid.timeline(
+            min(first, max(first - margin, self.first_day)), max(last, min(last + margin, self.last_day))
+        )
+
+    def days(self, timeline: Timeline) -> Days:
+        return networks.calendar_days(self.network, timeline.first, timeline.last)
+
+    def in_vehicles(self, values: Floats) -> Floats:
+        return values * np.array([[sensor.vehicles_per_unit] for sensor in self.sensors], np.float64)
+
+    def panel(self, timeline: Timeline, measured: Sequence[Floats]) -> Panel:
+        matrix = timeline.to_matrix(self.in_vehicles(np.array(measured)))
+        return Panel(matrix, self.days(timeline), self.grid.minutes, self.measure)
+
+
+def holding(sensors: Sequence[Sensor], until: date | None = None) -> list[Group]:
+    """The groups that these sensors of one network are in, formed on the days before `until`."""
+    if not sensors:
+        return []
+    network, wanted = sensors[0].network, {sensor.pk for sensor in sensors}
+    kinds = defaultdict(list)
+    for sensor in networks.sensors_of(network):
+        kinds[sensor.grid, sensor.measure].append(sensor)
+    groups = []
+    for (grid, _), alike in kinds.items():
+        largest = LARGEST if grid.minutes >= FINE_MINUTES else LARGEST_OF_FINE_SENSORS
+        if len(alike) <= largest:
+            groups.append(Group(alike))
+        elif any(sensor.pk in wanted for sensor in alike):
+            parts = peers.split_alike(_signatures(alike, until or Group(alike).last_day), largest)
+            groups += [Group([alike[index] for index in part]) for part in parts]
+    return [group for group in groups if any(sensor.pk in wanted for sensor in group.sensors)]
+
+
+def _signatures(sensors: list[Sensor], until: date) -> Floats:
+    """Two weeks of hourly means over each sensor's own mean: alike for sensors that move together."""
+    timeline = sensors[0].grid.timeline(until - timedelta(SIGNATURE_DAYS), until - timedelta(1))
+    step = max(1, 60 // timeline.grid.minutes)
+    parts = []
+    for start in range(0, len(sensors), 500):
+        values = readings.load(sensors[start : start + 500], timeline)[0][:, : len(timeline) // step * step]
+        parts.append(mean(values.reshape(len(values), -1, step), axis=2))
+    hourly = np.concatenate(parts)
+    shapes = np.clip(ratio(hourly, mean(hourly, axis=1)[:, None]), 0, 4)
+    return np.nan_to_num(shapes - mean(shapes, axis=0))

@@ -1,0 +1,148 @@
+"""Imports files: all of them or none, with a report."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from sensors.errors import InputError
+from sensors.importing import containers, limits, plan
+from sensors.importing.extract import Extraction
+from sensors.importing.options import Options
+from sensors.importing.report import Report
+from sensors.importing.resolve import Resolver
+from sensors.importing.spill import Spill
+from sensors.importing.table import Table
+from sensors.models import Import, Network, Step
+from sensors.numerics.timeline import moment
+from sensors.services import networks, stale
+from sensors.services.merging import Merger
+from sensors.services.progress import SILENT, Progress
+
+
+@dataclass(frozen=True)
+class Request:
+    network: str = networks.DEFAULT
+    timezone: str = ""
+    holidays: str = ""
+    options: Options = field(default_factory=Options)
+    replace: bool = False
+    dry_run: bool = False
+    user_id: int | None = None
+
+
+def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: Progress = SILENT) -> dict[str, Any]:
+    """`files` are names to show with the paths to read. Returns the report, with the import's id."""
+    if len(files) > limits.FILES:
+        raise InputError(f"{len(files):,} files are over the limit of {limits.FILES:,} for one import.")
+    report = Report()
+    choose = partial(plan.choose_sheet, options=request.options)
+    opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, report.note)
+
+    def tables() -> Iterator[tuple[Table, Progress]]:
+        for index, (name, path) in enumerate(files):
+            for table in opener.tables(name, path):
+                yield table, progress.part(index / len(files), (index + 1) / len(files), f"Reading {name}")
+
+    names = ", ".join(name for name, _ in files)
+    return import_tables(names, checksum(files), tables(), request, report)
+
+
+def checksum(files: Sequence[tuple[str, Path]]) -> str:
+    digest = hashlib.sha256()
+    for name, path in files:
+        with containers.reading(name), path.open("rb") as file:
+            while chunk := file.read(2**20):
+                digest.update(chunk)
+    return digest.hexdigest()
+
+
+@transaction.atomic
+def import_tables(
+    name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
+) -> dict[str, Any]:
+    merger = None
+    for table, progress in tables:
+        with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
+            extraction = Extraction(plan.make(table, request.options), spill, report)
+            extraction.run(progress.part(0, 0.6))
+            if merger is None:
+                network = _locked_network(request, extraction, report)
+                record = Import.objects.create(network=network, name=name, checksum=digest, user_id=request.user_id)
+                merger = Merger(record, report, request.replace)
+            _merge(extraction, merger, progress.part(0.6, 1))
+    if merger is None:
+        raise InputError("There is no file to import.")
+    record = merger.record
+    advance(record.network, moment(merger.until) if merger.until > 0 else None)
+    record.report = report.as_dict() | {"until": merger.until}
+    record.save()
+    if not report.counts["added"] and not report.counts["replaced"]:
+        # A mere repeat has no claim on the readings when the original is undone.
+        record.changes.all().delete()
+    transaction.set_rollback(request.dry_run)
+    return record.report | {"import": None if request.dry_run else record.pk, "network": request.network}
+
+
+def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
+    resolver = Resolver(extraction, merger.network.timezone, keep_last=merger.replace)
+    conventions = extraction.conventions
+    found = {"file": extraction.plan.table.name, **extraction.plan.describe()}
+    found |= {"date order": conventions.order.value, "decimal mark": conventions.decimal.value}
+    found |= {"time zone": resolver.file_zone, "times mark the": resolver.labels or "start"}
+    found = {name: value for name, value in found.items() if value}
+    for group in extraction.spill.groups(len(extraction.series)):
+        merger.merge(resolver, {extraction.series[number]: records for number, records in group.items()}, found)
+        progress(max(group, default=0) / len(extraction.series))
+    if len(merger.report.files) < limits.REPORTED_LINES:
+        merger.report.files.append(found)
+
+
+def _locked_network(request: Request, extraction: Extraction, report: Report) -> Network:
+    """Imports into one network take turns."""
+    zone = request.timezone or extraction.plan.header.layout.timezone
+    defaults = {"timezone": zone or "UTC", "holidays": request.holidays}
+    _, created = Network.objects.get_or_create(name=request.network, defaults=defaults)
+    network = Network.objects.select_for_update(no_key=True).get(name=request.network)
+    if created and not zone:
+        report.note("The new network's time zone is UTC, as no --timezone was given.")
+    if request.timezone and request.timezone != network.timezone:
+        if network.sensors.exists():
+            raise InputError(
+                f"Network {network.name!r} keeps its days in {network.timezone}, not {request.timezone}. "
+                "Use another --network, or --file-timezone if only this file's times are in that zone."
+            )
+        network.timezone = request.timezone
+    if request.holidays and request.holidays != network.holidays:
+        if network.holidays and network.sensors.exists():
+            raise InputError(
+                f"Network {network.name!r} has the holidays of {network.holidays}, not {request.holidays}. "
+                "Change them in the admin, or use another --network."
+            )
+        network.holidays = request.holidays
+        stale.mark_whole(Step.QUALITY, network.sensors.all())
+    network.save(update_fields=["timezone", "holidays"])
+    return network
+
+
+def advance(network: Network, until: datetime | None) -> None:
+    """Every sensor is now expected to have reported until then."""
+    if until is None or (network.data_until and until <= network.data_until):
+        return
+    first = network.last_day
+    network.data_until = until
+    network.save(update_fields=["data_until"])
+    last = network.last_day
+    assert last
+    expecting = network.sensors.filter(status="permanent").exclude(data_from=None)
+    ranges = (
+        (pk, first or network.day_of(start), last) for pk, start in expecting.values_list("pk", "data_from") if start
+    )
+    stale.mark([Step.QUALITY], ranges)

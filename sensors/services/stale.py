@@ -1,0 +1,64 @@
+"""Which days of which sensors each step must do again."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from django.db import connection
+
+from sensors.models import CalendarDay, Network, Sensor, Stale, Step
+
+DayRange = tuple[int, date, date]  # a sensor's id, its first day and its last
+
+AFTER_QUALITY = [step for step in Step if step != Step.QUALITY]
+
+
+def mark(steps: Sequence[Step], ranges: Iterable[DayRange]) -> None:
+    if not (columns := list(zip(*ranges, strict=True))):
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """
+            INSERT INTO sensors_stale AS old (sensor_id, step, first_day, last_day, version)
+            SELECT sensor, step, min(first), max(last), 0
+            FROM unnest(%s::bigint[], %s::date[], %s::date[]) AS new(sensor, first, last), unnest(%s::text[]) step
+            GROUP BY sensor, step ORDER BY sensor, step
+            ON CONFLICT (sensor_id, step) DO UPDATE SET version = old.version + 1,
+                first_day = least(old.first_day, excluded.first_day),
+                last_day = greatest(old.last_day, excluded.last_day)
+            """,
+            [*map(list, columns), [step.value for step in steps]],
+        )
+
+
+def mark_whole(step: Step, sensors: Iterable[Sensor]) -> None:
+    """Every day, as after a change of settings."""
+    ranges = [
+        (sensor.pk, sensor.network.day_of(sensor.data_from), sensor.network.last_day)
+        for sensor in sensors
+        if sensor.data_from and sensor.network.last_day
+    ]
+    mark([step], ranges)
+
+
+def pending(step: Step, network: Network) -> dict[int, Stale]:
+    """By sensor id. Read this before the data, so that a change made meanwhile stays stale."""
+    return {row.sensor_id: row for row in Stale.objects.filter(step=step, sensor__network=network)}
+
+
+def claim(rows: Iterable[Stale]) -> set[int]:
+    """In the transaction that stores the work: the sensors for which nobody else has stored it first."""
+    versions = {row.pk: row.version for row in rows}
+    held = list(Stale.objects.filter(pk__in=versions).order_by("sensor_id").select_for_update())
+    Stale.objects.filter(pk__in=[row.pk for row in held if row.version == versions[row.pk]]).delete()
+    return {row.sensor_id for row in held}
+
+
+def mark_calendar(entries: Iterable[CalendarDay]) -> None:
+    """A calendar entry changes what is usual on its own days, and what is forecast."""
+    for entry in entries:
+        last = entry.network.last_day
+        sensors = list(entry.network.sensors.exclude(data_from=None).values_list("pk", flat=True))
+        if last and entry.first_day <= last:
+            mark([Step.QUALITY], [(pk, entry.first_day, min(entry.last_day, last)) for pk in sensors])
+        if last:
+            mark([Step.FORECASTS], [(pk, last, last) for pk in sensors])

@@ -1,0 +1,28 @@
+"""Celery tasks. Each takes ids and calls one service."""
+
+import logging
+from typing import Any
+
+from celery import shared_task
+from celery.signals import worker_ready
+
+from sensors.errors import InputError
+from sensors.services import jobs
+
+log = logging.getLogger(__name__)
+
+
+def _run_job(job_id: int) -> None:
+    try:
+        jobs.run(job_id)
+    except InputError as error:
+        log.warning("Job %s failed: %s", job_id, error)
+
+
+def _resume_at_start(**_: Any) -> None:
+    resume_jobs.delay()
+
+
+run_job = shared_task(name="sensors.tasks.run_job")(_run_job)
+resume_jobs = shared_task(name="sensors.tasks.resume_jobs")(jobs.resume)
+worker_ready.connect(_resume_at_start)

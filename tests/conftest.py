@@ -1,0 +1,48 @@
+import pytest
+from django.contrib.auth.models import Group, User
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+from tests.helpers import Product
+from trafficsite import roles
+from trafficsite.embedded import postgres
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    with postgres.running():
+        yield
+
+
+@pytest.fixture
+def product(db, tmp_path):
+    return Product(tmp_path)
+
+
+def _client_of(role):
+    user = User.objects.create_user(role.split()[-1].lower(), is_staff=True)
+    user.groups.add(Group.objects.get(name=role))
+    client = Client()
+    client.force_login(user)
+    client.user = user
+    return client
+
+
+@pytest.fixture
+def manager(db):
+    return _client_of(roles.MANAGERS)
+
+
+@pytest.fixture
+def planner(db):
+    return _client_of(roles.PLANNERS)

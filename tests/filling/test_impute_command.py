@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from tests.helpers import city, column, named, wide
+
+
+def test_every_gap_is_filled_with_a_label_and_a_band_and_no_measurement_changes(product):
+    truth = city().values
+    holed = truth.copy()
+    holed[0, 30:33], holed[1, 40, 5:9], holed[:, 50] = np.nan, np.nan, np.nan
+    product.load(wide(named(holed)))
+    product.run("impute")
+    rows, hidden = product.export(), np.isnan(holed).ravel()
+    assert list(rows[0]) == ["sensor", "timestamp", "value", "status", "method", "lower", "upper", "raw", "flag"]
+    assert [(row["status"], row["method"]) for row in rows] == [
+        ("imputed", "auto") if h else ("measured", "") for h in hidden
+    ]
+    value, lower, upper = (column(rows, name) for name in ("value", "lower", "upper"))
+    np.testing.assert_array_equal(value[~hidden], truth.ravel()[~hidden])
+    assert np.abs(value - truth.ravel())[hidden].mean() < 0.1 * truth.mean()
+    assert 0.75 < ((lower <= truth.ravel()) & (truth.ravel() <= upper))[hidden].mean() < 0.99
+
+
+def test_late_measurements_displace_estimates(product):
+    truth = city(sensors=1).values
+    holed = truth.copy()
+    holed[0, 28:33] = np.nan
+    product.load(wide(named(holed)))
+    product.run("impute")
+    product.load(wide(named(truth[:, 28:33]), "2023-01-30"))
+    np.testing.assert_array_equal(column(rows := product.export(), "value"), truth.ravel())
+    assert {row["status"] for row in rows} == {"measured"}
+    assert product.rows("assess_quality")[0]["gaps"] == "0"
+
+
+def test_an_estimate_follows_the_season(product):
+    level = np.interp(np.arange(210), [0, 45, 165, 210], [100, 100, 500, 500])
+    values = level[:, None] + np.random.default_rng(0).integers(-5, 6, (210, 24))
+    values[15] = np.nan
+    product.load(wide({"A": values}))
+    product.run("impute")
+    assert column(product.export("--start", "2023-01-17", "--end", "2023-01-17"), "value")[8] == pytest.approx(
+        100, abs=8
+    )
+
+
+def test_estimates_of_a_rate_are_rates(product):
+    product.load(wide({"A": [400, 404, 396, None, 404, 396, 400]}, minutes=15), "--unit", "veh/h")
+    product.run("impute")
+    assert column(product.export(), "value")[3] == pytest.approx(400, abs=8)

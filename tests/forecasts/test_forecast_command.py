@@ -1,0 +1,65 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from forecasting.models import Forecast
+from sensors.errors import InputError
+from sensors.numerics.calendar import Calendar, Holiday
+from tests.helpers import city, column, named, wide
+
+
+def test_a_week_is_forecast_with_a_band_that_holds(product):
+    truth = city(days=91, sensors=4).values
+    product.load(wide(named(truth[:, :84])))
+    rows = product.rows("forecast", "--start", "2023-03-27", "--end", "2023-04-02")
+    assert list(rows[0]) == ["sensor", "timestamp", "value", "lower", "upper", "method"]
+    week = truth[:, 84:].ravel()
+    assert np.abs(column(rows, "value") - week).mean() < 0.1 * week.mean()
+    assert 0.8 < ((column(rows, "lower") <= week) & (week <= column(rows, "upper"))).mean() < 0.98
+
+
+def test_data_after_the_origin_change_nothing(product):
+    values = city(sensors=2).series
+    origin = 50 * 24 + 10
+    values[0, origin - 30 : origin] //= 2  # with hindsight, the start of a lasting change
+    other = values.copy()
+    other[:, origin:] //= 2
+    window = ("--start", "2023-02-21T10:00", "--end", "2023-02-24")
+    answers = []
+    for name, series in (("all", values), ("other", other), ("past", values[:, :origin])):
+        product.load(wide(named(series)), "--network", name)
+        answers.append(product.run("forecast", "--network", name, *window))
+    assert answers[0] == answers[1] == answers[2]
+
+
+def test_a_holiday_is_forecast_as_a_day_off(product):
+    easter = Calendar({date(2023, 4, day): (Holiday.NATIONAL, "Easter") for day in (7, 10)})
+    product.load(wide(named(city(days=112, sensors=1, calendar=easter).values)), "--holidays", "DE")
+    mornings = column(product.rows("forecast", "--start", "2023-04-30", "--end", "2023-05-02"), "value")[7::24]
+    assert mornings[1] < 0.5 * mornings[2]
+
+
+def test_a_forecast_covers_every_interval_of_a_long_day_and_is_stored_once(product):
+    product.load(wide(named(city(days=14, sensors=1).values), zone="Europe/Berlin"), "--timezone", "Europe/Berlin")
+    for _ in range(2):
+        rows = product.rows("forecast", "--start", "2023-10-29", "--end", "2023-10-29")
+    assert [row["timestamp"][11:] for row in rows[2:4]] == ["02:00:00+02:00", "02:00:00+01:00"]
+    assert len(rows) == 25
+    assert Forecast.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--start", "2022-01-01", "--end", "2022-01-02"), "no sound reading before"),
+        (("--start", "2024-01-02", "--end", "2023-01-02"), "must come after the start"),
+        (("--start", "soon", "--end", "2024-01-02"), "--start: 'soon' is not an ISO date"),
+        (("--start", "2024-01-01", "--end", "2024-01-02", "--sensor", "Z"), "has no sensor 'Z'"),
+        (("--start", "2024-01-01", "--end", "2024-01-02", "--network", "x"), "no network called 'x'"),
+    ],
+)
+def test_a_refusal_names_its_cause(product, options, cause):
+    product.load(wide({"A": [1, 2, 3]}))
+    with pytest.raises(InputError, match=cause):
+        product.run("forecast", *options)

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from django.contrib import admin
+from django.urls import reverse
+
+from sensors.admin import sensor_page
+from sensors.models import Job, Sensor
+from tests.helpers import city, wide
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def sensor(product):
+    values = city(days=28, sensors=1).values
+    values[0, 22], values[0, 25, 8] = np.nan, -9
+    product.load(wide({HOSTILE: values}))
+    product.run("impute")
+    product.run("forecast", "--start", "2023-01-30", "--end", "2023-02-01")
+    return Sensor.objects.get()
+
+
+def test_every_list_and_record_opens_and_shows_text_as_text(admin_client, sensor):
+    paths = [link.url for link in sensor_page.tabs(sensor)] + ["/admin/", "/admin/sensors/network/quality/"]
+    for model in admin.site._registry:
+        name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+        paths += [reverse(f"{name}_changelist")] + [
+            reverse(f"{name}_change", args=[row.pk]) for row in model.objects.all()[:2]
+        ]
+    for path in paths:
+        response = admin_client.get(path, follow=True)
+        assert response.status_code == 200, path
+        assert HOSTILE not in response.text, path
+
+
+def test_the_chart_tells_values_apart_without_colour(planner, sensor):
+    figure = planner.get(f"/admin/sensors/sensor/{sensor.pk}/chart/").json()
+    dashes = {trace["name"]: trace["line"]["dash"] for trace in figure["data"] if "line" in trace}
+    assert [dashes[name] for name in ("Measured", "Estimated", "Forecast")] == ["solid", "dot", "dash"]
+    assert next(trace["y"] for trace in figure["data"] if trace["name"] == "Rejected") == [-9]
+
+
+def test_an_action_queues_a_job_for_a_manager_only(manager, planner, sensor):
+    request = {"action": "impute", "_selected_action": [sensor.pk]}
+    planner.post("/admin/sensors/sensor/", request)
+    assert not Job.objects.filter(state="queued").exists()
+    manager.post("/admin/sensors/sensor/", request)
+    job = Job.objects.get(state="queued")
+    assert (job.kind, job.parameters["sensor"], job.user) == ("impute", [HOSTILE], manager.user)

@@ -1,0 +1,3 @@
+from trafficsite.cli import main
+
+main()

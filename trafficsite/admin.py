@@ -1,0 +1,45 @@
+"""Users and their API tokens."""
+
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.models import Group, User
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from unfold import forms
+
+from sensors.admin.base import Admin
+from trafficsite.models import Token
+
+admin.site.unregister([User, Group])
+
+
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin[User], Admin):
+    form = forms.UserChangeForm
+    add_form = forms.UserCreationForm
+    change_password_form = forms.AdminPasswordChangeForm
+
+
+@admin.register(Group)
+class GroupAdmin(auth_admin.GroupAdmin, Admin):
+    pass
+
+
+@admin.register(Token)
+class TokenAdmin(Admin):
+    """Everyone makes and revokes their own; a superuser may revoke anyone's."""
+
+    list_display = ["name", "user", "created_at"]
+    fields = ["name"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Token]:
+        return Token.objects.all() if request.user.is_superuser else Token.objects.filter(user_id=request.user.pk or 0)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def save_model(self, request: HttpRequest, obj: Token, form: Any, change: bool) -> None:
+        obj.user_id = request.user.pk or 0
+        messages.warning(request, f"Copy the token now; it is not shown again: {obj.issue()}")

@@ -1,0 +1,14 @@
+"""The Celery app and its schedule."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "trafficsite.settings")
+
+app = Celery("trafficsite")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.conf.beat_schedule = {
+    "Resume waiting and interrupted jobs": {"task": "sensors.tasks.resume_jobs", "schedule": 60},
+}
