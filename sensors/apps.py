@@ -8,6 +8,8 @@ class SensorsConfig(AppConfig):
         from sensors.services.jobs import KINDS, Kind
 
         KINDS["import_readings"] = Kind("Import readings", "sensors.services.import_jobs.import_job")
+        KINDS["import_dropped"] = Kind("Import from the watched folder", "sensors.services.inbox.import_job")
+        KINDS["undo_import"] = Kind("Undo an import", "sensors.services.undo.undo_job")
         KINDS["assess_quality"] = Kind(
             "Assess quality", "sensors.services.quality.assess_job", "sensors.forms.AssessForm"
         )

@@ -140,8 +140,11 @@ class ImportForm(ParametersForm):
     )
     dry_run = forms.BooleanField(required=False, help_text="Show how the files are understood, and store nothing.")
 
-    def clean_decimal(self) -> str:
-        return {"point": ".", "comma": ","}.get(self.cleaned_data["decimal"], "")
 
-    def clean_separator(self) -> str:
-        return str(self.cleaned_data["separator"]).replace("tab", "\t")
+class ListForm(ParametersForm):
+    """For station lists and calendars."""
+
+    network = ImportForm.base_fields["network"]
+    sheet = ImportForm.base_fields["sheet"]
+    date_order = ImportForm.base_fields["date_order"]
+    encoding = ImportForm.base_fields["encoding"]

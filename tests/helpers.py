@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from itertools import count
 from zoneinfo import ZoneInfo
@@ -10,8 +11,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from django.core.management import call_command
 
+from sensors.errors import InputError
+from sensors.models import Job
 from sensors.numerics.calendar import Calendar
 from sensors.numerics.panel import Panel
+from sensors.services import jobs
 from trafficsite.demo import traffic
 
 MONDAY = date(2023, 1, 2)
@@ -50,6 +54,16 @@ def named(values):
 
 def column(rows, name):
     return np.array([float(row[name] or "nan") for row in rows])
+
+
+def run_queued():
+    """Do what a worker would. Returns how many jobs that was."""
+    done = 0
+    while job := Job.objects.filter(state="queued").last():
+        with suppress(InputError):
+            jobs.run(job.pk)
+        done += 1
+    return done
 
 
 class Product:

@@ -11,4 +11,6 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.conf.beat_schedule = {
     "Resume waiting and interrupted jobs": {"task": "sensors.tasks.resume_jobs", "schedule": 60},
+    "Import from the watched folder": {"task": "sensors.tasks.scan_inbox", "schedule": 30},
+    "Remove old uploads": {"task": "sensors.tasks.remove_old_uploads", "schedule": 6 * 3600},
 }

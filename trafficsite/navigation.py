@@ -26,6 +26,7 @@ SIDEBAR = [
             _models("Networks", "hub", "sensors.network"),
             _models("Calendar", "calendar_month", "sensors.calendarday"),
             _models("Imports", "upload_file", "sensors.import"),
+            _models("Saved mappings", "rule_settings", "sensors.savedmapping"),
         ],
     },
     {

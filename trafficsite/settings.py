@@ -44,6 +44,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "sensors.middleware.refuse_oversize",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -80,7 +81,10 @@ STATICFILES_DIRS = [("plotly", str(distribution("plotly").locate_file("plotly/pa
 WHITENOISE_USE_FINDERS = True
 
 MEDIA_ROOT = home.folder("uploads")
-SCRATCH_FOLDER = home.folder("scratch")
+SCRATCH_FOLDER = FILE_UPLOAD_TEMP_DIR = home.folder("scratch")
+WATCH_FOLDER = Path(os.environ.get("TRAFFICSITE_INBOX") or home.folder("inbox"))
+DATA_UPLOAD_MAX_NUMBER_FILES = 1_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 
 TIME_ZONE = "UTC"
 USE_I18N = False

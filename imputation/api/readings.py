@@ -2,10 +2,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from imputation.numerics.best import STATUSES
 from imputation.services import export
+from sensors.api import imports
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView
 
@@ -40,6 +45,14 @@ class ReadingsView(TableView):
     name = "readings"
     query_class = ReadingsQuery
     serializer_class = ReadingSerializer
+
+    write_permission = "sensors.add_import"
+
+    @extend_schema(request=imports.LiveSerializer, responses={(200, "application/json"): dict})
+    def post(self, request: Request) -> Response:
+        """Store live readings at once, all or none, and answer with the import's report."""
+        request.accepted_renderer, request.accepted_media_type = JSONRenderer(), JSONRenderer.media_type
+        return imports.receive_live(request)
 
     def parts(self, query: ReadingsQuery) -> Iterator[pa.Table]:
         holidays = {"only": True, "exclude": False}.get(query["holidays"])

@@ -4,11 +4,13 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+from django import forms
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from sensors.errors import InputError
+from sensors.forms import ListField
 from sensors.models import Network, Sensor
 from sensors.services import networks, periods
 
@@ -54,3 +56,18 @@ class PeriodQuery(SensorsQuery):
     @property
     def period(self) -> tuple[datetime, datetime]:
         return periods.period(self.the_network, self["start"] or "", self["end"] or "")
+
+
+def fields_of(form: type[forms.Form]) -> dict[str, Any]:
+    """Optional fields that describe a form in the schema. The form itself checks the values."""
+
+    def described(field: forms.Field) -> Any:
+        common: dict[str, Any] = {"required": False, "help_text": field.help_text}
+        if isinstance(field, ListField):
+            return serializers.ListField(child=serializers.CharField(), **common)
+        if isinstance(field, forms.ChoiceField):
+            return serializers.ChoiceField([value for value, _ in field.widget.choices if value], **common)
+        kinds = {forms.BooleanField: serializers.BooleanField, forms.IntegerField: serializers.IntegerField}
+        return next((made for kind, made in kinds.items() if isinstance(field, kind)), serializers.CharField)(**common)
+
+    return {name: described(field) for name, field in form.base_fields.items()}

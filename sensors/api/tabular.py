@@ -58,7 +58,9 @@ class TableView(GenericAPIView[Any]):
         assert cls.serializer_class
         files = {(200, kind): OpenApiTypes.BINARY for kind in (downloads.CSV, downloads.XLSX)}
         responses = {(200, "application/json"): cls.serializer_class(many=True), **files}
-        describe: Callable[[Any], Any] = extend_schema(parameters=[cls.query_class], responses=responses)
+        describe: Callable[[Any], Any] = extend_schema(
+            parameters=[cls.query_class], responses=responses, methods=["GET"]
+        )
         describe(cls)
 
     def parts(self, query: Any) -> Iterable[pa.Table]:

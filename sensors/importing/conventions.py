@@ -38,7 +38,9 @@ class Conventions:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.order = Convention(plan, plan.options.date_order, r"^\D*\d\d?[-/\t ]", stamps.order_evidence)
-        self.decimal = Convention(plan, plan.options.decimal, r"[.,]", numbers.decimal_evidence)
+        self.decimal = Convention(
+            plan, {"point": ".", "comma": ","}.get(plan.options.decimal, ""), r"[.,]", numbers.decimal_evidence
+        )
 
     def _all(self, text: list[int], values: list[int]) -> Iterator[pa.Array]:
         header = self.plan.header

@@ -35,7 +35,7 @@ class TextTable(Table):
             raise self.error("this is not CSV, a workbook, Parquet, gzip or zip.")
         lines = list(islice(filter(str.strip, start.split("\n")), HEAD_ROWS))
         self.fixed = layouts.fixed_width(lines)
-        self.separator = "" if self.fixed else options.separator or _separator(lines)
+        self.separator = "" if self.fixed else options.separator.replace("tab", "\t") or _separator(lines)
         if self.separator:
             self.found["separator"] = SEPARATORS.get(self.separator, self.separator)
         self.head = list(islice(self._rows(1, start), HEAD_ROWS))

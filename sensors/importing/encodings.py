@@ -31,7 +31,9 @@ def marked(start: bytes) -> str:
 
 def detect(lines: bytes) -> str:
     """The encoding of whole lines that are not plain ASCII; empty when it is in doubt."""
-    if _decoded(lines, "utf-8") is not None:
+    lenient = lines.decode("utf-8", "replace")
+    # A stray byte does not make UTF-8 another encoding; it is reported by its line.
+    if lenient.count("\ufffd") < len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) or _decoded(lines, "utf-8"):
         return "utf-8"
     western = _decoded(lines, "cp1252")
     if western is not None and not NOT_WESTERN.search(western):

@@ -16,7 +16,7 @@ from sensors.importing.conventions import Conventions, joined
 from sensors.importing.plan import Plan
 from sensors.importing.report import Report
 from sensors.importing.spill import RECORD, Spill
-from sensors.importing.table import Batch
+from sensors.importing.table import CONTROL, Batch
 from sensors.numerics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.timeline import DAY, day_number, instant_of
 
@@ -174,7 +174,7 @@ class Extraction:
         code = "-".join(filter(None, parts)) or plan.lone_code
         if plan.options.sensor and code not in plan.options.sensor:
             return UNWANTED
-        if len(code) > limits.CODE_LENGTH or not code.isprintable():
+        if len(code) > limits.CODE_LENGTH or CONTROL.search(code):
             cause = f"is over {limits.CODE_LENGTH} characters long or holds a control character"
             raise plan.table.error(f"the sensor code {code[:40]!r} {cause}.", line)
         if code in self._parts:

@@ -50,10 +50,11 @@ class Spacing:
         if not odd.any():
             return None
         repeating = odd[1:] & (self.steps[1:] == self.steps[:-1]) & (self.steps[1:] <= LONGEST)
+        steady = np.count_nonzero(self.steps[1:] == self.steps[:-1]) >= 0.6 * len(self.steps)
         for start, end in zip(*runs(repeating), strict=True):
             step, count = int(self.steps[start]), end - start + 1
             # A short file may be at the other interval from a point to its end.
-            to_an_end = self.regular and count >= STEPS_OF_A_FINER_RUN + 1 and (start == 0 or end == len(repeating))
+            to_an_end = steady and count >= STEPS_OF_A_FINER_RUN + 1 and (start == 0 or end == len(repeating))
             if count >= (STEPS_OF_A_FINER_RUN if step % interval else STEPS_OF_A_COARSER_RUN) or to_an_end:
                 return int(self.times[start]), step
         return None

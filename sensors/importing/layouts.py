@@ -63,7 +63,12 @@ def _fhwa_record(year_digits: int, year: str) -> FixedWidth:
     return FixedWidth(rf"3[ \d]\d[ \w]{{8}}\d\d{date}(?:[ \d-]{{4}}[ \d]){{0,24}}[ \d]?\s*", fields)
 
 
-FIXED_WIDTHS = [_fhwa_record(4, r"(19|20)\d\d"), _fhwa_record(2, r"\d\d")]
+FHWA_STATION = FixedWidth(
+    r"S\d\d[ \w]{6}\d\d\d\d.{36}[ \d]{17}.{0,99}",
+    {"record_type": 1, "state_code": 2, "station_id": 6, "lane_and_year": 4, "f_system": 2, "equipment": 36}
+    | {"latitude": 8, "longitude": 9, "route": 49, "station_location": 50},
+)
+FIXED_WIDTHS = [_fhwa_record(4, r"(19|20)\d\d"), _fhwa_record(2, r"\d\d"), FHWA_STATION]
 
 PEMS_OBSERVED = Marks("% Observed")
 PEMS_PERIODS = "5 Minutes|Hour"

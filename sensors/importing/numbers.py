@@ -72,4 +72,4 @@ def _parse_text(column: pa.Array, decimal: str) -> Floats:
             pass
     coded = column.dictionary_encode()
     values = (read(text, decimal) for text in coded.dictionary.to_pylist())
-    return np.array([math.inf if value is None else value for value in values], float)[np.asarray(coded.indices)]
+    return np.asarray(np.array([math.inf if value is None else value for value in values])[coded.indices.to_numpy()])

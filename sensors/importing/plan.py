@@ -181,7 +181,7 @@ class _Planner:
 
     def _numeric(self, column: int) -> bool:
         cells = [cell for cell in self.header.sample(column) if cell.lower() not in numbers.MISSING]
-        return not cells or sum(map(numbers.is_number, cells)) >= len(cells) / 2
+        return not cells or sum(map(numbers.is_number, cells)) > len(cells) / 2
 
     def _unnamed_series(self, free: list[int]) -> list[int]:
         """The one column of text that nothing else explains."""

@@ -70,7 +70,7 @@ class Resolver:
         if (shift := self._label_shift(walls, seconds)) is not None:
             # Some loggers label by the real clock, others by the hours of an ordinary day.
             placed.instants = placed.instants - shift
-            nominal = clock.place(self.file_zone, walls - shift, offsets, values)
+            nominal = clock.place(self.file_zone, np.asarray(walls - shift), offsets, values)
             if self.plan.slots or self.labels != "end" or nominal.trouble <= placed.trouble:
                 placed, walls = nominal, walls - shift
         self._note_clock_rules(placed)

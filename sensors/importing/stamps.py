@@ -41,6 +41,7 @@ CLOCK = re.compile(
     re.ASCII,
 )
 CLOCK_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?(?:-|to|bis) ?(\d\d?(?::\d\d)?)(?: ?(?:h|uhr))?", re.ASCII)
+TWO_DIGIT_YEAR_FIRST = re.compile(r"^\s*(\d\d)(?:(\d\d)(\d\d)|[-/.\t] ?(\d\d?)[-/.\t] ?(\d\d?))\b")
 EXCEL_EPOCH = day_number(date(1899, 12, 30))
 
 
@@ -118,10 +119,9 @@ def _number_stamp(text: str) -> Stamp | None:
 @lru_cache(maxsize=200_000)
 def read(text: str, order: str = "dmy") -> Stamp | None:
     """Cells from several columns come joined by tabs: the date's, then the time's."""
-    apart = "\t" in text
     if order == "ymd":
-        text = re.sub(r"^\s*(\d\d)[-/.]?(\d\d)[-/.]?(\d\d)\b", lambda m: _with_century(*m.groups()), text)
-    if apart:
+        text = re.sub(TWO_DIGIT_YEAR_FIRST, lambda match: _with_century(*filter(None, match.groups())), text)
+    if apart := "\t" in text:
         text = re.sub(r"^([^\t]{6,}?)[T ]0?0:00(:00)?\t", r"\1\t", text)
         text = re.sub(r"\t(1899-12-3[01]|1970-01-01)[T ]", "\t", text).replace("\t1900-01-01", "\t24:00")
     text = re.sub(r"^((?:19|20)\d{6})(\d{4}|\d{6}|\d\d)$", r"\1 \2", _plain(text))

@@ -1,5 +1,6 @@
 """What every container offers: a few rows to look at, then all of them in batches."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from sensors.numerics.arrays import Ints
 
 HEAD_ROWS = 200
 BATCH_CELLS = 1_000_000
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 Row = tuple[int, list[str]]  # a line number, and its trimmed cells
 

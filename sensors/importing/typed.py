@@ -87,3 +87,20 @@ class ParquetTable(Table):
         coded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
         words = pa.array([_text(cell) for cell in coded.dictionary.to_pylist()], pa.string())
         return pc.fill_null(words.take(coded.indices), "")
+
+
+class LiveTable(Table):
+    """Readings that came as JSON. A "line" is a reading's place in the list."""
+
+    live = True
+
+    def __init__(self, rows: list[tuple[str, str, float | None]]) -> None:
+        self.name, self.found = "readings", {}
+        self.rows = [
+            (line, [sensor, time, "" if value is None else f"{value:.16e}"])
+            for line, (sensor, time, value) in enumerate(rows, 1)
+        ]
+        self.head = [(0, ["sensor", "timestamp", "value"]), *self.rows[:HEAD_ROWS]]
+
+    def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
+        yield batch_of_rows(self.rows, width, {*text, *numbers})

@@ -11,7 +11,7 @@ def key(name: str) -> str:
     return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
 
 
-def _keys(names: str) -> frozenset[str]:
+def keys(names: str) -> frozenset[str]:
     return frozenset(key(name) for name in names.split())
 
 
@@ -21,7 +21,7 @@ def _with_codes(names: str) -> frozenset[str]:
     links = ["", "n", "s", "de", "du", "del"]
     return frozenset(
         spelling
-        for name in _keys(names)
+        for name in keys(names)
         for spelling in (
             name,
             *(f"{a}{link}{b}" for tag in tags for link in links for a, b in ((name, tag), (tag, name))),
@@ -34,47 +34,47 @@ ROLES = {
         "sensor detector counter link segment series tmc loop device contador espira tramo enlace punto "
         "punto_medida detektor zähler messquerschnitt mq strecke capteur compteur détecteur tronçon boucle arc"
     )
-    | _keys("idelem"),
+    | keys("idelem"),
     "station": _with_codes(
         "station site location countsite count_point estación ubicación zählstelle zaehlstelle "
         "dauerzählstelle messstelle standort zst poste point_de_comptage"
     ),
-    "id": _keys("id code código identificador kennung identifiant"),
-    "direction": _keys(
+    "id": keys("id code código identificador kennung identifiant"),
+    "direction": keys(
         "direction dir direction_of_travel dir_of_travel travel_dir sentido dirección richtung fahrtrichtung sens"
     ),
-    "lane": _with_codes("lane carril spur fahrspur fahrstreifen voie") | _keys("lane_of_travel travel_lane"),
-    "timestamp": _keys(
+    "lane": _with_codes("lane carril spur fahrspur fahrstreifen voie") | keys("lane_of_travel travel_lane"),
+    "timestamp": keys(
         "timestamp time_stamp datetime ts tstamp measurement_tstamp date_and_time local_datetime timestamp_utc "
         "datetime_utc fecha_hora fecha_y_hora marca_de_tiempo marca_temporal zeitstempel zeitpunkt datum_zeit "
         "datum_uhrzeit datum_und_uhrzeit horodatage horodate date_heure date_et_heure date_et_heure_de_comptage"
     ),
-    "date": _keys("date local_date count_date start_date fecha datum"),
-    "time": _keys(
+    "date": keys("date local_date count_date start_date fecha datum"),
+    "time": keys(
         "time local_time start start_time interval_start from tiempo inicio zeit uhrzeit beginn von temps début",
     ),
-    "end": _keys("end end_time interval_end period_ending time_period_ending hour_ending ende bis fin"),
-    "year": _keys("year yyyy año anio jahr année an"),
-    "month": _keys("month mes monat mois"),
-    "day": _keys("day día tag jour"),
-    "hour": _keys("hour hr hour_of_day hora stunde heure"),
-    "minute": _keys("minute min minuto minutes"),
-    "value": _keys("value values reading valor wert messwert valeur mesure"),
-    "volume": _keys(
+    "end": keys("end end_time interval_end period_ending time_period_ending hour_ending ende bis fin"),
+    "year": keys("year yyyy año anio jahr année an"),
+    "month": keys("month mes monat mois"),
+    "day": keys("day día tag jour"),
+    "hour": keys("hour hr hour_of_day hora stunde heure"),
+    "minute": keys("minute min minuto minutes"),
+    "value": keys("value values reading valor wert messwert valeur mesure"),
+    "volume": keys(
         "volume count counts flow vehicles traffic total traffic_volume traffic_count traffic_flow total_flow "
         "total_volume vehicle_count flow_rate volumen conteo recuento aforo intensidad flujo vehículos tráfico "
         "anzahl kfz verkehr verkehrsstärke verkehrsstaerke verkehrsmenge fahrzeuge anzahl_fahrzeuge menge "
         "zählwert débit débit_horaire comptage comptage_horaire trafic véhicules nombre_de_véhicules flux"
     ),
-    "travel_time": _keys(
+    "travel_time": keys(
         "travel_time travel_time_seconds travel_time_s journey_time duration seconds tiempo_de_viaje "
         "tiempo_de_recorrido tiempo_viaje reisezeit fahrzeit temps_de_parcours temps_parcours temps_de_trajet durée"
     ),
-    "speed": _keys(
+    "speed": keys(
         "speed avg_speed average_speed mean_speed speed_kmh speed_kph speed_mph velocidad velocidad_media "
         "geschwindigkeit vitesse vitesse_moyenne"
     ),
-    "other": _keys(
+    "other": keys(
         "weekday day_of_week dow wochentag día_semana index row unit units einheit unidad unité notes note "
         "comment comments remark remarks bemerkung comentario commentaire lat latitude lon lng longitude "
         "occupancy ocupación belegung quality status flag week temp temperature holiday weather"
@@ -88,7 +88,7 @@ UNITS = {
     "seconds": r"\b(seconds|secs?|sekunden|segundos|secondes)\b|[(\[]s[)\]]|time s$",
 }
 OTHER_UNITS = r"\b(min|mins|minutes|minuten|minutos|ms|m/s)\b"
-TOTALS = _keys("total totals grand_total sum summe gesamt suma somme average mean promedio mittelwert moyenne")
+TOTALS = keys("total totals grand_total sum summe gesamt suma somme average mean promedio mittelwert moyenne")
 
 
 def role(name: str) -> str:

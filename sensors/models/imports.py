@@ -13,6 +13,7 @@ class Import(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     report = models.JSONField(default=dict)
+    until = models.DateTimeField(null=True, help_text="The end of its last row, blank or not.")
     undone_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -80,8 +80,8 @@ def occurrences(zone: str, walls: Ints) -> tuple[Ints, Ints]:
     """
     starts, offsets = _changes(zone, walls)
     before = np.concatenate([offsets[:1], offsets[:-1]])
-    first = walls - offsets[np.searchsorted(starts + before, walls, "right") - 1]
-    last = walls - offsets[np.searchsorted(starts + offsets, walls, "right") - 1]
+    first = walls - offsets[np.searchsorted(starts + np.maximum(before, offsets), walls, "right") - 1]
+    last = walls - offsets[np.searchsorted(starts + np.minimum(before, offsets), walls, "right") - 1]
     return first, last
 
 

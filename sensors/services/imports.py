@@ -81,8 +81,8 @@ def import_tables(
     if merger is None:
         raise InputError("There is no file to import.")
     record = merger.record
-    advance(record.network, moment(merger.until) if merger.until > 0 else None)
-    record.report = report.as_dict() | {"until": merger.until}
+    record.until, record.report = moment(merger.until) if merger.until > 0 else None, report.as_dict()
+    _advance(record.network, record.until)
     record.save()
     if not report.counts["added"] and not report.counts["replaced"]:
         # A mere repeat has no claim on the readings when the original is undone.
@@ -132,7 +132,7 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
     return network
 
 
-def advance(network: Network, until: datetime | None) -> None:
+def _advance(network: Network, until: datetime | None) -> None:
     """Every sensor is now expected to have reported until then."""
     if until is None or (network.data_until and until <= network.data_until):
         return

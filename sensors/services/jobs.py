@@ -27,6 +27,8 @@ RESEND_SECONDS = 60
 PROGRESS_SECONDS = 0.5
 UNFINISHED = (Job.State.QUEUED, Job.State.RUNNING)
 
+RETRIED = (OperationalError, InterfaceError)  # the database went away: the job counts as interrupted
+
 log = logging.getLogger(__name__)
 
 
@@ -93,8 +95,8 @@ def run(job_id: int, progress: Progress = SILENT) -> dict[str, Any] | None:
             result: dict[str, Any] = function(job.network, _recorded(job_id, progress), **job.parameters)
         except CancelledError:
             return None
-        except (OperationalError, InterfaceError):
-            raise  # The database went away: the job counts as interrupted, and is tried again.
+        except RETRIED:
+            raise
         except KeyboardInterrupt:
             connection.close()  # It may be in the middle of a COPY.
             _finish(job_id, Job.State.CANCELLED)

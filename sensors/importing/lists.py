@@ -1,0 +1,131 @@
+"""Short lists: stations and calendar days."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from sensors.importing import numbers, stamps
+from sensors.importing.options import Options
+from sensors.importing.table import CONTROL, Table
+from sensors.importing.vocabulary import ROLES, key, keys
+from sensors.numerics.timeline import DAY, day_from_number
+
+MOST_ROWS = 200_000
+STATION_COLUMNS = {
+    "code": ROLES["station"] | ROLES["sensor"] | ROLES["id"],
+    "latitude": keys("lat latitude latitud breite breitengrad nb_latitude"),
+    "longitude": keys("lon lng long longitude longitud länge längengrad nb_longitude"),
+    "name": keys("name nombre nom bezeichnung description station_name station_location site_name location"),
+    "road_class": keys("road_class class functional_class f_system road_type straßenklasse clase classe tipo_elem"),
+    "state": keys("state_code"),
+    "record": keys("record_type"),
+}
+CALENDAR_COLUMNS = {
+    "first": keys("date day start first first_day start_date from fecha día inicio datum tag von beginn jour début"),
+    "last": keys("end last last_day end_date to until fin hasta bis ende"),
+    "kind": keys("kind type category tipo art typ catégorie"),
+    "name": keys("name description title nombre bezeichnung nom"),
+}
+KINDS = {
+    "holiday": keys("holiday local_holiday public_holiday festivo fiesta feiertag férié jour_férié"),
+    "school": keys("school school_holiday school_holidays vacaciones ferien schulferien vacances vacances_scolaires"),
+    "event": keys("event evento veranstaltung ereignis événement"),
+}
+
+
+@dataclass(frozen=True)
+class Place:
+    code: str
+    state: str
+    details: dict[str, str | float]  # only what the file gives
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str
+    name: str
+    first_day: date
+    last_day: date
+
+
+def header_of(table: Table, columns: dict[str, frozenset[str]], needed: str) -> tuple[int, list[str], dict[str, int]]:
+    """The line that names the most columns, its names, and where each column is."""
+
+    def positions(names: list[str]) -> dict[str, int]:
+        found = {role: [at for at, name in enumerate(names) if key(name) in known] for role, known in columns.items()}
+        # A name such as "location" serves as the code only if no other column can.
+        codes = sorted(found.get("code", []), key=lambda at: at in found["name"])
+        return {role: at[0] for role, at in (found | {"code": codes}).items() if at}
+
+    line, names = max(table.head[:60], key=lambda row: len(positions(row[1])), default=(1, []))
+    if needed not in positions(names):
+        example = "id, station or code" if needed == "code" else "date or start"
+        raise table.error(f"no column has a name such as {example}.", line)
+    return line, names, positions(names)
+
+
+def _rows(table: Table, columns: dict[str, frozenset[str]], needed: str) -> Iterator[tuple[int, dict[str, str]]]:
+    line, names, found = header_of(table, columns, needed)
+    count = 0
+    for batch in table.batches(line, len(names), set(found.values()), ()):
+        if batch.overlong:
+            raise table.error("the row has more cells than the header.", batch.overlong[0])
+        if (count := count + len(batch.lines)) > MOST_ROWS:
+            raise table.error(f"the list is over the limit of {MOST_ROWS:,} rows.")
+        cells = zip(*(batch.columns[at].to_pylist() for at in found.values()), strict=True)
+        for number, row in zip(batch.lines.tolist(), cells, strict=True):
+            texts = {role: " ".join(cell.split()) for role, cell in zip(found, row, strict=True)}
+            if any(len(text) > 200 or CONTROL.search(text) for text in texts.values()):
+                raise table.error("a cell is over 200 characters long or holds a control character.", number)
+            if any(texts.values()):
+                yield number, texts
+
+
+def places(table: Table) -> list[Place]:
+    """One for each station, though a list may have a row for each of its lanes."""
+    found: dict[tuple[str, str], Place] = {}
+    for line, row in _rows(table, STATION_COLUMNS, "code"):
+        if not row["code"]:
+            raise table.error("the station's code is empty.", line)
+        fhwa = row.get("record") == "S"
+        details: dict[str, str | float] = {name: row[name] for name in ("name", "road_class") if row.get(name)}
+        if fhwa and row.get("name"):
+            details["name"] = row["name"].replace("_", " ")
+        for name, limit in (("latitude", 90), ("longitude", 180)):
+            text = row.get(name, "")
+            degrees = numbers.read(text.replace(",", "."), ".")
+            if degrees and fhwa:
+                # Six decimals are implied, and a longitude has no sign but is west.
+                degrees = degrees if "." in text else degrees / 1e6
+                degrees = -abs(degrees) if name == "longitude" else degrees
+            if degrees is None or abs(degrees) > limit:
+                raise table.error(f"{text!r} is not a {name} in decimal degrees.", line)
+            if not math.isnan(degrees) and (degrees or not fhwa):
+                details[name] = degrees
+        found.setdefault((row.get("state", ""), row["code"]), Place(row["code"], row.get("state", ""), details))
+    return list(found.values())
+
+
+def entries(table: Table, options: Options) -> list[Entry]:
+    rows = list(_rows(table, CALENDAR_COLUMNS, "first"))
+    verdicts = {stamps.order_evidence(row.get(end, "")) for _, row in rows for end in ("first", "last")}
+    order = options.date_order or next((each for each in ("dmy", "mdy") if each in verdicts), "")
+    if not order and "?" in verdicts:
+        raise table.error("its dates may be day first or month first. Say with --date-order dmy or --date-order mdy.")
+
+    def day(line: int, text: str) -> date:
+        if not (stamp := stamps.read(text, order or "dmy")):
+            raise table.error(f"{text!r} is not a date.", line)
+        return day_from_number(stamp.wall // DAY)
+
+    found = []
+    for line, row in rows:
+        first, last = day(line, row["first"]), day(line, row.get("last") or row["first"])
+        kind = next((kind for kind, words in KINDS.items() if key(row.get("kind") or "holiday") in words), None)
+        if not kind:
+            raise table.error(f"the kind {row['kind']!r} is not one of {', '.join(KINDS)}.", line)
+        if not 0 <= (last - first).days <= 366:
+            raise table.error("the last day must be within a year after the first.", line)
+        found.append(Entry(kind, row.get("name") or kind.capitalize(), first, last))
+    return found

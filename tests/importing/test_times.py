@@ -1,0 +1,109 @@
+import pytest
+
+from sensors.errors import InputError
+from tests.helpers import stamps, wide
+
+TORONTO, BERLIN = ("--timezone", "America/Toronto"), ("--timezone", "Europe/Berlin")
+
+
+def rows(*lines):
+    return "\n".join(["timestamp,A", *lines])
+
+
+def clock(product):
+    return {stamp[11:16] + stamp[19:]: value for (_, stamp), value in product.raw().items()}
+
+
+@pytest.mark.parametrize("offsets", [("-04:00", "-05:00"), ("", "")])
+def test_a_repeated_hour_is_two_readings(product, offsets):
+    report = product.load(rows(f"2023-11-05 01:00{offsets[0]},40", f"2023-11-05 01:00{offsets[1]},30"), *TORONTO)
+    assert clock(product) == {"01:00-04:00": 40, "01:00-05:00": 30}
+    assert any("in the file's order" in note for note in report["notes"]) == (not offsets[0])
+
+
+def test_a_repeated_hour_given_once_is_its_first_occurrence(product):
+    report = product.load(rows("2023-11-05 00:00,1", "2023-11-05 01:00,40", "2023-11-05 02:00,2"), *TORONTO)
+    assert clock(product) == {"00:00-04:00": 1, "01:00-04:00": 40, "02:00-05:00": 2}
+    assert "first occurrence" in report["notes"][0]
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3, 4, 5], [5, 4, 3, 2, 1, 0], [0, 1, 3, 2, 4, 5], [0, 1, 2, 3, 4, 5] * 2])
+def test_a_repeated_hour_survives_sorting_and_repeats(product, order):
+    times = ["00:30", "01:00", "01:30", "01:00", "01:30", "02:00"]
+    product.load(rows(*(f"2023-11-05 {times[index]},{index}" for index in order)), *TORONTO)
+    assert list(product.raw().values()) == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_time_that_never_happened_is_set_aside_by_line(product):
+    report = product.load(rows(*(f"2026-03-29 {hour:02}:00,10" for hour in range(24))), *BERLIN)
+    assert (report["added"], report["set_aside"], report["set_aside_lines"][0]["line"]) == (23, 1, 4)
+    (day,) = product.export("--interval", "1d")
+    assert (day["value"], day["status"]) == ("230", "measured")
+
+
+@pytest.mark.parametrize("hour", ["{},{}", "{},{:02}", "{},{:02}:00", "{} {:02}:00"])
+def test_hours_1_to_24_are_ends(product, hour):
+    header = "date,hour,count" if "," in hour else "timestamp,count"
+    product.load("\n".join([header, *(hour.format("2022-12-31", h) + f",{h}" for h in range(1, 25))]))
+    assert clock(product) == {f"{h:02}:00+00:00": h + 1 for h in range(24)}
+    assert {stamp[:10] for _, stamp in product.raw()} == {"2022-12-31"}
+
+
+@pytest.mark.parametrize("day", ["2023-03-26", "2023-10-29"])
+def test_end_labels_from_a_real_clock_cross_its_changes(product, day):
+    times = stamps(day, 7, zone="Europe/Berlin")
+    product.load(rows(*(f"{time[:19]},{n}" for n, time in enumerate(times[1:]))), *BERLIN, "--labels", "end")
+    assert product.raw() == {("A", time): n for n, time in enumerate(times[:-1])}
+
+
+@pytest.mark.parametrize("seconds", ["", ":59"])
+def test_last_minute_labels_give_the_start(product, seconds):
+    product.load(rows(f"2023-01-01 00:14{seconds},1", f"2023-01-01 00:29{seconds},2"))
+    assert clock(product) == {"00:00+00:00": 1, "00:15+00:00": 2}
+
+
+def test_one_late_date_settles_the_order_for_the_whole_file(product, monkeypatch):
+    monkeypatch.setattr("sensors.importing.delimited.BLOCK_BYTES", 64)
+    product.load(rows(*(f"02/10/2012 {hour}:00,1" for hour in range(20)), "22/10/2012 9:00,2"))
+    assert {stamp[:10] for _, stamp in product.raw()} == {"2012-10-02", "2012-10-22"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2023-03-14T15:00:00.000Z", "2023/3/14 15:00", "14.03.2023 15:00", "14.3.23 15.00 Uhr", "3/14/2023 3:00 PM",
+        "14-Mar-23 15:00", "March 14, 2023 3:00 pm", "Tue, 14 Mar 2023 16:00:00 +0100", "14 de marzo de 2023 15:00",
+        "14 mars 2023 15h00", "202303141500", "20230314T150000", "44999.625", "1678806000", "1678806000000",
+    ],
+)  # fmt: skip
+def test_dates_as_people_write_them(product, text):
+    product.load(rows(f'"{text}",5'), "--interval", 60)
+    assert product.raw() == {("A", "2023-03-14T15:00:00+00:00"): 5}
+
+
+def test_hours_in_utc_fit_a_half_hour_zone(product):
+    product.load(wide({"A": [1, 2, 3]}), "--timezone", "Asia/Kolkata")
+    assert clock(product) == {"05:30+05:30": 1, "06:30+05:30": 2, "07:30+05:30": 3}
+
+
+def test_a_stray_time_is_set_aside(product):
+    report = product.load(wide({"A": range(20)}, minutes=15) + "2023-01-02T01:07:00+00:00,9\n")
+    assert (report["added"], report["set_aside_lines"][0]["line"]) == (20, 22)
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (["02/10/2012 08:00,1", "02/10/2012 09:00,1"], "line 2.*--date-order"),
+        (["22/10/2012 08:00,1", "10/23/2012 09:00,1"], "line 3.*not a date and time in the order dmy"),
+        (["2023-01-01 08:00,1", "2204-01-01 09:00,1"], "line 3.*over a year from now"),
+        (["2003-01-01 08:00,1", "2023-01-01 09:00,1", "2023-01-01 10:00,1"], "line 2.*year mistyped"),
+        (["2023-01-01 08:00,1", "2023-02-30 09:00,1"], "line 3.*not a date"),
+        (["2023-01-01 08:00,1"], "single time.*--interval"),
+        (["2023-01-01,1", "2023-01-02,1"], "1440 minutes apart"),
+        (["2023-01-01 00:00,1", "2023-01-01 23:00,1", "2023-01-01 24:00,1"], "--labels"),
+    ],
+)
+def test_doubtful_times_are_refused_with_the_cause(product, lines, cause):
+    with pytest.raises(InputError, match=f"file1.csv.*{cause}"):
+        product.load(rows(*lines))
