@@ -50,8 +50,8 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     table = export.table(sensor, export.Selection(*form.period(sensor.network)))
     columns = export.COLUMNS[1:]
     rows = [list(row.values()) for row in tables.records(table.select(columns)[: blocks.MOST_ROWS])] if table else []
-    dates = {name: day for name, day in form.cleaned_data.items() if day}
-    query = urlencode({"network": sensor.network.name, "sensor": sensor.code, **dates})
+
+    query = urlencode({"network": sensor.network.name, "sensor": sensor.code, **form.dates()})
     links = [
         blocks.Link(f"Download as {ending}", f"/api/v1/readings/?{query}&format={ending}") for ending in ("csv", "xlsx")
     ]

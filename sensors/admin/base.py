@@ -34,11 +34,11 @@ class Admin(ModelAdmin):
         return [*self.pages(), *super().get_urls()]
 
     def page(self, route: str, view: View, name: str, permission: str = "view") -> URLPattern:
-        """`permission` is a verb on this model, such as "change"."""
+        """`permission` is a verb on this model, such as "change", or a whole name such as "sensors.add_job"."""
         app, model = self.opts.app_label, self.opts.model_name
 
         def guarded(request: HttpRequest, **parts: Any) -> Any:
-            if not request.user.has_perm(f"{app}.{permission}_{model}"):
+            if not request.user.has_perm(permission if "." in permission else f"{app}.{permission}_{model}"):
                 raise PermissionDenied
             try:
                 return view(request, **parts)

@@ -33,6 +33,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     note: str = ""
     empty: str = "None."
+    half: bool = False
     kind = "table"
 
     @property

@@ -33,8 +33,11 @@ class PeriodForm(FilterForm):
     start = DateField(required=False, label="From")
     end = DateField(required=False, label="To")
 
+    def dates(self) -> dict[str, str]:
+        return {name: str(day) for name in ("start", "end") if (day := self.cleaned_data[name])}
+
     def period(self, network: Network) -> tuple[datetime, datetime]:
-        return periods.period(network, *(str(self.cleaned_data[name] or "") for name in ("start", "end")))
+        return periods.period(network, **self.dates())
 
 
 class NetworkPeriodForm(PeriodForm):

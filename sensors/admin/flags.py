@@ -2,11 +2,16 @@
 
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html
 
 from sensors.admin.base import ReadOnlyAdmin, local
+from sensors.admin.review import chart_link, decision_of
 from sensors.models import Flag, Gap
 from sensors.numerics.rules.evidence import duration
+from sensors.services import review
 
 
 class PeriodAdmin(ReadOnlyAdmin):
@@ -27,7 +32,35 @@ class GapAdmin(PeriodAdmin):
     list_filter = ["sensor__network", "cause"]
 
 
+def _deciding(verdict: str, description: str) -> Any:
+    def action(_: admin.ModelAdmin[Flag], request: HttpRequest, chosen: QuerySet[Flag]) -> None:
+        count = review.judge_flags(list(chosen.values_list("pk", flat=True)), verdict, request.user.pk)
+        messages.success(request, f"Recorded for {count:,} flags. Gaps and estimates are being refreshed.")
+
+    action.__name__ = verdict
+    return admin.action(action, description=description, permissions=["review"])
+
+
 @admin.register(Flag)
 class FlagAdmin(PeriodAdmin):
-    list_display = ["sensor", "since", "length", "rule", "severity", "reason"]
-    list_filter = ["sensor__network", "severity", "rule"]
+    list_display = ["sensor", "on_chart", "length", "rule", "severity", "reason", "decided"]
+    list_display_links = None
+    list_filter = ["sensor__network", "severity", "rule", ("decided_at", admin.EmptyFieldListFilter)]
+    list_select_related = ["sensor__network", "decided_by"]
+    actions = [
+        _deciding(review.ACCEPT, "Accept the readings"),
+        _deciding(review.REJECT, "Reject the readings"),
+        _deciding(review.WITHDRAW, "Withdraw the decision"),
+    ]
+
+    @admin.display(description="From (local time)", ordering="start")
+    def on_chart(self, flag: Flag) -> str:
+        link = chart_link(flag)
+        return format_html('<a class="text-primary-600" href="{}">{}</a>', link.url, link.text)
+
+    @admin.display(description="Decision")
+    def decided(self, flag: Flag) -> str:
+        return decision_of(flag)
+
+    def has_review_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("sensors.change_flag")

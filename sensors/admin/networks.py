@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import URLPattern
 
-from sensors.admin import quality
+from sensors.admin import quality, thresholds
 from sensors.admin.base import Admin, local
 from sensors.admin.jobs import JobActions
 from sensors.models import CalendarDay, Network, Station, Step
@@ -18,6 +18,8 @@ from sensors.services import stale
 class NetworkAdmin(JobActions, Admin):
     list_display = ["name", "description", "timezone", "holidays", "latest"]
     search_fields = ["name"]
+    form = thresholds.ThresholdsForm
+    fieldsets = [(None, {"fields": ["name", "description", "timezone", "holidays"]}), thresholds.FIELDSET]
 
     @admin.display(description="Readings until")
     def latest(self, network: Network) -> str:
@@ -31,7 +33,7 @@ class NetworkAdmin(JobActions, Admin):
         return bool(obj and not obj.sensors.exists()) and super().has_delete_permission(request, obj)
 
     def save_model(self, request: HttpRequest, obj: Network, form: Any, change: bool) -> None:
-        obj.save(update_fields=form.changed_data if change else None)
+        obj.save(update_fields=thresholds.changed_fields(form) if change else None)
         if set(form.changed_data) - {"name", "description"}:
             stale.mark_whole(Step.QUALITY, obj.sensors.all())
 

@@ -59,11 +59,15 @@ LAYERS: list[Callable[[Window], list[charts.Trace]]] = []
 TABS: dict[str, Tab] = {}
 
 
+def link(sensor: Sensor, tab: str) -> Link:
+    return Link(sensor.code, reverse("admin:sensors_sensor_tab", args=[sensor.pk, tab]))
+
+
 def tabs(sensor: Sensor, current: str = "") -> list[Link]:
     links = [Link("Chart", reverse("admin:sensors_sensor_change", args=[sensor.pk]), not current)]
     for name, tab in sorted(TABS.items(), key=lambda item: item[1].order):
         if tab.applies(sensor):
-            links.append(Link(tab.title, reverse("admin:sensors_sensor_tab", args=[sensor.pk, name]), name == current))
+            links.append(Link(tab.title, link(sensor, name).url, name == current))
     return links
 
 

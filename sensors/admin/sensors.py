@@ -5,7 +5,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 
-from sensors.admin import blocks, sensor_page
+from sensors.admin import blocks, review, sensor_page, thresholds
 from sensors.admin.base import Admin, local
 from sensors.admin.jobs import JobActions
 from sensors.errors import InputError
@@ -20,7 +20,11 @@ class SensorAdmin(JobActions, Admin):
     list_select_related = ["network", "station"]
     search_fields = ["code", "station__code", "station__name"]
     autocomplete_fields = ["station"]
-    fields = ["code", "network", "unit", "interval", "status", "station", "direction", "lane"]
+    form = thresholds.ThresholdsForm
+    fieldsets = [
+        (None, {"fields": ["code", "network", "unit", "interval", "status", "station", "direction", "lane"]}),
+        thresholds.FIELDSET,
+    ]
     readonly_fields = ["network", "unit", "interval"]
     change_form_outer_before_template = "admin/blocks.html"
 
@@ -36,7 +40,7 @@ class SensorAdmin(JobActions, Admin):
         return False
 
     def save_model(self, request: HttpRequest, obj: Sensor, form: Any, change: bool) -> None:
-        obj.save(update_fields=form.changed_data)
+        obj.save(update_fields=thresholds.changed_fields(form))
         if set(form.changed_data) - {"code"}:
             stale.mark_whole(Step.QUALITY, [obj])
 
@@ -45,11 +49,15 @@ class SensorAdmin(JobActions, Admin):
     ) -> HttpResponse:
         sensor = kwargs["obj"]
         chart = blocks.Chart("", {}, source=reverse("admin:sensors_sensor_chart", args=[sensor.pk]))
-        context |= {"blocks": [chart], "page_tabs": sensor_page.tabs(sensor)}
+        context |= {"blocks": [chart, *review.review_blocks(request, sensor)], "page_tabs": sensor_page.tabs(sensor)}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def pages(self) -> list[URLPattern]:
-        return [self.page("<int:pk>/chart/", chart, "chart"), self.page("<int:pk>/show/<slug:name>/", tab, "tab")]
+        return [
+            self.page("<int:pk>/chart/", chart, "chart"),
+            self.page("<int:pk>/show/<slug:name>/", tab, "tab"),
+            self.page("<int:pk>/review/", review.judge, "review", "sensors.change_flag"),
+        ]
 
 
 def chart(request: HttpRequest, pk: int) -> JsonResponse:

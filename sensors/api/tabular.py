@@ -1,12 +1,15 @@
 """Routes that answer with rows: paged JSON, streamed CSV, or xlsx."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from datetime import date, datetime
+from types import NoneType
+from typing import Any, get_args
 
 import pyarrow as pa
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
@@ -17,6 +20,14 @@ from sensors.errors import InputError
 from sensors.services import downloads, tables
 
 MOST_JSON_ROWS = 1_000_000
+FIELDS: dict[type, Any] = {
+    str: serializers.CharField,
+    int: serializers.IntegerField,
+    float: serializers.FloatField,
+    bool: serializers.BooleanField,
+    date: serializers.DateField,
+    datetime: serializers.DateTimeField,
+}
 
 
 class CsvRenderer(BaseRenderer):
@@ -25,6 +36,16 @@ class CsvRenderer(BaseRenderer):
 
 class XlsxRenderer(BaseRenderer):
     media_type, format = downloads.XLSX, "xlsx"
+
+
+def row_serializer(title: str, /, **kinds: Any) -> type[serializers.Serializer[Any]]:
+    """Describes a row by its columns' Python types."""
+
+    def field(kind: Any) -> Any:
+        base = next((each for each in get_args(kind) if each is not NoneType), kind)
+        return FIELDS[base](allow_null=base is not kind, **({"allow_blank": True} if base is str else {}))
+
+    return type(f"{title}Serializer", (serializers.Serializer,), {name: field(kind) for name, kind in kinds.items()})
 
 
 class _Records:
@@ -70,6 +91,9 @@ class TableView(GenericAPIView[Any]):
     def columns(self) -> list[str]:
         assert self.serializer_class
         return list(self.serializer_class._declared_fields)  # type: ignore[attr-defined]
+
+    def rows(self, rows: Iterable[Any]) -> list[pa.Table]:
+        return [tables.of_rows(rows, self.columns)]
 
     def get(self, request: Request) -> HttpResponseBase:
         parts = self.parts(self.query_class.of(request))

@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from sensors.api import imports, jobs, places, quality
+from sensors.api import flags, imports, jobs, places, quality
 
 router = SimpleRouter()
 router.register("networks", places.NetworkViewSet)
@@ -13,5 +13,12 @@ router.register("jobs", jobs.JobViewSet)
 urlpatterns = [
     *router.urls,
     path("gaps/", quality.GapsView.as_view()),
+    path("flags/", flags.FlagsView.as_view()),
+    path("flags/review/", flags.FlagReviewView.as_view()),
+    path("flags/review-range/", flags.RangeReviewView.as_view()),
     path("quality/", quality.QualityView.as_view()),
+    path("quality/coverage/", quality.CoverageView.as_view()),
+    path("quality/gap-lengths/", quality.GapLengthsView.as_view()),
+    path("quality/outages/", quality.OutagesView.as_view()),
+    path("quality/outlying-days/", quality.OutliersView.as_view()),
 ]

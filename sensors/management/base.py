@@ -60,6 +60,14 @@ class DataCommand(BaseCommand):
     def add_network_option(self, parser: ArgumentParser) -> None:
         parser.add_argument("--network", default=networks.DEFAULT, help="Default: %(default)s.")
 
+    def add_sensor_options(self, parser: ArgumentParser) -> None:
+        self.add_network_option(parser)
+        parser.add_argument("--sensor", action="append", default=[], help="A sensor's code; all without any.")
+
+    def add_period_options(self, parser: ArgumentParser, required: bool = False) -> None:
+        parser.add_argument("--start", default="", required=required, help="An ISO date or timestamp.")
+        parser.add_argument("--end", default="", required=required, help="A date is included, a timestamp is not.")
+
     def add_output_option(self, parser: ArgumentParser) -> None:
         parser.add_argument(
             "--output", default="-", metavar="FILE", help="A .csv or .xlsx file, or - for standard output."

@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from sensors.numerics import units
+from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Grid, local_day, midnight
 
 NAME_LENGTH = 200
@@ -45,6 +46,7 @@ class Network(models.Model):
         validators=[validate_holidays],
         help_text="An ISO country or region, such as DK or ES-MD.",
     )
+    thresholds = models.JSONField(default=dict, editable=False)
     data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
 
     class Meta:
@@ -147,6 +149,7 @@ class Sensor(models.Model):
     station = models.ForeignKey(Station, models.SET_NULL, null=True, blank=True, related_name="sensors")
     direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")
     lane = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for all lanes.")
+    thresholds = models.JSONField(default=dict, editable=False)
     data_from = models.DateTimeField("first reading", null=True, editable=False)
     data_until = models.DateTimeField("readings until", null=True, editable=False)
 
@@ -163,6 +166,10 @@ class Sensor(models.Model):
     @property
     def measure(self) -> str:
         return units.MEASURES[self.unit]
+
+    @property
+    def limits(self) -> Thresholds:
+        return Thresholds(**self.network.thresholds | self.thresholds)
 
     @property
     def grid(self) -> Grid:

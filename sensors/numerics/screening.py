@@ -1,26 +1,122 @@
-"""Runs the quality rules over a group of sensors."""
+"""Runs the quality rules over a group of sensors, each against its calendar and its peers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats
+from sensors.numerics import peers, profile, units
+from sensors.numerics.arrays import Floats, known, mean, median, otherwise, ratio, run_lengths, window_sum
 from sensors.numerics.calendar import Days
 from sensors.numerics.rules import RULES
-from sensors.numerics.rules.evidence import NOTE, Evidence, Finding, Traits
+from sensors.numerics.rules.evidence import NOTE, Evidence, Finding, Traits, cells_per_hour, day_ratio, hourly, shared
 from sensors.numerics.timeline import Timeline
 
+PEERS = 5
+LEAST_CORRELATION = 0.15
+NEARBY_DAYS, STEADY_DAYS = 21, 150
+ORDINARY_DAY = (0.7, 1.4)  # days outside these multiples of the usual do not shape it
+LONG_ZEROS_HOURS = 20  # longer than the night of a street that is shut at night
 
-def screen(timeline: Timeline, days: Days, values: Floats, traits: Sequence[Traits]) -> list[list[tuple[str, Finding]]]:
-    """For each row of `values`, the findings with their rules' names."""
-    values = values.copy()
-    usual = timeline.from_matrix(profile.usual(timeline.to_matrix(np.where(values >= 0, values, np.nan)), days))
+
+def screen(
+    timeline: Timeline, days: Days, values: Floats, traits: Sequence[Traits], change_by_year: Floats | None = None
+) -> list[list[tuple[str, Finding]]]:
+    """For each row of `values`, the findings with their rules' names.
+
+    `change_by_year` is sensors x days: the log ratio of each day's traffic to that 52 weeks before.
+    """
+    group = _Group(timeline, days, values.copy(), traits, change_by_year)
     found: list[list[tuple[str, Finding]]] = [[] for _ in traits]
-    for name, rule in RULES.items():
-        for index, findings in enumerate(found):
-            for finding in list(rule(Evidence(timeline, traits[index], values[index], usual[index]))):
-                findings.append((name, finding))
-                if finding.severity != NOTE:
-                    values[index, finding.span] = np.nan
+    evidence: list[Evidence] = []
+    for stage in sorted({check.stage for check in RULES.values()}):
+        if not evidence or group.changed:
+            evidence = group.evidence()
+        for name, check in RULES.items():
+            for index, each in enumerate(evidence):
+                if check.stage == stage and each.measure in check.measures and name not in each.limits.skipped_rules:
+                    for finding in list(check.rule(each)):
+                        found[index].append((name, finding))
+                        if finding.severity != NOTE:
+                            group.values[index, finding.span], group.changed = np.nan, True
     return found
+
+
+class _Group:
+    def __init__(
+        self, timeline: Timeline, days: Days, values: Floats, traits: Sequence[Traits], change_by_year: Floats | None
+    ) -> None:
+        self.timeline, self.days, self.values, self.traits = timeline, days, values, traits
+        self.change_by_year = np.full((len(values), len(days)), np.nan) if change_by_year is None else change_by_year
+        self.changed = False
+        alike = profile.likeness(days, days)
+        np.fill_diagonal(alike, 0)
+        self.nearby, self.steady = (alike * profile.nearness(days, days, scale) for scale in (NEARBY_DAYS, STEADY_DAYS))
+
+    def evidence(self) -> list[Evidence]:
+        self.changed = False
+        timeline, plausible = self.timeline, self._plausible()
+        usual, steady = self._profile(self.nearby, plausible), self._profile(self.steady, plausible)
+        counted, due = (hourly(timeline, each) for each in shared(plausible, usual))
+        # Quiet hours are damped, since their ratios are mostly counting noise.
+        damping = 10 + 0.1 * mean(due, axis=1)[:, None]
+        departure = np.where(due > 0, np.log((counted + damping) / (due + damping)), np.nan)
+        counted, due = (0.5 * each + 0.5 * window_sum(each, 1, 1) for each in (counted, due))
+        moved = np.where(known(departure), np.log((counted + 5) / (due + 5)), np.nan)
+        by_day = np.log(np.maximum(day_ratio(timeline, plausible, steady), 0.01))
+        closeness = peers.correlations(np.clip(departure, -0.4, 0.4))
+        ways, made = self._ways(steady), []
+        for index, traits in enumerate(self.traits):
+            chosen = np.argsort(-closeness[index], kind="stable")[:PEERS]
+            chosen = chosen[closeness[index, chosen] >= LEAST_CORRELATION]
+            together = np.exp(_following(departure[index], departure[chosen]) * _consensus(moved[chosen]))
+            yearly = np.array([self.change_by_year[index], median(self.change_by_year[chosen], axis=0)])
+            made.append(
+                Evidence(
+                    timeline, self.days, traits, self.values[index], usual[index], steady[index],
+                    np.repeat(together, cells_per_hour(timeline))[: len(timeline)], len(chosen),
+                    _consensus(by_day[chosen]), yearly, ways.get(index),
+                )
+            )  # fmt: skip
+        return made
+
+    def _plausible(self) -> Floats:
+        values = np.where(self.values >= 0, self.values, np.nan)
+        for row in values:
+            present = np.flatnonzero(known(row))
+            row[present[run_lengths(row[present] == 0) >= LONG_ZEROS_HOURS * cells_per_hour(self.timeline)]] = np.nan
+        return values
+
+    def _profile(self, weights: Floats, values: Floats) -> Floats:
+        timeline, matrix = self.timeline, self.timeline.to_matrix(values)
+        first = profile.weighted_days(weights, matrix)
+        level = ratio(*(np.nansum(each, axis=2, keepdims=True) for each in shared(matrix, first)))
+        odd = (level < ORDINARY_DAY[0]) | (level > ORDINARY_DAY[1]) | (matrix > 4 * first + 20)
+        second = profile.weighted_days(weights, np.where(odd, np.nan, matrix)) if odd.any() else first
+        return timeline.from_matrix(profile.close_holes(otherwise(second, first)))
+
+    def _ways(self, steady: Floats) -> dict[int, Floats]:
+        """For the sensors of stations with two directions: both directions' totals."""
+        stations: dict[object, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for index, traits in enumerate(self.traits):
+            if traits.station and traits.direction and units.MEASURES[traits.unit] == units.VOLUME:
+                stations[traits.station][traits.direction].append(index)
+        ways: dict[int, Floats] = {}
+        for sides in (list(directions.values()) for directions in stations.values() if len(directions) == 2):
+            parts = [[index for index in side if not self.traits[index].lane][:1] or side for side in sides]
+            totals = np.array([[each[part].sum(axis=0) for part in parts] for each in (self.values, steady)])
+            ways |= dict.fromkeys(sides[0], totals) | dict.fromkeys(sides[1], totals[:, ::-1])
+        return ways
+
+
+def _consensus(rows: Floats) -> Floats:
+    """The median, which one faulty peer cannot move; of two, the one that departs less."""
+    if len(rows) == 2:
+        return np.asarray(np.where((np.abs(rows[0]) < np.abs(rows[1])) | np.isnan(rows[1]), rows[0], rows[1]))
+    return median(rows, axis=0)
+
+
+def _following(own: Floats, others: Floats) -> float:
+    """How strongly a sensor follows its peers: an office street empties more on a holiday than a ring road."""
+    own, together = shared(np.clip(own, -1, 1), _consensus(others))
+    return float(np.clip((np.nansum(own * together) + 1) / (np.nansum(together**2) + 1), 0.6, 1.5))

@@ -96,4 +96,9 @@ def _signatures(sensors: list[Sensor], until: date) -> Floats:
         parts.append(mean(values.reshape(len(values), -1, step), axis=2))
     hourly = np.concatenate(parts)
     shapes = np.clip(ratio(hourly, mean(hourly, axis=1)[:, None]), 0, 4)
-    return np.nan_to_num(shapes - mean(shapes, axis=0))
+    shapes = np.nan_to_num(shapes - mean(shapes, axis=0))
+    # A station's lanes and directions share one signature, which keeps them together.
+    _, place = np.unique([sensor.station_id or -sensor.pk for sensor in sensors], return_inverse=True)
+    sums = np.zeros((place.max() + 1, shapes.shape[1]))
+    np.add.at(sums, place, shapes)
+    return np.asarray((sums / np.bincount(place)[:, None])[place])

@@ -24,6 +24,6 @@ def known_at(group: Group, origin: datetime, days: int) -> Panel:
             if timeline.first < last
             else {}
         )
-        flags = {s.pk: [f for f in flags[s.pk] if f.decision] + then.get(s.pk, []) for s in group.sensors}
+        flags = {s.pk: [f for f in flags[s.pk] if f.decided_at] + then.get(s.pk, []) for s in group.sensors}
     judged = (series.judged(s, timeline, raw[i], marks[i], flags[s.pk]) for i, s in enumerate(group.sensors))
     return group.panel(timeline, [each.measured for each in judged])

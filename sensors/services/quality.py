@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Max, Min
 
 from sensors.models import Coverage, Flag, Gap, Network, Sensor, Stale, Step
 from sensors.models.bulk import copy_rows, delete_days
@@ -44,23 +43,34 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> int:
     return count
 
 
-def _days_to_judge(group: Group, row: Stale) -> tuple[date, date]:
-    """The stale days, widened until they cut no flag in two."""
-    first, last = row.first_day - REACH, row.last_day + REACH
-    flags = Flag.objects.filter(sensor_id=row.sensor_id, decision="")
+def _widened(sensor: Sensor, first: date, last: date, found: Sequence[Flag] = ()) -> tuple[date, date]:
+    """These days, widened until they cut none of the rules' flags in two, stored or newly found."""
     while True:
-        ends = flags.overlapping(*group.network.period_of(first, last)).aggregate(Min("start"), Max("end"))
-        reached = group.network.days_of(*ends.values()) if ends["start__min"] else (first, last)
-        if reached[0] >= first and reached[1] <= last:
-            return first, last
-        first, last = min(first, reached[0]), max(last, reached[1])
+        start, end = sensor.network.period_of(first, last)
+        stored = sensor.flags.overlapping(start, end).filter(decided_at=None).values_list("start", "end")
+        cut = [
+            (start, end),
+            *stored,
+            *((flag.start, flag.end) for flag in found if flag.start < end and flag.end > start),
+        ]
+        reached = sensor.network.days_of(min(each[0] for each in cut), max(each[1] for each in cut))
+        if reached == (first, last):
+            return reached
+        first, last = reached
 
 
 def _assess(group: Group, rows: list[Stale]) -> int:
-    days = {row.sensor_id: _days_to_judge(group, row) for row in rows}
-    first = max(min(first for first, _ in days.values()), group.first_day)
-    last = min(max(last for _, last in days.values()), group.last_day)
-    found = detection.detect(group, first, last) if first <= last else {}
+    by_id = {sensor.pk: sensor for sensor in group.sensors}
+    days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
+    found: dict[int, list[Flag]] = {}
+    judged = (date.max, date.min)
+    while True:
+        days = {pk: _widened(by_id[pk], *span, found.get(pk, ())) for pk, span in days.items()}
+        first = max(min(first for first, _ in days.values()), group.first_day)
+        last = min(max(last for _, last in days.values()), group.last_day)
+        if first > last or (judged[0] <= first and last <= judged[1]):
+            break
+        found, judged = detection.detect(group, first, last), (first, last)
     with transaction.atomic():
         claimed = stale.claim(rows)
         sensors = [sensor for sensor in group.sensors if sensor.pk in claimed]
@@ -86,7 +96,7 @@ def _replace_flags(sensor: Sensor, period: tuple[datetime, datetime], found: lis
 
     stored = list(sensor.flags.overlapping(*period))
     free = [period]
-    for decided in (flag for flag in stored if flag.decision):
+    for decided in (flag for flag in stored if flag.decided_at):
         pieces = (p for start, end in free for p in ((start, min(end, decided.start)), (max(start, decided.end), end)))
         free = [(start, end) for start, end in pieces if start < end]
     wanted = [
@@ -104,7 +114,7 @@ def _replace_flags(sensor: Sensor, period: tuple[datetime, datetime], found: lis
     ]
     keep, have = {identity(flag) for flag in wanted}, {identity(flag) for flag in stored}
     if gone := [flag.pk for flag in stored if identity(flag) not in keep]:
-        Flag.objects.filter(pk__in=gone, decision="").delete()
+        Flag.objects.filter(pk__in=gone, decided_at=None).delete()
     return [flag for flag in wanted if identity(flag) not in have]
 
 

@@ -18,10 +18,11 @@ STANDINGS: dict[str, Standing] = {
 }
 
 
-def flags_on(sensors: Sequence[Sensor], timeline: Timeline) -> dict[int, list[Flag]]:
+def flags_on(sensors: Sequence[Sensor], timeline: Timeline, decided: bool = False) -> dict[int, list[Flag]]:
     by_sensor = defaultdict(list)
     period = timeline.period(slice(0, len(timeline)))
-    for flag in Flag.objects.overlapping(*period).filter(sensor__in=sensors).order_by():
+    flags = Flag.objects.overlapping(*period).filter(sensor__in=sensors).order_by()
+    for flag in flags.exclude(decided_at=None) if decided else flags:
         by_sensor[flag.sensor_id].append(flag)
     return by_sensor
 

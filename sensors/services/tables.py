@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -32,8 +31,11 @@ def repeated(word: str, count: int) -> pa.Array:
 
 
 def of_rows(rows: Iterable[Any], columns: Sequence[str]) -> pa.Table:
-    """From dataclasses or dicts."""
-    records = [row if isinstance(row, dict) else asdict(row) for row in rows]
+    """From dataclasses, dicts, or tuples in the columns' order."""
+    records = [
+        dict(zip(columns, row, strict=True)) if isinstance(row, tuple) else getattr(row, "__dict__", row)
+        for row in rows
+    ]
     return pa.table({column: [record[column] for record in records] for column in columns})
 
 

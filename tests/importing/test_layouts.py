@@ -107,8 +107,12 @@ def test_bast(product):
     product.load(header + "".join(f"4711; 5001;210304;4;{h};{v:5};{k};   {int(h)};-;  1\n" for h, v, k in rows))
     assert seen(product)[0][:2] == ("5001-KFZ_R1", "2021-03-04T00:00")
     assert [row[2:] for row in seen(product)[:5]] == [
-        ("50", "measured", ""), ("", "missing", ""), ("999", "missing", "source"), ("40", "imputed", "source"), ("30", "measured", ""),
-    ]  # fmt: skip
+        ("50", "measured", ""),
+        ("", "missing", ""),
+        ("999", "missing", "source"),
+        ("40", "imputed", "source"),
+        ("30", "measured", ""),
+    ]
     assert list(Sensor.objects.values_list("station__code", "direction")) == [("5001", "1"), ("5001", "2")]
 
 

@@ -10,10 +10,8 @@ class Command(DataCommand):
     help = "Write readings, with their flags and any estimates, as CSV."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        self.add_network_option(parser)
-        parser.add_argument("--sensor", action="append", default=[], help="A sensor's code; all without any.")
-        parser.add_argument("--start", default="", help="An ISO date or timestamp.")
-        parser.add_argument("--end", default="", help="A date is included, a timestamp is not.")
+        self.add_sensor_options(parser)
+        self.add_period_options(parser)
         parser.add_argument("--interval", default="", choices=export.INTERVALS, help="Totals by hour, day or month.")
         parser.add_argument("--coverage", action="store_true", help="Add a column with the share that was measured.")
         self.add_output_option(parser)

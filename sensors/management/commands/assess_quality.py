@@ -1,4 +1,4 @@
-from dataclasses import fields
+from argparse import ArgumentParser
 from typing import Any
 
 from sensors.management.base import JobCommand
@@ -7,10 +7,15 @@ from sensors.services import networks, periods, quality_report, tables
 
 
 class Command(JobCommand):
-    help = "Find gaps and faults, and print each sensor's coverage."
+    help = "Find gaps and faults, and write the quality report as CSV."
     kind = "assess_quality"
 
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        self.add_period_options(parser)
+        self.add_output_option(parser)
+
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
-        rows = quality_report.by_sensor(networks.sensors_of(network, options["sensor"] or ()), *periods.ALWAYS)
-        columns = [field.name for field in fields(quality_report.SensorQuality)]
-        self.write_tables(columns, [tables.of_rows(rows, columns)])
+        sensors = networks.sensors_of(network, options["sensor"] or ())
+        rows = quality_report.by_sensor(sensors, *periods.period(network, options["start"], options["end"]))
+        self.write_tables(quality_report.COLUMNS, [tables.of_rows(rows, quality_report.COLUMNS)], options["output"])

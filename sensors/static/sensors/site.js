@@ -8,6 +8,7 @@ function draw(chart, figure) {
     margin: { l: 50, r: 10, t: 30, b: 40 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     font: { color: getComputedStyle(chart).color, family: "inherit" },
+    selectdirection: "h",
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     ...figure.layout,
@@ -37,7 +38,18 @@ async function zoomable(chart) {
 
   await load(location.search);
   chart.on("plotly_relayout", (change) => "xaxis.range[0]" in change && show(...shown()));
+  chart.on("plotly_selected", (selection) => {
+    if (!selection?.range) return;
+    const [start, end] = selection.range.x.map(millisecondsOf).sort((a, b) => a - b);
+    document.querySelector(".blocks [name=start]").value = textOf(start);
+    document.querySelector(".blocks [name=end]").value = textOf(end);
+  });
   chart.parentElement.querySelector("[data-zoom]").addEventListener("click", ({ target }) => {
+    if ("select" in target.dataset) {
+      chart.dataset.dragmode = chart.dataset.dragmode === "select" ? "zoom" : "select";
+      target.setAttribute("aria-pressed", chart.dataset.dragmode === "select");
+      return Plotly.relayout(chart, { dragmode: chart.dataset.dragmode });
+    }
     const { days, move } = target.dataset;
     const [start, end] = shown();
     const middle = Math.round((start + end) / 2 / DAY) * DAY;

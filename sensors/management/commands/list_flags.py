@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from sensors.management.base import DataCommand
+from sensors.services import flag_rows, networks, periods, quality
+
+
+class Command(DataCommand):
+    help = "Write the flags, with their reasons and decisions, as CSV."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_sensor_options(parser)
+        self.add_period_options(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        network = networks.named(options["network"])
+        sensors, period = (
+            networks.sensors_of(network, options["sensor"]),
+            periods.period(network, options["start"], options["end"]),
+        )
+        quality.refresh(sensors)
+        self.write_tables(flag_rows.FLAG_COLUMNS, flag_rows.flags(sensors, *period))
