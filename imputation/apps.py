@@ -7,4 +7,7 @@ class ImputationConfig(AppConfig):
     def ready(self) -> None:
         from sensors.services.jobs import KINDS, Kind
 
+        KINDS["evaluate_imputation"] = Kind(
+            "Compare imputers", "imputation.services.evaluation.evaluate_job", "imputation.forms.EvaluationForm"
+        )
         KINDS["impute"] = Kind("Fill gaps", "imputation.services.filling.impute_job", "imputation.forms.ImputeForm")

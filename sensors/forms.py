@@ -36,6 +36,32 @@ class ListField(forms.Field):
         return texts
 
 
+class NumbersField(ListField):
+    def __init__(self, least: float, most: float, **options: Any) -> None:
+        super().__init__(**options)
+        self.number = forms.FloatField(min_value=least, max_value=most)
+
+    def clean(self, value: Any) -> list[float]:
+        return [self.number.clean(part) for text in super().clean(value) for part in text.replace(",", " ").split()]
+
+
+class SeveralChoicesField(forms.MultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def to_python(self, value: Any) -> list[str]:
+        names = (name for item in ListField().to_python(value) for name in item.split(","))
+        return list(dict.fromkeys(names))
+
+
+def methods_field(names: Iterable[str]) -> forms.Field:
+    return SeveralChoicesField(
+        required=False,
+        choices=choices(names),
+        label="Methods",
+        help_text="The methods to compare; a usual set without any.",
+    )
+
+
 class TimeField(forms.CharField):
     """An ISO date or timestamp. It stays text until the network's time zone is known."""
 
@@ -50,6 +76,8 @@ class TimeField(forms.CharField):
 
 class ParametersForm(forms.Form):
     """Fields that are left out take their initial values."""
+
+    folded: list[str] = []  # shown in the admin under "More options"
 
     def parameters(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if value not in ("", None, [])}

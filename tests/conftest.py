@@ -1,5 +1,6 @@
 import pytest
 from django.contrib.auth.models import Group, User
+from django.core.cache import caches
 from django.test import Client
 from hypothesis import HealthCheck, settings
 
@@ -26,6 +27,7 @@ def django_db_modify_db_settings():
 
 @pytest.fixture
 def product(db, tmp_path):
+    caches["models"].clear()
     return Product(tmp_path)
 
 

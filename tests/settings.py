@@ -9,9 +9,6 @@ for name in ("DATABASE_URL", "CELERY_BROKER_URL"):
     os.environ.pop(name, None)
 os.environ["TRAFFICSITE_HOME"] = tempfile.mkdtemp(prefix="trafficsite-test-")
 atexit.register(shutil.rmtree, os.environ["TRAFFICSITE_HOME"], ignore_errors=True)
-# The tests run side by side, and would only fight over the cores.
-os.environ.setdefault("OMP_NUM_THREADS", "1")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from trafficsite.settings import *  # noqa: E402, F403
 

@@ -1,3 +1,9 @@
+import os
+
+# Work is spread over processes. Libraries that start a thread per core as well only fight each other.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from trafficsite.celery import app as celery_app
 
 __all__ = ["celery_app"]

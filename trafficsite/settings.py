@@ -86,6 +86,12 @@ WATCH_FOLDER = Path(os.environ.get("TRAFFICSITE_INBOX") or home.folder("inbox"))
 DATA_UPLOAD_MAX_NUMBER_FILES = 1_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    # Fitted models, which are fitted again when they are absent.
+    "models": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": home.folder("models")},
+}
+
 TIME_ZONE = "UTC"
 USE_I18N = False
 

@@ -1,3 +1,3 @@
-from imputation.admin import readings
+from imputation.admin import evaluations, readings
 
-__all__ = ["readings"]
+__all__ = ["evaluations", "readings"]

@@ -5,6 +5,8 @@ import numpy as np
 from sensors.numerics.arrays import Ints, Mask, known, runs
 from sensors.numerics.panel import Panel
 
+MOST_MOVES = 30
+
 
 def gap_lengths(mask: Mask) -> Ints:
     """Of every stretch of True in sensors x days x slots."""
@@ -24,3 +26,21 @@ def in_stretches(panel: Panel, lengths: Ints, share: float, random: np.random.Ge
         for start, length in zip(starts, drawn, strict=True):
             row[start : start + length] = True
     return np.asarray(hidden.reshape(panel.values.shape) & known(panel.values))
+
+
+def like(panel: Panel, gaps: Mask, share: float, random: np.random.Generator) -> Mask:
+    """About `share` of the cells, in the pattern of these gaps.
+
+    The whole pattern is moved by whole days and dealt to other sensors, so that gaps keep their
+    lengths and times of day, and those that struck many sensors at once still do.
+    """
+    hidden, present = np.zeros(gaps.shape, bool), known(panel.values)
+    for _ in range(MOST_MOVES):
+        moved = np.roll(gaps, random.integers(1, max(len(panel.days), 2)), axis=1)[random.permutation(len(gaps))]
+        more = hidden | (moved & present)
+        # A sensor keeps most of its readings at each time of day, to be estimated from.
+        bearable = (more.sum(axis=1) <= 0.4 * present.sum(axis=1) + 1).all(axis=1)
+        hidden[bearable] = more[bearable]
+        if hidden.sum() >= share * present.sum():
+            break
+    return hidden

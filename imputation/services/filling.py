@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from importlib.metadata import version
 from json import dumps, loads
 from typing import Any
 
 import numpy as np
+from django.core.cache import caches
 from django.db import transaction
 
 from imputation.models import Estimates, Filling
@@ -22,6 +24,7 @@ from sensors.services.progress import SILENT, Progress
 
 WINDOW_DAYS = 730
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
+MODEL_DAYS, MODEL_VERSION = 30, 1
 LONG_GAP = timedelta(14)
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
 
@@ -45,7 +48,7 @@ def impute_job(
 
 def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
     """Fill the stale days of those sensors that have been filled before, in the same way."""
-    outcome: dict[str, Any] = {"filled": 0, "failed": {}}
+    outcome: dict[str, Any] = {"filled": 0, "failed": {}, "reports": {}}
     if not sensors:
         return outcome
     quality.refresh(sensors, progress.part(0, 0.3))
@@ -79,7 +82,10 @@ def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str,
                 wanted[index, span] = judged[index].to_fill[span]
         panel = group.panel(timeline, [each.measured for each in judged])
         task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, options.get("seed", 0), options)
-        filled = fill(task, method)
+        filled = _fill_with_memory(group, task, method)
+        for row, windows in task.reports.items():
+            sizes = ", ".join(f"{group.sensors[other].code}: {size}" for other, size in windows.items())
+            outcome["reports"][group.sensors[row].code] = f"Window sizes: {sizes}"
         for index, sensor in enumerate(group.sensors):
             answered = wanted[index] & known(timeline.from_matrix(filled.estimate.value[index]))
             new += _rows(sensor, timeline, filled, index, answered)
@@ -90,6 +96,20 @@ def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str,
         claimed = stale.claim(rows)
         delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])
         copy_rows(Estimates, COLUMNS, (row for row in new if row[0] in claimed))
+
+
+def _fill_with_memory(group: Group, task: Task, method: str) -> Filled:
+    """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
+    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, version("scikit-learn"), MODEL_VERSION)
+    key, size, today = "-".join(map(str, kind)), int(known(task.panel.values).sum()), task.panel.days.number[-1]
+    learnt_from, learnt_on, memory = caches["models"].get(key) or (0, today, {})
+    if size <= 2 * learnt_from and today - learnt_on <= MODEL_DAYS:
+        task.memory.update(memory)
+    fresh = not task.memory
+    filled = fill(task, method)
+    if fresh and task.memory:
+        caches["models"].set(key, (size, today, task.memory), None)
+    return filled
 
 
 def _context(group: Group, sensor_ids: list[int], first: date, last: date) -> Timeline | None:

@@ -100,6 +100,15 @@ def show(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
+def described(entries: dict[str, Any]) -> dict[str, Any]:
+    """A job's plain parameters or results, as facts."""
+    return {
+        name.replace("_", " ").capitalize(): ", ".join(map(show, value))[:300] if isinstance(value, list) else value
+        for name, value in entries.items()
+        if not isinstance(value, dict) and name != "files"
+    }
+
+
 def percent(share: float | None) -> str:
     return "-" if share is None or share != share else f"{share:.1%}"
 

@@ -12,7 +12,7 @@ from django.utils.html import format_html
 
 from sensors.admin import blocks
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
-from sensors.forms import form_of
+from sensors.forms import ParametersForm, form_of
 from sensors.models import Job, Network, Sensor
 from sensors.services import jobs, networks
 
@@ -60,12 +60,14 @@ def _start_form(kind: str) -> Any:
     return type("StartForm", (form_of(kind),), {"network": network, "field_order": ["network"]})
 
 
-def _start_page(request: HttpRequest, kind: str, form: forms.Form) -> HttpResponse:
+def _start_page(request: HttpRequest, kind: str, form: ParametersForm) -> HttpResponse:
     def url(name: str) -> str:
         return reverse("admin:sensors_job_start", args=[name])
 
     tabs = [blocks.Link(each.title, url(name), name == kind) for name, each in jobs.KINDS.items() if each.form]
-    return blocks.page(request, "Run a job", [blocks.Form("", form, {"queue": "Run"}, url=url(kind))], tabs)
+    return blocks.page(
+        request, "Run a job", [blocks.Form("", form, {"queue": "Run"}, url=url(kind), folded=form.folded)], tabs
+    )
 
 
 def start(request: HttpRequest, kind: str) -> HttpResponse:
@@ -84,11 +86,7 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=object_id)
     facts: dict[str, Any] = {"State": job.get_state_display(), "Network": job.network, "Asked by": job.user}
     facts |= {"Started": local(job.network, job.started_at), "Finished": local(job.network, job.finished_at)}
-    for name, value in job.parameters.items():
-        if not isinstance(value, dict) and name != "files":
-            facts[name.replace("_", " ").capitalize()] = (
-                ", ".join(map(str, value))[:300] if isinstance(value, list) else value
-            )
+    facts |= blocks.described(job.parameters)
     parts: list[blocks.Block] = [blocks.Facts("", facts)]
     if job.error:
         parts.append(blocks.Text("Why it failed", job.error))
@@ -99,13 +97,11 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponse:
     if job.finished and job.kind in RESULT_PAGES:
         parts += RESULT_PAGES[job.kind](request, job)
     elif job.result:
-        parts.append(
-            blocks.Facts(
-                "Result", {k.replace("_", " ").capitalize(): v for k, v in job.result.items() if k != "failed"}
-            )
-        )
+        parts.append(blocks.Facts("Result", blocks.described(job.result)))
     if job.result and job.result.get("failed"):
         parts.append(blocks.Table("Sensors that failed", ["Sensor", "Reason"], list(job.result["failed"].items())))
+    if job.result and job.result.get("reports"):
+        parts.append(blocks.Table("What the method chose", ["Sensor", "Choice"], list(job.result["reports"].items())))
     watch = "" if job.finished else blocks.Link.to(job, page="progress").url
     return blocks.page(request, f"Job {job.pk}: {title_of(job)}", parts, watch=watch)
 

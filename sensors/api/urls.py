@@ -1,13 +1,14 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from sensors.api import flags, imports, jobs, places, quality
+from sensors.api import evaluations, flags, imports, jobs, places, quality
 
 router = SimpleRouter()
 router.register("networks", places.NetworkViewSet)
 router.register("stations", places.StationViewSet)
 router.register("sensors", places.SensorViewSet)
 router.register("imports", imports.ImportViewSet)
+router.register("evaluations", evaluations.EvaluationViewSet)
 router.register("jobs", jobs.JobViewSet)
 
 urlpatterns = [

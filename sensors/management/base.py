@@ -26,7 +26,8 @@ def add_form_options(parser: ArgumentParser, form: type[ParametersForm]) -> None
             details["action"] = "store_true"
         elif isinstance(field, ListField | forms.MultipleChoiceField):
             details["action"] = "append"
-        if isinstance(field, forms.ChoiceField):
+            details["help"] += " Repeat it for several."
+        elif isinstance(field, forms.ChoiceField):
             details["choices"] = [value for value, _ in field.widget.choices if value]
         parser.add_argument(f"--{name.replace('_', '-')}", required=field.required and field.initial is None, **details)
 

@@ -1,3 +1,4 @@
+from sensors.models.evaluations import Evaluation
 from sensors.models.imports import Import, ImportChange, SavedMapping
 from sensors.models.jobs import Job
 from sensors.models.networks import CalendarDay, Network, Sensor, Station
@@ -7,6 +8,7 @@ from sensors.models.readings import Readings, Stale, Step
 __all__ = [
     "CalendarDay",
     "Coverage",
+    "Evaluation",
     "Flag",
     "Gap",
     "Import",

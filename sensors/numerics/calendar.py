@@ -29,6 +29,7 @@ class Days:
     number: Ints
     weekday: Ints  # Monday is 0
     month: Ints
+    day_of_month: Ints
     day_of_year: Ints
     holiday: Ints  # a Holiday
     school_holiday: Mask
@@ -79,6 +80,7 @@ class Calendar:
             number=day_number(dates[0]) + np.arange(len(dates)),
             weekday=weekday,
             month=np.array([day.month for day in dates]),
+            day_of_month=np.array([day.day for day in dates]),
             day_of_year=np.array([day.timetuple().tm_yday for day in dates]),
             holiday=holiday,
             school_holiday=np.array([day in self.school_holidays for day in dates]),

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, ratio
+from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, nearest_known, otherwise, ratio
 from sensors.numerics.calendar import SUNDAY, Days
+from sensors.numerics.panel import Panel
+
+FADE_HOURS = 2  # how long a departure from the usual day tends to last
 
 
 def likeness(wanted: Days, past: Days) -> Floats:
@@ -53,3 +56,23 @@ def usual(values: Floats, days: Days, scale: float = 21) -> Floats:
     weights = likeness(days, days) * nearness(days, days, scale)
     np.fill_diagonal(weights, 0)
     return weighted_days(weights, values)
+
+
+def rough(panel: Panel) -> Floats:
+    """The usual day for every cell. A sensor with a single day has that day as its usual."""
+    base = close_holes(usual(panel.values, panel.days))
+    return base if known(base).all() else otherwise(base, close_holes(np.where(known(base), np.nan, panel.values)))
+
+
+def bent(panel: Panel, base: Floats | None = None) -> Floats:
+    """A profile, the usual one by default, bent to meet the nearest readings on each side of every cell."""
+    flat = (rough(panel) if base is None else base).reshape(panel.series.shape)
+    departure = panel.series - flat
+    positions, fade = np.arange(panel.length), panel.slots_in(FADE_HOURS)
+    pull, weight = np.zeros(flat.shape), np.ones(flat.shape)
+    for edge in nearest_known(departure):
+        value = np.take_along_axis(departure, np.clip(edge, 0, panel.length - 1), axis=1)
+        closeness = np.exp(-np.maximum(np.abs(edge - positions), 1) / fade)
+        trust = np.where(np.isnan(value), 0, closeness / (1 - closeness))
+        pull, weight = pull + trust * np.nan_to_num(value), weight + trust
+    return np.asarray((flat + pull / weight).reshape(panel.values.shape))

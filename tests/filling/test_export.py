@@ -23,7 +23,7 @@ def test_half_an_hour_is_a_full_hour_only_as_a_labelled_estimate(product):
     assert (hour["value"], hour["status"], hour["raw"], hour["coverage"]) == ("", "missing", "200", "0.5")
     product.run("impute")
     hour = product.export("--interval", "1h", "--coverage")[0]
-    assert (hour["value"], hour["status"], hour["method"], hour["coverage"]) == ("400", "imputed", "auto", "0.5")
+    assert (hour["value"], hour["status"], hour["method"], hour["coverage"]) == ("400", "imputed", "profile", "0.5")
 
 
 def test_an_end_date_is_included_and_an_end_timestamp_is_not(product):

@@ -48,3 +48,22 @@ def test_estimates_of_a_rate_are_rates(product):
     product.load(wide({"A": [400, 404, 396, None, 404, 396, 400]}, minutes=15), "--unit", "veh/h")
     product.run("impute")
     assert column(product.export(), "value")[3] == pytest.approx(400, abs=8)
+
+
+def test_a_new_day_is_filled_from_recent_weeks_without_fitting_again(product, monkeypatch):
+    values = city(days=201, sensors=2).values
+    values[0, 50], values[0, 200, 8:12] = np.nan, np.nan
+    product.load(wide(named(values[:, :200])))
+    product.run("impute")
+    before = product.export("--end", "2023-03-01")
+    monkeypatch.setattr("imputation.numerics.imputers.auto._train", lambda *_: pytest.fail("fitted again"))
+    product.load(wide(named(values[:, 200]), "2023-07-21"))
+    assert "Made 4 estimates" in product.run("impute")
+    assert product.export("--end", "2023-03-01") == before
+
+
+def test_another_method_replaces_the_estimates(product):
+    product.load(wide({"A": [10, None, 30, 80]}))
+    for method, value in (("linear", "20"), ("mean", "40")):
+        product.run("impute", "--method", method)
+        assert [product.export()[1][name] for name in ("value", "method")] == [value, method]

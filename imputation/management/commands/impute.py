@@ -9,4 +9,6 @@ class Command(JobCommand):
     kind = "impute"
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
+        for code, report in result["reports"].items():
+            self.stdout.write(f"Sensor {code}. {report}")
         self.stdout.write(f"Made {result['filled']:,} estimates; {result['sensors']:,} sensors are up to date.")

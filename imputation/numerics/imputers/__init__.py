@@ -5,8 +5,24 @@ from pkgutil import resolve_name
 from imputation.numerics.task import Imputer
 
 IMPUTERS = {
-    "auto": "profile:profile",
-    "profile": "profile:profile",
+    "auto": "auto:auto",
+    "profile": "simple:profile",
+    "constant": "simple:constant",
+    "mean": "simple:mean",
+    "median": "simple:median",
+    "linear": "simple:linear",
+    "mdv": "simple:mdv",
+    "mdv_history": "simple:mdv_history",
+    "nearest_day": "patterns:nearest_day",
+    "cluster": "patterns:cluster",
+    "pcc": "patterns:pcc",
+    "ssc": "spatial:ssc",
+    "sso": "spatial:sso",
+    "fpca": "functional:fpca",
+    "em": "multivariate:em",
+    "mice": "multivariate:mice",
+    "knn": "multivariate:knn",
+    "forest": "multivariate:forest",
 }
 
 

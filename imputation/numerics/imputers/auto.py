@@ -1,0 +1,167 @@
+"""The default: a gradient-boosted model that weighs every clue by the kind of gap it is in.
+
+It learns on artificial gaps, half of them shaped like the network's real ones. A second model
+learns how large its errors are, and the bands are calibrated on held-out days for each kind of gap.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import HistGradientBoostingRegressor
+
+from imputation.numerics import hiding
+from imputation.numerics.clues import ESTIMATES, NOISE_NEARBY, NOISE_OVERALL, WHOLE_ESTIMATES, Clues
+from imputation.numerics.task import Task
+from sensors.numerics import day_model, profile
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, run_lengths
+from sensors.numerics.panel import BAND, Banded, Panel
+
+ROUNDS, HIDDEN_SHARE = 3, 0.2
+ROWS_PER_ROUND, FEWEST_ROWS = 80_000, 500
+GENERAL_GAP_HOURS = (0, 0, 1, 6, 24, 48)
+KIND_EDGES_HOURS = (1, 12, 24 * 7)
+KINDS = 2 * (len(KIND_EDGES_HOURS) + 1)
+FEWEST_TO_CALIBRATE = 200
+SHRINKAGE = 3.0
+
+
+@dataclass(frozen=True)
+class Model:
+    blends: Floats  # kinds x rival estimates
+    correction: Any
+    correction_share: float
+    error_size: Any
+    bands: Floats  # kinds x 2, in error sizes
+
+
+def auto(task: Task) -> Banded:
+    panel = task.panel
+    answer = np.full((3, *panel.series.shape), np.nan)
+    parts = day_model.likenesses(panel.days, panel.days)
+    weights = day_model.fit(day_model.Curves.of(panel), parts)
+    if model := task.memory.get("auto") or _train(task, parts, weights):
+        task.memory["auto"] = model
+        clues, kinds = Clues(panel, parts, weights), _kinds(panel)
+        for sensor, wanted in enumerate(task.wanted.reshape(len(kinds), -1)):
+            if len(cells := np.flatnonzero(wanted)) and known(panel.series[sensor]).any():
+                base, inputs = clues.at(sensor, cells, _focus(task))
+                blend, inputs = _blended(model.blends, inputs, kinds[sensor, cells])
+                value = base + blend + model.correction_share * model.correction.predict(inputs)
+                reach = model.bands[kinds[sensor, cells]].T * _error_size(model.error_size, inputs)
+                answer[:, sensor, cells] = np.array([value, *(value + reach)]) * clues.scale[sensor]
+    return Banded(*answer.reshape(3, *panel.values.shape))
+
+
+def _blended(blends: Floats, inputs: Array, kinds: Ints) -> tuple[Floats, Array]:
+    """The linear blend of the rival estimates, and the inputs with those estimates measured from it."""
+    blend = (blends[kinds] * inputs[:, :ESTIMATES]).sum(axis=1)
+    return blend, np.column_stack(
+        [inputs[:, :WHOLE_ESTIMATES] - blend[:, None], inputs[:, WHOLE_ESTIMATES:], blend]
+    ).astype(np.float32)
+
+
+def _fit_blends(estimates: Array, target: Floats, kinds: Ints, trust: Floats) -> Floats:
+    """A ridge regression for each kind of gap, drawn towards that for the kinds beside it."""
+    blends = []
+    for kind in range(KINDS):
+        weight = np.where(kinds == kind, 1, 0.02 ** (np.abs(kinds // 2 - kind // 2) + (kinds % 2 != kind % 2)))
+        weighted = estimates.T * (weight * trust)
+        blends.append(np.linalg.solve(weighted @ estimates + SHRINKAGE * np.eye(ESTIMATES), weighted @ target))
+    return np.array(blends)
+
+
+def _error_size(model: Any, inputs: Array) -> Floats:
+    return np.asarray(model.predict(inputs) + 1e-6)
+
+
+def _kinds(panel: Panel) -> Ints:
+    """For each missing cell, its gap's class of length, and whether most other sensors are out too."""
+    absent = ~known(panel.series)
+    lengths = np.array([run_lengths(row) for row in absent])
+    by_length = np.searchsorted([panel.slots_in(hours) for hours in KIND_EDGES_HOURS], lengths)
+    return np.asarray(2 * by_length + (absent.mean(axis=0) > 0.8))
+
+
+def _artificial_gaps(task: Task, random: np.random.Generator) -> Mask:
+    panel = task.panel
+    general = np.array([panel.slots_in(hours) for hours in GENERAL_GAP_HOURS])
+    hidden = hiding.like(panel, task.wanted, HIDDEN_SHARE / 2, random)
+    for length in np.minimum(general, max(panel.length // 20, 1)):
+        hidden |= hiding.in_stretches(panel, np.array([length]), HIDDEN_SHARE / 3 / len(general), random)
+    together = hiding.in_stretches(panel.with_values(np.zeros(panel.length)), general[3:5], HIDDEN_SHARE / 10, random)
+    return np.asarray((hidden | together) & known(panel.values))
+
+
+def _examples(task: Task, parts: Array, weights: Floats) -> list[Array]:
+    """For artificially hidden cells: the inputs, the first estimate's error, the kind of gap, and the day."""
+    panel, random, focus = task.panel, np.random.default_rng(task.seed), _focus(task)
+    batches = []
+    for _ in range(ROUNDS):
+        hidden = _artificial_gaps(task, random)
+        holed = panel.with_values(np.where(hidden, np.nan, panel.values))
+        clues, kinds = Clues(holed, parts, weights), _kinds(holed)
+        sampled = hidden & (random.random(hidden.shape) < ROWS_PER_ROUND / max(hidden.sum(), 1))
+        if task.first_day:
+            sampled[:, task.first_day :] = False  # an evaluation's answers are not to be learnt
+        for sensor, row in enumerate(sampled.reshape(len(kinds), -1)):
+            if len(cells := np.flatnonzero(row)) and known(holed.series[sensor]).any():
+                base, inputs = clues.at(sensor, cells, focus)
+                error = panel.series[sensor, cells] / clues.scale[sensor] - base
+                batches.append((inputs, error, kinds[sensor, cells], cells // panel.slots))
+    return [np.concatenate(column) for column in zip(*batches, strict=True)]
+
+
+def _worth(correction: Floats, error: Floats, day: Ints) -> float:
+    """The share of a correction to apply: its slope on held-out days, less that slope's uncertainty.
+
+    With little data the models learn mostly noise, and this falls to zero.
+    """
+    size = correction @ correction + 1e-12
+    slope = correction @ error / size
+    by_day = np.bincount(day, correction * (error - slope * correction))
+    doubt = np.linalg.norm(by_day) / size + 2 / max(np.count_nonzero(by_day), 1)
+    return float(np.clip(slope - doubt, 0, 1))
+
+
+def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
+    examples = _examples(task, parts, weights)
+    if not examples or len(examples[0]) < FEWEST_ROWS:
+        return None
+    inputs, target, kinds, day = examples
+    tested = np.isin(day, np.unique(day)[1::6])
+    if not tested.any():
+        return None
+    fitted, tame = ~tested, np.clip(target, -6 * target.std(), 6 * target.std())
+    # Noisy sensors and busy hours would otherwise drown out what the others teach.
+    trust = 1 / ((inputs[:, NOISE_NEARBY] + inputs[:, NOISE_OVERALL]).astype(float) ** 2 + 1e-9)
+    trust = np.minimum(trust / np.median(trust), 4)
+    blends = _fit_blends(inputs[fitted, :ESTIMATES], tame[fitted], kinds[fitted], trust[fitted])
+    blends *= _worth(_blended(blends, inputs[tested], kinds[tested])[0], tame[tested], day[tested])
+    blend, inputs = _blended(blends, inputs, kinds)
+    common = {"early_stopping": False, "random_state": task.seed, "max_bins": 127}
+    correction = HistGradientBoostingRegressor(
+        max_iter=140, learning_rate=0.06, max_leaf_nodes=40, min_samples_leaf=100, max_features=0.4, **common
+    ).fit(inputs[fitted], (tame - blend)[fitted], trust[fitted])
+    inputs, kinds, corrected = inputs[tested], kinds[tested], correction.predict(inputs[tested])
+    share = _worth(corrected, (tame - blend)[tested], day[tested])
+    errors = (target - blend)[tested] - share * corrected
+    error_size = HistGradientBoostingRegressor(
+        loss="gamma",
+        max_iter=40,
+        learning_rate=0.15,
+        max_leaf_nodes=12,
+        min_samples_leaf=max(40, len(errors) // 200),
+        **common,
+    ).fit(inputs, np.abs(errors) + 1e-6)
+    errors = errors / _error_size(error_size, inputs)
+    by_kind = (errors[kinds == kind] for kind in range(KINDS))
+    bands = np.array([np.quantile(each if len(each) >= FEWEST_TO_CALIBRATE else errors, BAND) for each in by_kind])
+    # Errors measured on a few days understate those on the next one.
+    return Model(blends, correction, share, error_size, bands * (1.03 + 0.5 / len(np.unique(day[tested]))))
+
+
+def _focus(task: Task) -> Floats:
+    """A weight for each day, higher near the days that have the most to fill."""
+    near = profile.nearness(task.panel.days, task.panel.days, 90) @ task.wanted.sum(axis=(0, 2))
+    return np.asarray(0.15 + near / max(near.max(), 1e-9))
