@@ -10,6 +10,13 @@ class ForecastingConfig(AppConfig):
         KINDS["refresh"] = Kind(
             "Bring up to date", "forecasting.services.pipeline.refresh_job", "sensors.forms.SensorsForm"
         )
+        KINDS["learn_patterns"] = Kind(
+            "Learn patterns", "forecasting.services.patterns.learn_job", "forecasting.forms.PatternsForm"
+        )
+        KINDS["adapt"] = Kind("Watch today's readings", "forecasting.services.patterns.adapt_job")
+        KINDS["evaluate_forecast"] = Kind(
+            "Compare forecasters", "forecasting.services.evaluation.evaluate_job", "forecasting.forms.EvaluationForm"
+        )
         KINDS["forecast"] = Kind(
             "Forecast", "forecasting.services.forecasts.forecast_job", "forecasting.forms.ForecastForm"
         )

@@ -1,10 +1,53 @@
 from django import forms
 
 from forecasting.numerics.forecasters import FORECASTERS
-from sensors.forms import SensorsForm, TimeField, choices
+from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
 
 
-class ForecastForm(SensorsForm):
+class ForecasterOptionsForm(SensorsForm):
+    weeks = forms.IntegerField(
+        required=False,
+        min_value=2,
+        max_value=52,
+        help_text="For warwick, weekly_mean and ewma: weeks of history; 8 without it.",
+    )
+    ewma_weight = forms.FloatField(
+        required=False,
+        min_value=0.01,
+        max_value=0.99,
+        help_text="For warwick and ewma: the latest week's weight; 0.3 without it.",
+    )
+
+    folded = ["weeks", "ewma_weight"]
+
+
+class ForecastForm(ForecasterOptionsForm):
     start = TimeField(help_text="An ISO date or timestamp. Nothing from then on is used.")
     end = TimeField(help_text="A date is included, a timestamp is not.")
     method = forms.ChoiceField(initial="auto", choices=choices(FORECASTERS), help_text="How to forecast.")
+
+
+class EvaluationForm(ForecasterOptionsForm):
+    method = methods_field(FORECASTERS)
+    days = forms.IntegerField(initial=7, min_value=1, max_value=1100, help_text="How many days each forecast covers.")
+    origins = forms.IntegerField(
+        initial=4, min_value=1, max_value=400, help_text="How many forecasts, one after another."
+    )
+    start = TimeField(
+        required=False, help_text="The first origin's day; without it, the last forecast ends with the data."
+    )
+    hour = forms.IntegerField(
+        required=False, min_value=0, max_value=23, help_text="The origins' hour; midnight without it."
+    )
+    classifier = SeveralChoicesField(
+        required=False,
+        choices=choices(["mlr", "mlp", "svc", "sgd", "knn"]),
+        help_text="With esnn: classifiers to replay in its place.",
+    )
+
+
+class PatternsForm(SensorsForm):
+    recluster = forms.BooleanField(required=False, help_text="Cluster the days afresh.")
+    since = TimeField(
+        required=False, help_text="The road changed on this day: cluster afresh, and forget earlier days."
+    )

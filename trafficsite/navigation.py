@@ -41,6 +41,7 @@ SIDEBAR = [
         "title": "Results",
         "items": [
             _models("Forecasts", "trending_up", "forecasting.forecast"),
+            _models("Alerts", "notifications", "forecasting.alert"),
             _models("Evaluations", "compare", "sensors.evaluation"),
             _models("Jobs", "pending_actions", "sensors.job"),
         ],

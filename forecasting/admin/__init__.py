@@ -1,3 +1,3 @@
-from forecasting.admin import forecasts
+from forecasting.admin import evaluations, forecasts, patterns
 
-__all__ = ["forecasts"]
+__all__ = ["evaluations", "forecasts", "patterns"]

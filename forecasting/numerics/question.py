@@ -21,6 +21,8 @@ class Question:
     origin_slot: int
     ahead: Days
     options: dict[str, Any] = field(default_factory=dict)
+    stored: dict[int, Any] = field(default_factory=dict)  # by row: a method's state, if it keeps one
+    details: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row: what the method has to tell
 
     @property
     def today(self) -> int:
@@ -33,7 +35,7 @@ class Question:
         before, truth = past.values.copy(), later.values.copy()
         before[:, -1, self.origin_slot :] = np.nan
         truth[:, 0, : self.origin_slot] = np.nan
-        return replace(self, history=replace(past, values=before), ahead=later.days), truth
+        return replace(self, history=replace(past, values=before), ahead=later.days, details={}), truth
 
 
 # Does what the group's sensors share, and returns a function that answers for one of them, by its

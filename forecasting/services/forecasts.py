@@ -4,19 +4,17 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
 from django.db import transaction
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from forecasting.models import Forecast
-from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.numerics.question import Question
+from forecasting.services import predicting
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
 from sensors.models.bulk import copy_rows
-from sensors.numerics.panel import Banded, CannotAnswerError
+from sensors.numerics.panel import Banded
 from sensors.services import groups, history, networks, periods, quality
-from sensors.services.groups import Group
 from sensors.services.progress import Progress
 
 LONGEST = timedelta(10 * 366)
@@ -39,12 +37,8 @@ def forecast_job(
     if not sensors or not network.data_until:
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
     quality.refresh(sensors, progress.part(0, 0.2))
+    failed = issue(sensors, method, window, options, progress.part(0.2, 1))
     origin = min(window[0], network.data_until)
-    failed: dict[str, str] = {}
-    for group in progress.part(0.2, 1).each(groups.holding(sensors, network.day_of(origin)), "Forecasting"):
-        answers = predict(group, sensors, method, origin, window, options)
-        failed |= {each.code: answer for each, answer in answers.items() if isinstance(answer, str)}
-        _store({each: a for each, a in answers.items() if isinstance(a, Banded)}, method, origin, window)
     if len(failed) == len(sensors):
         reasons = [f"Sensor {code} {reason}" for code, reason in failed.items()]
         raise InputError("\n".join([f"No forecast could be made with {method}.", *reasons[:20]]))
@@ -52,34 +46,27 @@ def forecast_job(
     return {"sensors": len(sensors) - len(failed), "method": method, **times, "failed": failed}
 
 
-def predict(
-    group: Group,
+def issue(
     sensors: Sequence[Sensor],
     method: str,
-    origin: datetime,
     window: tuple[datetime, datetime],
     options: dict[str, Any],
-) -> dict[Sensor, Banded | str]:
-    """For those of the sensors that are in the group: the window's intervals in their unit, or a reason."""
-    timeline, local = group.grid.between(*window), origin.astimezone(group.network.zone)
-    past = history.known_at(group, origin, FORECASTERS[method].history_days)
-    slot = (local.hour * 60 + local.minute) // group.grid.minutes
-    answer = FORECASTERS[method].load()(Question(past, slot, group.days(timeline), options))
-    span, wanted = timeline.span(*window), set(sensors)
-    answers: dict[Sensor, Banded | str] = {}
-    for index, sensor in enumerate(group.sensors):
-        if sensor not in wanted:
-            continue
-        try:
-            if span.start == span.stop:
-                raise CannotAnswerError("has no interval that starts in this window.")
-            days = answer(index).tidy()
-        except CannotAnswerError as reason:
-            answers[sensor] = str(reason)
-        else:
-            matrices = np.array([days.value, days.lower, days.upper]) / sensor.vehicles_per_unit
-            answers[sensor] = Banded(*timeline.from_matrix(matrices)[:, span])
-    return answers
+    progress: Progress,
+) -> dict[str, str]:
+    """Forecast and store. Returns the reasons, by code, of the sensors that got none."""
+    network, failed = sensors[0].network, dict[str, str]()
+    assert network.data_until
+    origin = min(window[0], network.data_until)
+    for group, part in progress.parts(groups.holding(sensors, network.day_of(origin))):
+        stored = None
+        # Stored patterns have seen all the data, so they serve no earlier origin.
+        if method == "esnn" and origin == network.data_until:
+            stored = import_string("forecasting.services.patterns.stored")(group, sensors, part)
+        past = history.known_at(group, origin, predicting.history_days(method, options))
+        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, part, stored)
+        failed |= answers.failed
+        _store(answers.forecasts, method, origin, window)
+    return failed
 
 
 @transaction.atomic

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,8 @@ import numpy as np
 from imputation.numerics.experiment import Experiment, Scenario
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
-from sensors.numerics import errors
 from sensors.services import evaluations, groups, networks, periods, quality, series
-from sensors.services.evaluations import Row, column, grouped
+from sensors.services.evaluations import Row, grouped
 from sensors.services.groups import Group
 from sensors.services.progress import Progress
 
@@ -33,8 +32,7 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
         chosen = sorted(chosen, key=lambda group: -len(group.sensors))[:1]
         sensors = [sensor for group in chosen for sensor in group.sensors[:MOST_SENSORS]]
     runs: list[Row] = []
-    for index, group in enumerate(chosen):
-        part = progress.part(0.05, 1).part(index / len(chosen), (index + 1) / len(chosen))
+    for group, part in progress.part(0.05, 1).parts(chosen):
         runs += _runs(group, sensors, scenarios, given, part)
     if not runs:
         raise InputError("There was nothing to hide: the period has no readings, or no real gaps to imitate.")
@@ -85,21 +83,11 @@ def _runs(
 
 def _summary(runs: list[Row]) -> Iterator[Row]:
     for (scenario, method), rows in grouped(runs, "scenario", "method").items():
-        row: Row = {"scenario": scenario, "method": method, "runs": len(rows)}
-        for score in (score for score in SCORES if score in rows[0]):
-            row[score], row[f"{score}_sd"] = errors.mean_and_spread(column(rows, score))
-        yield row | {name: float(column(rows, name).mean()) for name in ("fallback", "seconds")}
+        scores = [score for score in SCORES if score in rows[0]]
+        means = evaluations.means(rows, [*scores, "fallback", "seconds"], with_spread=scores)
+        yield {"scenario": scenario, "method": method, "runs": len(rows), **means}
 
 
 def _tests(runs: list[Row]) -> Iterator[Row]:
     for (scenario,), rows in grouped(runs, "scenario").items():
-        for ((one,), ours), ((other,), theirs) in combinations(grouped(rows, "method").items(), 2):
-            first, second = evaluations.paired(ours, theirs, "rmse", "sensor", "seed")
-            better = one if np.nansum(first) <= np.nansum(second) else other
-            yield {
-                "scenario": scenario,
-                "method": one,
-                "against": other,
-                "lower_rmse": better,
-                "p_value": errors.wilcoxon(first, second),
-            }
+        yield from ({"scenario": scenario, **test} for test in evaluations.tests(rows, "rmse", "sensor", "seed"))

@@ -9,6 +9,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
 from django.urls import reverse
+from django.utils.html import format_html
 
 MOST_ROWS = 500
 
@@ -18,6 +19,10 @@ class Link:
     text: str
     url: str
     current: bool = False
+
+    @property
+    def html(self) -> str:
+        return format_html('<a class="text-primary-600" href="{}">{}</a>', self.url, self.text)
 
     @classmethod
     def to(cls, row: Any, text: str = "", page: str = "change") -> "Link":

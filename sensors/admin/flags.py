@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.html import format_html
 
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.admin.review import chart_link, decision_of
@@ -55,8 +54,7 @@ class FlagAdmin(PeriodAdmin):
 
     @admin.display(description="From (local time)", ordering="start")
     def on_chart(self, flag: Flag) -> str:
-        link = chart_link(flag)
-        return format_html('<a class="text-primary-600" href="{}">{}</a>', link.url, link.text)
+        return chart_link(flag).html
 
     @admin.display(description="Decision")
     def decided(self, flag: Flag) -> str:

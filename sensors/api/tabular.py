@@ -1,6 +1,6 @@
 """Routes that answer with rows: paged JSON, streamed CSV, or xlsx."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from types import NoneType
 from typing import Any, get_args
@@ -17,6 +17,7 @@ from rest_framework.request import Request
 from sensors.api.paging import RowPages
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.errors import InputError
+from sensors.models import Sensor
 from sensors.services import downloads, tables
 
 MOST_JSON_ROWS = 1_000_000
@@ -94,6 +95,9 @@ class TableView(GenericAPIView[Any]):
 
     def rows(self, rows: Iterable[Any]) -> list[pa.Table]:
         return [tables.of_rows(rows, self.columns)]
+
+    def rows_by_sensor(self, query: SensorsQuery, rows: Callable[[Sensor], Iterable[Any]]) -> Iterator[pa.Table]:
+        return (tables.of_rows(rows(sensor), self.columns) for sensor in query.sensors)
 
     def get(self, request: Request) -> HttpResponseBase:
         parts = self.parts(self.query_class.of(request))

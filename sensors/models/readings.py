@@ -34,6 +34,7 @@ class Step(models.TextChoices):
 
     QUALITY = "quality"
     ESTIMATES = "estimates"
+    PATTERNS = "patterns"
     FORECASTS = "forecasts"
 
 

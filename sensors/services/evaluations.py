@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from sensors.errors import InputError
 from sensors.models import Evaluation, Network
+from sensors.numerics import errors
 from sensors.numerics.arrays import Floats
 
 Row = dict[str, Any]
@@ -54,3 +56,19 @@ def rows_of(evaluation: Evaluation, name: str) -> tuple[list[str], list[Row]]:
             return each["columns"], [dict(zip(each["columns"], row, strict=True)) for row in each["rows"]]
     names = ", ".join(each["name"] for each in evaluation.tables)
     raise InputError(f"Evaluation {evaluation.pk} has no table {name!r}. Its tables are {names}.")
+
+
+def means(rows: Sequence[Row], scores: Iterable[str], with_spread: Iterable[str] = ()) -> Row:
+    row = {}
+    for score in scores:
+        row[score], spread = errors.mean_and_spread(column(rows, score))
+        row |= {f"{score}_sd": spread} if score in with_spread else {}
+    return row
+
+
+def tests(runs: Iterable[Row], score: str, *keys: str) -> Iterator[Row]:
+    """Wilcoxon's test for each pair of methods, on an error that is paired by `keys`."""
+    for ((one,), ours), ((other,), theirs) in combinations(grouped(runs, "method").items(), 2):
+        first, second = paired(ours, theirs, score, *keys)
+        better = one if np.nansum(first - second) <= 0 else other
+        yield {"method": one, "against": other, "better": better, "p_value": errors.wilcoxon(first, second)}

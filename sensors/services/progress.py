@@ -16,6 +16,10 @@ class Progress:
     def part(self, start: float, end: float, label: str = "") -> "Progress":
         return Progress(lambda share, activity: self(start + share * (end - start), activity or label))
 
+    def parts(self, items: Sequence[_Item]) -> Iterator[tuple[_Item, "Progress"]]:
+        for index, item in enumerate(items):
+            yield item, self.part(index / len(items), (index + 1) / len(items))
+
     def each(self, items: Sequence[_Item], activity: str) -> Iterator[_Item]:
         for index, item in enumerate(items):
             self(index / len(items), activity)

@@ -40,9 +40,10 @@ def mark_whole(step: Step, sensors: Iterable[Sensor]) -> None:
     mark([step], ranges)
 
 
-def pending(step: Step, network: Network) -> dict[int, Stale]:
+def pending(step: Step, network: Network, sensors: Sequence[Sensor] | None = None) -> dict[int, Stale]:
     """By sensor id. Read this before the data, so that a change made meanwhile stays stale."""
-    return {row.sensor_id: row for row in Stale.objects.filter(step=step, sensor__network=network)}
+    rows = Stale.objects.filter(step=step, sensor__network=network)
+    return {row.sensor_id: row for row in (rows if sensors is None else rows.filter(sensor__in=sensors))}
 
 
 def claim(rows: Iterable[Stale]) -> set[int]:

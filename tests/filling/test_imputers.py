@@ -128,4 +128,4 @@ def test_auto_gains_where_there_are_clues_and_its_band_holds(days, sensors, hole
     band, truth = fill(task, "auto").estimate, np.where(task.wanted, panel.values, np.nan)
     assert errors.nrmse(truth, band.value) < gain * score(panel, task, "profile")
     assert errors.coverage(truth, band.lower, band.upper) > (0.8 if days > 4 else 0.6)
-    assert (band.upper - band.lower)[task.wanted].mean() < 0.6 * panel.values.mean()
+    assert (band.upper - band.lower)[task.wanted].mean() < 0.6 * np.nanmean(truth)

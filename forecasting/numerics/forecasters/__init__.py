@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 
 from forecasting.numerics.question import Forecaster
+from sensors.numerics.units import SPEED, TRAVEL_TIME, VOLUME
 
 
 @dataclass(frozen=True)
 class Method:
     path: str
     history_days: int
+    measures: tuple[str, ...] = (VOLUME, TRAVEL_TIME, SPEED)
 
     def load(self) -> Forecaster:
         found: Forecaster = resolve_name(f"{__name__}.{self.path}")
@@ -18,4 +20,8 @@ class Method:
 
 FORECASTERS = {
     "auto": Method("auto:auto", history_days=3 * 366),
+    "esnn": Method("esnn:esnn", history_days=2 * 366),
+    "weekly_mean": Method("weekly:weekly_mean", history_days=366),
+    "ewma": Method("weekly:ewma", history_days=366),
+    "last_year": Method("weekly:last_year", history_days=2 * 366),
 }

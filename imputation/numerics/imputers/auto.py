@@ -22,7 +22,7 @@ ROWS_PER_ROUND, FEWEST_ROWS = 80_000, 500
 GENERAL_GAP_HOURS = (0, 0, 1, 6, 24, 48)
 KIND_EDGES_HOURS = (1, 12, 24 * 7)
 KINDS = 2 * (len(KIND_EDGES_HOURS) + 1)
-FEWEST_TO_CALIBRATE = 200
+ROWS_FOR_ERROR_SIZE, FEWEST_TO_CALIBRATE = 40_000, 200
 SHRINKAGE = 3.0
 
 
@@ -120,7 +120,7 @@ def _worth(correction: Floats, error: Floats, day: Ints) -> float:
     size = correction @ correction + 1e-12
     slope = correction @ error / size
     by_day = np.bincount(day, correction * (error - slope * correction))
-    doubt = np.linalg.norm(by_day) / size + 2 / max(np.count_nonzero(by_day), 1)
+    doubt = np.linalg.norm(by_day) / size + 2 / max(int(np.count_nonzero(by_day)), 1)
     return float(np.clip(slope - doubt, 0, 1))
 
 
@@ -143,19 +143,19 @@ def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
     correction = HistGradientBoostingRegressor(
         max_iter=140, learning_rate=0.06, max_leaf_nodes=40, min_samples_leaf=100, max_features=0.4, **common
     ).fit(inputs[fitted], (tame - blend)[fitted], trust[fitted])
-    inputs, kinds, corrected = inputs[tested], kinds[tested], correction.predict(inputs[tested])
+    corrected = correction.predict(inputs[tested])
     share = _worth(corrected, (tame - blend)[tested], day[tested])
-    errors = (target - blend)[tested] - share * corrected
+    some = np.flatnonzero(fitted)[:: fitted.sum() // ROWS_FOR_ERROR_SIZE + 1]
     error_size = HistGradientBoostingRegressor(
         loss="gamma",
         max_iter=40,
         learning_rate=0.15,
         max_leaf_nodes=12,
-        min_samples_leaf=max(40, len(errors) // 200),
+        min_samples_leaf=max(100, len(some) // 200),
         **common,
-    ).fit(inputs, np.abs(errors) + 1e-6)
-    errors = errors / _error_size(error_size, inputs)
-    by_kind = (errors[kinds == kind] for kind in range(KINDS))
+    ).fit(inputs[some], np.abs(target - blend)[some] + 1e-6)
+    errors = ((target - blend)[tested] - share * corrected) / _error_size(error_size, inputs[tested])
+    by_kind = (errors[kinds[tested] == kind] for kind in range(KINDS))
     bands = np.array([np.quantile(each if len(each) >= FEWEST_TO_CALIBRATE else errors, BAND) for each in by_kind])
     # Errors measured on a few days understate those on the next one.
     return Model(blends, correction, share, error_size, bands * (1.03 + 0.5 / len(np.unique(day[tested]))))

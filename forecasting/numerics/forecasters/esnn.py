@@ -1,0 +1,25 @@
+"""Each day gets the centroid of its pattern; today gets the latest revision."""
+
+from collections.abc import Callable
+
+from forecasting.numerics import pattern_fitting
+from forecasting.numerics.patterns import source_of
+from forecasting.numerics.question import Question
+from sensors.numerics.bands import banded
+from sensors.numerics.panel import Banded
+
+
+def esnn(question: Question) -> Callable[[int], Banded]:
+    past, ahead = question.history, question.ahead
+
+    def answer(sensor: int) -> Banded:
+        values, recent = past.values[sensor], slice(-pattern_fitting.HISTORY_DAYS - 1, -1)
+        patterns = question.stored.get(sensor) or pattern_fitting.fit(values[recent], past.days[recent])
+        clusters = patterns.classify(ahead)
+        forecast = patterns.centroids[clusters]
+        if ahead.number[0] == question.today:
+            for revision in patterns.revisions(values[-1], int(clusters[0]), source_of(values, past.days))[-1:]:
+                forecast[0] = revision.profile
+        return banded(forecast, patterns.errors)
+
+    return answer

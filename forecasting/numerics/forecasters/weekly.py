@@ -1,0 +1,51 @@
+"""Baselines that repeat earlier weeks."""
+
+import numpy as np
+
+from forecasting.numerics.question import Question, with_backtested_band
+from sensors.numerics import profile
+from sensors.numerics.arrays import Floats, known, otherwise
+
+WEEKS = 8
+EWMA_WEIGHT = 0.3  # of the latest week
+YEAR = 364
+
+
+def _mean_of_weekdays(question: Question, sensor: int, weights: Floats) -> Floats:
+    """By a weight for each past day. A time of the week that was never measured takes the other days' mean."""
+    values, same = question.history.values[sensor], np.equal.outer(np.arange(7), question.history.days.weekday)
+    week = otherwise(
+        profile.weighted_days(same * weights, values), profile.weighted_days(weights[None] + 1e-12, values)
+    )
+    return profile.close_holes(week)[question.ahead.weekday]
+
+
+def _weeks_back(question: Question, sensor: int) -> Floats:
+    """Whole weeks before the sensor's last reading."""
+    numbers = question.history.days.number
+    return np.asarray(np.abs(numbers[known(question.history.values[sensor]).any(axis=1)][-1] - numbers) // 7.0)
+
+
+@with_backtested_band
+def weekly_mean(question: Question, sensor: int) -> Floats:
+    """The mean of the last eight weeks at each time of the week: WARWICK's "naive segmentation"."""
+    return _mean_of_weekdays(
+        question, sensor, (_weeks_back(question, sensor) < question.options.get("weeks", WEEKS)) * 1.0
+    )
+
+
+@with_backtested_band
+def ewma(question: Question, sensor: int) -> Floats:
+    back, weight = _weeks_back(question, sensor), question.options.get("ewma_weight", EWMA_WEIGHT)
+    return _mean_of_weekdays(question, sensor, (back < question.options.get("weeks", WEEKS)) * (1 - weight) ** back)
+
+
+@with_backtested_band
+def last_year(question: Question, sensor: int) -> Floats:
+    """The same weekday last year. Where that was not measured, the nearest such weekday stands in."""
+    past, ahead = question.history.days, question.ahead
+    source = ahead.number - YEAR * np.ceil(np.maximum(ahead.number - question.today + 1, 1) / YEAR)
+    weights = (np.equal.outer(ahead.weekday, past.weekday) + 1e-20) / (
+        0.01 + np.abs(source[:, None] - past.number)
+    ) ** 6
+    return profile.close_holes(profile.weighted_days(weights, question.history.values[sensor]))

@@ -1,0 +1,80 @@
+"""Day patterns to and from their tables."""
+
+from datetime import date
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from forecasting.models import Cluster, PatternModel
+from forecasting.numerics import pattern_names
+from forecasting.numerics.patterns import CurveSource, Patterns, source_of
+from forecasting.numerics.spiking import EvolvingSpikingClassifier
+from sensors.models import Sensor
+from sensors.models.bulk import copy_rows
+from sensors.numerics.arrays import Floats
+from sensors.numerics.bands import Spread
+from sensors.numerics.calendar import Days
+from sensors.numerics.timeline import day_from_number, day_number
+from sensors.services import networks, series
+
+STATE_VERSION = 1
+
+
+def measured_days(sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
+    timeline = sensor.grid.timeline(first, last)
+    values = timeline.to_matrix(series.load([sensor], timeline)[0].measured) * sensor.vehicles_per_unit
+    return values, networks.calendar_days(sensor.network, first, last)
+
+
+def member_source(sensor: Sensor) -> CurveSource:
+    """Reads a cluster's days only if a revision needs them, and then once."""
+
+    @cache
+    def stored(first: int, last: int) -> CurveSource:
+        return source_of(*measured_days(sensor, day_from_number(first), day_from_number(last)))
+
+    return lambda numbers: stored(min(numbers), max(numbers))(numbers)
+
+
+def load(model: PatternModel) -> tuple[Patterns, list[str]]:
+    """With the clusters' names."""
+    clusters, state = list(Cluster.objects.filter(sensor_id=model.pk)), model.state
+    patterns = Patterns(
+        [[day_number(day) for day in cluster.members] for cluster in clusters],
+        np.array([cluster.centroid for cluster in clusters]),
+        np.array([cluster.deviation for cluster in clusters]),
+        EvolvingSpikingClassifier.from_state(state["network"]),
+        state["features"],
+        np.array(state["warning_limits"]),
+        Spread(*np.array(state["errors"])) if state["errors"] else None,
+    )
+    return patterns, [cluster.name for cluster in clusters]
+
+
+def names_of(sensor: Sensor, patterns: Patterns) -> list[str]:
+    first, last = min(map(min, patterns.members)), max(map(max, patterns.members))
+    days = networks.calendar_days(sensor.network, day_from_number(first), day_from_number(last))
+    return pattern_names.names([days[np.array(numbers) - first] for numbers in patterns.members])
+
+
+def save(model: PatternModel, patterns: Patterns, names: list[str], changed: set[int] | None = None) -> None:
+    """`changed` are the clusters to write; all of them, in place of the old ones, without it."""
+    errors = patterns.errors and [each.tolist() for each in vars(patterns.errors).values()]
+    state: dict[str, Any] = {"network": patterns.classifier.to_state(), "features": patterns.features, "errors": errors}
+    model.state = model.state | state | {"version": STATE_VERSION, "warning_limits": patterns.warning_limits.tolist()}
+    model.save()
+    old = Cluster.objects.filter(sensor_id=model.pk)
+    (old if changed is None else old.filter(number__in=changed)).delete()
+    rows = (
+        (
+            model.pk,
+            number,
+            names[number],
+            [*map(day_from_number, patterns.members[number])],
+            patterns.centroids[number],
+            patterns.deviations[number],
+        )
+        for number in (range(len(names)) if changed is None else changed)
+    )
+    copy_rows(Cluster, ["sensor", "number", "name", "members", "centroid", "deviation"], rows)

@@ -1,0 +1,68 @@
+"""Asks the forecasters, with nothing but what was known at the origin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from forecasting.numerics.forecasters import FORECASTERS
+from forecasting.numerics.question import Question
+from sensors.models import Sensor
+from sensors.numerics.arrays import known
+from sensors.numerics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.timeline import Timeline
+from sensors.services.groups import Group
+from sensors.services.isolation import alone
+from sensors.services.progress import SILENT, Progress
+
+
+@dataclass
+class Answers:
+    timeline: Timeline
+    span: slice  # the window, on the timeline
+    forecasts: dict[Sensor, Banded] = field(default_factory=dict)  # over the span, in each sensor's unit
+    details: dict[Sensor, dict[str, Any]] = field(default_factory=dict)
+    failed: dict[str, str] = field(default_factory=dict)
+
+
+def history_days(method: str, options: dict[str, Any]) -> int:
+    return max(FORECASTERS[method].history_days, 7 * (int(options.get("weeks", 0)) + 4))
+
+
+def predict(
+    group: Group,
+    sensors: Sequence[Sensor],
+    method: str,
+    past: Panel,
+    times: tuple[datetime, datetime, datetime],
+    options: dict[str, Any],
+    progress: Progress = SILENT,
+    stored: dict[int, Any] | None = None,
+) -> Answers:
+    """For those of the sensors that are in the group. `times` are the origin, the start and the end."""
+    origin, *window = times
+    timeline, local = group.grid.between(*window), origin.astimezone(group.network.zone)
+    past = past.on_days(slice(-history_days(method, options) - 1, None))
+    slot = (local.hour * 60 + local.minute) // group.grid.minutes
+    question = Question(past, slot, group.days(timeline), options, stored or {})
+    answers, wanted, answer = Answers(timeline, timeline.span(*window)), set(sensors), None
+    for index, sensor in progress.each([each for each in enumerate(group.sensors) if each[1] in wanted], "Forecasting"):
+        with alone(sensor, vars(answers)):
+            if group.measure not in FORECASTERS[method].measures:
+                raise CannotAnswerError(
+                    f"measures {group.measure.replace('_', ' ')}, which {method} does not forecast."
+                )
+            if answers.span.start == answers.span.stop:
+                raise CannotAnswerError("has no interval that starts in this window.")
+            if not known(past.values[index]).any():
+                raise CannotAnswerError(
+                    f"has no sound reading before the forecast's start, in the {len(past.days)} days that are used."
+                )
+            answer = answer or FORECASTERS[method].load()(question)
+            days = answer(index).tidy()
+            matrices = np.array([days.value, days.lower, days.upper]) / sensor.vehicles_per_unit
+            answers.forecasts[sensor] = Banded(*timeline.from_matrix(matrices)[:, answers.span])
+            answers.details[sensor] = question.details.get(index, {})
+    return answers

@@ -1,0 +1,131 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from forecasting.models import Alert, Cluster, PatternModel
+from forecasting.numerics import pattern_names
+from forecasting.numerics.patterns import Patterns, calendar_features, warning_runs
+from forecasting.services import schedule
+from sensors.numerics.calendar import Calendar, Holiday
+from tests.helpers import MONDAY, city, column, days_from, run_queued, wide
+
+VALUES = city(days=130, sensors=1, minutes=30).values[0]
+SUNDAY = VALUES[69]
+
+
+def load(product, values, day, *options):
+    product.load(wide({"A": values}, np.datetime64(MONDAY) + day, 30), "--interval", 30, *options)
+
+
+@pytest.fixture
+def learnt(product):
+    load(product, VALUES[:71], 0)
+    return product.rows("learn_patterns")
+
+
+def members():
+    return sorted(day for cluster in Cluster.objects.all() for day in cluster.members)
+
+
+def test_the_six_calendar_features_around_a_tuesday_holiday():
+    calendar = Calendar({date(2023, 5, 2): (Holiday.REGIONAL, "x")}, frozenset({date(2023, 5, 3)}))
+    assert calendar_features(days_from(date(2023, 5, 1), 3, calendar)).tolist() == [
+        [1, 5, 0, 0, 1, 4],
+        [2, 5, 2, 0, 0, 5],
+        [3, 5, 0, 1, 0, 4],
+    ]
+
+
+def test_warnings_count_in_a_row_and_skip_missing_readings():
+    assert warning_runs(np.array([9, 9, 0, 9, np.nan, 9, 9]), np.zeros(7), np.ones(7)).tolist() == [1, 2, 0, 1, 0, 2, 3]
+
+
+def test_absorbing_a_day_gives_the_mean_and_deviation_of_all_members():
+    patterns = Patterns.of_clusters(VALUES[:3], np.arange(3), np.zeros(3, int))
+    patterns.absorb(3, VALUES[3], 0)
+    np.testing.assert_allclose(
+        [patterns.centroids[0], patterns.deviations[0]], [VALUES[:4].mean(axis=0), VALUES[:4].std(axis=0, ddof=1)]
+    )
+
+
+def test_patterns_get_a_persons_names():
+    days = days_from(
+        MONDAY,
+        70,
+        Calendar({date(2023, 1, 6): (Holiday.NATIONAL, "Epiphany"), date(2023, 2, 1): (Holiday.LOCAL, "Fair")}),
+    )
+    plain = days.holiday == 0
+    groups = [plain & (days.weekday < 4), plain & (days.weekday == 4), ~plain | (days.weekday == 6), [4], [7, 8, 9, 10]]
+    assert pattern_names.names([days[group] for group in groups]) == [
+        "Mondays to Thursdays", "Fridays", "Sundays and holidays", "Epiphany, 2023-01-06", "Mondays to Thursdays in January",
+    ]
+
+
+def test_a_day_that_leaves_its_pattern_is_revised_whatever_order_its_readings_come_in(product, planner, learnt):
+    morning = SUNDAY[:22].copy()  # on a Tuesday
+    morning[[3, 17]] = np.nan, -5
+    for part in (slice(10, 22), slice(0, 12), slice(0, 22)):
+        load(product, np.where(np.isin(np.arange(22), np.arange(22)[part]), morning, np.nan), 71)
+        schedule.queue_adaptation()
+        run_queued()
+    alerts = planner.get("/api/v1/alerts/?start=2023-03-14").json()["results"]
+    assert "Sunday" in alerts[-1]["to_pattern"]
+    assert len({alert["time"] for alert in alerts}) == len(alerts) == Alert.objects.count()
+    rest = column(
+        product.rows("forecast", "--method", "esnn", "--start", "2023-03-14T11:00", "--end", "2023-03-14"), "value"
+    )
+    assert np.abs(rest - SUNDAY[22:]).mean() < 0.4 * np.abs(VALUES[71, 22:] - SUNDAY[22:]).mean()
+    assert planner.get("/api/v1/alerts/revisions/").json()["results"][-1]["value"] == pytest.approx(rest[-1], abs=0.02)
+    chart = planner.get(f"/admin/sensors/sensor/{PatternModel.objects.get().pk}/chart/").json()
+    assert "Alert and revision" in [trace["name"] for trace in chart["data"]]
+
+
+def test_each_finished_day_is_learnt_exactly_once_after_missed_nights_and_late_data(product, learnt):
+    week = VALUES[71:78].copy()
+    week[2] = np.nan
+    for values in (week.ravel()[:-10], VALUES[71:78].ravel()[:-10], VALUES[71:78].ravel()[:-5]):
+        load(product, values, 71)
+        product.run("learn_patterns")
+    model = PatternModel.objects.get()
+    assert members() == days_from(MONDAY, 77).dates
+    assert (sum(model.state["network"]["merged_"]), model.cause) == (77, "first clustering")
+
+
+def test_patterns_are_clustered_afresh_when_they_stop_fitting_and_on_request(product, learnt):
+    load(product, np.round(VALUES[71:95] * 1.55), 71)
+    product.run("learn_patterns")
+    assert PatternModel.objects.values_list("cause", "since").get() == (
+        "the patterns had stopped fitting",
+        date(2023, 3, 14),
+    )
+    product.run("learn_patterns", "--since", "2023-03-20")
+    assert members()[0] == date(2023, 3, 20)
+
+
+def test_patterns_are_clustered_afresh_after_a_year(product, learnt):
+    load(product, VALUES[:14], 434)
+    product.run("learn_patterns")
+    assert PatternModel.objects.get().cause == "a year had passed"
+
+
+def test_the_replay_shows_that_adaptation_helps_with_any_classifier(product):
+    values = VALUES[:98].copy()
+    values[[72, 74, 78, 81, 85, 87, 92, 94]] = VALUES[6:62:7]  # working days that turn out like Sundays
+    load(product, values, 0)
+    rows = product.rows(
+        "evaluate",
+        "forecast",
+        "--method",
+        "esnn",
+        "--days",
+        28,
+        "--origins",
+        1,
+        "--classifier",
+        "knn,svc",
+        "--table",
+        "classifiers",
+    )
+    assert [row["classifier"] for row in rows] == ["esnn", "knn", "svc"]
+    assert (column(rows, "nrmse_adapted") < 0.75 * column(rows, "nrmse")).all()
