@@ -1,6 +1,7 @@
 from django import forms
 
 from forecasting.numerics.forecasters import FORECASTERS
+from forecasting.numerics.hourly import TREATMENTS
 from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
 
 
@@ -18,13 +19,21 @@ class ForecasterOptionsForm(SensorsForm):
         help_text="For warwick and ewma: the latest week's weight; 0.3 without it.",
     )
 
-    folded = ["weeks", "ewma_weight"]
+    seed = forms.IntegerField(required=False, min_value=0, max_value=2**30, help_text="For lstm, gru and rnn; 0 without one.")
+    units = forms.IntegerField(required=False, min_value=1, max_value=256, help_text="Their hidden units; 1 without it.")
+    epochs = forms.IntegerField(required=False, min_value=1, max_value=1000, help_text="Their most epochs; 60 without it.")
+    batch_size = forms.IntegerField(required=False, min_value=1, max_value=1024, help_text="Their batch size; 32 without it.")
+
+    folded = ["weeks", "ewma_weight", "seed", "units", "epochs", "batch_size"]
 
 
 class ForecastForm(ForecasterOptionsForm):
     start = TimeField(help_text="An ISO date or timestamp. Nothing from then on is used.")
     end = TimeField(help_text="A date is included, a timestamp is not.")
     method = forms.ChoiceField(initial="auto", choices=choices(FORECASTERS), help_text="How to forecast.")
+    treatment = forms.ChoiceField(
+        required=False, choices=[("", "median"), *choices(TREATMENTS)], help_text="For the year-ahead methods: what to do about gaps."
+    )
 
 
 class EvaluationForm(ForecasterOptionsForm):
@@ -38,6 +47,9 @@ class EvaluationForm(ForecasterOptionsForm):
     )
     hour = forms.IntegerField(
         required=False, min_value=0, max_value=23, help_text="The origins' hour; midnight without it."
+    )
+    treatment = SeveralChoicesField(
+        required=False, choices=choices([*TREATMENTS, "all"]), help_text="With lstm, gru and rnn: the treatments of gaps to compare."
     )
     classifier = SeveralChoicesField(
         required=False,

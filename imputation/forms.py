@@ -1,7 +1,9 @@
 from django import forms
 
 from imputation.numerics.imputers import IMPUTERS
-from sensors.forms import NumbersField, SensorsForm, TimeField, choices, methods_field
+from sensors.forms import ListField, NumbersField, SensorsForm, TimeField, choices, methods_field
+from sensors.numerics import annual
+from sensors.services import periods
 
 
 class ImputerOptionsForm(SensorsForm):
@@ -42,3 +44,17 @@ class EvaluationForm(ImputerOptionsForm):
     end = TimeField(required=False, help_text="The last day that is used.")
     repeats = forms.IntegerField(initial=3, min_value=1, max_value=100, help_text="How many seeds.")
     downstream = forms.BooleanField(required=False, help_text="Also score a forecast trained on the filled series.")
+
+
+class AadtForm(SensorsForm):
+    year = forms.IntegerField(min_value=periods.YEARS[1], max_value=periods.YEARS[-1], help_text="The calendar year.")
+    method = forms.ChoiceField(initial="fhwa", choices=choices(annual.METHODS), help_text="How AADT is computed.")
+    station = ListField(help_text="A station's code: its total, in place of sensors.")
+    stations = forms.BooleanField(required=False, help_text="Every station's total, in place of sensors.")
+    with_estimates = forms.BooleanField(required=False, help_text="Add a second figure that includes estimates.")
+
+
+class StatisticsForm(AadtForm):
+    weekday = NumbersField(1, 7, help_text="For the profile; Monday is 1.")
+    month = NumbersField(1, 12, help_text="For the profile: the season's months.")
+    holidays = forms.ChoiceField(initial="exclude", choices=choices(["exclude", "include", "only"]), help_text="For the profile.")

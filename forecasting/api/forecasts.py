@@ -6,8 +6,8 @@ from rest_framework import serializers
 
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.services import export
-from sensors.api.queries import PeriodQuery
-from sensors.api.tabular import TableView
+from sensors.api.queries import PeriodQuery, SensorsQuery
+from sensors.api.tabular import TableView, row_serializer
 
 
 class ForecastsQuery(PeriodQuery):
@@ -21,6 +21,21 @@ class ForecastValueSerializer(serializers.Serializer[Any]):
     lower = serializers.FloatField()
     upper = serializers.FloatField()
     method = serializers.CharField()
+
+
+class YearsQuery(SensorsQuery):
+    method = serializers.ChoiceField(list(FORECASTERS), default="auto")
+
+
+class ForecastAadtView(TableView):
+    """For each calendar year that a stored forecast covers, the latest one's AADT with its 90% band."""
+
+    name = "forecast-aadt"
+    query_class = YearsQuery
+    serializer_class = row_serializer("ForecastAadt", **export.YEAR_COLUMNS)
+
+    def parts(self, query: YearsQuery) -> Iterator[pa.Table]:
+        return self.rows_by_sensor(query, lambda sensor: export.years(sensor.forecasts.filter(method=query["method"])))
 
 
 class ForecastsView(TableView):

@@ -16,6 +16,7 @@ class Forecast(models.Model):
     values = SeriesField()
     lower = SeriesField()
     upper = SeriesField()
+    years = models.JSONField(default=list, help_text="For each calendar year that it covers: AADT with its band.")
 
     class Meta:
         ordering = ["-origin", "-id"]

@@ -4,9 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from sensors.numerics.calendar import WEEKDAYS, Days
+from sensors.numerics.calendar import MONTHS, WEEKDAYS, Days
 
-MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 NOTABLE = 0.08
 
 

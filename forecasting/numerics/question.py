@@ -44,7 +44,7 @@ Forecaster = Callable[[Question], Callable[[int], Banded]]
 PointForecaster = Callable[[Question, int], Floats]
 
 
-def with_backtested_band(point: PointForecaster) -> Forecaster:
+def with_backtested_band(point: PointForecaster, backtests: int = BACKTESTS) -> Forecaster:
     """The band is the spread of the same method's errors from a few earlier origins."""
 
     def prepare(question: Question) -> Callable[[int], Banded]:
@@ -55,7 +55,7 @@ def with_backtested_band(point: PointForecaster) -> Forecaster:
             reach = max(int(question.ahead.number[-1]) - question.today + 1, 7)
             length = int(min(reach, max((since - until) // 3, 1)))
             estimates, truths = [np.empty(0)], [np.empty(0)]
-            for back in range(until + length, since, length)[:BACKTESTS]:
+            for back in range(until + length, since, length)[:backtests]:
                 earlier, truth = question.earlier(back, length)
                 with suppress(CannotAnswerError):
                     estimates.append(point(earlier, sensor).ravel())

@@ -5,7 +5,9 @@ from datetime import timedelta
 from typing import Any
 
 from forecasting.numerics import pattern_fitting, replay
-from forecasting.services import backtests
+from forecasting.services import backtests, yearly_tables
+from forecasting.numerics.forecasters import RECURRENT
+from forecasting.numerics.hourly import TREATMENTS
 from forecasting.services.backtests import Trial
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
@@ -28,12 +30,14 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
         raise InputError(f"Network {network.name!r} has no readings.")
     quality.refresh(sensors, progress.part(0, 0.05))
     methods, outcome = given.get("method", METHODS), dict[str, Any](failed={})
-    variants = {method: (method, given) for method in [*methods, BASELINE]}
+    variants = dict(_variants([*methods, BASELINE], given))
     replayed = 0.5 if "esnn" in methods else 1
-    runs = [
-        _scores(trial)
-        for trial in backtests.trials(sensors, variants, given, outcome["failed"], progress.part(0.05, replayed))
-    ]
+    runs, years, trainings = list[Row](), list[Row](), list[Row]()
+    for trial in backtests.trials(sensors, variants, given, outcome["failed"], progress.part(0.05, replayed)):
+        runs.append(_scores(trial))
+        years += yearly_tables.years(trial)
+        if "epochs" in trial.details:
+            trainings.append({key: runs[-1][key] for key in ("method", "sensor", "origin")} | trial.details)
     if not runs:
         reasons = [f"Sensor {code} {reason}" for code, reason in outcome["failed"].items()]
         raise InputError("\n".join(["No forecast could be scored.", *reasons[:10]]))
@@ -51,11 +55,23 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
             "Paired by sensor and origin.",
         ),
     ]
+    tables += yearly_tables.tables(years, trainings)
     if "esnn" in methods:
         tables += _replay_tables(list(_replayed_days(sensors, given, outcome, progress.part(replayed, 1))))
     return outcome | {
         "evaluation": evaluations.store(network, "forecast", given, [*tables, table("runs", "Every forecast", runs)])
     }
+
+
+def _variants(methods: list[str], given: dict[str, Any]) -> Iterator[tuple[str, tuple[str, dict[str, Any]]]]:
+    """Each recurrent network with each treatment that was asked for: all of them make the paper's 21."""
+    options = {name: value for name, value in given.items() if name != "treatment"}
+    treatments = TREATMENTS if "all" in given.get("treatment", ()) else given.get("treatment", ())
+    for method in methods:
+        if method in RECURRENT and treatments:
+            yield from ((f"{method}+{each}", (method, options | {"treatment": each})) for each in treatments)
+        else:
+            yield method, (method, options)
 
 
 def _scores(trial: Trial) -> Row:

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
+from typing import Any
+
 import numpy as np
+from django.db.models import QuerySet
 import pyarrow as pa
 
 from forecasting.models import Forecast
@@ -15,6 +18,7 @@ from sensors.numerics.timeline import Timeline
 from sensors.services import tables
 
 COLUMNS = ["sensor", "timestamp", "value", "lower", "upper", "method"]
+YEAR_COLUMNS = {"sensor": str, "year": int, "aadt": float, "lower": float, "upper": float, "method": str, "origin": datetime}
 DECIMALS = 2
 
 
@@ -71,6 +75,15 @@ def table(sensor: Sensor, view: Outlook) -> pa.Table:
             "method": tables.words(view.method[covered], view.methods),
         }
     )
+
+
+def years(forecasts: QuerySet[Forecast]) -> list[dict[str, Any]]:
+    """For each sensor, method and year, the AADT from the latest origin."""
+    rows: dict[tuple[str, str, int], dict[str, Any]] = {}
+    for code, method, origin, covered in forecasts.exclude(years=[]).values_list("sensor__code", "method", "origin", "years"):
+        for year in covered:
+            rows.setdefault((code, method, year["year"]), {"sensor": code, **year, "method": method, "origin": origin.isoformat()})
+    return [rows[key] for key in sorted(rows)]
 
 
 def table_of(forecast: Forecast) -> pa.Table:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from psycopg.types.json import Jsonb
 from django.db import transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -18,7 +19,7 @@ from sensors.services import groups, history, networks, periods, quality
 from sensors.services.progress import Progress
 
 LONGEST = timedelta(10 * 366)
-COLUMNS = ["sensor", "method", "origin", "start", "end", "issued_at", "values", "lower", "upper"]
+COLUMNS = ["sensor", "method", "origin", "start", "end", "issued_at", "values", "lower", "upper", "years"]
 
 
 def forecast_job(
@@ -65,20 +66,18 @@ def issue(
         past = history.known_at(group, origin, predicting.history_days(method, options))
         answers = predicting.predict(group, sensors, method, past, (origin, *window), options, part, stored)
         failed |= answers.failed
-        _store(answers.forecasts, method, origin, window)
+        _store(answers, method, origin, window)
     return failed
 
 
 @transaction.atomic
-def _store(answers: dict[Sensor, Banded], method: str, origin: datetime, window: tuple[datetime, datetime]) -> None:
+def _store(answers: predicting.Answers, method: str, origin: datetime, window: tuple[datetime, datetime]) -> None:
+    sensors = [sensor.pk for sensor in answers.forecasts]
     # Locking the sensors makes two runs of the same forecast take turns.
-    list(Sensor.objects.filter(pk__in=[each.pk for each in answers]).order_by("pk").select_for_update(no_key=True))
-    Forecast.objects.filter(
-        sensor__in=list(answers), method=method, origin=origin, start=window[0], end=window[1]
-    ).delete()
-    issued = timezone.now()
-    copy_rows(
-        Forecast,
-        COLUMNS,
-        ((s.pk, method, origin, *window, issued, a.value, a.lower, a.upper) for s, a in answers.items()),
+    list(Sensor.objects.filter(pk__in=sensors).order_by("pk").select_for_update(no_key=True))
+    Forecast.objects.filter(sensor__in=sensors, method=method, origin=origin, start=window[0], end=window[1]).delete()
+    rows = (
+        (sensor.pk, method, origin, *window, timezone.now(), each.value, each.lower, each.upper, Jsonb(answers.years.get(sensor, [])))
+        for sensor, each in answers.forecasts.items()
     )
+    copy_rows(Forecast, COLUMNS, rows)

@@ -1,14 +1,17 @@
 """Asks the forecasters, with nothing but what was known at the origin."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
+from forecasting.numerics import yearly
+from sensors.numerics import units
 from sensors.models import Sensor
 from sensors.numerics.arrays import known
 from sensors.numerics.panel import Banded, CannotAnswerError, Panel
@@ -18,12 +21,16 @@ from sensors.services.isolation import alone
 from sensors.services.progress import SILENT, Progress
 
 
+FEWEST_DAYS_OF_A_YEAR = 364
+
+
 @dataclass
 class Answers:
     timeline: Timeline
     span: slice  # the window, on the timeline
     forecasts: dict[Sensor, Banded] = field(default_factory=dict)  # over the span, in each sensor's unit
     details: dict[Sensor, dict[str, Any]] = field(default_factory=dict)
+    years: dict[Sensor, list[dict[str, float]]] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
 
 
@@ -47,6 +54,7 @@ def predict(
     past = past.on_days(slice(-history_days(method, options) - 1, None))
     slot = (local.hour * 60 + local.minute) // group.grid.minutes
     question = Question(past, slot, group.days(timeline), options, stored or {})
+    level_errors = cache(lambda: yearly.level_errors(past))
     answers, wanted, answer = Answers(timeline, timeline.span(*window)), set(sensors), None
     for index, sensor in progress.each([each for each in enumerate(group.sensors) if each[1] in wanted], "Forecasting"):
         with alone(sensor, vars(answers)):
@@ -65,4 +73,21 @@ def predict(
             matrices = np.array([days.value, days.lower, days.upper]) / sensor.vehicles_per_unit
             answers.forecasts[sensor] = Banded(*timeline.from_matrix(matrices)[:, answers.span])
             answers.details[sensor] = question.details.get(index, {})
+            if group.measure == units.VOLUME and timeline.day_count >= FEWEST_DAYS_OF_A_YEAR:
+                error = answers.details[sensor].get("year_error") or level_errors()[index]
+                answers.years[sensor] = list(_years(answers, sensor, origin, error))
     return answers
+
+
+def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> Iterator[dict[str, float]]:
+    """AADT is the mean of the forecast's own daily totals, so the two agree."""
+    counts = np.full(len(answers.timeline), np.nan)
+    counts[answers.span] = answers.forecasts[sensor].value * sensor.vehicles_per_unit
+    totals, years = answers.timeline.per_day(counts), np.array([day.year for day in answers.timeline.days])
+    for year in np.unique(years).tolist():
+        if len(days := totals[(years == year) & known(totals)]) >= FEWEST_DAYS_OF_A_YEAR:
+            # A level wanders like a random walk, so its error grows with the root of the time.
+            ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / 365
+            aadt, reach = float(days.mean()), float(error * np.sqrt(max(ahead, 1)))
+            band = {"aadt": aadt, "lower": aadt * max(1 - reach, 0), "upper": aadt * (1 + reach)}
+            yield {"year": year, **{name: round(value, 2) for name, value in band.items()}}

@@ -1,3 +1,3 @@
-from imputation.admin import evaluations, readings
+from imputation.admin import evaluations, readings, statistics
 
-__all__ = ["evaluations", "readings"]
+__all__ = ["evaluations", "readings", "statistics"]

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from imputation.api import readings
+from imputation.api import readings, statistics
 
-urlpatterns = [path("readings/", readings.ReadingsView.as_view())]
+urlpatterns = [path("readings/", readings.ReadingsView.as_view()), *statistics.routes]

@@ -46,6 +46,16 @@ def impute_job(
     return {"sensors": len(sensors), **refresh(sensors, progress)}
 
 
+def fill_all(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
+    """Like `refresh`, but a sensor that has never been filled is, with `auto`."""
+    filled = set(Filling.objects.filter(sensor__in=sensors).values_list("pk", flat=True))
+    with transaction.atomic():
+        new = [sensor for sensor in sensors if sensor.pk not in filled]
+        Filling.objects.bulk_create([Filling(sensor=sensor, method="auto") for sensor in new], ignore_conflicts=True)
+        stale.mark_whole(Step.ESTIMATES, new)
+    return refresh(sensors, progress)
+
+
 def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
     """Fill the stale days of those sensors that have been filled before, in the same way."""
     outcome: dict[str, Any] = {"filled": 0, "failed": {}, "reports": {}}

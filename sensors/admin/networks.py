@@ -19,7 +19,7 @@ class NetworkAdmin(JobActions, Admin):
     list_display = ["name", "description", "timezone", "holidays", "latest"]
     search_fields = ["name"]
     form = thresholds.ThresholdsForm
-    fieldsets = [(None, {"fields": ["name", "description", "timezone", "holidays"]}), thresholds.FIELDSET]
+    fieldsets = [(None, {"fields": ["name", "description", "timezone", "holidays", "working_days"]}), thresholds.FIELDSET]
 
     @admin.display(description="Readings until")
     def latest(self, network: Network) -> str:
@@ -34,7 +34,7 @@ class NetworkAdmin(JobActions, Admin):
 
     def save_model(self, request: HttpRequest, obj: Network, form: Any, change: bool) -> None:
         obj.save(update_fields=thresholds.changed_fields(form) if change else None)
-        if set(form.changed_data) - {"name", "description"}:
+        if set(form.changed_data) - {"name", "description", "working_days"}:
             stale.mark_whole(Step.QUALITY, obj.sensors.all())
 
     def pages(self) -> list[URLPattern]:

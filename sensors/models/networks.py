@@ -3,7 +3,7 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
 from sensors.numerics import units
@@ -46,6 +46,12 @@ class Network(models.Model):
         validators=[validate_holidays],
         help_text="An ISO country or region, such as DK or ES-MD.",
     )
+    working_days = models.CharField(
+        max_length=7,
+        default="12345",
+        validators=[RegexValidator(r"^1?2?3?4?5?6?7?\Z", "Give weekdays in order, such as 1234.")],
+        help_text="The weekdays that count for AAWDT; Monday is 1.",
+    )
     thresholds = models.JSONField(default=dict, editable=False)
     data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
 
@@ -62,6 +68,11 @@ class Network(models.Model):
     @property
     def last_day(self) -> date | None:
         return self.data_until and self.day_of(self.data_until - timedelta(seconds=1))
+
+    @property
+    def weekdays_at_work(self) -> list[int]:
+        """Monday is 0."""
+        return [int(digit) - 1 for digit in self.working_days]
 
     def day_of(self, time: datetime) -> date:
         return local_day(self.timezone, time)

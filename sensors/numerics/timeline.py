@@ -189,6 +189,19 @@ class Timeline:
     def per_day(self, values: Array) -> Floats:
         return np.bincount(self.day_index, values, self.day_count).astype(float)
 
+    def wall_totals(self, values: Floats, minutes: int) -> Floats:
+        """Days x periods of the wall clock; NaN where a value is missing.
+
+        A repeated hour holds both occurrences and a skipped one holds nothing, so each day's sum is its true total.
+        """
+        periods = 1440 // minutes
+        cell = self.day_index * periods + wall_times(self.grid.zone, self.instants) % DAY // (minutes * 60)
+        totals = np.bincount(cell, values, self.day_count * periods)
+        # A skipped hour is known to be empty only if the sensor was reporting then.
+        for skipped in np.flatnonzero(np.bincount(cell, minlength=len(totals)) == 0)[::-1]:
+            totals[skipped] = 0 * totals[min(skipped + 1, len(totals) - 1)]
+        return np.asarray(totals.reshape(self.day_count, periods), float)
+
     def to_matrix(self, values: Array) -> Floats:
         """(..., intervals) to (..., days, slots). A skipped slot is NaN, and a repeated one the mean."""
         cell = self.day_index * self.grid.slots + self.slot

@@ -5,7 +5,7 @@ from forecasting.models import Forecast
 from forecasting.services import export
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks
+from sensors.services import networks, tables
 
 
 class Command(JobCommand):
@@ -14,6 +14,7 @@ class Command(JobCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
+        parser.add_argument("--aadt", action="store_true", help="Write the AADT of each whole year instead.")
         self.add_output_option(parser)
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
@@ -21,5 +22,9 @@ class Command(JobCommand):
         made = Forecast.objects.filter(
             sensor__in=sensors, **{key: result[key] for key in ("method", "origin", "start", "end")}
         )
+        if options["aadt"]:
+            columns = list(export.YEAR_COLUMNS)
+            self.write_tables(columns, [tables.of_rows(export.years(made), columns)], options["output"])
+            return
         forecasts = made.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
         self.write_tables(export.COLUMNS, map(export.table_of, forecasts), options["output"])

@@ -12,15 +12,22 @@ class Method:
     path: str
     history_days: int
     measures: tuple[str, ...] = (VOLUME, TRAVEL_TIME, SPEED)
+    slow: bool = False  # its jobs go to a queue of their own
 
     def load(self) -> Forecaster:
         found: Forecaster = resolve_name(f"{__name__}.{self.path}")
         return found
 
 
+TEN_YEARS = 3653
+RECURRENT = ("lstm", "gru", "rnn")
 FORECASTERS = {
     "auto": Method("auto:auto", history_days=3 * 366),
     "esnn": Method("esnn:esnn", history_days=2 * 366),
+    **{cell: Method(f"recurrent:{cell}", TEN_YEARS, (VOLUME,), slow=True) for cell in RECURRENT},
+    "linear": Method("classical:linear", TEN_YEARS),
+    "arima": Method("classical:arima", TEN_YEARS, slow=True),
+    "smoothing": Method("classical:smoothing", TEN_YEARS),
     "weekly_mean": Method("weekly:weekly_mean", history_days=366),
     "ewma": Method("weekly:ewma", history_days=366),
     "last_year": Method("weekly:last_year", history_days=2 * 366),

@@ -1,0 +1,73 @@
+"""One recurrent layer and a dense neuron, in Keras. Importing this module loads TensorFlow."""
+
+import os
+from dataclasses import dataclass
+from functools import lru_cache
+
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
+os.environ["KERAS_BACKEND"] = "tensorflow"
+
+import keras
+import numpy as np
+
+from sensors.numerics.arrays import Floats, Mask
+
+CELLS = {"lstm": keras.layers.LSTM, "gru": keras.layers.GRU, "rnn": keras.layers.SimpleRNN}
+MASK = -1.0
+STEPS, PREDICTED_AT_ONCE = 24, 512
+PATIENCE = 8
+
+
+@dataclass(frozen=True)
+class Training:
+    epochs: int
+    training_mae: float
+    validation_mae: float
+
+
+class Network:
+    def __init__(self, cell: str, units: int, seed: int) -> None:
+        keras.utils.set_random_seed(seed)
+        layers = [keras.layers.Masking(MASK), CELLS[cell](units, return_sequences=True), keras.layers.Dense(1)]
+        self.model, self.seed = keras.Sequential([keras.Input((STEPS, 1)), *layers]), seed
+        self.model.compile(keras.optimizers.Adam(0.001), "mae", jit_compile=True)
+        self.model.optimizer.build(self.model.trainable_variables)
+        self.variables = [*self.model.weights, *self.model.optimizer.variables]
+        self.untrained = [variable.numpy() for variable in self.variables]
+
+    def predict(self, inputs: Floats) -> Floats:
+        """Sequences x steps, in and out; NaN is masked. Batches keep one shape, so nothing is compiled twice."""
+        padded = np.pad(np.nan_to_num(inputs, nan=MASK), [(0, -len(inputs) % PREDICTED_AT_ONCE), (0, 0)])
+        batches = padded.astype(np.float32).reshape(-1, PREDICTED_AT_ONCE, STEPS, 1)
+        return np.concatenate([self.model.predict_on_batch(batch) for batch in batches])[: len(inputs), :, 0].astype(float)
+
+    def fit(self, inputs: Floats, targets: Floats, split: int, measured: Mask, most_epochs: int, batch_size: int) -> Training:
+        """Train on the sequences before `split`, and keep the epoch that does best on the measured rest."""
+        for variable, value in zip(self.variables, self.untrained, strict=True):
+            variable.assign(value)
+        usable = ~np.isnan(inputs + targets)
+        # The output starts at the targets' centre, which at this learning rate would take many epochs to reach.
+        self.model.layers[-1].bias.assign([np.nanmedian(targets[:split]) - np.median(self.predict(inputs[:split]))])
+        x, y = (np.nan_to_num(each, nan=MASK).astype(np.float32)[..., None] for each in (inputs, targets))
+        random, weight = np.random.default_rng(self.seed), usable.astype(np.float32)
+
+        def error(part: slice, counted: Mask) -> float:
+            return float(np.abs(self.predict(inputs[part]) - targets[part])[counted[part]].mean())
+
+        best, best_epoch, best_weights = np.inf, 0, self.model.get_weights()
+        for epoch in range(1, most_epochs + 1):
+            for batch in np.resize(random.permutation(split), (-(-split // batch_size), batch_size)):
+                self.model.train_on_batch(x[batch], y[batch], weight[batch])
+            if (score := error(slice(split, None), measured)) < best - 1e-6:
+                best, best_epoch, best_weights = score, epoch, self.model.get_weights()
+            elif epoch - best_epoch >= PATIENCE:
+                break
+        self.model.set_weights(best_weights)
+        return Training(best_epoch, error(slice(split), usable), best)
+
+
+@lru_cache(maxsize=6)
+def network(cell: str, units: int, seed: int) -> Network:
+    """Built once and reset for each station, so that a worker's memory stays flat."""
+    return Network(cell, units, seed)

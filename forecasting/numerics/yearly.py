@@ -1,0 +1,26 @@
+"""A forecast's AADT, with a band from how far whole years have strayed before."""
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, known
+from sensors.numerics.panel import Panel
+
+YEAR = 364
+# Half of the 90% band where the history is too short to tell; about what the published errors imply.
+UNTESTED_ERROR = 0.08
+FEWEST_CHANGES = 8
+
+
+def level_errors(history: Panel) -> Floats:
+    """For each sensor, the 90th percentile of the relative change from one year to the next.
+
+    The group's sensors are pooled, since each has only a few years, and a sensor that has strayed
+    further than the others keeps its own figure.
+    """
+    years = history.values[:, len(history.days) % YEAR :].reshape(len(history.values), -1, YEAR * history.slots)
+    both = known(years[:, 1:] + years[:, :-1])
+    later, earlier = (np.where(both, each, 0).sum(axis=2) for each in (years[:, 1:], years[:, :-1]))
+    changes = np.where((both.mean(axis=2) > 0.25) & (earlier > 0), np.abs(later / np.maximum(earlier, 1e-9) - 1), np.nan)
+    pooled = changes[known(changes)]
+    shared = np.quantile(pooled, 0.9) if len(pooled) >= FEWEST_CHANGES else UNTESTED_ERROR
+    return np.asarray(np.maximum(shared, np.nan_to_num(changes).max(axis=1, initial=0) / 2))

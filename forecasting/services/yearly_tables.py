@@ -1,0 +1,62 @@
+"""Hourly and AADT errors of year-long forecasts, as in Tables 2 to 5 of Khan and others (2019)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from forecasting.services.backtests import Trial
+from sensors.numerics import errors, units
+from sensors.numerics.arrays import known
+from sensors.services import evaluations
+from sensors.services.evaluations import Row, column, grouped, table
+
+YEAR, FEWEST_DAYS, FEWEST_HOURS = 365, 360, 24 * 60
+SCORES = ["hourly_rmse", "hourly_mape", "aadt_error", "aadt_mape"]
+
+
+def years(trial: Trial) -> Iterator[Row]:
+    """A row for each year of a volume forecast. Both AADTs are over the hours that were measured."""
+    sensor, timeline = trial.sensor, trial.timeline
+    both = np.full((2, len(timeline)), np.nan)
+    both[:, trial.span] = np.array([trial.truth, trial.forecast.value]) * sensor.vehicles_per_unit
+    truth, forecast = (timeline.wall_totals(each, 60) for each in both)
+    for start in range(0, timeline.day_count - FEWEST_DAYS + 1, YEAR) if sensor.measure == units.VOLUME else ():
+        true, value = truth[start : start + YEAR], forecast[start : start + YEAR]
+        if (hours := known(true + value)).sum() >= FEWEST_HOURS and (actual := 24 * true[hours].mean()):
+            predicted = 24 * value[hours].mean()
+            yield {
+                **{"method": trial.method, "road_class": sensor.station.road_class if sensor.station else ""},
+                **{"years_ahead": start // YEAR + 1, "hourly_rmse": errors.rmse(true, value), "hourly_mape": 100 * errors.mare(true, value)},
+                **{"actual": actual, "predicted": predicted, "aadt_error": abs(predicted - actual), "aadt_mape": 100 * abs(predicted / actual - 1)},
+            }
+
+
+def _errors(rows: list[Row]) -> Row:
+    squared = column(rows, "aadt_error") ** 2
+    return {"years": len(rows), **evaluations.means(rows, SCORES, with_spread=SCORES), "aadt_rmse": float(np.sqrt(squared.mean()))}
+
+
+def _significance(rows: list[Row]) -> Row:
+    from scipy import stats
+
+    actual, predicted = column(rows, "actual"), column(rows, "predicted")
+    if len(rows) < 3 or not actual.std() or not predicted.std():
+        return {}
+    below = stats.f.cdf(predicted.var() / actual.var(), len(rows) - 1, len(rows) - 1)
+    f_test = float(2 * min(below, 1 - below))
+    return {"f_test_p": f_test, "t_test_p": float(stats.ttest_ind(predicted, actual, equal_var=f_test > 0.05).pvalue)}
+
+
+def tables(rows: list[Row], trainings: list[Row]) -> list[dict[str, Any]]:
+    def by(*keys: str) -> list[Row]:
+        return [dict(zip(keys, case, strict=True)) | _errors(some) for case, some in grouped(rows, *keys).items()]
+
+    tests = [{"method": method, **_significance(some)} for (method,), some in grouped(rows, "method").items()]
+    overfit = [row | {"overfit_percent": 100 * (row["validation_mae"] / (row["training_mae"] or np.nan) - 1)} for row in trainings]
+    return [
+        table("yearly", "Hourly and AADT errors", by("method", "years_ahead"), "In vehicles and percent; means and standard deviations over sensors and origins."),
+        table("road_classes", "The same by road class", [row for row in by("road_class", "method") if row["road_class"]]),
+        table("significance", "Forecast against actual AADT", tests, "The F test of equal variances, then the t test of equal means."),
+        table("training", "Training against validation error", overfit, "Mean absolute errors of the scaled differences."),
+    ]

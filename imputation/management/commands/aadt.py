@@ -1,0 +1,19 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from imputation.forms import AadtForm
+from imputation.management.commands import statistics
+
+COLUMNS = ["sensor", "year", "method", "aadt", "coverage", "reason"]
+
+
+class Command(statistics.Command):
+    help = "Write each sensor's or station's annual average daily traffic as CSV."
+    form = AadtForm
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_report_options(parser)
+        parser.add_argument("--days-used", action="store_true", help="Add a column with the number of days used.")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.write_report("aadt", COLUMNS + ["days_used"] * options["days_used"], options)

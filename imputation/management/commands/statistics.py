@@ -1,0 +1,34 @@
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from typing import Any
+
+from imputation.forms import AadtForm, StatisticsForm
+from imputation.services import filling, reports
+from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
+from sensors.services import networks, quality
+
+
+class Command(DataCommand):
+    help = "Write a year's volume statistics as CSV. " + " ".join(f"{name}: {each.description}" for name, each in reports.REPORTS.items())
+    form: type[AadtForm] = StatisticsForm
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("report", choices=list(reports.REPORTS))
+        self.add_report_options(parser)
+
+    def add_report_options(self, parser: ArgumentParser) -> None:
+        self.add_network_option(parser)
+        add_form_options(parser, self.form)
+        self.add_output_option(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.write_report(options["report"], list(reports.REPORTS[options["report"]].columns), options)
+
+    def write_report(self, name: str, columns: Sequence[str], options: dict[str, Any]) -> None:
+        network, asked = networks.named(options["network"]), form_parameters(self.form, options)
+        sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
+        with progress_bar() as progress:
+            quality.refresh(networks.sensors_of(network) if name in ("class-factors", "expanded") else sensors, progress)
+            if asked["with_estimates"]:
+                filling.fill_all(sensors, progress)
+        self.write_tables(columns, reports.REPORTS[name].tables(network, reports.subjects_of(network, asked), asked), options["output"])

@@ -1,0 +1,73 @@
+"""The statistics by name, for the command line and the API alike."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from imputation.services import statistics, volumes
+from imputation.services.statistics import Row
+from imputation.services.volumes import Subject, Year
+from sensors.models import Network
+from sensors.services import tables
+
+Asked = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Report:
+    description: str
+    columns: dict[str, Any]
+    rows: Callable[[Network, list[Subject], Asked], Iterable[Iterable[Row]]]
+    by_subject: bool = True
+
+    def tables(self, network: Network, subjects: list[Subject], asked: Asked) -> Iterator[pa.Table]:
+        return (tables.of_rows(rows, list(self.columns)) for rows in self.rows(network, subjects, asked))
+
+
+def subjects_of(network: Network, asked: Asked) -> list[Subject]:
+    return volumes.subjects(network, asked.get("sensor", ()), asked.get("station", ()), asked.get("stations", False))
+
+
+def _years(subjects: list[Subject], asked: Asked) -> Iterator[Year]:
+    """A figure with estimates is always a second one, after the measured figure."""
+    bases = [False, True] if asked.get("with_estimates") else [False]
+    return (Year(subject, asked["year"], basis) for subject in subjects for basis in bases)
+
+
+def _profiles(network: Network, subjects: list[Subject], asked: Asked) -> Iterator[Iterable[Row]]:
+    filters = asked.get("weekday", ()), asked.get("month", ()), asked.get("holidays", "exclude")
+    return (statistics.profile(Year(subject, asked["year"]), *filters) for subject in subjects)
+
+
+REPORTS = {
+    "aadt": Report(
+        "AADT with its coverage and days used, or the reason why it is withheld.",
+        statistics.AADT,
+        lambda _, subjects, asked: ([statistics.aadt(year, asked.get("method", "fhwa"))] for year in _years(subjects, asked)),
+    ),
+    "yearly": Report(
+        "AADT, AAWDT, growth, the 30th hour with K and D, and the peak hours.",
+        statistics.YEARLY,
+        lambda _, subjects, asked: ([statistics.yearly(year)] for year in _years(subjects, asked)),
+    ),
+    "monthly": Report("MADT.", statistics.MONTHLY, lambda _, subjects, asked: map(statistics.monthly, _years(subjects, asked))),
+    "profile": Report("The typical day, in vehicles an hour, from measurements.", statistics.PROFILE, _profiles),
+    "factors": Report(
+        "Month and weekday factors. An empty month or weekday stands for all of them.",
+        statistics.FACTORS,
+        lambda _, subjects, asked: (statistics.factors(subject, asked["year"]) for subject in subjects),
+    ),
+    "class-factors": Report(
+        "The same factors for each road class, from its permanent stations.",
+        statistics.FACTORS,
+        lambda network, _, asked: [statistics.class_factors(network, asked["year"])],
+        by_subject=False,
+    ),
+    "expanded": Report(
+        "A short count's AADT, by the factors of its road class.",
+        statistics.EXPANDED,
+        lambda network, subjects, asked: [statistics.expanded(network, subjects, asked["year"])],
+    ),
+}

@@ -1,0 +1,138 @@
+"""The figures that planners publish, as rows. They are computed when asked for, and so never stale."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from imputation.services import volumes
+from imputation.services.volumes import Subject, Year
+from sensors.models import Network, Sensor
+from sensors.numerics import annual
+from sensors.numerics.arrays import Floats, known, mean, quantile
+
+Row = dict[str, Any]
+MOST_STATIONS_IN_A_CLASS = 60
+
+AADT = {"sensor": str, "year": int, "method": str, "aadt": float | None, "coverage": float, "reason": str, "days_used": int}
+YEARLY = {
+    **{"sensor": str, "year": int, "basis": str, "coverage": float},
+    **dict.fromkeys(["aadt", "aawdt", "growth", "hour_30", "k_factor", "d_factor"], float | None),
+    **dict.fromkeys(["morning_peak_hour", "evening_peak_hour"], int | None),
+    **{"peak_hour_factor": float | None, "reason": str},
+}
+MONTHLY = {"sensor": str, "year": int, "month": int, "basis": str, "madt": float | None, "coverage": float, "reason": str}
+PROFILE = {"sensor": str, "hour": int, **dict.fromkeys(["mean", "lower", "upper"], float | None), "days_used": int}
+FACTORS = {"group": str, "kind": str, "members": int, "month": int | None, "weekday": int | None, "factor": float | None}
+EXPANDED = {"sensor": str, "year": int, "aadt": float | None, "days_used": int, "factors_from": str, "reason": str}
+
+
+def _round(value: Any, decimals: int = 2) -> float | None:
+    return None if value is None or np.isnan(value) else round(float(value), decimals)
+
+
+def _basis(year: Year) -> str:
+    return "with estimates" if year.with_estimates else "measured"
+
+
+def aadt(year: Year, method: str) -> Row:
+    figure = annual.aadt(year.hours, year.days, method)
+    label = method + "+estimates" * year.with_estimates
+    row = (year.subject.code, year.year, label, _round(figure.value), year.coverage, figure.reason, figure.days_used)
+    return dict(zip(AADT, row, strict=True))
+
+
+def yearly(year: Year, before: Year | None = None) -> Row:
+    hours, days = year.hours, year.days
+    figure, weekdays = annual.aadt(hours, days), year.subject.network.weekdays_at_work
+    row: Row = dict.fromkeys(YEARLY) | {"sensor": year.subject.code, "year": year.year, "basis": _basis(year)}
+    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": figure.reason}
+    row["aawdt"] = _round(annual.aadt(hours, days, weekdays=weekdays).value)
+    working = mean(hours[np.isin(days.weekday, weekdays) & (days.holiday == 0)], axis=0)
+    if known(working).all():
+        row |= {"morning_peak_hour": int(working[:12].argmax()), "evening_peak_hour": 12 + int(working[12:].argmax())}
+    if figure.value and (cell := annual.design_hour(hours)):
+        row |= {"hour_30": _round(hours[cell]), "k_factor": _round(hours[cell] / figure.value, 4)}
+        if len(ways := [way[cell] for way in year.by_hour[1].values()]) > 1 and sum(ways) > 0:
+            row["d_factor"] = _round(max(ways) / sum(ways), 4)
+        if all(15 % sensor.interval == 0 for sensor in year.subject.sensors):
+            row["peak_hour_factor"] = _round(annual.peak_hour_factor(year.totals(15)[0].reshape(-1, 24, 4)[cell]), 3)
+        before = before or Year(year.subject, year.year - 1, year.with_estimates)
+        if earlier := annual.aadt(before.hours, before.days).value:
+            row["growth"] = _round(figure.value / earlier - 1, 4)
+    return row
+
+
+def by_year(subject: Subject, with_estimates: bool) -> Iterator[Row]:
+    before = None
+    for year in (Year(subject, number, with_estimates) for number in subject.years):
+        yield yearly(year, before)
+        before = year
+
+
+def monthly(year: Year) -> Iterator[Row]:
+    measured = Year(year.subject, year.year) if year.with_estimates else year
+    for month, value in enumerate(annual.madt(year.hours, year.days), 1):
+        coverage = _round(known(measured.hours[year.days.month == month]).mean(), 4)
+        reason = "Some hour of some weekday has no reading." if np.isnan(value) else ""
+        yield dict(zip(MONTHLY, (year.subject.code, year.year, month, _basis(year), _round(value), coverage, reason), strict=True))
+
+
+def profile(year: Year, weekdays: Sequence[int] = (), months: Sequence[int] = (), holidays: str = "exclude") -> Iterator[Row]:
+    """The typical day, with the range that holds 90% of the days. Monday is 1."""
+    days = year.days
+    chosen = np.isin(days.weekday + 1, weekdays or range(1, 8)) & np.isin(days.month, months or range(1, 13))
+    hours = year.hours[chosen & (holidays == "include" or (days.holiday > 0) == (holidays == "only"))]
+    curves = mean(hours, axis=0), quantile(hours, 0.05, axis=0), quantile(hours, 0.95, axis=0)
+    for hour in range(24):
+        values = (_round(curve[hour]) for curve in curves)
+        yield dict(zip(PROFILE, (year.subject.code, hour, *values, int(known(hours[:, hour]).sum())), strict=True))
+
+
+def _permanent(network: Network) -> dict[str, list[Subject]]:
+    """By road class: the permanent stations, and the permanent sensors that have no station."""
+    loose = [subject for subject in volumes.subjects(network) if not subject.sensors[0].station_id]
+    classes = defaultdict(list)
+    for subject in [*volumes.subjects(network, all_stations=True), *loose]:
+        if any(sensor.status == Sensor.Status.PERMANENT for sensor in subject.sensors):
+            classes[subject.road_class].append(subject)
+    return classes
+
+
+def _mean_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, int]:
+    sample = subjects[:: -(-len(subjects) // MOST_STATIONS_IN_A_CLASS) or 1]
+    tables = [annual.factors(year.hours, year.days) for year in (Year(subject, number) for subject in sample)]
+    tables = [table for table in tables if known(table).any()]
+    return mean(np.reshape(tables, (-1, 13, 8)), axis=0), len(tables)
+
+
+def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator[Row]:
+    for (month, weekday), factor in np.ndenumerate(table):
+        cell = (month + 1 if month < 12 else None, weekday + 1 if weekday < 7 else None)
+        yield dict(zip(FACTORS, (group, kind, members, *cell, _round(factor, 4)), strict=True))
+
+
+def factors(subject: Subject, number: int) -> Iterator[Row]:
+    return _factor_rows(subject.code, "station" if subject.is_station else "sensor", *_mean_factors([subject], number))
+
+
+def class_factors(network: Network, number: int) -> Iterator[Row]:
+    for road_class, members in _permanent(network).items():
+        yield from _factor_rows(road_class, "road class", *_mean_factors(members, number))
+
+
+def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iterator[Row]:
+    """With the factors of the subject's road class, or else of the whole network; this year's, or else last year's."""
+    classes, found = _permanent(network), dict[tuple[str | None, int], tuple[Floats, int]]()
+    for subject in subjects:
+        year, figure, source = Year(subject, number), annual.Figure(None, 0, "No permanent station has an AADT."), ""
+        for key in ((road_class, each) for road_class in (subject.road_class, None) for each in (number, number - 1)):
+            members = [m for name, some in classes.items() for m in some if key[0] in (name, None)]
+            table, count = found[key] = found.get(key) or _mean_factors(members, key[1])
+            if count:
+                figure = annual.expand(year.hours, year.days, table)
+                source = f"{count} stations{' of class ' + key[0] if key[0] else ''}, {key[1]}"
+                break
+        yield dict(zip(EXPANDED, (subject.code, number, _round(figure.value), figure.days_used, source, figure.reason), strict=True))

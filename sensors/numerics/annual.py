@@ -1,0 +1,105 @@
+"""AADT and its relatives, from a year of days x 24 hourly counts in which an incomplete hour is NaN."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, Ints, known, mean, otherwise, ratio
+from sensors.numerics.calendar import MONTHS, WEEKDAYS, Days
+
+METHODS = ("fhwa", "aashto", "simple")
+DESIGN_HOUR = 30
+ENOUGH_DAYS = 0.9  # of the year; a simple mean of fewer comes with a warning
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float | None
+    days_used: int
+    reason: str = ""  # why it is withheld, or a warning
+
+
+def _cells(values: Floats, days: Days) -> Floats:
+    """Months x weekdays x whatever else: means over the days."""
+    return np.array([[mean(values[(days.month == month + 1) & (days.weekday == day)], axis=0) for day in range(7)] for month in range(12)])
+
+
+def _occurrences(days: Days) -> Ints:
+    return np.bincount((days.month - 1) * 7 + days.weekday, minlength=84).reshape(12, 7)
+
+
+def day_cells(hours: Floats, days: Days) -> Floats:
+    """Months x weekdays: the FHWA's daily volumes, the sums of each hour's mean. Partial days count."""
+    return np.asarray(_cells(hours, days).sum(axis=2))
+
+
+def madt(hours: Floats, days: Days) -> Floats:
+    return np.asarray((day_cells(hours, days) * _occurrences(days)).sum(axis=1) / _occurrences(days).sum(axis=1))
+
+
+def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int] = range(7)) -> Figure:
+    """Over just the working weekdays, this is the AAWDT."""
+    totals, chosen = hours.sum(axis=1), np.isin(days.weekday, weekdays)
+    used = int(((known(hours).any(axis=1) if method == "fhwa" else known(totals)) & chosen).sum())
+    if not used:
+        return Figure(None, 0, "There is no complete day." if known(hours).any() else "There is no complete hour.")
+    if method == "simple":
+        absent = [MONTHS[month] for month in range(12) if not known(totals[days.month == month + 1]).any()]
+        warning = f"Warning: only {used} of {chosen.sum()} days are complete{', none in ' * bool(absent)}{', '.join(absent)}."
+        return Figure(float(mean(totals[chosen])), used, warning if absent or used < ENOUGH_DAYS * chosen.sum() else "")
+    cells = (day_cells(hours, days) if method == "fhwa" else _cells(totals, days))[:, list(weekdays)]
+    if not known(cells).all():
+        month, weekday = np.argwhere(~known(cells))[0]
+        need = "a reading for every hour" if method == "fhwa" else "a complete day"
+        example = f"{WEEKDAYS[weekdays[weekday]]}s in {MONTHS[month]}"
+        return Figure(None, used, f"Every weekday of every month needs {need}; {(~known(cells)).sum()} of {cells.size} lack it, first {example}.")
+    return Figure(float(np.average(cells, weights=_occurrences(days)[:, list(weekdays)] if method == "fhwa" else None)), used)
+
+
+def design_hour(hours: Floats) -> tuple[int, int] | None:
+    """The day and the hour of the 30th highest count, ties included."""
+    if known(hours).sum() < DESIGN_HOUR:
+        return None
+    return divmod(int(np.argsort(-otherwise(hours, -1), axis=None, kind="stable")[DESIGN_HOUR - 1]), 24)
+
+
+def peak_hour_factor(quarters: Floats) -> float:
+    return float(ratio(quarters.sum(), 4 * quarters.max()))
+
+
+def factors(hours: Floats, days: Days) -> Floats:
+    """13 x 8: AADT over the mean of each month and weekday. The last row and column are over all of them."""
+    table = np.full((13, 8), np.nan)
+    table[:12, :7], weights = day_cells(hours, days), _occurrences(days)
+    table[:12, 7] = madt(hours, days)
+    table[12, :7] = (table[:12, :7] * weights).sum(axis=0) / weights.sum(axis=0)
+    table[12, 7] = aadt(hours, days).value or np.nan
+    return ratio(table[12, 7], table)
+
+
+def expand(hours: Floats, days: Days, group_factors: Floats) -> Figure:
+    """A short count's AADT: each complete day is factored, and then they are averaged."""
+    factored = hours.sum(axis=1) * group_factors[days.month - 1, days.weekday]
+    used = int(known(factored).sum())
+    return Figure(float(mean(factored)), used) if used else Figure(None, 0, "There is no complete day.")
+
+
+def total(parts: dict[tuple[str, str], Floats]) -> tuple[Floats, dict[str, Floats]]:
+    """A station's total and each direction's, from series by (direction, lane); "" means all.
+
+    A series for the whole comes first, and the sum of its parts stands in where it has no value.
+    A sum with a part missing is itself missing.
+    """
+
+    def whole(own: Floats | None, pieces: list[Floats]) -> Floats:
+        summed = np.sum(pieces, axis=0) if pieces else np.nan
+        return np.asarray(summed) if own is None else otherwise(own, summed)
+
+    ways = {
+        way: whole(parts.get((way, "")), [values for (direction, lane), values in parts.items() if direction == way and lane])
+        for way in {direction for direction, _ in parts}
+    }
+    both = ways.pop("", None)
+    # One direction beside a series for both is not all of the road.
+    return whole(both, list(ways.values()) if both is None or len(ways) > 1 else []), ways
