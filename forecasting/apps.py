@@ -13,6 +13,7 @@ class ForecastingConfig(AppConfig):
         KINDS["learn_patterns"] = Kind(
             "Learn patterns", "forecasting.services.patterns.learn_job", "forecasting.forms.PatternsForm"
         )
+        KINDS["congestion"] = Kind("Analyse congestion", "forecasting.services.congestion.weekly_job", "sensors.forms.SensorsForm")
         KINDS["adapt"] = Kind("Watch today's readings", "forecasting.services.patterns.adapt_job")
         KINDS["evaluate_forecast"] = Kind(
             "Compare forecasters", "forecasting.services.evaluation.evaluate_job", "forecasting.forms.EvaluationForm"

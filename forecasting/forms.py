@@ -19,12 +19,16 @@ class ForecasterOptionsForm(SensorsForm):
         help_text="For warwick and ewma: the latest week's weight; 0.3 without it.",
     )
 
+    splitter = forms.ChoiceField(
+        required=False, choices=[("", "The default"), *choices(["morse", "stationary"])], help_text="For warwick: the wavelet transform."
+    )
+    alpha = forms.FloatField(required=False, min_value=0, max_value=100, help_text="For warwick: a higher one finds fewer spikes; 1 without it.")
     seed = forms.IntegerField(required=False, min_value=0, max_value=2**30, help_text="For lstm, gru and rnn; 0 without one.")
     units = forms.IntegerField(required=False, min_value=1, max_value=256, help_text="Their hidden units; 1 without it.")
     epochs = forms.IntegerField(required=False, min_value=1, max_value=1000, help_text="Their most epochs; 60 without it.")
     batch_size = forms.IntegerField(required=False, min_value=1, max_value=1024, help_text="Their batch size; 32 without it.")
 
-    folded = ["weeks", "ewma_weight", "seed", "units", "epochs", "batch_size"]
+    folded = ["weeks", "ewma_weight", "splitter", "alpha", "seed", "units", "epochs", "batch_size"]
 
 
 class ForecastForm(ForecasterOptionsForm):

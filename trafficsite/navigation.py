@@ -42,6 +42,7 @@ SIDEBAR = [
         "items": [
             _models("Forecasts", "trending_up", "forecasting.forecast"),
             _models("Alerts", "notifications", "forecasting.alert"),
+            _models("Congestion events", "car_crash", "forecasting.congestionevent"),
             _models("Evaluations", "compare", "sensors.evaluation"),
             _models("Jobs", "pending_actions", "sensors.job"),
         ],

@@ -1,10 +1,14 @@
 from django.urls import path
 
-from forecasting.api import forecasts, patterns
+from forecasting.api import congestion, forecasts, patterns
 
 urlpatterns = [
     path("forecasts/", forecasts.ForecastsView.as_view()),
     path("forecasts/aadt/", forecasts.ForecastAadtView.as_view()),
+    path("congestion/events/", congestion.EventsView.as_view()),
+    path("congestion/delay/", congestion.DelayView.as_view()),
+    path("congestion/split/", congestion.SplitView.as_view()),
+    path("congestion/week/", congestion.WeekView.as_view()),
     path("patterns/", patterns.PatternsView.as_view()),
     path("patterns/days/", patterns.PatternDaysView.as_view()),
     path("alerts/", patterns.AlertsView.as_view()),

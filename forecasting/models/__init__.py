@@ -1,4 +1,5 @@
+from forecasting.models.congestion import CongestionEvent
 from forecasting.models.forecasts import Forecast
 from forecasting.models.patterns import Alert, Cluster, PatternModel
 
-__all__ = ["Alert", "Cluster", "Forecast", "PatternModel"]
+__all__ = ["Alert", "Cluster", "CongestionEvent", "Forecast", "PatternModel"]

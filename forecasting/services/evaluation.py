@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from forecasting.numerics import pattern_fitting, replay
-from forecasting.services import backtests, yearly_tables
+from forecasting.services import backtests, travel_tables, yearly_tables
 from forecasting.numerics.forecasters import RECURRENT
 from forecasting.numerics.hourly import TREATMENTS
 from forecasting.services.backtests import Trial
@@ -33,9 +33,11 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
     variants = dict(_variants([*methods, BASELINE], given))
     replayed = 0.5 if "esnn" in methods else 1
     runs, years, trainings = list[Row](), list[Row](), list[Row]()
+    relative = travel_tables.RelativeErrors()
     for trial in backtests.trials(sensors, variants, given, outcome["failed"], progress.part(0.05, replayed)):
         runs.append(_scores(trial))
         years += yearly_tables.years(trial)
+        relative.add(trial)
         if "epochs" in trial.details:
             trainings.append({key: runs[-1][key] for key in ("method", "sensor", "origin")} | trial.details)
     if not runs:
@@ -55,7 +57,7 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
             "Paired by sensor and origin.",
         ),
     ]
-    tables += yearly_tables.tables(years, trainings)
+    tables += yearly_tables.tables(years, trainings) + relative.tables()
     if "esnn" in methods:
         tables += _replay_tables(list(_replayed_days(sensors, given, outcome, progress.part(replayed, 1))))
     return outcome | {

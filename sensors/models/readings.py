@@ -35,6 +35,7 @@ class Step(models.TextChoices):
     QUALITY = "quality"
     ESTIMATES = "estimates"
     PATTERNS = "patterns"
+    CONGESTION = "congestion"
     FORECASTS = "forecasts"
 
 

@@ -28,6 +28,7 @@ FORECASTERS = {
     "linear": Method("classical:linear", TEN_YEARS),
     "arima": Method("classical:arima", TEN_YEARS, slow=True),
     "smoothing": Method("classical:smoothing", TEN_YEARS),
+    "warwick": Method("warwick:warwick", 182, (TRAVEL_TIME, SPEED)),
     "weekly_mean": Method("weekly:weekly_mean", history_days=366),
     "ewma": Method("weekly:ewma", history_days=366),
     "last_year": Method("weekly:last_year", history_days=2 * 366),
