@@ -15,7 +15,7 @@ demo: install
 	$(BIN)/trafficsite demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # A home of its own keeps the checks away from your data.
 lint: export TRAFFICSITE_HOME := $(CURDIR)/.venv/lint-home

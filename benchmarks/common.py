@@ -1,6 +1,7 @@
 """What the benchmarks share. Run each from the project's root: python -m benchmarks.NAME."""
 
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -60,6 +61,21 @@ def command(*words: object) -> Cost:
     program = [sys.executable, "-c", MEASURE, sys.executable, "-m", "trafficsite", *map(str, words)]
     kilobytes = int(subprocess.run(program, check=True, stdout=subprocess.PIPE).stdout)
     return Cost(time.perf_counter() - began, kilobytes / 1024)
+
+
+@contextmanager
+def serving(*options: object) -> Iterator[int]:
+    """`serve`, on a free port that it yields."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    words = [sys.executable, "-m", "trafficsite", "serve", "--port", str(port), *map(str, options)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        try:
+            if not (server.stdout and server.stdout.readline()):
+                sys.exit("The site did not start.")
+            yield port
+        finally:
+            server.terminate()
 
 
 def write_wide(path: Path, timeline: Timeline, matrix: Floats) -> Path:

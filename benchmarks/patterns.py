@@ -35,9 +35,7 @@ def main() -> None:
     longer = deepcopy(patterns.classifier).fit(np.tile(samples, (20, 1)), np.tile(mlp.labels, 20))
     short, long = (update_seconds(network, samples, 200) for network in (patterns.classifier, longer))
     refit = update_seconds(mlp, calendar_features(days), 5)
-    print(
-        f"One update: {short * 1000:.3f} ms; 20 times the history: {long * 1000:.3f} ms; MLP: {refit * 1000:.0f} ms"
-    )
+    print(f"One update: {short * 1000:.3f} ms; 20 times the history: {long * 1000:.3f} ms; MLP: {refit * 1000:.0f} ms")
     verdict("With 20 times the history, under 1.5 times as long", long / short, long < 1.5 * short)
     verdict("Times as fast as the MLP, at least 100", refit / short, refit >= 100 * short)
 

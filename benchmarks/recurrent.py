@@ -18,7 +18,9 @@ def main() -> None:
     days = Calendar().days(FIRST, LAST)
     counts = traffic.volumes(days, 60, STATIONS)
     with scratch_site() as folder:
-        command("import_readings", write_wide(folder / "wide.parquet", Grid("UTC", 60).timeline(FIRST, LAST), counts[:1]))
+        command(
+            "import_readings", write_wide(folder / "wide.parquet", Grid("UTC", 60).timeline(FIRST, LAST), counts[:1])
+        )
         cost = command("forecast", "--method", "lstm", "--start", "2023-01-01", "--end", "2023-12-31")
     verdict(f"Seconds for one station ({cost}), under 30", cost.seconds, cost.seconds < 30)
     question = Question(Panel(counts, days, 60), 0, Calendar().days(date(2023, 1, 1), date(2023, 12, 31)))
@@ -26,7 +28,11 @@ def main() -> None:
     for station in range(STATIONS):
         answer(station)
         peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-    verdict(f"Megabytes gained from the 5th station ({peaks[4]:.0f}) to the 50th, under 20", peaks[-1] - peaks[4], peaks[-1] - peaks[4] < 20)
+    verdict(
+        f"Megabytes gained from the 5th station ({peaks[4]:.0f}) to the 50th, under 20",
+        peaks[-1] - peaks[4],
+        peaks[-1] - peaks[4] < 20,
+    )
 
 
 if __name__ == "__main__":

@@ -30,7 +30,11 @@ def main() -> None:
         warwick.Link.of(times, days, 1, {"splitter": splitter}).profile_of(days)
         ours = time.perf_counter() - began
         verdict(f"{splitter}: seconds, under 3", ours, ours < 3)
-        verdict(f"{splitter}: times as fast as the libraries' {libraries:.1f} s, at least 3", libraries / ours, libraries >= 3 * ours)
+        verdict(
+            f"{splitter}: times as fast as the libraries' {libraries:.1f} s, at least 3",
+            libraries / ours,
+            libraries >= 3 * ours,
+        )
 
 
 if __name__ == "__main__":

@@ -1,23 +1,41 @@
+from typing import Any
+
 from django.apps import AppConfig
+from django.db.models.signals import post_save, pre_delete
+
+SERVICES, FORMS, SENSORS = "forecasting.services", "forecasting.forms", "sensors.forms.SensorsForm"
 
 
 class ForecastingConfig(AppConfig):
     name = "forecasting"
 
     def ready(self) -> None:
-        from sensors.services.jobs import KINDS, Kind
+        from forecasting.services.forecasts import is_slow
+        from sensors.services.jobs import KINDS, Kind, always
 
-        KINDS["refresh"] = Kind(
-            "Bring up to date", "forecasting.services.pipeline.refresh_job", "sensors.forms.SensorsForm"
+        KINDS.update(
+            refresh=Kind("Bring up to date", f"{SERVICES}.pipeline.refresh_job", SENSORS),
+            forecast=Kind("Forecast", f"{SERVICES}.forecasts.forecast_job", f"{FORMS}.ForecastForm", is_slow),
+            year_ahead=Kind("Forecast the coming year", f"{SERVICES}.pipeline.year_ahead_job", slow=always),
+            learn_patterns=Kind("Learn patterns", f"{SERVICES}.patterns.learn_job", f"{FORMS}.PatternsForm", always),
+            adapt=Kind("Watch today's readings", f"{SERVICES}.patterns.adapt_job"),
+            congestion=Kind("Analyse congestion", f"{SERVICES}.congestion.weekly_job", SENSORS),
+            evaluate_forecast=Kind(
+                "Compare forecasters", f"{SERVICES}.evaluation.evaluate_job", f"{FORMS}.EvaluationForm", always
+            ),
         )
-        KINDS["learn_patterns"] = Kind(
-            "Learn patterns", "forecasting.services.patterns.learn_job", "forecasting.forms.PatternsForm"
-        )
-        KINDS["congestion"] = Kind("Analyse congestion", "forecasting.services.congestion.weekly_job", "sensors.forms.SensorsForm")
-        KINDS["adapt"] = Kind("Watch today's readings", "forecasting.services.patterns.adapt_job")
-        KINDS["evaluate_forecast"] = Kind(
-            "Compare forecasters", "forecasting.services.evaluation.evaluate_job", "forecasting.forms.EvaluationForm"
-        )
-        KINDS["forecast"] = Kind(
-            "Forecast", "forecasting.services.forecasts.forecast_job", "forecasting.forms.ForecastForm"
-        )
+        post_save.connect(_schedule, "sensors.Network")
+        pre_delete.connect(_unschedule, "sensors.Network")
+
+
+def _schedule(instance: Any, update_fields: frozenset[str] | None, **_: Any) -> None:
+    from forecasting.services import schedule
+
+    if update_fields is None or update_fields & {"name", "timezone"}:
+        schedule.install(instance)
+
+
+def _unschedule(instance: Any, **_: Any) -> None:
+    from forecasting.services import schedule
+
+    schedule.tasks_of(instance).delete()

@@ -6,6 +6,9 @@ from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, 
 
 
 class ForecasterOptionsForm(SensorsForm):
+    history_days = forms.IntegerField(
+        required=False, min_value=1, max_value=3653, help_text="Use only so many days before the origin."
+    )
     weeks = forms.IntegerField(
         required=False,
         min_value=2,
@@ -20,15 +23,30 @@ class ForecasterOptionsForm(SensorsForm):
     )
 
     splitter = forms.ChoiceField(
-        required=False, choices=[("", "The default"), *choices(["morse", "stationary"])], help_text="For warwick: the wavelet transform."
+        required=False,
+        choices=[("", "The default"), *choices(["morse", "stationary"])],
+        help_text="For warwick: the wavelet transform.",
     )
-    alpha = forms.FloatField(required=False, min_value=0, max_value=100, help_text="For warwick: a higher one finds fewer spikes; 1 without it.")
-    seed = forms.IntegerField(required=False, min_value=0, max_value=2**30, help_text="For lstm, gru and rnn; 0 without one.")
-    units = forms.IntegerField(required=False, min_value=1, max_value=256, help_text="Their hidden units; 1 without it.")
-    epochs = forms.IntegerField(required=False, min_value=1, max_value=1000, help_text="Their most epochs; 60 without it.")
-    batch_size = forms.IntegerField(required=False, min_value=1, max_value=1024, help_text="Their batch size; 32 without it.")
+    alpha = forms.FloatField(
+        required=False,
+        min_value=0,
+        max_value=100,
+        help_text="For warwick: a higher one finds fewer spikes; 1 without it.",
+    )
+    seed = forms.IntegerField(
+        required=False, min_value=0, max_value=2**30, help_text="For lstm, gru and rnn; 0 without one."
+    )
+    units = forms.IntegerField(
+        required=False, min_value=1, max_value=256, help_text="Their hidden units; 1 without it."
+    )
+    epochs = forms.IntegerField(
+        required=False, min_value=1, max_value=1000, help_text="Their most epochs; 60 without it."
+    )
+    batch_size = forms.IntegerField(
+        required=False, min_value=1, max_value=1024, help_text="Their batch size; 32 without it."
+    )
 
-    folded = ["weeks", "ewma_weight", "splitter", "alpha", "seed", "units", "epochs", "batch_size"]
+    folded = ["history_days", "weeks", "ewma_weight", "splitter", "alpha", "seed", "units", "epochs", "batch_size"]
 
 
 class ForecastForm(ForecasterOptionsForm):
@@ -36,7 +54,9 @@ class ForecastForm(ForecasterOptionsForm):
     end = TimeField(help_text="A date is included, a timestamp is not.")
     method = forms.ChoiceField(initial="auto", choices=choices(FORECASTERS), help_text="How to forecast.")
     treatment = forms.ChoiceField(
-        required=False, choices=[("", "median"), *choices(TREATMENTS)], help_text="For the year-ahead methods: what to do about gaps."
+        required=False,
+        choices=[("", "median"), *choices(TREATMENTS)],
+        help_text="For the year-ahead methods: what to do about gaps.",
     )
 
 
@@ -53,7 +73,9 @@ class EvaluationForm(ForecasterOptionsForm):
         required=False, min_value=0, max_value=23, help_text="The origins' hour; midnight without it."
     )
     treatment = SeveralChoicesField(
-        required=False, choices=choices([*TREATMENTS, "all"]), help_text="With lstm, gru and rnn: the treatments of gaps to compare."
+        required=False,
+        choices=choices([*TREATMENTS, "all"]),
+        help_text="With lstm, gru and rnn: the treatments of gaps to compare.",
     )
     classifier = SeveralChoicesField(
         required=False,

@@ -5,9 +5,9 @@ class ImputationConfig(AppConfig):
     name = "imputation"
 
     def ready(self) -> None:
-        from sensors.services.jobs import KINDS, Kind
+        from sensors.services.jobs import KINDS, Kind, always
 
         KINDS["evaluate_imputation"] = Kind(
-            "Compare imputers", "imputation.services.evaluation.evaluate_job", "imputation.forms.EvaluationForm"
+            "Compare imputers", "imputation.services.evaluation.evaluate_job", "imputation.forms.EvaluationForm", always
         )
         KINDS["impute"] = Kind("Fill gaps", "imputation.services.filling.impute_job", "imputation.forms.ImputeForm")

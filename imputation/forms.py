@@ -57,4 +57,6 @@ class AadtForm(SensorsForm):
 class StatisticsForm(AadtForm):
     weekday = NumbersField(1, 7, help_text="For the profile; Monday is 1.")
     month = NumbersField(1, 12, help_text="For the profile: the season's months.")
-    holidays = forms.ChoiceField(initial="exclude", choices=choices(["exclude", "include", "only"]), help_text="For the profile.")
+    holidays = forms.ChoiceField(
+        initial="exclude", choices=choices(["exclude", "include", "only"]), help_text="For the profile."
+    )

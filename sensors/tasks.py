@@ -7,7 +7,7 @@ from celery import shared_task
 from celery.signals import worker_ready
 
 from sensors.errors import InputError
-from sensors.services import inbox, jobs, uploads
+from sensors.services import digest, inbox, jobs, uploads
 
 log = logging.getLogger(__name__)
 
@@ -27,4 +27,5 @@ run_job = shared_task(name="sensors.tasks.run_job")(_run_job)
 resume_jobs = shared_task(name="sensors.tasks.resume_jobs")(jobs.resume)
 scan_inbox = shared_task(name="sensors.tasks.scan_inbox")(inbox.scan)
 remove_old_uploads = shared_task(name="sensors.tasks.remove_old_uploads")(uploads.remove_old)
+send_digest = shared_task(name="sensors.tasks.send_digest")(digest.send)
 worker_ready.connect(_resume_at_start)

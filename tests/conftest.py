@@ -35,7 +35,7 @@ def _client_of(role):
     user = User.objects.create_user(role.split()[-1].lower(), is_staff=True)
     user.groups.add(Group.objects.get(name=role))
     client = Client()
-    client.force_login(user)
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
     client.user = user
     return client
 

@@ -1,5 +1,6 @@
 """The installed program, run as real processes."""
 
+import json
 import os
 import re
 import signal
@@ -9,6 +10,7 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import Request, urlopen
 
 
 def until(condition, seconds=90):
@@ -20,9 +22,13 @@ def until(condition, seconds=90):
 
 
 class Installation:
-    def __init__(self, home):
+    def __init__(self, home, **settings):
         self.home = home
-        self.env = os.environ | {"TRAFFICSITE_HOME": str(home), "DJANGO_SETTINGS_MODULE": "trafficsite.settings"}
+        self.env = os.environ | {
+            "TRAFFICSITE_HOME": str(home),
+            "DJANGO_SETTINGS_MODULE": "trafficsite.settings",
+            **settings,
+        }
 
     def start(self, *words):
         command = [sys.executable, "-m", "trafficsite", *map(str, words)]
@@ -33,6 +39,9 @@ class Installation:
         output, messages = process.communicate(timeout=300)
         assert process.returncode == code, messages
         return output if code == 0 else messages
+
+    def python(self, code):
+        return self.run("shell", "--verbosity", 0, "-c", code).strip()
 
     def processes(self):
         """{id: command line} of whatever runs in this installation's home."""
@@ -60,3 +69,15 @@ class Installation:
         finally:
             server.send_signal(signal.SIGINT if signal.getsignal(signal.SIGINT) != signal.SIG_IGN else signal.SIGTERM)
             server.communicate(timeout=60)
+
+
+class Api:
+    """The REST API of a served installation, as its first user."""
+
+    def __init__(self, site, address):
+        self.address, self.token = address, site.python("print(Token(user_id=1, name='test').issue())")
+
+    def __call__(self, path, body=None):
+        headers = {"Authorization": f"Token {self.token}", "Content-Type": "application/json"}
+        with urlopen(Request(self.address + path, body and json.dumps(body).encode(), headers), timeout=60) as response:
+            return json.load(response)

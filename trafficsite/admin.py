@@ -19,7 +19,13 @@ admin.site.unregister([User, Group])
 class UserAdmin(auth_admin.UserAdmin[User], Admin):
     form = forms.UserChangeForm
     add_form = forms.UserCreationForm
+    add_fieldsets = [(None, {"fields": ["username", "password1", "password2", "groups"]})]
     change_password_form = forms.AdminPasswordChangeForm
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        # Planners need the admin too, to read it and to make their tokens.
+        obj.is_staff = obj.is_staff or not change
+        obj.save()
 
 
 @admin.register(Group)

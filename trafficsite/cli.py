@@ -19,7 +19,7 @@ from trafficsite import home
 from trafficsite.embedded import postgres
 
 WITHOUT_DATABASE = {"help", "check", "spectacular", "collectstatic"}
-MANAGE_SCHEMA = {"migrate", "makemigrations", "showmigrations", "sqlmigrate"}
+MANAGE_SCHEMA = {"restore", "migrate", "makemigrations", "showmigrations", "sqlmigrate"}
 
 
 def main() -> None:

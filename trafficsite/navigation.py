@@ -21,6 +21,7 @@ SIDEBAR = [
     {
         "title": "Data",
         "items": [
+            {"title": "Today", "icon": "home", "link": reverse_lazy("admin:index")},
             _models("Sensors", "sensors", "sensors.sensor"),
             _models("Stations", "location_on", "sensors.station"),
             _models("Networks", "hub", "sensors.network"),
@@ -45,6 +46,7 @@ SIDEBAR = [
             _models("Congestion events", "car_crash", "forecasting.congestionevent"),
             _models("Evaluations", "compare", "sensors.evaluation"),
             _models("Jobs", "pending_actions", "sensors.job"),
+            _models("Schedule", "schedule", "django_celery_beat.periodictask"),
         ],
     },
     {

@@ -1,3 +1,3 @@
-from forecasting.admin import congestion, evaluations, forecasts, patterns
+from forecasting.admin import congestion, evaluations, forecasts, patterns, schedule
 
-__all__ = ["congestion", "evaluations", "forecasts", "patterns"]
+__all__ = ["congestion", "evaluations", "forecasts", "patterns", "schedule"]

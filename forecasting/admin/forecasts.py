@@ -1,15 +1,20 @@
+from itertools import islice
+
+import numpy as np
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 
 from forecasting.models import Forecast
-from forecasting.services import export
+from forecasting.models.forecasts import ARRAYS
+from forecasting.services import export, record
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
-from sensors.services import downloads, series
+from sensors.models import Sensor
+from sensors.services import downloads, periods, series
 
 
 def _traces(window: sensor_page.Window, view: export.Outlook, name: str) -> list[charts.Trace]:
@@ -38,6 +43,8 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
     facts = {"Sensor": blocks.Link.to(sensor), "Method": forecast.method, "Origin": local(network, forecast.origin)}
     facts |= {"From": local(network, forecast.start), "Until": local(network, forecast.end)}
+    facts |= {"NRMSE": forecast.nrmse, "Last year's NRMSE": forecast.last_year_nrmse}
+    facts |= {f"AADT {y['year']}": f"{y['aadt']:,.0f} ({y['lower']:,.0f} to {y['upper']:,.0f})" for y in forecast.years}
     chart = blocks.Chart("", charts.figure(traces, f"Local time, {network.timezone}", sensor.unit_label, 420))
     parts: list[blocks.Block] = [
         blocks.Facts("", facts),
@@ -47,9 +54,58 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     return blocks.page(request, f"Forecast for {sensor.code}", parts)
 
 
+def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
+    issued = list(islice(record.rows(sensor, *periods.ALWAYS), blocks.MOST_ROWS))
+    scored = [row for row in issued if row["method"] == "auto" and row["nrmse"] is not None]
+    origins, errors = (
+        [row["origin"][:16] for row in scored],
+        np.array([[row["nrmse"], row["last_year_nrmse"]] for row in scored], float).reshape(-1, 2),
+    )
+    traces = [
+        charts.points("auto", origins, errors[:, 0], charts.GREEN, size=9),
+        charts.points("The same weekday last year", origins, errors[:, 1], charts.GREY, "x", 9),
+    ]
+    rows = [
+        [
+            blocks.Link(
+                row["origin"][:16].replace("T", " "), reverse("admin:forecasting_forecast_change", args=[row["id"]])
+            ),
+            *(
+                row["method"],
+                row["end"][:10],
+                row["scored"],
+                row["nrmse"],
+                row["last_year_nrmse"],
+                row["mare"],
+                blocks.percent(row["band_coverage"]),
+            ),
+        ]
+        for row in issued
+    ]
+    years = [
+        [str(y["year"]), y["method"], y["aadt"], y["lower"], y["upper"], y["origin"][:10]]
+        for y in export.years(sensor.forecasts.all())
+    ]
+    figure = charts.figure(traces, "Origin", "NRMSE; lower is better", 300, yaxis={"rangemode": "tozero"})
+    return [
+        *[
+            blocks.Table(
+                "Forecast AADT, with its 90% band", ["Year", "Method", "AADT", "Lower", "Upper", "Origin"], years
+            )
+        ]
+        * bool(years),
+        *[blocks.Chart("How the forecasts did", figure)] * bool(scored),
+        blocks.Table(
+            "Issued forecasts",
+            ["Origin", "Method", "Until", "Measurements", "NRMSE", "Last year's NRMSE", "MARE", "Inside the band"],
+            rows,
+        ),
+    ]
+
+
 @admin.register(Forecast)
 class ForecastAdmin(ReadOnlyAdmin):
-    list_display = ["sensor", "method", "made_from", "window"]
+    list_display = ["sensor", "method", "made_from", "window", "nrmse", "last_year_nrmse"]
     list_filter = ["sensor__network", "method"]
     list_select_related = ["sensor__network"]
     search_fields = ["sensor__code"]
@@ -62,10 +118,11 @@ class ForecastAdmin(ReadOnlyAdmin):
         return f"{local(forecast.sensor.network, forecast.start)} to {local(forecast.sensor.network, forecast.end)}"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Forecast]:
-        return Forecast.objects.defer("values", "lower", "upper")
+        return Forecast.objects.defer(*ARRAYS)
 
     def pages(self) -> list[URLPattern]:
         return [self.page("<int:object_id>/change/", detail, "detail")]
 
 
 sensor_page.LAYERS.append(layer)
+sensor_page.TABS["forecasts"] = sensor_page.Tab("Forecasts", tab, order=40)

@@ -20,7 +20,9 @@ class EventsView(TableView):
     """Jams that do not recur. Delays are seconds per trip, or per kilometre or mile for a speed sensor."""
 
     name = "congestion-events"
-    serializer_class = row_serializer("CongestionEvent", sensor=str, start=datetime, minutes=int, extra_delay=float, peak_delay=float)
+    serializer_class = row_serializer(
+        "CongestionEvent", sensor=str, start=datetime, minutes=int, extra_delay=float, peak_delay=float
+    )
 
     def parts(self, query: PeriodQuery) -> Iterator[pa.Table]:
         events, zone = CongestionEvent.objects.overlapping(*query.period).order_by("start"), query.the_network.zone
@@ -64,12 +66,19 @@ class SplitView(TableView):
     """One link's series as background and spikes, with its profile, over the period's last eight weeks."""
 
     name = "split"
-    serializer_class = row_serializer("Split", timestamp=datetime, measured=float | None, background=float, spikes=float, profile=float)
+    serializer_class = row_serializer(
+        "Split", timestamp=datetime, measured=float | None, background=float, spikes=float, profile=float
+    )
 
     def parts(self, query: PeriodQuery) -> list[pa.Table]:
         analysis = _analysis(query)
         link, span = analysis.link, analysis.timeline.span(*query.period)
-        series = {"measured": link.measured, "background": link.background, "spikes": link.spikes, "profile": link.profile_of(link.days)}
+        series = {
+            "measured": link.measured,
+            "background": link.background,
+            "spikes": link.spikes,
+            "profile": link.profile_of(link.days),
+        }
         columns = {name: tables.numbers(analysis.along(values)[span], 2) for name, values in series.items()}
         return [pa.table({"timestamp": pa.array(analysis.timeline.stamps[span].tolist(), pa.string()), **columns})]
 

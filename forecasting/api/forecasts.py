@@ -5,13 +5,26 @@ import pyarrow as pa
 from rest_framework import serializers
 
 from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.services import export
+from forecasting.services import export, record
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 
 
 class ForecastsQuery(PeriodQuery):
     method = serializers.ChoiceField(list(FORECASTERS), default="auto")
+
+    interval = serializers.ChoiceField(export.INTERVALS, required=False, help_text="Totals by hour or day.")
+
+
+class RecordView(TableView):
+    """Every forecast with an origin in the period, and how it did beside the same weekday last year."""
+
+    name = "forecast-record"
+    serializer_class = row_serializer("ForecastRecord", **record.COLUMNS)
+
+    def parts(self, query: PeriodQuery) -> Iterator[pa.Table]:
+        period = query.period
+        return self.rows_by_sensor(query, lambda sensor: record.rows(sensor, *period))
 
 
 class ForecastValueSerializer(serializers.Serializer[Any]):
@@ -48,7 +61,7 @@ class ForecastsView(TableView):
     def parts(self, query: ForecastsQuery) -> Iterator[pa.Table]:
         period = query.period
         return (
-            export.table(sensor, view)
+            export.table(sensor, view, query["interval"] or "")
             for sensor in query.sensors
             if (view := export.latest(sensor, *period, query["method"]))
         )

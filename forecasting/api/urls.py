@@ -4,6 +4,7 @@ from forecasting.api import congestion, forecasts, patterns
 
 urlpatterns = [
     path("forecasts/", forecasts.ForecastsView.as_view()),
+    path("forecasts/record/", forecasts.RecordView.as_view()),
     path("forecasts/aadt/", forecasts.ForecastAadtView.as_view()),
     path("congestion/events/", congestion.EventsView.as_view()),
     path("congestion/delay/", congestion.DelayView.as_view()),

@@ -3,6 +3,8 @@ from django.db import models
 from sensors.models import Sensor
 from sensors.models.fields import SeriesField
 
+ARRAYS = ("values", "lower", "upper", "day_lower", "day_upper")
+
 
 class Forecast(models.Model):
     """A value and a 90% band, in the sensor's unit, for each interval from `start` up to `end`."""
@@ -12,14 +14,24 @@ class Forecast(models.Model):
     origin = models.DateTimeField(help_text="Nothing from this moment on was used.")
     start = models.DateTimeField()
     end = models.DateTimeField(help_text="Excluded.")
-    issued_at = models.DateTimeField(auto_now=True)
-    values = SeriesField()
-    lower = SeriesField()
-    upper = SeriesField()
+    issued_at = models.DateTimeField(auto_now_add=True)
+    values = SeriesField(null=True, help_text="Null once the forecast has been thinned to its scores.")
+    lower = SeriesField(null=True)
+    upper = SeriesField(null=True)
+    day_lower = SeriesField(null=True, help_text="For each local day: the band of its total, as multiples of it.")
+    day_upper = SeriesField(null=True)
     years = models.JSONField(default=list, help_text="For each calendar year that it covers: AADT with its band.")
+
+    scored_until = models.DateTimeField(null=True)
+    scored = models.IntegerField(null=True, help_text="How many measurements the scores rest on.")
+    nrmse = models.FloatField("NRMSE", null=True)
+    mare = models.FloatField("MARE", null=True)
+    band_coverage = models.FloatField(null=True)
+    last_year_nrmse = models.FloatField("last year's NRMSE", null=True, help_text="Of the same weekday last year.")
 
     class Meta:
         ordering = ["-origin", "-id"]
+        indexes = [models.Index(fields=["sensor", "end"])]
         constraints = [
             models.UniqueConstraint(fields=["sensor", "method", "origin", "start", "end"], name="one_forecast")
         ]

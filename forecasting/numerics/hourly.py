@@ -58,7 +58,11 @@ class Hourly:
 
     def undifferenced(self, series: Floats, differences: Floats) -> Floats:
         """The hours ahead: each is that of 52 weeks before, plus its difference."""
-        year = otherwise(series[-YEAR:], profile.rough(self.panel.on_days(slice(-2 * 364, None))).ravel()[-YEAR:]) if np.isnan(series[-YEAR:]).any() else series[-YEAR:]
+        year = (
+            otherwise(series[-YEAR:], profile.rough(self.panel.on_days(slice(-2 * 364, None))).ravel()[-YEAR:])
+            if np.isnan(series[-YEAR:]).any()
+            else series[-YEAR:]
+        )
         by_year = np.pad(differences, (0, -len(differences) % YEAR)).reshape(-1, YEAR)
         return np.asarray((year + by_year.cumsum(axis=0)).ravel()[: len(differences)])
 
@@ -76,7 +80,10 @@ class Hourly:
 def _hourly_means(values: Floats, minutes: int) -> Floats:
     """NaN for an hour with under half of its readings."""
     starts = np.searchsorted(np.arange(values.shape[1]) * minutes, np.arange(24) * 60).clip(max=values.shape[1] - 1)
-    sums, counts, slots = (np.add.reduceat(each, starts, axis=1) for each in (np.nan_to_num(values), known(values) * 1.0, np.ones(values.shape)))
+    sums, counts, slots = (
+        np.add.reduceat(each, starts, axis=1)
+        for each in (np.nan_to_num(values), known(values) * 1.0, np.ones(values.shape))
+    )
     return np.where(2 * counts >= slots, ratio(sums, counts), np.nan)
 
 

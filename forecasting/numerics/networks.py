@@ -30,6 +30,7 @@ class Network:
     def __init__(self, cell: str, units: int, seed: int) -> None:
         keras.utils.set_random_seed(seed)
         layers = [keras.layers.Masking(MASK), CELLS[cell](units, return_sequences=True), keras.layers.Dense(1)]
+        layers[1].supports_masking = True  # it skips masked steps, but does not say so itself
         self.model, self.seed = keras.Sequential([keras.Input((STEPS, 1)), *layers]), seed
         self.model.compile(keras.optimizers.Adam(0.001), "mae", jit_compile=True)
         self.model.optimizer.build(self.model.trainable_variables)
@@ -40,9 +41,13 @@ class Network:
         """Sequences x steps, in and out; NaN is masked. Batches keep one shape, so nothing is compiled twice."""
         padded = np.pad(np.nan_to_num(inputs, nan=MASK), [(0, -len(inputs) % PREDICTED_AT_ONCE), (0, 0)])
         batches = padded.astype(np.float32).reshape(-1, PREDICTED_AT_ONCE, STEPS, 1)
-        return np.concatenate([self.model.predict_on_batch(batch) for batch in batches])[: len(inputs), :, 0].astype(float)
+        return np.concatenate([self.model.predict_on_batch(batch) for batch in batches])[: len(inputs), :, 0].astype(
+            float
+        )
 
-    def fit(self, inputs: Floats, targets: Floats, split: int, measured: Mask, most_epochs: int, batch_size: int) -> Training:
+    def fit(
+        self, inputs: Floats, targets: Floats, split: int, measured: Mask, most_epochs: int, batch_size: int
+    ) -> Training:
         """Train on the sequences before `split`, and keep the epoch that does best on the measured rest."""
         for variable, value in zip(self.variables, self.untrained, strict=True):
             variable.assign(value)

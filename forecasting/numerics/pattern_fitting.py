@@ -26,7 +26,9 @@ WARNING_HOURS = (0, 0.5, 1, 1.5, 2, 3, 4, 6, 24)
 def _network(genes: Floats) -> tuple[EvolvingSpikingClassifier, list[int]]:
     features = [0, *(1 + np.flatnonzero(genes[4:] > 0.5)).tolist()]
     fields, modulation, share, similarity = genes[:4].tolist()
-    return EvolvingSpikingClassifier(round(fields), modulation, share, similarity, ranges=FEATURE_RANGES[features].tolist()), features
+    return EvolvingSpikingClassifier(
+        round(fields), modulation, share, similarity, ranges=FEATURE_RANGES[features].tolist()
+    ), features
 
 
 def fit(values: Floats, days: Days) -> Patterns:

@@ -106,5 +106,7 @@ class EvolvingSpikingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> Self:
         network = cls()
-        network.__dict__.update({name: np.array(value) if name.endswith("_") else value for name, value in state.items()})
+        network.__dict__.update(
+            {name: np.array(value) if name.endswith("_") else value for name, value in state.items()}
+        )
         return network

@@ -9,8 +9,19 @@ import numpy as np
 from scipy.signal import fftconvolve
 
 from forecasting.numerics import wavelets
-from sensors.numerics import profile, units
-from sensors.numerics.arrays import Floats, Mask, interpolate, known, mean, median, otherwise, run_lengths, spans, window_mean
+from sensors.numerics import profile
+from sensors.numerics.arrays import (
+    Floats,
+    Mask,
+    interpolate,
+    known,
+    mean,
+    median,
+    otherwise,
+    run_lengths,
+    spans,
+    window_mean,
+)
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import CannotAnswerError
 
@@ -65,8 +76,14 @@ class Link:
         weeks = min(options.get("weeks", WEEKS), (end - present[0]) // 7 if end else 0)
         times, days = times[end - 7 * weeks : end], days[end - 7 * weeks : end]
         if weeks < FEWEST_WEEKS or known(times).mean() < LEAST_COVERAGE:
-            has = f"readings for {known(times).mean():.0%} of its last {weeks} weeks" if weeks >= FEWEST_WEEKS else "under two weeks of readings"
-            raise CannotAnswerError(f"has {has}; WARWICK needs {FEWEST_WEEKS} weeks with at least {LEAST_COVERAGE:.0%}.")
+            has = (
+                f"readings for {known(times).mean():.0%} of its last {weeks} weeks"
+                if weeks >= FEWEST_WEEKS
+                else "under two weeks of readings"
+            )
+            raise CannotAnswerError(
+                f"has {has}; WARWICK needs {FEWEST_WEEKS} weeks with at least {LEAST_COVERAGE:.0%}."
+            )
         measured = times.ravel()
         short = run_lengths(~known(measured)) * minutes <= BRIDGED_MINUTES
         series = np.where(short, interpolate(measured), _stand_in(times, days, minutes).ravel())
@@ -100,11 +117,13 @@ class Link:
     def recurring(self) -> Mask:
         """The times of the week at which spikes recur. The paper reads this from the week being forecast."""
         spiked = ((self.spikes > 0) & known(self.measured)).reshape(-1, self.week).sum(axis=0)
-        return np.asarray((spiked >= 2) & (spiked > RECURRING_SHARE * known(self.measured).reshape(-1, self.week).sum(axis=0)))
+        return np.asarray(
+            (spiked >= 2) & (spiked > RECURRING_SHARE * known(self.measured).reshape(-1, self.week).sum(axis=0))
+        )
 
     @cached_property
     def hybrid(self) -> Floats:
-        return np.maximum(np.where(self.recurring(), self.seasonal(), self.spectral()), np.nanmin(self.measured))
+        return np.where(self.recurring(), self.seasonal(), self.spectral()).clip(min=float(np.nanmin(self.measured)))
 
     def profile_of(self, days: Days) -> Floats:
         return self.hybrid.reshape(7, -1)[(days.number - self.days.number[0]) % 7]
@@ -129,4 +148,4 @@ def _stand_in(times: Floats, days: Days, minutes: int) -> Floats:
     """The transform needs every slot. A long gap takes the median of like days, which raises no spike."""
     reach = 15 // minutes
     by_type = np.array([window_mean(median(times[days.day_off == off], axis=0), reach, reach) for off in (False, True)])
-    return profile.close_holes(otherwise(by_type, mean(by_type, axis=0)))[days.day_off.astype(int)]
+    return np.asarray(profile.close_holes(otherwise(by_type, mean(by_type, axis=0)))[days.day_off.astype(int)])

@@ -51,7 +51,9 @@ def _stationary(series: Floats, minutes: int, alpha: float) -> Floats:
     levels = int(np.log2(STATIONARY_HOURS * 60 / minutes)) + 1
     padded = np.pad(series, (0, -len(series) % 2**levels), mode="reflect")
     coefficients = pywt.swt(padded, STATIONARY_WAVELET, levels, trim_approx=True, norm=True)
-    return np.asarray(pywt.iswt([_excess(each, alpha) for each in coefficients], STATIONARY_WAVELET, norm=True)[: len(series)])
+    return np.asarray(
+        pywt.iswt([_excess(each, alpha) for each in coefficients], STATIONARY_WAVELET, norm=True)[: len(series)]
+    )
 
 
 SPLITTERS = {"morse": _morse, "stationary": _stationary}

@@ -20,7 +20,9 @@ def level_errors(history: Panel) -> Floats:
     years = history.values[:, len(history.days) % YEAR :].reshape(len(history.values), -1, YEAR * history.slots)
     both = known(years[:, 1:] + years[:, :-1])
     later, earlier = (np.where(both, each, 0).sum(axis=2) for each in (years[:, 1:], years[:, :-1]))
-    changes = np.where((both.mean(axis=2) > 0.25) & (earlier > 0), np.abs(later / np.maximum(earlier, 1e-9) - 1), np.nan)
+    changes = np.where(
+        (both.mean(axis=2) > 0.25) & (earlier > 0), np.abs(later / np.maximum(earlier, 1e-9) - 1), np.nan
+    )
     pooled = changes[known(changes)]
     shared = np.quantile(pooled, 0.9) if len(pooled) >= FEWEST_CHANGES else UNTESTED_ERROR
     return np.asarray(np.maximum(shared, np.nan_to_num(changes).max(axis=1, initial=0) / 2))

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 
 WINDOW_DAYS = 56
 LONGEST_PERIOD = timedelta(3 * 366)
-DELAY_COLUMNS = {"sensor": str, "period": str, "unit": str, "readings": int, "coverage": float} | dict.fromkeys(reliability.FIGURES, float | None)
+DELAY_COLUMNS = {"sensor": str, "period": str, "unit": str, "readings": int, "coverage": float} | dict.fromkeys(
+    reliability.FIGURES, float | None
+)
 
 
 def links_among(sensors: Sequence[Sensor]) -> list[Sensor]:
@@ -40,12 +42,11 @@ def weekly_job(network: Network, progress: Progress, sensor: Sequence[str] = ())
     outcome: dict[str, Any] = {"links": len(links), "events": 0, "failed": {}}
     if links and network.data_until and network.last_day:
         quality.refresh(links, progress.part(0, 0.1))
-        todo = stale.pending(Step.CONGESTION, network, links)
+        todo = stale.pending(Step.CONGESTION, links)
         for link in progress.part(0.1, 0.5).each([link for link in links if link.pk in todo], "Finding events"):
             with alone(link, outcome):
                 outcome["events"] += _find_events(link, todo[link.pk])
-        week = network.data_until, network.period_of(network.last_day, network.last_day + timedelta(7))[1]
-        outcome["failed"] |= forecasts.issue(links, "warwick", week, {}, progress.part(0.5, 1))
+        outcome["failed"] |= forecasts.issue(links, "warwick", forecasts.coming(network, 7), {}, progress.part(0.5, 1))
     return outcome
 
 
@@ -78,7 +79,10 @@ def _events(sensor: Sensor, first: date, last: date) -> Iterator[CongestionEvent
         inside = np.flatnonzero((cells >= span.start) & (cells < span.stop))
         start, end = timeline.period(slice(inside[0], inside[-1] + 1))
         if first <= sensor.network.day_of(start) <= last:
-            delays = {"extra_delay": round(float(np.nanmean(extra)), 1), "peak_delay": round(float(np.nanmax(extra)), 1)}
+            delays = {
+                "extra_delay": round(float(np.nanmean(extra)), 1),
+                "peak_delay": round(float(np.nanmax(extra)), 1),
+            }
             yield CongestionEvent(sensor=sensor, start=start, end=end, **delays)
 
 
@@ -105,14 +109,20 @@ def delays(route: Sequence[Sensor], start: datetime, end: datetime) -> list[dict
         return []
     timeline = first.grid.between(start, end)
     span, in_events = timeline.span(start, end), np.zeros(len(timeline))
-    times = np.sum([reliability.as_times(each.measured[span], first.measure) for each in series.load(route, timeline)], axis=0)
+    times = np.sum(
+        [reliability.as_times(each.measured[span], first.measure) for each in series.load(route, timeline)], axis=0
+    )
     for event in CongestionEvent.objects.overlapping(start, end).filter(sensor__in=route):
         in_events[timeline.span(event.start, event.end)] += event.extra_delay
     weekend = networks.calendar_days(first.network, timeline.first, timeline.last).weekend[timeline.day_index]
     named = {"sensor": " + ".join(link.code for link in route), "unit": delay_unit(first)}
     return [
         named
-        | {"period": name, "readings": int(known(times[chosen]).sum()), "coverage": round(float(known(times[chosen]).mean()), 4)}
+        | {
+            "period": name,
+            "readings": int(known(times[chosen]).sum()),
+            "coverage": round(float(known(times[chosen]).mean()), 4),
+        }
         | reliability.figures(times[chosen], in_events[span][chosen], reliability.free_flow(times))
         for name, chosen in reliability.periods(weekend[span], timeline.slot[span] * first.interval / 60).items()
         if chosen.any()

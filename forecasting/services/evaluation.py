@@ -5,9 +5,9 @@ from datetime import timedelta
 from typing import Any
 
 from forecasting.numerics import pattern_fitting, replay
-from forecasting.services import backtests, travel_tables, yearly_tables
 from forecasting.numerics.forecasters import RECURRENT
 from forecasting.numerics.hourly import TREATMENTS
+from forecasting.services import backtests, travel_tables, yearly_tables
 from forecasting.services.backtests import Trial
 from sensors.errors import InputError
 from sensors.models import Network, Sensor

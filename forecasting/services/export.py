@@ -3,88 +3,118 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
 import pyarrow as pa
+from django.db.models import QuerySet
 
 from forecasting.models import Forecast
+from forecasting.models.forecasts import ARRAYS
 from sensors.models import Sensor
-from sensors.numerics.arrays import Ints, Mask, known
+from sensors.numerics import units
+from sensors.numerics.arrays import Floats, Ints, known, otherwise
 from sensors.numerics.panel import Banded
-from sensors.numerics.timeline import Timeline
+from sensors.numerics.timeline import Timeline, iso_stamps
 from sensors.services import tables
 
 COLUMNS = ["sensor", "timestamp", "value", "lower", "upper", "method"]
-YEAR_COLUMNS = {"sensor": str, "year": int, "aadt": float, "lower": float, "upper": float, "method": str, "origin": datetime}
+YEAR_COLUMNS = {
+    "sensor": str,
+    "year": int,
+    "aadt": float,
+    "lower": float,
+    "upper": float,
+    "method": str,
+    "origin": datetime,
+}
+INTERVALS = ["1h", "1d"]
 DECIMALS = 2
 
 
 @dataclass(frozen=True)
 class Outlook:
     timeline: Timeline
+    method: str
     forecast: Banded  # NaN where no forecast reaches
-    method: Ints
-    methods: list[str]
-
-    @property
-    def covered(self) -> Mask:
-        return known(self.forecast.value)
+    day_band: Floats  # 2 x intervals: the band of each one's day, as multiples of its total; NaN if unknown
 
 
 def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[Forecast]) -> Outlook:
-    """Each interval from the first of `forecasts` that covers it."""
-    timeline = sensor.grid.between(start, end)
-    arrays = np.full((3, len(timeline)), np.nan)
-    method, methods = np.zeros(len(timeline), np.int64), []
+    """Each interval from the first of `forecasts` that covers it. Only those that are needed are read."""
+    timeline, method = sensor.grid.between(start, end), ""
+    arrays = np.full((5, len(timeline)), np.nan)
     for forecast in forecasts:
         shared = max(start, forecast.start), min(end, forecast.end)
-        span = timeline.span(*shared)
+        span, method = timeline.span(*shared), forecast.method
         if not (free := np.isnan(arrays[0, span])).any():
             continue
+        if forecast.get_deferred_fields():
+            forecast.refresh_from_db(fields=ARRAYS)
+        if forecast.values is None:
+            continue
         own = sensor.grid.between(forecast.start, forecast.end)
-        skip = own.span(*shared).start - own.span(forecast.start, forecast.end).start
-        stored = np.array([forecast.values, forecast.lower, forecast.upper])[:, skip : skip + len(free)]
+        part, skipped = own.span(*shared), own.span(forecast.start, forecast.end).start
+        stored = [
+            each[part.start - skipped : part.stop - skipped]
+            for each in (forecast.values, forecast.lower, forecast.upper)
+        ]
+        stored += [each[own.day_index[part]] for each in (forecast.day_lower, forecast.day_upper)]
         arrays[:, span] = np.where(free, stored, arrays[:, span])
-        methods += [forecast.method] * (forecast.method not in methods)
-        method[span][free] = methods.index(forecast.method)
-    return Outlook(timeline, Banded(*arrays), method, methods)
+    return Outlook(timeline, method, Banded(*arrays[:3]), arrays[3:])
 
 
 def latest(sensor: Sensor, start: datetime, end: datetime, method: str) -> Outlook | None:
     """For each interval the forecast with the latest origin."""
-    stored = sensor.forecasts.filter(method=method, start__lt=end, end__gt=start).defer("values", "lower", "upper")
-    if not (forecasts := list(stored)):
+    stored = Forecast.objects.filter(sensor=sensor, method=method, start__lt=end, end__gt=start, values__isnull=False)
+    if not (forecasts := list(stored.defer(*ARRAYS))):
         return None
     start, end = max(start, min(each.start for each in forecasts)), min(end, max(each.end for each in forecasts))
     return outlook(sensor, start, end, forecasts)
 
 
-def table(sensor: Sensor, view: Outlook) -> pa.Table:
-    covered = view.covered
+def _totals(sensor: Sensor, view: Outlook, interval: str) -> tuple[Ints, Floats]:
+    """Sums of vehicles, or means of other measures, so that every level agrees with the one below."""
+    periods = view.timeline.period_starts(interval)
+    edges = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
+    totals = np.add.reduceat(np.array(list(vars(view.forecast).values())), edges, axis=1)
+    totals *= sensor.vehicles_per_unit if sensor.measure == units.VOLUME else 1 / np.diff(edges, append=len(periods))
+    if interval == "1d":
+        # Errors partly cancel over a day, so its band is narrower than the sum of its intervals' bands.
+        totals[1:] = otherwise(totals[0] * view.day_band[:, edges], totals[1:])
+    return periods[edges], totals
+
+
+def table(sensor: Sensor, view: Outlook, interval: str = "") -> pa.Table:
+    """With an interval, only the hours or days that are covered whole."""
+    if interval:
+        starts, arrays = _totals(sensor, view, interval)
+        stamps = iso_stamps(sensor.network.timezone, starts)
+    else:
+        stamps, arrays = view.timeline.stamps, np.array(list(vars(view.forecast).values()))
+    covered = known(arrays[0])
     return pa.table(
         {
             "sensor": tables.repeated(sensor.code, int(covered.sum())),
-            "timestamp": pa.array(view.timeline.stamps[covered].tolist(), pa.string()),
-            **{
-                name: tables.numbers(getattr(view.forecast, name)[covered], DECIMALS)
-                for name in ("value", "lower", "upper")
-            },
-            "method": tables.words(view.method[covered], view.methods),
+            "timestamp": pa.array(stamps[covered].tolist(), pa.string()),
+            **{name: tables.numbers(row[covered], DECIMALS) for name, row in zip(COLUMNS[2:5], arrays, strict=True)},
+            "method": tables.repeated(view.method, int(covered.sum())),
         }
     )
+
+
+def table_of(forecast: Forecast, interval: str = "") -> pa.Table:
+    return table(forecast.sensor, outlook(forecast.sensor, forecast.start, forecast.end, [forecast]), interval)
 
 
 def years(forecasts: QuerySet[Forecast]) -> list[dict[str, Any]]:
     """For each sensor, method and year, the AADT from the latest origin."""
     rows: dict[tuple[str, str, int], dict[str, Any]] = {}
-    for code, method, origin, covered in forecasts.exclude(years=[]).values_list("sensor__code", "method", "origin", "years"):
+    for code, method, origin, covered in forecasts.exclude(years=[]).values_list(
+        "sensor__code", "method", "origin", "years"
+    ):
         for year in covered:
-            rows.setdefault((code, method, year["year"]), {"sensor": code, **year, "method": method, "origin": origin.isoformat()})
+            rows.setdefault(
+                (code, method, year["year"]), {"sensor": code, **year, "method": method, "origin": origin.isoformat()}
+            )
     return [rows[key] for key in sorted(rows)]
-
-
-def table_of(forecast: Forecast) -> pa.Table:
-    return table(forecast.sensor, outlook(forecast.sensor, forecast.start, forecast.end, [forecast]))

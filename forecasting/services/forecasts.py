@@ -2,24 +2,41 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
-from psycopg.types.json import Jsonb
+import numpy as np
 from django.db import transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
+from psycopg.types.json import Jsonb
 
 from forecasting.models import Forecast
-from forecasting.services import predicting
+from forecasting.numerics.forecasters import FORECASTERS
+from forecasting.services import predicting, record
 from sensors.errors import InputError
-from sensors.models import Network, Sensor
+from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
-from sensors.numerics.panel import Banded
-from sensors.services import groups, history, networks, periods, quality
+from sensors.services import groups, history, networks, periods, quality, stale
+from sensors.services.groups import Group
+from sensors.services.isolation import together
 from sensors.services.progress import Progress
 
 LONGEST = timedelta(10 * 366)
-COLUMNS = ["sensor", "method", "origin", "start", "end", "issued_at", "values", "lower", "upper", "years"]
+COLUMNS = [
+    "sensor",
+    "method",
+    "origin",
+    "start",
+    "end",
+    "issued_at",
+    "values",
+    "lower",
+    "upper",
+    "day_lower",
+    "day_upper",
+    "years",
+]
 
 
 def forecast_job(
@@ -39,6 +56,8 @@ def forecast_job(
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
     quality.refresh(sensors, progress.part(0, 0.2))
     failed = issue(sensors, method, window, options, progress.part(0.2, 1))
+    for group in groups.holding(sensors) if window[0] < network.data_until else ():
+        record.score(group, sensors)
     origin = min(window[0], network.data_until)
     if len(failed) == len(sensors):
         reasons = [f"Sensor {code} {reason}" for code, reason in failed.items()]
@@ -55,29 +74,48 @@ def issue(
     progress: Progress,
 ) -> dict[str, str]:
     """Forecast and store. Returns the reasons, by code, of the sensors that got none."""
-    network, failed = sensors[0].network, dict[str, str]()
+    network, outcome = sensors[0].network, dict[str, Any](failed={})
     assert network.data_until
     origin = min(window[0], network.data_until)
-    for group, part in progress.parts(groups.holding(sensors, network.day_of(origin))):
+
+    def forecast(progress: Progress, group: Group) -> None:
         stored = None
         # Stored patterns have seen all the data, so they serve no earlier origin.
         if method == "esnn" and origin == network.data_until:
-            stored = import_string("forecasting.services.patterns.stored")(group, sensors, part)
+            stored = import_string("forecasting.services.patterns.stored")(group, sensors, progress)
         past = history.known_at(group, origin, predicting.history_days(method, options))
-        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, part, stored)
-        failed |= answers.failed
+        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, progress, stored)
+        outcome["failed"] |= answers.failed
         _store(answers, method, origin, window)
-    return failed
+
+    for group, part in progress.parts(groups.holding(sensors, network.day_of(origin))):
+        together(group, partial(forecast, part), outcome)
+    return dict(outcome["failed"])
 
 
 @transaction.atomic
 def _store(answers: predicting.Answers, method: str, origin: datetime, window: tuple[datetime, datetime]) -> None:
-    sensors = [sensor.pk for sensor in answers.forecasts]
+    sensors, timeline = [sensor.pk for sensor in answers.forecasts], answers.timeline
     # Locking the sensors makes two runs of the same forecast take turns.
     list(Sensor.objects.filter(pk__in=sensors).order_by("pk").select_for_update(no_key=True))
     Forecast.objects.filter(sensor__in=sensors, method=method, origin=origin, start=window[0], end=window[1]).delete()
-    rows = (
-        (sensor.pk, method, origin, *window, timezone.now(), each.value, each.lower, each.upper, Jsonb(answers.years.get(sensor, [])))
-        for sensor, each in answers.forecasts.items()
-    )
+    rows, unknown = [], np.full((timeline.day_count, 2), np.nan)
+    for sensor, band in answers.forecasts.items():
+        days, years = answers.details[sensor].get("day_band", unknown).T, Jsonb(answers.years.get(sensor, []))
+        rows.append(
+            (sensor.pk, method, origin, *window, timezone.now(), band.value, band.lower, band.upper, *days, years)
+        )
     copy_rows(Forecast, COLUMNS, rows)
+    # A forecast of the past can be scored at once.
+    past = [sensor.pk for sensor in answers.forecasts if window[0] < (sensor.network.data_until or origin)]
+    stale.mark([Step.SCORES], [(pk, timeline.first, timeline.last) for pk in past])
+
+
+def coming(network: Network, days: int) -> tuple[datetime, datetime]:
+    """From the latest data to the end of so many days after the last one."""
+    assert network.data_until and network.last_day
+    return network.data_until, network.period_of(network.last_day, network.last_day + timedelta(days))[1]
+
+
+def is_slow(parameters: dict[str, Any]) -> bool:
+    return FORECASTERS[parameters.get("method", "auto")].slow

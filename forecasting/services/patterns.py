@@ -56,9 +56,7 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
     outcome: dict[str, Any] = {"days_learnt": 0, "failed": {}}
     if not sensors:
         return outcome
-    network = sensors[0].network
-    todo = stale.pending(Step.PATTERNS, network, sensors)
-    network.refresh_from_db()
+    todo = stale.pending(Step.PATTERNS, sensors)
     models = PatternModel.objects.filter(sensor__in=sensors)
     settled = set(models.filter(state__due="").values_list("pk", flat=True))
     for sensor in progress.each(

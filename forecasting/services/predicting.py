@@ -1,25 +1,24 @@
 """Asks the forecasters, with nothing but what was known at the origin."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from forecasting.numerics import yearly
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
-from forecasting.numerics import yearly
-from sensors.numerics import units
 from sensors.models import Sensor
+from sensors.numerics import units
 from sensors.numerics.arrays import known
 from sensors.numerics.panel import Banded, CannotAnswerError, Panel
 from sensors.numerics.timeline import Timeline
 from sensors.services.groups import Group
 from sensors.services.isolation import alone
 from sensors.services.progress import SILENT, Progress
-
 
 FEWEST_DAYS_OF_A_YEAR = 364
 
@@ -35,7 +34,9 @@ class Answers:
 
 
 def history_days(method: str, options: dict[str, Any]) -> int:
-    return max(FORECASTERS[method].history_days, 7 * (int(options.get("weeks", 0)) + 4))
+    return int(options.get("history_days", 0)) or max(
+        FORECASTERS[method].history_days, 7 * (int(options.get("weeks", 0)) + 4)
+    )
 
 
 def predict(

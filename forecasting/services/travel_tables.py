@@ -36,14 +36,20 @@ class RelativeErrors:
 
     def _mare_by(self, view: str, step: int) -> list[dict[str, Any]]:
         curves = {method: ratio(*sums).tolist() for method, sums in self.sums[view].items()}
-        return [{view: index * step, **dict(zip(curves, row, strict=True))} for index, row in enumerate(zip(*curves.values(), strict=True))]
+        return [
+            {view: index * step, **dict(zip(curves, row, strict=True))}
+            for index, row in enumerate(zip(*curves.values(), strict=True))
+        ]
 
     def tables(self) -> list[dict[str, Any]]:
         shares = [
             {"method": method, **dict(zip(CLASSES, (100 * counts / counts.sum()).tolist(), strict=True))}
             for method, (_, counts) in self.sums["size"].items()
         ]
-        links = [{"sensor": code, **{method: float(ratio(*sums)) for method, sums in each.items()}} for code, each in self.by_link.items()]
+        links = [
+            {"sensor": code, **{method: float(ratio(*sums)) for method, sums in each.items()}}
+            for code, each in self.by_link.items()
+        ]
         return [
             table("distribution", "Relative errors, in percent of the readings", shares),
             table("links", "MARE by link", links),

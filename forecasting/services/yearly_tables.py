@@ -27,14 +27,27 @@ def years(trial: Trial) -> Iterator[Row]:
             predicted = 24 * value[hours].mean()
             yield {
                 **{"method": trial.method, "road_class": sensor.station.road_class if sensor.station else ""},
-                **{"years_ahead": start // YEAR + 1, "hourly_rmse": errors.rmse(true, value), "hourly_mape": 100 * errors.mare(true, value)},
-                **{"actual": actual, "predicted": predicted, "aadt_error": abs(predicted - actual), "aadt_mape": 100 * abs(predicted / actual - 1)},
+                **{
+                    "years_ahead": start // YEAR + 1,
+                    "hourly_rmse": errors.rmse(true, value),
+                    "hourly_mape": 100 * errors.mare(true, value),
+                },
+                **{
+                    "actual": actual,
+                    "predicted": predicted,
+                    "aadt_error": abs(predicted - actual),
+                    "aadt_mape": 100 * abs(predicted / actual - 1),
+                },
             }
 
 
 def _errors(rows: list[Row]) -> Row:
     squared = column(rows, "aadt_error") ** 2
-    return {"years": len(rows), **evaluations.means(rows, SCORES, with_spread=SCORES), "aadt_rmse": float(np.sqrt(squared.mean()))}
+    return {
+        "years": len(rows),
+        **evaluations.means(rows, SCORES, with_spread=SCORES),
+        "aadt_rmse": float(np.sqrt(squared.mean())),
+    }
 
 
 def _significance(rows: list[Row]) -> Row:
@@ -53,10 +66,27 @@ def tables(rows: list[Row], trainings: list[Row]) -> list[dict[str, Any]]:
         return [dict(zip(keys, case, strict=True)) | _errors(some) for case, some in grouped(rows, *keys).items()]
 
     tests = [{"method": method, **_significance(some)} for (method,), some in grouped(rows, "method").items()]
-    overfit = [row | {"overfit_percent": 100 * (row["validation_mae"] / (row["training_mae"] or np.nan) - 1)} for row in trainings]
+    overfit = [
+        row | {"overfit_percent": 100 * (row["validation_mae"] / (row["training_mae"] or np.nan) - 1)}
+        for row in trainings
+    ]
     return [
-        table("yearly", "Hourly and AADT errors", by("method", "years_ahead"), "In vehicles and percent; means and standard deviations over sensors and origins."),
-        table("road_classes", "The same by road class", [row for row in by("road_class", "method") if row["road_class"]]),
-        table("significance", "Forecast against actual AADT", tests, "The F test of equal variances, then the t test of equal means."),
-        table("training", "Training against validation error", overfit, "Mean absolute errors of the scaled differences."),
+        table(
+            "yearly",
+            "Hourly and AADT errors",
+            by("method", "years_ahead"),
+            "In vehicles and percent; means and standard deviations over sensors and origins.",
+        ),
+        table(
+            "road_classes", "The same by road class", [row for row in by("road_class", "method") if row["road_class"]]
+        ),
+        table(
+            "significance",
+            "Forecast against actual AADT",
+            tests,
+            "The F test of equal variances, then the t test of equal means.",
+        ),
+        table(
+            "training", "Training against validation error", overfit, "Mean absolute errors of the scaled differences."
+        ),
     ]

@@ -15,21 +15,47 @@ from sensors.models import Sensor
 from sensors.numerics import annual, units
 from sensors.numerics.calendar import MONTHS, WEEKDAYS
 
-SEASONS = {"": "All year", "12 1 2": "December to February", "3 4 5": "March to May", "6 7 8": "June to August", "9 10 11": "September to November"}
+SEASONS = {
+    "": "All year",
+    "12 1 2": "December to February",
+    "3 4 5": "March to May",
+    "6 7 8": "June to August",
+    "9 10 11": "September to November",
+}
 DAY_TYPES = {"Monday to Thursday": [1, 2, 3, 4], "Friday": [5], "Saturday": [6], "Sunday": [7]}
-HEADINGS = ["Year", "Basis", "Coverage", "AADT", "AAWDT", "Growth", "30th hour", "K", "D", "Morning peak", "Evening peak", "PHF", "Why withheld"]
+HEADINGS = [
+    "Year",
+    "Basis",
+    "Coverage",
+    "AADT",
+    "AAWDT",
+    "Growth",
+    "30th hour",
+    "K",
+    "D",
+    "Morning peak",
+    "Evening peak",
+    "PHF",
+    "Why withheld",
+]
 
 
 class YearForm(FilterForm):
     year = forms.IntegerField(min_value=1971, max_value=2199)
-    scope = forms.ChoiceField(initial="sensor", choices=[("sensor", "This sensor"), ("station", "Its station's total")], label="Of")
+    scope = forms.ChoiceField(
+        initial="sensor", choices=[("sensor", "This sensor"), ("station", "Its station's total")], label="Of"
+    )
     season = forms.ChoiceField(required=False, choices=SEASONS, label="Typical days in")
-    holidays = forms.ChoiceField(initial="exclude", choices={"exclude": "Left out", "include": "Included", "only": "Only"})
+    holidays = forms.ChoiceField(
+        initial="exclude", choices={"exclude": "Left out", "include": "Included", "only": "Only"}
+    )
 
 
 def _yearly_row(row: dict[str, Any]) -> list[Any]:
     shown = row | {name: blocks.percent(row[name]) for name in ("coverage", "growth")} | {"year": str(row["year"])}
-    shown |= {name: f"{row[name]:02}:00" for name in ("morning_peak_hour", "evening_peak_hour") if row[name] is not None}
+    shown |= {
+        name: f"{row[name]:02}:00" for name in ("morning_peak_hour", "evening_peak_hour") if row[name] is not None
+    }
     return list(shown.values())[1:]
 
 
@@ -41,16 +67,29 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
     asked, network = form.cleaned_data, subject.network
     year, filled = Year(subject, asked["year"]), Year(subject, asked["year"], with_estimates=True)
     pairs = zip(statistics.by_year(subject, False), statistics.by_year(subject, True), strict=True)
-    years = [row for measured, second in pairs for row in [measured, *[second] * (second["aadt"] not in (None, measured["aadt"]))]]
+    years = [
+        row
+        for measured, second in pairs
+        for row in [measured, *[second] * (second["aadt"] not in (None, measured["aadt"]))]
+    ]
     methods = [statistics.aadt(each, method) for each in (year, filled) for method in annual.METHODS]
     names = [name[:3] for name in MONTHS]
     months = [
         charts.bars("Measured", names, _column(statistics.monthly(year), "madt")),
-        charts.points("With estimates", names, _column(statistics.monthly(filled), "madt"), charts.ORANGE, "diamond", 9),
+        charts.points(
+            "With estimates", names, _column(statistics.monthly(filled), "madt"), charts.ORANGE, "diamond", 9
+        ),
     ]
     season = [int(month) for month in asked["season"].split()]
     profiles = [
-        charts.line(name, range(24), _column(statistics.profile(year, days, season, asked["holidays"]), "mean"), charts.PALETTE[n], charts.DASHES[n], 2)
+        charts.line(
+            name,
+            range(24),
+            _column(statistics.profile(year, days, season, asked["holidays"]), "mean"),
+            charts.PALETTE[n],
+            charts.DASHES[n],
+            2,
+        )
         for n, (name, days) in enumerate(DAY_TYPES.items())
     ]
     factors = annual.factors(year.hours, year.days).round(3).tolist()
@@ -60,14 +99,28 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
         blocks.Table(
             f"AADT in {year.year}",
             ["Method", "AADT", "Coverage", "Days used", "Reason"],
-            [[row["method"], row["aadt"], blocks.percent(row["coverage"]), row["days_used"], row["reason"]] for row in methods],
+            [
+                [row["method"], row["aadt"], blocks.percent(row["coverage"]), row["days_used"], row["reason"]]
+                for row in methods
+            ],
         ),
         blocks.Chart("MADT", charts.figure(months, y="Vehicles a day"), half=True),
         blocks.Chart("Typical days", charts.figure(profiles, "Hour", "Vehicles an hour"), half=True),
-        blocks.Table("Factors", ["Month", *(name[:3] for name in WEEKDAYS), "All"], [[name, *row] for name, row in zip([*names, "All"], factors, strict=True)], "AADT over the mean of each month and weekday."),
+        blocks.Table(
+            "Factors",
+            ["Month", *(name[:3] for name in WEEKDAYS), "All"],
+            [[name, *row] for name, row in zip([*names, "All"], factors, strict=True)],
+            "AADT over the mean of each month and weekday.",
+        ),
     ]
     if all(sensor.status == Sensor.Status.SHORT_COUNT for sensor in subject.sensors):
-        parts.insert(1, blocks.Facts("Short count, expanded", blocks.described(next(statistics.expanded(network, [subject], year.year)) | {"year": str(year.year)})))
+        parts.insert(
+            1,
+            blocks.Facts(
+                "Short count, expanded",
+                blocks.described(next(statistics.expanded(network, [subject], year.year)) | {"year": str(year.year)}),
+            ),
+        )
     return parts
 
 
@@ -79,4 +132,6 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     return _blocks(subject, form)
 
 
-sensor_page.TABS["statistics"] = sensor_page.Tab("AADT", tab, order=25, applies=lambda sensor: sensor.measure == units.VOLUME)
+sensor_page.TABS["statistics"] = sensor_page.Tab(
+    "AADT", tab, order=25, applies=lambda sensor: sensor.measure == units.VOLUME
+)

@@ -23,15 +23,29 @@ class StatisticsQuery(SensorsQuery):
 
 def _route(name: str, report: reports.Report) -> URLPattern:
     def parts(view: TableView, query: StatisticsQuery) -> Iterator[pa.Table]:
-        asked = StatisticsForm.checked({key: value for key, value in query.validated_data.items() if key != "network"})
+        asked = StatisticsForm.checked(
+            {key: value for key, value in query.validated_data.items() if key not in ("network", "bbox")}
+        )
         subjects = reports.subjects_of(query.the_network, asked)
-        if report.by_subject and len(subjects) > MOST_SUBJECTS_IN_JSON and view.request.accepted_renderer.format != "csv":
+        if query["bbox"]:
+            subjects = [subject for subject in subjects if subject.sensors[0] in query.sensors]
+        if (
+            report.by_subject
+            and len(subjects) > MOST_SUBJECTS_IN_JSON
+            and view.request.accepted_renderer.format != "csv"
+        ):
             raise InputError(f"Name at most {MOST_SUBJECTS_IN_JSON} sensors or stations, or add format=csv.")
         return report.tables(query.the_network, subjects, asked)
 
     title = name.title().replace("-", "")
-    members = {"name": name, "query_class": StatisticsQuery, "serializer_class": row_serializer(title, **report.columns)}
-    view: Any = type(f"{title}View", (TableView,), {**members, "parts": parts, "__doc__": report.description})
+    members = {
+        "name": name,
+        "query_class": StatisticsQuery,
+        "serializer_class": row_serializer(title, **report.columns),
+    }
+    view: type[TableView] = type(
+        f"{title}View", (TableView,), {**members, "parts": parts, "__doc__": report.description}
+    )
     return path(f"statistics/{name}/", view.as_view())
 
 

@@ -20,6 +20,7 @@ from sensors.numerics.arrays import Mask, known
 from sensors.numerics.timeline import Timeline
 from sensors.services import groups, networks, periods, quality, series, stale
 from sensors.services.groups import Group
+from sensors.services.isolation import together
 from sensors.services.progress import SILENT, Progress
 
 WINDOW_DAYS = 730
@@ -61,18 +62,21 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
     outcome: dict[str, Any] = {"filled": 0, "failed": {}, "reports": {}}
     if not sensors:
         return outcome
-    quality.refresh(sensors, progress.part(0, 0.3))
-    todo = stale.pending(Step.ESTIMATES, sensors[0].network)
-    sensors[0].network.refresh_from_db()
-    ways = {way.pk: way for way in Filling.objects.filter(sensor__in=[each for each in sensors if each.pk in todo])}
+    outcome["failed"] |= quality.refresh(sensors, progress.part(0, 0.3))
+    ways = Filling.objects.filter(sensor__in=sensors, sensor__stale__step=Step.ESTIMATES).in_bulk()
+
+    def fill_stale(group: Group) -> None:
+        by_way = defaultdict(list)
+        for pk, row in stale.pending(Step.ESTIMATES, group.sensors).items():
+            if way := ways.get(pk):
+                by_way[way.method, dumps(way.options, sort_keys=True)].append(row)
+        for (method, options), rows in by_way.items():
+            _fill_group(group, rows, method, loads(options), outcome)
+
     for group in progress.part(0.3, 1).each(
         groups.holding([each for each in sensors if each.pk in ways]), "Filling gaps"
     ):
-        by_way = defaultdict(list)
-        for way in (ways[each.pk] for each in group.sensors if each.pk in ways):
-            by_way[way.method, dumps(way.options, sort_keys=True)].append(todo[way.pk])
-        for (method, options), rows in by_way.items():
-            _fill_group(group, rows, method, loads(options), outcome)
+        together(group, fill_stale, outcome)
     return outcome
 
 

@@ -45,14 +45,18 @@ REPORTS = {
     "aadt": Report(
         "AADT with its coverage and days used, or the reason why it is withheld.",
         statistics.AADT,
-        lambda _, subjects, asked: ([statistics.aadt(year, asked.get("method", "fhwa"))] for year in _years(subjects, asked)),
+        lambda _, subjects, asked: (
+            [statistics.aadt(year, asked.get("method", "fhwa"))] for year in _years(subjects, asked)
+        ),
     ),
     "yearly": Report(
         "AADT, AAWDT, growth, the 30th hour with K and D, and the peak hours.",
         statistics.YEARLY,
         lambda _, subjects, asked: ([statistics.yearly(year)] for year in _years(subjects, asked)),
     ),
-    "monthly": Report("MADT.", statistics.MONTHLY, lambda _, subjects, asked: map(statistics.monthly, _years(subjects, asked))),
+    "monthly": Report(
+        "MADT.", statistics.MONTHLY, lambda _, subjects, asked: map(statistics.monthly, _years(subjects, asked))
+    ),
     "profile": Report("The typical day, in vehicles an hour, from measurements.", statistics.PROFILE, _profiles),
     "factors": Report(
         "Month and weekday factors. An empty month or weekday stands for all of them.",

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -16,16 +15,39 @@ from sensors.numerics.arrays import Floats, known, mean, quantile
 Row = dict[str, Any]
 MOST_STATIONS_IN_A_CLASS = 60
 
-AADT = {"sensor": str, "year": int, "method": str, "aadt": float | None, "coverage": float, "reason": str, "days_used": int}
+AADT = {
+    "sensor": str,
+    "year": int,
+    "method": str,
+    "aadt": float | None,
+    "coverage": float,
+    "reason": str,
+    "days_used": int,
+}
 YEARLY = {
     **{"sensor": str, "year": int, "basis": str, "coverage": float},
     **dict.fromkeys(["aadt", "aawdt", "growth", "hour_30", "k_factor", "d_factor"], float | None),
     **dict.fromkeys(["morning_peak_hour", "evening_peak_hour"], int | None),
     **{"peak_hour_factor": float | None, "reason": str},
 }
-MONTHLY = {"sensor": str, "year": int, "month": int, "basis": str, "madt": float | None, "coverage": float, "reason": str}
+MONTHLY = {
+    "sensor": str,
+    "year": int,
+    "month": int,
+    "basis": str,
+    "madt": float | None,
+    "coverage": float,
+    "reason": str,
+}
 PROFILE = {"sensor": str, "hour": int, **dict.fromkeys(["mean", "lower", "upper"], float | None), "days_used": int}
-FACTORS = {"group": str, "kind": str, "members": int, "month": int | None, "weekday": int | None, "factor": float | None}
+FACTORS = {
+    "group": str,
+    "kind": str,
+    "members": int,
+    "month": int | None,
+    "weekday": int | None,
+    "factor": float | None,
+}
 EXPANDED = {"sensor": str, "year": int, "aadt": float | None, "days_used": int, "factors_from": str, "reason": str}
 
 
@@ -77,10 +99,18 @@ def monthly(year: Year) -> Iterator[Row]:
     for month, value in enumerate(annual.madt(year.hours, year.days), 1):
         coverage = _round(known(measured.hours[year.days.month == month]).mean(), 4)
         reason = "Some hour of some weekday has no reading." if np.isnan(value) else ""
-        yield dict(zip(MONTHLY, (year.subject.code, year.year, month, _basis(year), _round(value), coverage, reason), strict=True))
+        yield dict(
+            zip(
+                MONTHLY,
+                (year.subject.code, year.year, month, _basis(year), _round(value), coverage, reason),
+                strict=True,
+            )
+        )
 
 
-def profile(year: Year, weekdays: Sequence[int] = (), months: Sequence[int] = (), holidays: str = "exclude") -> Iterator[Row]:
+def profile(
+    year: Year, weekdays: Sequence[int] = (), months: Sequence[int] = (), holidays: str = "exclude"
+) -> Iterator[Row]:
     """The typical day, with the range that holds 90% of the days. Monday is 1."""
     days = year.days
     chosen = np.isin(days.weekday + 1, weekdays or range(1, 8)) & np.isin(days.month, months or range(1, 13))
@@ -135,4 +165,10 @@ def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iter
                 figure = annual.expand(year.hours, year.days, table)
                 source = f"{count} stations{' of class ' + key[0] if key[0] else ''}, {key[1]}"
                 break
-        yield dict(zip(EXPANDED, (subject.code, number, _round(figure.value), figure.days_used, source, figure.reason), strict=True))
+        yield dict(
+            zip(
+                EXPANDED,
+                (subject.code, number, _round(figure.value), figure.days_used, source, figure.reason),
+                strict=True,
+            )
+        )

@@ -39,11 +39,15 @@ def of_sensor(sensor: Sensor) -> Subject:
     return Subject(sensor.code, [sensor], sensor.station.road_class if sensor.station else "")
 
 
-def subjects(network: Network, sensors: Sequence[str] = (), stations: Sequence[str] = (), all_stations: bool = False) -> list[Subject]:
+def subjects(
+    network: Network, sensors: Sequence[str] = (), stations: Sequence[str] = (), all_stations: bool = False
+) -> list[Subject]:
     chosen, places = networks.sensors_of(network, sensors), network.stations.in_bulk()
     counting = [sensor for sensor in chosen if sensor.measure == units.VOLUME]
     if sensors and (other := next((sensor for sensor in chosen if sensor not in counting), None)):
-        raise InputError(f"Sensor {other.code!r} measures {other.measure.replace('_', ' ')}, and has no volume figures.")
+        raise InputError(
+            f"Sensor {other.code!r} measures {other.measure.replace('_', ' ')}, and has no volume figures."
+        )
     for sensor in counting:
         sensor.station = places.get(sensor.station_id)
     if not (stations or all_stations):
@@ -86,7 +90,11 @@ class Year:
 
         def counts(sensor: Sensor) -> bool:
             years = of_sensor(sensor).years
-            return bool(years) and years[0] <= self.year and (sensor.status == Sensor.Status.PERMANENT or self.year in years)
+            return (
+                bool(years)
+                and years[0] <= self.year
+                and (sensor.status == Sensor.Status.PERMANENT or self.year in years)
+            )
 
         return [sensor for sensor in self.subject.sensors if counts(sensor)] or self.subject.sensors
 
@@ -101,4 +109,6 @@ class Year:
     @property
     def coverage(self) -> float:
         """The share of the year's hours that were measured in full."""
-        return Year(self.subject, self.year).coverage if self.with_estimates else round(float(known(self.hours).mean()), 4)
+        return (
+            Year(self.subject, self.year).coverage if self.with_estimates else round(float(known(self.hours).mean()), 4)
+        )

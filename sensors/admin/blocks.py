@@ -89,6 +89,7 @@ class Text:
     title: str
     note: str = ""
     links: Sequence[Link] = field(default_factory=list)
+    half: bool = False
     kind = "text"
 
 

@@ -44,7 +44,7 @@ def _deciding(verdict: str, description: str) -> Any:
 class FlagAdmin(PeriodAdmin):
     list_display = ["sensor", "on_chart", "length", "rule", "severity", "reason", "decided"]
     list_display_links = None
-    list_filter = ["sensor__network", "severity", "rule", ("decided_at", admin.EmptyFieldListFilter)]
+    list_filter = ["sensor__network", "severity", "rule", ("decision", admin.EmptyFieldListFilter)]
     list_select_related = ["sensor__network", "decided_by"]
     actions = [
         _deciding(review.ACCEPT, "Accept the readings"),

@@ -19,7 +19,10 @@ class NetworkAdmin(JobActions, Admin):
     list_display = ["name", "description", "timezone", "holidays", "latest"]
     search_fields = ["name"]
     form = thresholds.ThresholdsForm
-    fieldsets = [(None, {"fields": ["name", "description", "timezone", "holidays", "working_days"]}), thresholds.FIELDSET]
+    fieldsets = [
+        (None, {"fields": ["name", "description", "timezone", "holidays", "working_days"]}),
+        thresholds.FIELDSET,
+    ]
 
     @admin.display(description="Readings until")
     def latest(self, network: Network) -> str:

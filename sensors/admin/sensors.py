@@ -41,6 +41,8 @@ class SensorAdmin(JobActions, Admin):
 
     def save_model(self, request: HttpRequest, obj: Sensor, form: Any, change: bool) -> None:
         obj.save(update_fields=thresholds.changed_fields(form))
+        if "station" in form.changed_data:
+            Sensor.objects.filter(pk=obj.pk).update(group=None)
         if set(form.changed_data) - {"code"}:
             stale.mark_whole(Step.QUALITY, [obj])
 

@@ -1,24 +1,17 @@
 """One error format: {"error": {"code", "message", "parameters"}}."""
 
+import logging
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, SuspiciousOperation
 from django.http import Http404
-from rest_framework import exceptions, serializers
+from rest_framework import exceptions
 from rest_framework.renderers import JSONRenderer
 from rest_framework.response import Response
 
 from sensors.errors import InputError
 
-
-class ProblemSerializer(serializers.Serializer[Any]):
-    code = serializers.CharField()
-    message = serializers.CharField()
-    parameters = serializers.DictField(help_text="Messages by the name of the parameter that they are about.")
-
-
-class ErrorSerializer(serializers.Serializer[Any]):
-    error = ProblemSerializer()
+log = logging.getLogger(__name__)
 
 
 def _sentence(detail: Any) -> str:
@@ -29,18 +22,23 @@ def _sentence(detail: Any) -> str:
     return " ".join(map(_sentence, detail)) if isinstance(detail, list) else str(detail)
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response | None:
-    if isinstance(error, InputError):
-        error = exceptions.ValidationError(str(error))
-    elif isinstance(error, Http404):
-        error = exceptions.NotFound()
-    elif isinstance(error, PermissionDenied):
-        error = exceptions.PermissionDenied()
-    if not isinstance(error, exceptions.APIException):
-        return None
-    request = context["request"]
+def _as_api_error(error: Exception) -> exceptions.APIException:
+    if isinstance(error, exceptions.APIException):
+        return error
+    if isinstance(error, InputError | SuspiciousOperation):
+        return exceptions.ValidationError(str(error))
+    if isinstance(error, Http404 | PermissionDenied):
+        return exceptions.NotFound() if isinstance(error, Http404) else exceptions.PermissionDenied()
+    log.error("An API request failed.", exc_info=error)
+    return exceptions.APIException("Something went wrong on the server; its log has the details.")
+
+
+def handle(cause: Exception, context: dict[str, Any]) -> Response:
+    error, request = _as_api_error(cause), context["request"]
     request.accepted_renderer, request.accepted_media_type = JSONRenderer(), JSONRenderer.media_type
     by_name = error.detail if isinstance(error.detail, dict) else {}
     problem = {"code": error.default_code, "message": _sentence(error.detail), "parameters": by_name}
     headers = {"WWW-Authenticate": getattr(error, "auth_header", None), "Retry-After": getattr(error, "wait", None)}
-    return Response({"error": problem}, error.status_code, headers={k: str(v) for k, v in headers.items() if v})
+    return Response(
+        {"error": problem}, error.status_code, headers={name: str(value) for name, value in headers.items() if value}
+    )

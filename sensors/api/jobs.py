@@ -19,6 +19,13 @@ from sensors.services import jobs, networks
 class JobSerializer(serializers.ModelSerializer[Job]):
     network = serializers.CharField(source="network.name", allow_null=True)
 
+    parameters = serializers.SerializerMethodField()
+
+    def get_parameters(self, job: Job) -> dict[str, Any]:
+        """Without the paths at which the server keeps files."""
+        files = {"files": [name for name, _ in job.parameters["files"]]} if "files" in job.parameters else {}
+        return dict(job.parameters | files)
+
     class Meta:
         model = Job
         fields = [

@@ -1,8 +1,13 @@
 """Networks, stations and sensors."""
 
 from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 
+from sensors.api.queries import BOX_HELP, within
 from sensors.models import Network, Sensor, Station
 
 
@@ -32,6 +37,7 @@ class StationSerializer(serializers.ModelSerializer[Station]):
 
 
 class StationFilter(InNetworkFilter):
+    bbox = filters.CharFilter(method=lambda rows, _, box: rows.filter(**within(box)), help_text=BOX_HELP)
     code = filters.CharFilter()
     road_class = filters.CharFilter()
 
@@ -42,6 +48,22 @@ class StationViewSet(viewsets.ReadOnlyModelViewSet[Station]):
     queryset = Station.objects.select_related("network")
     serializer_class = StationSerializer
     filterset_class = StationFilter
+
+    @extend_schema(responses=dict, filters=True)
+    @action(detail=False, pagination_class=None)
+    def geojson(self, request: Request) -> Response:
+        """The stations that have coordinates, as a GeoJSON feature collection."""
+        placed = self.filter_queryset(self.get_queryset()).exclude(latitude=None).exclude(longitude=None)
+        features = [
+            {
+                "type": "Feature",
+                "id": row["id"],
+                "geometry": {"type": "Point", "coordinates": [row.pop("longitude"), row.pop("latitude")]},
+                "properties": row,
+            }
+            for row in StationSerializer(placed, many=True).data
+        ]
+        return Response({"type": "FeatureCollection", "features": features})
 
 
 class SensorSerializer(serializers.ModelSerializer[Sensor]):
@@ -58,6 +80,7 @@ class SensorSerializer(serializers.ModelSerializer[Sensor]):
 
 
 class SensorFilter(InNetworkFilter):
+    bbox = filters.CharFilter(method=lambda rows, _, box: rows.filter(**within(box, "station__")), help_text=BOX_HELP)
     code = filters.CharFilter()
     station = filters.CharFilter("station__code")
     status = filters.ChoiceFilter(choices=Sensor.Status.choices)

@@ -14,6 +14,17 @@ from sensors.forms import ListField
 from sensors.models import Network, Sensor
 from sensors.services import networks, periods
 
+BOX_HELP = "West, south, east and north in degrees, separated by commas."
+
+
+def within(box: str, prefix: str = "") -> dict[str, tuple[float, float]]:
+    """Lookups for the stations in a bounding box."""
+    try:
+        west, south, east, north = map(float, box.split(","))
+    except ValueError:
+        raise InputError(f"bbox: {BOX_HELP}") from None
+    return {f"{prefix}longitude__range": (west, east), f"{prefix}latitude__range": (south, north)}
+
 
 class SensorsQuery(serializers.Serializer[Any]):
     network = serializers.CharField(default=networks.DEFAULT, help_text="The network's name.")
@@ -22,6 +33,8 @@ class SensorsQuery(serializers.Serializer[Any]):
         default=list,
         help_text="A sensor's code; repeat it for several, or leave it out for all.",
     )
+
+    bbox = serializers.CharField(required=False, help_text=BOX_HELP)
 
     @classmethod
     def of(cls, request: Request) -> Any:
@@ -42,9 +55,13 @@ class SensorsQuery(serializers.Serializer[Any]):
     @cached_property
     def sensors(self) -> list[Sensor]:
         try:
-            return networks.sensors_of(self.the_network, self["sensor"])
+            sensors = networks.sensors_of(self.the_network, self["sensor"])
         except InputError as error:
             raise NotFound(str(error)) from error
+        if self["bbox"]:
+            inside = set(self.the_network.stations.filter(**within(self["bbox"])).values_list("pk", flat=True))
+            return [sensor for sensor in sensors if sensor.station_id in inside]
+        return sensors
 
 
 class PeriodQuery(SensorsQuery):

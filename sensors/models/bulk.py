@@ -27,6 +27,23 @@ def copy_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Se
             copy.write_row(cells)
 
 
+def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Like `bulk_update`, which is slow on thousands of rows."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    fields = [field for name in ("id", *names) for field in meta.concrete_fields if field.name == name]
+    columns = [connection.ops.quote_name(str(field.column)) for field in fields]
+    arrays = ", ".join(f"%s::{field.db_type(connection)}[]" for field in fields)
+    changes = ", ".join(f"{column} = new.{column}" for column in columns[1:])
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {meta.db_table} old SET {changes} FROM unnest({arrays}) new({', '.join(columns)})"
+            " WHERE old.id = new.id",
+            [[getattr(row, field.attname) for row in rows] for field in fields],
+        )
+
+
 def delete_days(model: type[models.Model], ranges: Sequence[tuple[int, Any, Any]]) -> None:
     """Delete a day table's rows in each (sensor id, first day, last day)."""
     if ranges:

@@ -23,7 +23,7 @@ def unpack(packed: bytes) -> Floats:
     return np.frombuffer(packed, ">f4")[HEADER.size // 4 + 1 :: 2].astype(float)
 
 
-class SeriesField(models.Field[Array, Floats]):
+class SeriesField(models.Field[Any, Any]):
     """Seven significant digits in four bytes. A missing value is NaN, never NULL."""
 
     def db_type(self, connection: Any) -> str:

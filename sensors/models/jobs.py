@@ -26,6 +26,7 @@ class Job(models.Model):
     error = models.TextField(blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     for_worker = models.BooleanField(default=True, help_text="False when a command ran it in its own process.")
+    reported = models.BooleanField(default=False, help_text="Its failure has been in a digest.")
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)

@@ -161,6 +161,8 @@ class Sensor(models.Model):
     direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")
     lane = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for all lanes.")
     thresholds = models.JSONField(default=dict, editable=False)
+    group = models.IntegerField(null=True, editable=False, help_text="The sensors that it is worked on with.")
+    silence_reported = models.DateTimeField(null=True, editable=False, help_text="`data_until` at the last digest.")
     data_from = models.DateTimeField("first reading", null=True, editable=False)
     data_until = models.DateTimeField("readings until", null=True, editable=False)
 

@@ -36,6 +36,7 @@ class Step(models.TextChoices):
     ESTIMATES = "estimates"
     PATTERNS = "patterns"
     CONGESTION = "congestion"
+    SCORES = "scores"
     FORECASTS = "forecasts"
 
 

@@ -22,7 +22,12 @@ class Figure:
 
 def _cells(values: Floats, days: Days) -> Floats:
     """Months x weekdays x whatever else: means over the days."""
-    return np.array([[mean(values[(days.month == month + 1) & (days.weekday == day)], axis=0) for day in range(7)] for month in range(12)])
+    return np.array(
+        [
+            [mean(values[(days.month == month + 1) & (days.weekday == day)], axis=0) for day in range(7)]
+            for month in range(12)
+        ]
+    )
 
 
 def _occurrences(days: Days) -> Ints:
@@ -46,15 +51,23 @@ def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int
         return Figure(None, 0, "There is no complete day." if known(hours).any() else "There is no complete hour.")
     if method == "simple":
         absent = [MONTHS[month] for month in range(12) if not known(totals[days.month == month + 1]).any()]
-        warning = f"Warning: only {used} of {chosen.sum()} days are complete{', none in ' * bool(absent)}{', '.join(absent)}."
+        warning = (
+            f"Warning: only {used} of {chosen.sum()} days are complete{', none in ' * bool(absent)}{', '.join(absent)}."
+        )
         return Figure(float(mean(totals[chosen])), used, warning if absent or used < ENOUGH_DAYS * chosen.sum() else "")
     cells = (day_cells(hours, days) if method == "fhwa" else _cells(totals, days))[:, list(weekdays)]
     if not known(cells).all():
         month, weekday = np.argwhere(~known(cells))[0]
         need = "a reading for every hour" if method == "fhwa" else "a complete day"
         example = f"{WEEKDAYS[weekdays[weekday]]}s in {MONTHS[month]}"
-        return Figure(None, used, f"Every weekday of every month needs {need}; {(~known(cells)).sum()} of {cells.size} lack it, first {example}.")
-    return Figure(float(np.average(cells, weights=_occurrences(days)[:, list(weekdays)] if method == "fhwa" else None)), used)
+        return Figure(
+            None,
+            used,
+            f"Every weekday of each month needs {need}; {(~known(cells)).sum()} of {cells.size} lack it, as do {example}.",
+        )
+    return Figure(
+        float(np.average(cells, weights=_occurrences(days)[:, list(weekdays)] if method == "fhwa" else None)), used
+    )
 
 
 def design_hour(hours: Floats) -> tuple[int, int] | None:
@@ -97,7 +110,9 @@ def total(parts: dict[tuple[str, str], Floats]) -> tuple[Floats, dict[str, Float
         return np.asarray(summed) if own is None else otherwise(own, summed)
 
     ways = {
-        way: whole(parts.get((way, "")), [values for (direction, lane), values in parts.items() if direction == way and lane])
+        way: whole(
+            parts.get((way, "")), [values for (direction, lane), values in parts.items() if direction == way and lane]
+        )
         for way in {direction for direction, _ in parts}
     }
     both = ways.pop("", None)

@@ -12,7 +12,20 @@ from sensors.numerics.timeline import day_from_number, day_number
 
 SATURDAY, SUNDAY = 5, 6
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
-MONTHS = ["January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November", "December"]
+MONTHS = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
 MARGIN = 7  # how many days away a holiday still counts as near
 
 

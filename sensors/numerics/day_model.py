@@ -21,6 +21,8 @@ from sensors.numerics.panel import Panel
 
 # Bands of a day's cosine series. The last holds waves down to about half an hour.
 BAND_EDGES = (0, 1, 5, 24, 96)
+# Places among the likenesses: nearness in time, and its counterpart by the time of year.
+SLOW_SWINGS, SEASONAL_SHARE = ((15, 11), (16, 12)), 0.9
 ITERATIONS = 20
 LEAST_COVERAGE = 0.3
 ODD_DAY = 4  # times the typical squared error; beyond it, a day counts for less
@@ -142,18 +144,31 @@ def fit(curves: Curves, parts: Array) -> Floats:
     return np.array([_fit_weights(chosen, terms[..., band].reshape(len(terms), -1)) for band in curves.bands])
 
 
+def for_forecasting(weights: Floats) -> Floats:
+    """Most of a slow swing is taken to be seasonal.
+
+    Between measured days it matters little whether an August dip returns each year or stays for good,
+    so the likelihood hardly tells. For a forecast it matters a great deal.
+    """
+    moved = weights.copy()
+    for passing, returning in SLOW_SWINGS:
+        moved[:, returning] += SEASONAL_SHARE * weights[:, passing]
+        moved[:, passing] *= 1 - SEASONAL_SHARE
+    return moved
+
+
 class Process:
     def __init__(self, curves: Curves, parts: Array, weights: Floats) -> None:
         self.curves, self.weights = curves, weights
         self.covariances = [_covariance(parts, each, np.zeros(parts.shape[1])) for each in weights]
 
     def solve(self, sensor: int, days: Mask) -> Iterator[tuple[slice, Floats, Floats, Floats]]:
-        """For each band, from these days: its terms, its weights, their coefficients and their own errors."""
+        """For each band, from these days: its terms, the days' covariance, their coefficients and their own errors."""
         noise = 1 / self.curves.coverage[sensor, days] ** 2
         for band, covariance, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
             terms, among = self.curves.terms[sensor, days, band], covariance[days][:, days]
             for again in (True, False) if band.start < BAND_EDGES[2] else (False,):
-                inverse = _inverse(among + np.diag(weights[-1] * noise))
+                inverse = _inverse(matrix := among + np.diag(weights[-1] * noise))
                 solved = inverse @ terms
                 errors = solved / np.diag(inverse)[:, None]
                 if again:
@@ -161,7 +176,7 @@ class Process:
                     surprise = (errors * solved).mean(axis=1)
                     excess = surprise / (ODD_DAY * max(float(np.quantile(surprise, 0.7)), 1e-9))
                     noise = np.maximum(noise, np.where(excess > 1, excess / np.diag(inverse) / weights[-1], 0))
-            yield band, weights, solved, errors
+            yield band, matrix, solved, errors
 
     def from_other_days(self, sensor: int) -> Floats:
         """Days x slots: each day as the others predict it. NaN for a sensor with no readings."""

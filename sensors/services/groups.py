@@ -4,13 +4,15 @@ A sensor's neighbours come from its own group, so time and memory grow linearly 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from django.db import transaction
 
 from sensors.models import Network, Sensor
+from sensors.models.bulk import Lock, locked, update_rows
 from sensors.numerics import peers
 from sensors.numerics.arrays import Floats, mean, ratio
 from sensors.numerics.calendar import Days
@@ -68,22 +70,50 @@ class Group:
 
 
 def holding(sensors: Sequence[Sensor], until: date | None = None) -> list[Group]:
-    """The groups that these sensors of one network are in, formed on the days before `until`."""
+    """The groups that these sensors of one network are in.
+
+    Groups are stored, and formed again when a sensor joins. With an earlier `until`, they are formed
+    on the days before it, so that a backtest knows nothing later.
+    """
     if not sensors:
         return []
-    network, wanted = sensors[0].network, {sensor.pk for sensor in sensors}
+    network = sensors[0].network
+    reporting = network.sensors.exclude(data_from=None)
+    if until and network.last_day and until < network.last_day:
+        wanted = set(sensors)
+        return [group for group in _formed(list(reporting), until) if not wanted.isdisjoint(group.sensors)]
+    if reporting.filter(group=None).exists():
+        _regroup(network)
+    members = defaultdict(list)
+    for sensor in reporting.filter(group__in=reporting.filter(pk__in=[each.pk for each in sensors]).values("group")):
+        members[sensor.group].append(sensor)
+    return [Group(some) for some in members.values()]
+
+
+def _regroup(network: Network) -> None:
+    with locked(Lock.NETWORK, network.pk):
+        sensors = networks.sensors_of(network)
+        if all(sensor.group for sensor in sensors):
+            return
+        for number, group in enumerate(_formed(sensors, Group(sensors).last_day), 1):
+            for sensor in group.sensors:
+                sensor.group = number
+        with transaction.atomic():
+            # Imports write to these rows too, and hold this lock while they do.
+            Network.objects.select_for_update(no_key=True).get(pk=network.pk)
+            update_rows(sensors, ["group"])
+
+
+def _formed(sensors: list[Sensor], until: date) -> Iterator[Group]:
     kinds = defaultdict(list)
-    for sensor in networks.sensors_of(network):
+    for sensor in sensors:
         kinds[sensor.grid, sensor.measure].append(sensor)
-    groups = []
     for (grid, _), alike in kinds.items():
         largest = LARGEST if grid.minutes >= FINE_MINUTES else LARGEST_OF_FINE_SENSORS
-        if len(alike) <= largest:
-            groups.append(Group(alike))
-        elif any(sensor.pk in wanted for sensor in alike):
-            parts = peers.split_alike(_signatures(alike, until or Group(alike).last_day), largest)
-            groups += [Group([alike[index] for index in part]) for part in parts]
-    return [group for group in groups if any(sensor.pk in wanted for sensor in group.sensors)]
+        parts = (
+            peers.split_alike(_signatures(alike, until), largest) if len(alike) > largest else [np.arange(len(alike))]
+        )
+        yield from (Group([alike[index] for index in part]) for part in parts)
 
 
 def _signatures(sensors: list[Sensor], until: date) -> Floats:

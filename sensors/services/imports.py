@@ -113,6 +113,7 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
     network = Network.objects.select_for_update(no_key=True).get(name=request.network)
     if created and not zone:
         report.note("The new network's time zone is UTC, as no --timezone was given.")
+    before = network.timezone, network.holidays
     if request.timezone and request.timezone != network.timezone:
         if network.sensors.exists():
             raise InputError(
@@ -128,7 +129,8 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
             )
         network.holidays = request.holidays
         stale.mark_whole(Step.QUALITY, network.sensors.all())
-    network.save(update_fields=["timezone", "holidays"])
+    if (network.timezone, network.holidays) != before:
+        network.save(update_fields=["timezone", "holidays"])
     return network
 
 

@@ -6,6 +6,7 @@ job whose process has died.
 
 import logging
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -32,13 +33,18 @@ RETRIED = (OperationalError, InterfaceError)  # the database went away: the job 
 log = logging.getLogger(__name__)
 
 
+def always(parameters: dict[str, Any]) -> bool:
+    return True
+
+
 @dataclass(frozen=True)
 class Kind:
-    """Both are dotted paths, so that nothing heavy loads before it is needed."""
+    """The function and the form are dotted paths, so that nothing heavy loads before it is needed."""
 
     title: str
     function: str  # called as (network, progress, **parameters), returns the result as a dict
     form: str = ""  # checks the parameters; without one, users cannot start the job directly
+    slow: Callable[[dict[str, Any]], bool] = lambda parameters: False  # slow work has a queue of its own
 
 
 KINDS: dict[str, Kind] = {}
@@ -62,8 +68,14 @@ def send(job: Job) -> None:
     try:
         with current_app.connection_for_write(connect_timeout=2) as broker:
             broker.ensure_connection(max_retries=0)
+            route = "slow" if KINDS[job.kind].slow(job.parameters) else "celery"
             current_app.send_task(
-                "sensors.tasks.run_job", [job.pk], connection=broker, retry=False, expires=2 * RESEND_SECONDS
+                "sensors.tasks.run_job",
+                [job.pk],
+                queue=route,
+                connection=broker,
+                retry=False,
+                expires=2 * RESEND_SECONDS,
             )
     except BrokerError:
         log.warning("The broker is not running. %s stays queued, and starts when it is back.", job)
@@ -88,8 +100,8 @@ def run(job_id: int, progress: Progress = SILENT) -> dict[str, Any] | None:
         start = {"state": Job.State.RUNNING, "started_at": timezone.now(), "attempts": F("attempts") + 1}
         if not mine or not unfinished.update(**start):
             return None
-        job = Job.objects.get(pk=job_id)
-        log.info("%s started.", job)
+        job, began = Job.objects.get(pk=job_id), time.monotonic()
+        log.info("%s started on network %s, attempt %s.", job, job.network, job.attempts)
         try:
             function = import_string(KINDS[job.kind].function)
             result: dict[str, Any] = function(job.network, _recorded(job_id, progress), **job.parameters)
@@ -108,8 +120,13 @@ def run(job_id: int, progress: Progress = SILENT) -> dict[str, Any] | None:
         Job.objects.filter(pk=job_id).update(
             state=Job.State.DONE, result=result, progress=1, activity="", finished_at=timezone.now()
         )
-        log.info("%s done.", job)
+        log.info("%s done in %.1f s; %s sensors failed.", job, time.monotonic() - began, len(result.get("failed", ())))
         return result
+
+
+def wait_for(some: Sequence[Job]) -> None:
+    while Job.objects.filter(pk__in=[job.pk for job in some], state__in=UNFINISHED).exists():
+        time.sleep(0.2)
 
 
 def cancel(job: Job) -> bool:
@@ -147,6 +164,8 @@ def settle_interrupted() -> None:
     )
     for job in Job.objects.filter(state=Job.State.RUNNING) | abandoned:
         with locked(Lock.JOB, job.pk, wait=False) as orphaned:
+            if orphaned and job.for_worker:
+                log.warning("%s lost its worker on attempt %s.", job, job.attempts)
             if orphaned and job.for_worker and job.attempts < MOST_ATTEMPTS:
                 Job.objects.filter(pk=job.pk, state=Job.State.RUNNING).update(state=Job.State.QUEUED)
             elif orphaned:

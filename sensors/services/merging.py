@@ -10,7 +10,7 @@ from sensors.importing.extract import SeriesName
 from sensors.importing.report import Report
 from sensors.importing.resolve import Incoming, Resolver
 from sensors.models import Import, ImportChange, Sensor, Station, Step
-from sensors.models.bulk import copy_rows
+from sensors.models.bulk import copy_rows, update_rows
 from sensors.numerics.arrays import Array, Codes, Floats, known
 from sensors.numerics.changes import REPEATED, WRITTEN, Change
 from sensors.numerics.series import Mark
@@ -96,7 +96,7 @@ class Merger:
             self.report.sensors.add(sensor.code)
         stale.mark([Step.QUALITY], readings.store(edits))
         copy_rows(ImportChange, ["source", "sensor", "first_day", "last_day", "cells"], changes)
-        readings.save_extents(list(arrivals))
+        update_rows(list(arrivals), ["data_from", "data_until"])
 
     def _stored(self, arrivals: dict[Sensor, Incoming]) -> Iterator[tuple[Sensor, Timeline, Floats, Codes]]:
         """What each sensor already has on the days that its readings span."""

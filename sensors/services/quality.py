@@ -13,6 +13,7 @@ from sensors.numerics.arrays import Mask, known, spans
 from sensors.numerics.series import Series, Standing
 from sensors.services import detection, groups, networks, periods, series, stale
 from sensors.services.groups import Group
+from sensors.services.isolation import together
 from sensors.services.progress import SILENT, Progress
 
 # New readings can change the verdict on those just before and after them.
@@ -24,23 +25,19 @@ def assess_job(network: Network, progress: Progress, sensor: Sequence[str] = (),
     sensors = networks.sensors_of(network, sensor)
     if again:
         stale.mark_whole(Step.QUALITY, sensors)
-    return {"sensors": len(sensors), "assessed": refresh(sensors, progress)}
+    return {"sensors": len(sensors), "failed": refresh(sensors, progress)}
 
 
-def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> int:
-    """Assess what is stale for these sensors and those that they are compared with. Returns how many."""
-    if not sensors:
-        return 0
-    network = sensors[0].network
-    todo = stale.pending(Step.QUALITY, network)
-    if not todo:
-        return 0
-    network.refresh_from_db()
-    count = 0
-    for group in progress.each(groups.holding(sensors), "Checking quality"):
-        if rows := [todo[sensor.pk] for sensor in group.sensors if sensor.pk in todo]:
-            count += _assess(group, rows)
-    return count
+def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, str]:
+    """Assess what is stale for these sensors and those that they are compared with.
+
+    Returns the reasons, by code, of any that could not be assessed.
+    """
+    outcome: dict[str, Any] = {"failed": {}}
+    if sensors and Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
+        for group in progress.each(groups.holding(sensors), "Checking quality"):
+            together(group, _assess, outcome)
+    return dict(outcome["failed"])
 
 
 def _widened(sensor: Sensor, first: date, last: date, found: Sequence[Flag] = ()) -> tuple[date, date]:
@@ -59,7 +56,9 @@ def _widened(sensor: Sensor, first: date, last: date, found: Sequence[Flag] = ()
         first, last = reached
 
 
-def _assess(group: Group, rows: list[Stale]) -> int:
+def _assess(group: Group) -> None:
+    if not (rows := list(stale.pending(Step.QUALITY, group.sensors).values())):
+        return
     by_id = {sensor.pk: sensor for sensor in group.sensors}
     days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
     found: dict[int, list[Flag]] = {}
@@ -85,7 +84,6 @@ def _assess(group: Group, rows: list[Stale]) -> int:
         if sensors and first <= last:
             _store_gaps_and_coverage(sensors, days, first, last)
         stale.mark(stale.AFTER_QUALITY, ranges)
-    return len(sensors)
 
 
 def _replace_flags(sensor: Sensor, period: tuple[datetime, datetime], found: list[Flag]) -> list[Flag]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.db import connection
 
 from sensors.models import Readings, Sensor
 from sensors.models.bulk import copy_rows, delete_days
@@ -65,13 +64,3 @@ def store(edits: Sequence[Edit]) -> list[DayRange]:
     delete_days(Readings, outdated)
     copy_rows(Readings, ["sensor", "day", "start", "values", "marks"], rows)
     return changed
-
-
-def save_extents(sensors: Sequence[Sensor]) -> None:
-    """Store when each sensor's readings begin and end; `bulk_update` is slow on thousands of rows."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "UPDATE sensors_sensor SET data_from = new.first, data_until = new.until FROM unnest(%s::bigint[],"
-            " %s::timestamptz[], %s::timestamptz[]) AS new(sensor, first, until) WHERE id = new.sensor",
-            [[s.pk for s in sensors], [s.data_from for s in sensors], [s.data_until for s in sensors]],
-        )

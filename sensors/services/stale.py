@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db import connection
 
-from sensors.models import CalendarDay, Network, Sensor, Stale, Step
+from sensors.models import CalendarDay, Sensor, Stale, Step
 
 DayRange = tuple[int, date, date]  # a sensor's id, its first day and its last
 
@@ -40,10 +40,16 @@ def mark_whole(step: Step, sensors: Iterable[Sensor]) -> None:
     mark([step], ranges)
 
 
-def pending(step: Step, network: Network, sensors: Sequence[Sensor] | None = None) -> dict[int, Stale]:
-    """By sensor id. Read this before the data, so that a change made meanwhile stays stale."""
-    rows = Stale.objects.filter(step=step, sensor__network=network)
-    return {row.sensor_id: row for row in (rows if sensors is None else rows.filter(sensor__in=sensors))}
+def pending(step: Step, sensors: Sequence[Sensor]) -> dict[int, Stale]:
+    """By sensor id. Call it before reading the data, so that a change made meanwhile stays stale."""
+    rows = {row.sensor_id: row for row in Stale.objects.filter(step=step, sensor__in=sensors)}
+    if rows:
+        # The sensors in hand may date from before the import that made these rows.
+        sensors[0].network.refresh_from_db(fields=["data_until"])
+        extents = Sensor.objects.only("data_from", "data_until").in_bulk(rows)
+        for sensor in (sensor for sensor in sensors if sensor.pk in extents):
+            sensor.data_from, sensor.data_until = extents[sensor.pk].data_from, extents[sensor.pk].data_until
+    return rows
 
 
 def claim(rows: Iterable[Stale]) -> set[int]:

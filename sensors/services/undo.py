@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from sensors.errors import InputError
 from sensors.models import Import, ImportChange, Network, Readings, Sensor, Step
+from sensors.models.bulk import update_rows
 from sensors.numerics.arrays import known
 from sensors.numerics.changes import WRITTEN, Change
 from sensors.numerics.timeline import moment
@@ -80,7 +81,7 @@ def _shrink(sensor: Sensor) -> None:
         moved = [(old_first, first)] * (old_first != first) + [(last, old_last)] * (old_last != last)
         stale.mark([Step.QUALITY], [(sensor.pk, *days) for days in moved])
     sensor.data_from, sensor.data_until = moment(ends[0]), moment(ends[1]) + timedelta(minutes=sensor.interval)
-    readings.save_extents([sensor])
+    update_rows([sensor], ["data_from", "data_until"])
 
 
 def _wind_back(network: Network) -> None:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from forecasting.models import Forecast
+from forecasting.numerics.forecasters import FORECASTERS
+from forecasting.numerics.question import Question
 from sensors.errors import InputError
 from sensors.numerics.calendar import Calendar, Holiday
 from tests.helpers import city, column, named, wide
@@ -63,3 +65,37 @@ def test_a_refusal_names_its_cause(product, options, cause):
     product.load(wide({"A": [1, 2, 3]}))
     with pytest.raises(InputError, match=cause):
         product.run("forecast", *options)
+
+
+def test_a_forecast_knows_a_moving_feast_an_event_and_a_lasting_change_of_level():
+    easters = [date(2023, 4, 10), date(2024, 4, 1), date(2025, 4, 21)]
+    fairs = [date(2023, 6, 6), date(2024, 9, 10), date(2024, 11, 12), date(2025, 4, 29)]
+    panel = city(
+        days=860,
+        sensors=4,
+        calendar=Calendar(dict.fromkeys(easters, (Holiday.NATIONAL, "Easter")), events=dict.fromkeys(fairs, "Fair")),
+    )
+    panel.values[0, 760:] *= 0.7
+    question, truth = Question(panel, 0, panel.days).earlier(29, 30)
+    value = FORECASTERS["auto"].load()(question)(0).value
+    easter, fair = (question.ahead.dates.index(day) for day in (easters[-1], fairs[-1]))
+    assert value.sum() == pytest.approx(truth[0].sum(), rel=0.06)
+    assert value[easter, 8] < 0.5 * value[easter + 7, 8]
+    assert value[fair, 19] > 1.25 * value[fair - 7, 19]
+
+
+def test_the_neighbours_morning_tells_a_silent_sensor_what_kind_of_day_it_is():
+    panel = city(days=101, sensors=6)
+    panel.values[:, [20, 44, 58, 71, 100]] *= 0.6
+    question, truth = Question(panel, 10, panel.days).earlier(0, 1)
+    question.history.values[0, -1] = np.nan
+    assert FORECASTERS["auto"].load()(question)(0).value[0, 10:].sum() == pytest.approx(np.nansum(truth[0]), rel=0.15)
+
+
+def test_days_are_the_sums_of_their_slots_with_a_narrower_band(product):
+    product.load(wide(named(city(days=84, sensors=1, minutes=15).values * 4), minutes=15), "--unit", "veh/h")
+    window = ("forecast", "--start", "2023-03-27", "--end", "2023-04-02")
+    slots, days = product.rows(*window), product.rows(*window, "--interval", "1d")
+    summed = {name: column(slots, name).reshape(7, -1).sum(axis=1) / 4 for name in ("value", "lower")}
+    assert column(days, "value") == pytest.approx(summed["value"], abs=0.2)
+    assert ((summed["lower"] < column(days, "lower")) & (column(days, "lower") < summed["value"])).all()

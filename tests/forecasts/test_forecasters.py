@@ -1,5 +1,3 @@
-from datetime import timedelta
-
 import numpy as np
 import pytest
 
@@ -72,8 +70,23 @@ def test_a_forecast_aadt_is_the_mean_of_its_days_and_the_evaluation_scores_it(pr
     window = ("--start", "2026-01-01", "--end", "2027-12-31", "--method", "last_year", "--sensor", "A")
     hours, years = column(product.rows("forecast", *window), "value"), product.rows("forecast", *window, "--aadt")
     assert column(years, "aadt") == pytest.approx(hours.reshape(2, -1).sum(axis=1) / 365, abs=0.1)
-    assert 0 < (column(years, "upper") / column(years, "aadt"))[0] - 1 < (column(years, "upper") / column(years, "aadt"))[1] - 1
+    assert (
+        0
+        < (column(years, "upper") / column(years, "aadt"))[0] - 1
+        < (column(years, "upper") / column(years, "aadt"))[1] - 1
+    )
     assert planner.get("/api/v1/forecasts/aadt/?method=last_year").json()["count"] == 2
-    linear, last_year = product.rows("evaluate", "forecast", "--method", "linear", "--days", 365, "--origins", 1, "--table", "yearly")
+    linear, last_year = product.rows(
+        "evaluate", "forecast", "--method", "linear", "--days", 365, "--origins", 1, "--table", "yearly"
+    )
     assert float(last_year["aadt_mape"]) == pytest.approx(2, abs=1)  # the simulated growth
     assert float(linear["hourly_mape"]) > 5 * float(last_year["hourly_mape"])
+
+
+def test_a_masked_hour_is_skipped_by_the_network():
+    from forecasting.numerics import networks
+
+    holed, closed = np.full((2, 24), 0.2)
+    holed[:3], closed[:2] = (0.9, np.nan, 0.4), (0.9, 0.4)
+    first, second = networks.network("lstm", 1, 0).predict(np.array([holed, closed]))
+    np.testing.assert_allclose(first[2:], second[1:-1], atol=1e-6)

@@ -58,7 +58,11 @@ def test_patterns_get_a_persons_names():
     plain = days.holiday == 0
     groups = [plain & (days.weekday < 4), plain & (days.weekday == 4), ~plain | (days.weekday == 6), [4], [7, 8, 9, 10]]
     assert pattern_names.names([days[group] for group in groups]) == [
-        "Mondays to Thursdays", "Fridays", "Sundays and holidays", "Epiphany, 2023-01-06", "Mondays to Thursdays in January",
+        "Mondays to Thursdays",
+        "Fridays",
+        "Sundays and holidays",
+        "Epiphany, 2023-01-06",
+        "Mondays to Thursdays in January",
     ]
 
 

@@ -80,14 +80,37 @@ def test_changing_data_after_the_origin_changes_nothing_on_speeds_across_a_clock
     other, answers = speeds.copy(), []
     other[43:] /= 2
     for name, values in (("one", speeds), ("two", other)):
-        product.load(wide({"L": values}, "2023-02-27", 5, "Europe/Berlin"), "--network", name, "--unit", "km/h", "--timezone", "Europe/Berlin")
-        answers.append(product.rows("forecast", "--network", name, "--method", "warwick", "--start", "2023-04-10", "--end", "2023-04-16"))
+        product.load(
+            wide({"L": values}, "2023-02-27", 5, "Europe/Berlin"),
+            "--network",
+            name,
+            "--unit",
+            "km/h",
+            "--timezone",
+            "Europe/Berlin",
+        )
+        answers.append(
+            product.rows(
+                "forecast", "--network", name, "--method", "warwick", "--start", "2023-04-10", "--end", "2023-04-16"
+            )
+        )
     assert answers[0] == answers[1]
     assert np.median(column(answers[0], "value")) == pytest.approx(36, abs=1)
 
 
 def test_events_delay_and_routes_reach_the_planner(product, planner):
-    product.load(wide({"A": link_with(51)[:-1], "B": link_with()[:-1], "sparse": np.where(np.arange(288) < 9, link_with()[:-1], np.nan)}, minutes=5), "--unit", "seconds")
+    product.load(
+        wide(
+            {
+                "A": link_with(51)[:-1],
+                "B": link_with()[:-1],
+                "sparse": np.where(np.arange(288) < 9, link_with()[:-1], np.nan),
+            },
+            minutes=5,
+        ),
+        "--unit",
+        "seconds",
+    )
     for _ in range(2):
         rows = product.rows("congestion", "--start", "2023-02-22", "--end", "2023-02-22")
     assert "Sensor sparse has readings for 3% of its last 8 weeks; WARWICK needs" in product.messages
@@ -97,7 +120,17 @@ def test_events_delay_and_routes_reach_the_planner(product, planner):
     route = planner.get("/api/v1/congestion/delay/?sensor=A&sensor=B&route=true").json()["results"][0]
     assert (route["sensor"], round(route["mean"])) == ("A + B", 200)
     assert planner.get("/api/v1/congestion/week/?sensor=A").json()["count"] == 7 * 288
-    assert planner.get("/api/v1/congestion/split/?sensor=A&start=2023-02-22&end=2023-02-22").json()["results"][PEAK]["spikes"] > 170
-    assert "The recurring week" in planner.get(f"/admin/sensors/sensor/{Sensor.objects.get(code='A').pk}/show/congestion/").text
-    shares = product.rows("evaluate", "forecast", "--method", "warwick", "--sensor", "B", "--origins", 1, "--table", "distribution")
+    assert (
+        planner.get("/api/v1/congestion/split/?sensor=A&start=2023-02-22&end=2023-02-22").json()["results"][PEAK][
+            "spikes"
+        ]
+        > 170
+    )
+    assert (
+        "The recurring week"
+        in planner.get(f"/admin/sensors/sensor/{Sensor.objects.get(code='A').pk}/show/congestion/").text
+    )
+    shares = product.rows(
+        "evaluate", "forecast", "--method", "warwick", "--sensor", "B", "--origins", 1, "--table", "distribution"
+    )
     assert float(shares[0]["within 5%"]) > 99

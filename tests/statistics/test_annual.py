@@ -37,7 +37,9 @@ def test_worked_examples(days, totals, expected, warns):
 
 
 def test_an_absent_month_withholds_the_figure_with_its_reason():
-    simple, *others = (annual.aadt(hours(np.where(PLAIN.month == 3, np.nan, WEEKLY)), PLAIN, m) for m in ("simple", "aashto", "fhwa"))
+    simple, *others = (
+        annual.aadt(hours(np.where(PLAIN.month == 3, np.nan, WEEKLY)), PLAIN, m) for m in ("simple", "aashto", "fhwa")
+    )
     assert (simple.days_used, "none in March" in simple.reason) == (334, True)
     assert all(figure.value is None and "Mondays in March" in figure.reason for figure in others)
 
@@ -45,7 +47,11 @@ def test_an_absent_month_withholds_the_figure_with_its_reason():
 def test_partial_days_count_only_for_the_fhwa():
     holed = hours(WEEKLY)
     holed[np.arange(365), np.arange(365) % 24] = np.nan
-    assert [annual.aadt(holed, PLAIN, m).value for m in annual.METHODS] == [pytest.approx(2054.79, abs=0.005), None, None]
+    assert [annual.aadt(holed, PLAIN, m).value for m in annual.METHODS] == [
+        pytest.approx(2054.79, abs=0.005),
+        None,
+        None,
+    ]
 
 
 @given(st.integers(0, 1000))
@@ -80,7 +86,9 @@ def test_the_30th_hour_counts_ties():
     ],
 )
 def test_a_station_total_doubles_nothing_and_loses_no_dead_lane(parts, expected):
-    np.testing.assert_array_equal(annual.total({key: np.array([value], float) for key, value in parts.items()})[0], [expected])
+    np.testing.assert_array_equal(
+        annual.total({key: np.array([value], float) for key, value in parts.items()})[0], [expected]
+    )
 
 
 def test_days_with_a_clock_change_keep_their_true_totals():

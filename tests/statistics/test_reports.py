@@ -32,7 +32,9 @@ def test_rates_and_counts_agree_in_every_report(product):
 
 
 def test_a_station_has_its_total_its_k_and_its_d(product, planner):
-    product.load(wide({"N": VALUES[0], "S": VALUES[1], "short": VALUES[0, :10].tolist() + [[np.nan] * 24] * 355}, START))
+    product.load(
+        wide({"N": VALUES[0], "S": VALUES[1], "short": VALUES[0, :10].tolist() + [[np.nan] * 24] * 355}, START)
+    )
     station = Station.objects.create(network=Network.objects.get(), code="X", road_class="Arterial")
     for code in "NS":
         Sensor.objects.filter(code=code).update(station=station, direction=code)
@@ -55,7 +57,9 @@ def test_a_holiday_is_left_out_of_the_typical_day_but_not_out_of_the_mean(produc
     july = np.full((22, 24), np.nan)
     july[::7] = np.outer([400, 1000, 1000, 1000], shape)
     product.load(wide({"A": july}, "2024-07-04"))
-    CalendarDay.objects.create(network=Network.objects.get(), kind="holiday", name="Fourth", first_day="2024-07-04", last_day="2024-07-04")
+    CalendarDay.objects.create(
+        network=Network.objects.get(), kind="holiday", name="Fourth", first_day="2024-07-04", last_day="2024-07-04"
+    )
     typical = product.rows("statistics", "profile", "--year", 2024, "--weekday", 4, "--month", 7)
     assert column(typical, "mean").sum() == pytest.approx(1000, abs=0.2)
     assert float(product.rows("aadt", "--year", 2024, "--method", "simple")[0]["aadt"]) == pytest.approx(850, abs=0.01)

@@ -1,10 +1,5 @@
-import json
-from urllib.request import Request, urlopen
-
 from tests.helpers import wide
-from tests.processes import Installation, until
-
-NEW_TOKEN = "from trafficsite.models import Token; print(Token(user_id=1, name='test').issue())"
+from tests.processes import Api, Installation, until
 
 
 def test_a_real_worker_runs_queued_jobs_and_stopping_leaves_nothing(tmp_path):
@@ -13,12 +8,7 @@ def test_a_real_worker_runs_queued_jobs_and_stopping_leaves_nothing(tmp_path):
     assert site.run("import_readings", tmp_path / "counts.csv", "--queue") == "Queued job 1.\n"
 
     with site.serving() as (address, password):
-        token = site.run("shell", "--no-imports", "-c", NEW_TOKEN).strip()
-
-        def call(path, body=None):
-            headers = {"Authorization": f"Token {token}", "Content-Type": "application/json"}
-            return json.load(urlopen(Request(address + path, body and json.dumps(body).encode(), headers)))
-
+        call = Api(site, address)
         assert len(password) >= 16
         assert call("/healthz") == {"database": "ok", "broker": "ok"}
         until(lambda: call("/api/v1/jobs/1/")["state"] == "done")

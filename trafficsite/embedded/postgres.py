@@ -10,7 +10,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -67,6 +67,15 @@ def running() -> Iterator[None]:
                 else:
                     _stop()
                 fcntl.flock(users, fcntl.LOCK_UN)
+
+
+def revive() -> None:
+    """Start the server again if it has died under a long-running command."""
+    if not _server_pid():
+        # Backends of the dead server may linger for a moment; the next call tries again.
+        with exclusively(), suppress(InputError):
+            if not _answers():
+                _start()
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from django.conf import settings
 
 from sensors.errors import InputError
 from trafficsite import home
-from trafficsite.embedded import broker
+from trafficsite.embedded import broker, postgres
 
 START_SECONDS = 90
 STOP_SECONDS = 5
@@ -75,9 +75,10 @@ def check_port_is_free(host: str, port: int) -> None:
 
 
 @contextlib.contextmanager
-def running(host: str, port: int) -> Iterator[list[Service]]:
+def running(host: str, port: int, workers: int) -> Iterator[list[Service]]:
     celery = [sys.executable, "-m", "celery", "--app", "trafficsite"]
     gunicorn = [sys.executable, "-m", "gunicorn", "trafficsite.wsgi", "--bind", f"{host}:{port}"]
+    worker = [*celery, "worker", "--loglevel", "INFO", "--without-mingle", "--without-gossip"]
     services: list[Service] = []
     with contextlib.ExitStack() as stack:
 
@@ -94,7 +95,8 @@ def running(host: str, port: int) -> Iterator[list[Service]]:
         if broker.url() == settings.CELERY_BROKER_URL:
             start("broker", broker.command()).wait_until_listening(str(broker.socket()))
         site = start("site", [*gunicorn, "--workers", "2", "--threads", "4", "--timeout", "300", "--preload"])
-        start("worker", [*celery, "worker", "--concurrency", "2", "--loglevel", "INFO", "--without-mingle"])
+        start("worker", [*worker, "--queues", "celery", "--concurrency", str(workers)])
+        start("slow-worker", ["nice", *worker, "--queues", "slow", "--concurrency", "1", "--hostname", "slow@%h"])
         start("scheduler", [*celery, "beat", "--loglevel", "INFO"])
         site.wait_until_listening(("127.0.0.1" if host == "0.0.0.0" else host, port))
         yield services
@@ -104,7 +106,9 @@ def keep_alive(services: list[Service]) -> None:
     """Restart whatever stops, until Ctrl-C."""
     with contextlib.suppress(KeyboardInterrupt):
         while True:
-            time.sleep(2)
+            time.sleep(1)
+            if settings.EMBEDDED:
+                postgres.revive()
             for service in services:
                 if service.process.poll() is not None:
                     print(f"The {service.name} stopped (see {service.log_path}); restarting it.", file=sys.stderr)

@@ -21,4 +21,6 @@ class Command(JobCommand):
         links = congestion.links_among(networks.sensors_of(network, options["sensor"] or ()))
         period, columns = periods.period(network, options["start"], options["end"]), list(congestion.DELAY_COLUMNS)
         routes = [links] if options["route"] and links else [[link] for link in links]
-        self.write_tables(columns, [tables.of_rows(congestion.delays(route, *period), columns) for route in routes], options["output"])
+        self.write_tables(
+            columns, [tables.of_rows(congestion.delays(route, *period), columns) for route in routes], options["output"]
+        )

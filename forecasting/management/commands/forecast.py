@@ -14,6 +14,7 @@ class Command(JobCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
+        parser.add_argument("--interval", default="", choices=export.INTERVALS, help="Write totals by hour or day.")
         parser.add_argument("--aadt", action="store_true", help="Write the AADT of each whole year instead.")
         self.add_output_option(parser)
 
@@ -27,4 +28,6 @@ class Command(JobCommand):
             self.write_tables(columns, [tables.of_rows(export.years(made), columns)], options["output"])
             return
         forecasts = made.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
-        self.write_tables(export.COLUMNS, map(export.table_of, forecasts), options["output"])
+        self.write_tables(
+            export.COLUMNS, (export.table_of(each, options["interval"]) for each in forecasts), options["output"]
+        )

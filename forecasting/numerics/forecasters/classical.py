@@ -20,8 +20,13 @@ HIGHEST_ORDER = 2
 def linear(question: Question, sensor: int) -> Floats:
     """A straight line through the hourly series, which knows nothing of the time of day."""
     hourly = Hourly.of(question, sensor)
-    time, present = np.arange(len(hourly.measured) + hourly.hours_ahead)[:, None], np.flatnonzero(known(hourly.measured))
-    return hourly.spread(LinearRegression().fit(time[present], hourly.measured[present]).predict(time[len(hourly.measured) :]))
+    time, present = (
+        np.arange(len(hourly.measured) + hourly.hours_ahead)[:, None],
+        np.flatnonzero(known(hourly.measured)),
+    )
+    return hourly.spread(
+        LinearRegression().fit(time[present], hourly.measured[present]).predict(time[len(hourly.measured) :])
+    )
 
 
 def _arima(differences: Floats, hours: int) -> Floats:

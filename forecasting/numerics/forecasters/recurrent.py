@@ -28,7 +28,9 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
     measured = known(hourly.measured[2 * YEAR :]).reshape(-1, 24) & known(inputs + targets)
     days_measured = np.flatnonzero(measured.any(axis=1))
     if len(days_measured) < 10:
-        raise CannotAnswerError("has too few days with readings in three years running. Try another --treatment, or `auto`.")
+        raise CannotAnswerError(
+            "has too few days with readings in three years running. Try another --treatment, or `auto`."
+        )
     split = int(days_measured[int(TRAINING_SHARE * len(days_measured))])
     low, high = np.nanmin(differences[: 364 + split]), np.nanmax(differences[: 364 + split])
     size = max(high - low, 1e-9)
@@ -37,7 +39,14 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
 
     network = networks.network(cell, options.get("units", UNITS), options.get("seed", 0))
     scaled = (differences - low) / size
-    training = network.fit(scaled[:-364], scaled[364:], split, measured, options.get("epochs", MOST_EPOCHS), options.get("batch_size", BATCH_SIZE))
+    training = network.fit(
+        scaled[:-364],
+        scaled[364:],
+        split,
+        measured,
+        options.get("epochs", MOST_EPOCHS),
+        options.get("batch_size", BATCH_SIZE),
+    )
     question.details[sensor] = asdict(training)
     years = [scaled[-364:]]
     for _ in range(-(-hourly.hours_ahead // YEAR)):
@@ -46,9 +55,13 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
     ahead = hourly.undifferenced(series, (np.ravel(years[1:]) * size + low)[: hourly.hours_ahead])
 
     held_out = series[YEAR:-YEAR].reshape(-1, 24)[split:] + network.predict(scaled[split:-364]) * size + low
-    spread = Spread.fit(np.where(measured[split:], held_out, np.nan), hourly.measured[2 * YEAR :].reshape(-1, 24)[split:])
+    spread = Spread.fit(
+        np.where(measured[split:], held_out, np.nan), hourly.measured[2 * YEAR :].reshape(-1, 24)[split:]
+    )
     band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // YEAR) ** 0.25
-    return Banded(*(hourly.spread(band.value + (each - band.value) * widening) for each in (band.value, band.lower, band.upper)))
+    return Banded(
+        *(hourly.spread(band.value + (each - band.value) * widening) for each in (band.value, band.lower, band.upper))
+    )
 
 
 def _forecaster(cell: str, question: Question) -> Callable[[int], Banded]:

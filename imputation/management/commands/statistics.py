@@ -9,7 +9,9 @@ from sensors.services import networks, quality
 
 
 class Command(DataCommand):
-    help = "Write a year's volume statistics as CSV. " + " ".join(f"{name}: {each.description}" for name, each in reports.REPORTS.items())
+    help = "Write a year's volume statistics as CSV. " + " ".join(
+        f"{name}: {each.description}" for name, each in reports.REPORTS.items()
+    )
     form: type[AadtForm] = StatisticsForm
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -28,7 +30,13 @@ class Command(DataCommand):
         network, asked = networks.named(options["network"]), form_parameters(self.form, options)
         sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
         with progress_bar() as progress:
-            quality.refresh(networks.sensors_of(network) if name in ("class-factors", "expanded") else sensors, progress)
+            quality.refresh(
+                networks.sensors_of(network) if name in ("class-factors", "expanded") else sensors, progress
+            )
             if asked["with_estimates"]:
                 filling.fill_all(sensors, progress)
-        self.write_tables(columns, reports.REPORTS[name].tables(network, reports.subjects_of(network, asked), asked), options["output"])
+        self.write_tables(
+            columns,
+            reports.REPORTS[name].tables(network, reports.subjects_of(network, asked), asked),
+            options["output"],
+        )

@@ -59,10 +59,14 @@ async function zoomable(chart) {
   });
 }
 
+function openLink({ points: [{ customdata: address }] }) {
+  if (address) location.assign(address);
+}
+
 function drawAll(charts) {
   for (const chart of charts) {
     if (chart.dataset.source) zoomable(chart);
-    else draw(chart, JSON.parse(chart.nextElementSibling.textContent));
+    else draw(chart, JSON.parse(chart.nextElementSibling.textContent)).then(() => chart.on("plotly_click", openLink));
   }
 }
 

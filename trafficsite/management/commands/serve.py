@@ -15,9 +15,18 @@ class Command(DataCommand):
         parser.add_argument("--port", type=int, default=8000, help="Default: %(default)s.")
         parser.add_argument("--host", default="127.0.0.1", help="The address to listen on. Default: %(default)s.")
 
+        parser.add_argument(
+            "--workers",
+            type=int,
+            default=2,
+            choices=range(1, 65),
+            metavar="N",
+            help="Jobs to run at once. Default: %(default)s.",
+        )
+
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         supervisor.check_port_is_free(host, port)
-        with supervisor.running(host, port) as services:
+        with supervisor.running(host, port, options["workers"]) as services:
             self.prepare()
             self.stdout.write(f"Trafficsite is at http://{host}:{port}/\n{self.login()}")
             self.stdout.flush()

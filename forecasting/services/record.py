@@ -1,0 +1,108 @@
+"""Scores issued forecasts when their measurements arrive, and thins the old ones."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.db.models import F, Min, Q
+from django.db.models.functions import TruncMonth
+
+from forecasting.models import Forecast
+from forecasting.models.forecasts import ARRAYS
+from sensors.models import Sensor, Step
+from sensors.models.bulk import update_rows
+from sensors.numerics import errors
+from sensors.numerics.arrays import Floats, known
+from sensors.numerics.timeline import Timeline
+from sensors.services import series, stale
+from sensors.services.groups import Group
+
+YEAR = timedelta(weeks=52)
+LONG = timedelta(28)  # a longer forecast is scored again only this often, and when it ends
+KEPT_WHOLE = timedelta(35)
+SCORES = ["scored", "nrmse", "mare", "band_coverage", "last_year_nrmse"]
+COLUMNS: dict[str, Any] = {
+    "sensor": str,
+    "method": str,
+    **dict.fromkeys(["origin", "start", "end", "issued_at"], datetime),
+}
+COLUMNS |= {"scored": int | None, **dict.fromkeys(SCORES[1:], float | None)}
+
+
+def score(group: Group, sensors: Sequence[Sensor]) -> int:
+    """The forecasts that reach into these sensors' stale days. Returns how many."""
+    network, members = group.network, [sensor for sensor in group.sensors if sensor in sensors]
+    todo, until = stale.pending(Step.SCORES, members), network.data_until
+    if not todo or not until:
+        return 0
+    changed = network.period_of(min(row.first_day for row in todo.values()), max(row.last_day for row in todo.values()))
+    worth_it = (
+        Q(end__lte=until) | Q(end__lte=F("start") + LONG) | Q(scored_until__lte=until - LONG) | Q(scored_until=None)
+    )
+    touched = Forecast.objects.filter(
+        worth_it, sensor__in=todo, start__lt=min(changed[1], until), end__gt=changed[0], values__isnull=False
+    )
+    scored = []
+    if first := touched.aggregate(first=Min("start"))["first"]:
+        truth = _Truth(members, group.grid.between(first, until))
+        for forecast in touched.iterator(chunk_size=20):
+            scored.append(Forecast(pk=forecast.pk, scored_until=min(until, forecast.end), **truth.scores(forecast)))
+    with transaction.atomic():
+        stale.claim(todo.values())
+        update_rows(scored, ["scored_until", *SCORES])
+    return len(scored)
+
+
+class _Truth:
+    def __init__(self, sensors: list[Sensor], timeline: Timeline) -> None:
+        self.sensors, self.timeline, self.loaded = sensors, timeline, dict[int, dict[int, Floats]]()
+
+    def years_before(self, years: int) -> dict[int, Floats]:
+        """By sensor id: the measurements so many times 52 weeks earlier, along the timeline."""
+        if years not in self.loaded:
+            then = self.timeline.grid.timeline(self.timeline.first - years * YEAR, self.timeline.last - years * YEAR)
+            measured = np.array([each.measured for each in series.load(self.sensors, then)])
+            measured = self.timeline.from_matrix(then.to_matrix(measured)) if years else measured
+            self.loaded[years] = dict(zip((sensor.pk for sensor in self.sensors), measured, strict=True))
+        return self.loaded[years]
+
+    def scores(self, forecast: Forecast) -> dict[str, Any]:
+        span = self.timeline.span(forecast.start, forecast.end)
+        truth = self.years_before(0)[forecast.sensor_id][span]
+        value, lower, upper = (each[: len(truth)] for each in (forecast.values, forecast.lower, forecast.upper))
+        # The baseline, too, may use only what came before the origin.
+        back = (self.timeline.instants[span] - forecast.origin.timestamp()) // YEAR.total_seconds() + 1
+        baseline = np.full(len(truth), np.nan)
+        for years in np.unique(back):
+            baseline[back == years] = self.years_before(int(years))[forecast.sensor_id][span][back == years]
+        comparable = 2 * known(baseline + truth).sum() >= known(truth).sum()
+        found = errors.nrmse(truth, value), errors.mare(truth, value), errors.coverage(truth, lower, upper)
+        figures = [
+            None if np.isnan(each) else round(each, 4)
+            for each in (*found, errors.nrmse(truth, baseline) if comparable else np.nan)
+        ]
+        return dict(zip(SCORES, [int(known(truth).sum()), *figures], strict=True))
+
+
+def thin(sensors: Sequence[Sensor]) -> int:
+    """Five weeks after its end a forecast keeps only its scores, unless it was its method's first of a month."""
+    if not sensors or not (until := sensors[0].network.data_until):
+        return 0
+    whole = Forecast.objects.filter(sensor__in=sensors, values__isnull=False)
+    firsts = whole.annotate(month=TruncMonth("origin")).values("sensor", "method", "month").annotate(first=Min("pk"))
+    old = whole.filter(end__lt=until - KEPT_WHOLE, scored_until=F("end"))
+    return old.exclude(pk__in=firsts.values("first")).update(**dict.fromkeys(ARRAYS))
+
+
+def rows(sensor: Sensor, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:
+    """The forecasts with an origin in the period, the latest first."""
+    issued = Forecast.objects.filter(sensor=sensor, origin__gte=start, origin__lt=end).values("id", *list(COLUMNS)[1:])
+    for row in issued:
+        times = {
+            name: value.astimezone(sensor.network.zone).isoformat(timespec="seconds")
+            for name, value in row.items()
+            if isinstance(value, datetime)
+        }
+        yield {"sensor": sensor.code, **row, **times}

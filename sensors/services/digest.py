@@ -1,0 +1,30 @@
+"""An e-mail of what has newly gone wrong."""
+
+from django.conf import settings
+from django.core.mail import send_mail
+from django.db.models import F
+
+from sensors.models import Job, Sensor
+from sensors.services import health
+
+LISTED = 200
+
+
+def send() -> None:
+    """Nothing is marked as reported until the mail has gone."""
+    if not settings.DIGEST_TO:
+        return
+    silent = list(health.silent().exclude(silence_reported=F("data_until")))
+    failed = list(Job.objects.filter(state=Job.State.FAILED, for_worker=True, reported=False).defer("parameters"))
+    if not silent and not failed:
+        return
+    lines = [
+        f"{s.network}: {s.code} is silent since {s.network.day_of(s.data_until)}."
+        for s in silent[:LISTED]
+        if s.data_until
+    ]
+    lines += [f"{job} failed: {job.error}" for job in failed[:LISTED]]
+    subject = f"Trafficsite: {len(silent):,} newly silent sensors, {len(failed):,} failed jobs"
+    send_mail(subject, "\n".join(lines) + "\n", None, settings.DIGEST_TO)
+    Sensor.objects.filter(pk__in=[sensor.pk for sensor in silent]).update(silence_reported=F("data_until"))
+    Job.objects.filter(pk__in=[job.pk for job in failed]).update(reported=True)

@@ -1,0 +1,25 @@
+"""Which sensors need a person."""
+
+from datetime import timedelta
+
+from django.db.models import F, QuerySet
+
+from sensors.models import Flag, Network, Sensor
+from sensors.services.quality_report import SILENT_AFTER
+
+FAULTY_WITHIN = timedelta(7)
+
+
+def silent() -> QuerySet[Sensor]:
+    """Permanent sensors that are a day behind their network."""
+    behind = Sensor.objects.filter(
+        status=Sensor.Status.PERMANENT, data_until__lte=F("network__data_until") - SILENT_AFTER
+    )
+    return behind.select_related("network")
+
+
+def faults(network: Network) -> dict[int, Flag]:
+    """By sensor id, the latest fault of the network's last week that no manager has cleared."""
+    recent = Flag.objects.filter(sensor__network=network, end__gt=F("sensor__network__data_until") - FAULTY_WITHIN)
+    standing = recent.exclude(severity=Flag.Severity.NOTE, decision="").exclude(decision=Flag.Decision.ACCEPTED)
+    return {flag.sensor_id: flag for flag in standing.select_related("sensor__network").order_by("end")}
