@@ -30,4 +30,5 @@ def add_errors(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
     for operation in (operation for path in result["paths"].values() for operation in path.values()):
         operation["responses"] |= {code: {"description": text, "content": content} for code, text in ERRORS.items()}
+        operation["responses"]["414"] = {"description": "The web server refuses an address of over 4,094 bytes."}
     return result

@@ -123,7 +123,8 @@ class Link:
 
     @cached_property
     def hybrid(self) -> Floats:
-        return np.where(self.recurring(), self.seasonal(), self.spectral()).clip(min=float(np.nanmin(self.measured)))
+        chosen = np.where(self.recurring(), self.seasonal(), self.spectral())
+        return np.asarray(np.maximum(chosen, np.nanmin(self.measured)))
 
     def profile_of(self, days: Days) -> Floats:
         return self.hybrid.reshape(7, -1)[(days.number - self.days.number[0]) % 7]

@@ -1,11 +1,13 @@
 """Routes that answer with rows: paged JSON, streamed CSV, or xlsx."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from types import NoneType
 from typing import Any, get_args
 
 import pyarrow as pa
+from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -50,7 +52,7 @@ def row_serializer(title: str, /, **kinds: Any) -> type[serializers.Serializer[A
 
 
 class _Records:
-    """Lets the paginator slice a table, so that only one page's rows become dicts."""
+    """Lets the paginator slice a table, so that only one page's rows become text."""
 
     def __init__(self, parts: list[pa.Table]) -> None:
         self.parts = parts
@@ -58,11 +60,11 @@ class _Records:
     def __len__(self) -> int:
         return sum(map(len, self.parts))
 
-    def __getitem__(self, page: slice) -> list[dict[str, Any]]:
+    def __getitem__(self, page: slice) -> list[str]:
         records, start = [], 0
         for part in self.parts:
             if start < page.stop and start + len(part) > page.start:
-                records += tables.records(part[max(page.start - start, 0) : page.stop - start])
+                records += tables.json_objects(part[max(page.start - start, 0) : page.stop - start])
             start += len(part)
         return records
 
@@ -108,4 +110,6 @@ class TableView(GenericAPIView[Any]):
             held.append(part.select(self.columns))
             if (count := count + len(part)) > MOST_JSON_ROWS:
                 raise InputError(f"That is over {MOST_JSON_ROWS:,} rows. Narrow it, or add format=csv.")
-        return self.get_paginated_response(self.paginate_queryset(_Records(held)))  # type: ignore[arg-type]
+        rows = self.paginate_queryset(_Records(held)) or []  # type: ignore[arg-type]
+        envelope = json.dumps(self.get_paginated_response([]).data).removesuffix("]}")
+        return HttpResponse(f"{envelope}{','.join(rows)}]}}", "application/json")

@@ -63,7 +63,7 @@ def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int
         return Figure(
             None,
             used,
-            f"Every weekday of each month needs {need}; {(~known(cells)).sum()} of {cells.size} lack it, as do {example}.",
+            f"Each month's weekdays need {need}; {(~known(cells)).sum()} of {cells.size} lack it, such as {example}.",
         )
     return Figure(
         float(np.average(cells, weights=_occurrences(days)[:, list(weekdays)] if method == "fhwa" else None)), used

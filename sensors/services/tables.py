@@ -1,6 +1,7 @@
 """Tables out, as CSV and xlsx. Text that starts like a formula stays text."""
 
 import io
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -75,6 +76,25 @@ def csv_chunks(columns: Sequence[str], tables: Iterable[pa.Table]) -> Iterator[s
         if len(table):
             cells = [_csv_cells(name, table[name].combine_chunks()) for name in columns]
             yield "\n".join(pc.binary_join_element_wise(*cells, ",").to_pylist()) + "\n"
+
+
+def _json_cells(name: str, column: pa.Array) -> pa.Array:
+    if name == "timestamp":
+        column = pc.binary_join_element_wise('"', column.cast(pa.string()), '"', "")
+    elif pa.types.is_string(column.type) or pa.types.is_dictionary(column.type):
+        coded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+        column = pa.array(map(json.dumps, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
+    elif pa.types.is_floating(column.type):
+        column = pc.if_else(pc.is_finite(column), column, None)
+    return column.cast(pa.string()).fill_null("null")
+
+
+def json_objects(table: pa.Table) -> list[str]:
+    """Each row as JSON text, without making a Python object of each cell."""
+    pieces: list[Any] = []
+    for name in table.column_names:
+        pieces += [f"{',' if pieces else '{'}{json.dumps(name)}:", _json_cells(name, table[name].combine_chunks())]
+    return list(pc.binary_join_element_wise(*pieces, "}", "").to_pylist()) if len(table) else []
 
 
 def xlsx(columns: Sequence[str], tables: Iterable[pa.Table]) -> bytes:
