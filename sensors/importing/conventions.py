@@ -8,9 +8,19 @@ import pyarrow.compute as pc
 from sensors.importing import numbers, stamps
 from sensors.importing.plan import Plan
 
+SHORT_DATE = r"^\s*(?P<first>\d\d)[-/.](?P<second>\d\d?)[-/.](?P<last>\d\d?)(?:\D|$)"
+
 
 def joined(columns: list[pa.Array]) -> pa.Array:
     return columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, "\t")
+
+
+def _year_may_lead(texts: pa.Array) -> str | None:
+    """One of the dates, if they are written as 23-05-22 and their last part varies the most, as a day would."""
+    short = texts.filter(pc.match_substring_regex(texts, SHORT_DATE))
+    parts = pc.extract_regex(short, SHORT_DATE).flatten()
+    first, second, last = (len(part.unique()) for part in parts)
+    return short[0].as_py() if last > max(first, second) else None
 
 
 class Convention:
@@ -50,6 +60,11 @@ class Conventions:
             yield from (batch.columns[column] for column in values)
 
     def date_order(self, texts: pa.Array, line_of: Callable[[str], int]) -> str:
+        if not self.order.value and (doubt := _year_may_lead(texts)):
+            raise self.plan.table.error(
+                f"{' '.join(doubt.split())!r} may begin with its year. Say with --date-order ymd, dmy or mdy.",
+                line_of(doubt),
+            )
         if doubt := self.order.settle(texts, self._all(self.plan.time_columns, [])):
             raise self.plan.table.error(
                 f"{' '.join(doubt.split())!r} may be day first or month first, and no date in the file tells "

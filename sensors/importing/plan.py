@@ -16,6 +16,7 @@ from sensors.numerics.timeline import DAY
 
 TIME_ROLES = ("timestamp", "date", "time", "end", "year", "month", "day", "hour", "minute")
 SERIES_ROLES = ("station", "sensor", "direction", "lane")
+NAMED_ZONE = re.compile(r"\b(?:utc|gmt)\b(?: ?(?P<hours>[+-]\d\d?)(?:[:.]?(?P<minutes>\d\d?))?)?")
 
 
 @dataclass(frozen=True)
@@ -94,14 +95,26 @@ class _Planner:
         self._check_distinct(values)
         if slots and not series and self.layout is layouts.GENERIC:
             series = self._unnamed_series([column for column in free if column not in values])
-        options = self.options
-        if not options.labels and self.roles[time[-1]] == "end" and "ending" in self.header.names[time[-1]].lower():
-            options = replace(options, labels="end")
-        if not options.file_timezone and re.search(r"(?<![a-z])(utc|gmt)\b", self.header.listed(time).lower()):
-            options = replace(options, file_timezone="UTC")
+        options = self._with_time_names(time, slots)
         code = "" if series else self._lone_code(values, slots)
         marks, unit = self._mark_columns(values), self._unit(values, slots)
         return Plan(self.table, self.header, options, series, time, values, slots, marks, code, unit)
+
+    def _with_time_names(self, time: list[int], slots: Slots | None) -> Options:
+        """The options, with what the names of the time's columns say about them."""
+        options, roles = self.options, [self.roles[column] for column in time]
+        if not options.labels and roles[-1] == "end" and not slots:
+            options = replace(options, labels="end")
+        if roles[:3] == ["year", "month", "day"]:
+            options = replace(options, date_order="ymd")
+        names = vocabulary.words(" ".join(self.header.names[column] for column in time))
+        if not options.file_timezone and (zone := NAMED_ZONE.search(names)):
+            hours = int(zone["hours"] or 0)
+            if int(zone["minutes"] or 0) or not -12 <= hours <= 14:
+                raise self._problem(f"the times are in {zone[0].upper()}. Name that zone with --file-timezone.")
+            # The Etc zones count westwards.
+            options = replace(options, file_timezone=f"Etc/GMT{-hours:+}" if hours else "UTC")
+        return options
 
     def _problem(self, cause: str) -> InputError:
         return self.table.error(cause, self.header.line or None)

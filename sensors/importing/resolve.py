@@ -27,6 +27,20 @@ class Incoming:
     until: int  # the end of its last row, blank or not
 
 
+def _with_closing_midnights(walls: Ints) -> Ints:
+    """A 00:00 that follows 23:45 under the same date, and not that date's own 00:00, stands for 24:00."""
+    ahead = walls[1:] + DAY - walls[:-1]
+    late = np.flatnonzero((walls[1:] % DAY == 0) & (ahead > 0) & (ahead <= LONGEST)) + 1
+    moved = walls.copy()
+    moved[late] += DAY
+    # In a day that is given twice, the midnight between the copies opens the second.
+    opening = late[late + 1 < len(walls)]
+    opening = opening[walls[opening + 1] // DAY == walls[opening] // DAY]
+    opening = opening[np.isin(walls[opening], np.delete(walls, late))]
+    moved[opening] -= DAY
+    return moved
+
+
 class Resolver:
     def __init__(self, extraction: Extraction, zone: str, keep_last: bool) -> None:
         self.plan, self.report, self.zone, self.keep_last = extraction.plan, extraction.report, zone, keep_last
@@ -65,6 +79,8 @@ class Resolver:
             np.ascontiguousarray(records[name]) for name in ("wall", "offset", "value", "line", "mark")
         ]
         walls, offsets, values, lines, marks = columns
+        if self.labels == "end" and not self.plan.slots:
+            walls = _with_closing_midnights(walls)
         placed = clock.place(self.file_zone, walls, offsets, values)
         seconds = self._interval(code, placed, lines, stored)
         if (shift := self._label_shift(walls, seconds)) is not None:

@@ -11,6 +11,11 @@ def key(name: str) -> str:
     return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
 
 
+def words(name: str) -> str:
+    """A name in lower case, with spaces between the words of `TimeUTC` or `time_utc`."""
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("\u2212", "-")
+
+
 def keys(names: str) -> frozenset[str]:
     return frozenset(key(name) for name in names.split())
 
@@ -53,7 +58,10 @@ ROLES = {
     "time": keys(
         "time local_time start start_time interval_start from tiempo inicio zeit uhrzeit beginn von temps début",
     ),
-    "end": keys("end end_time interval_end period_ending time_period_ending hour_ending ende bis fin"),
+    "end": keys(
+        "end end_time end_date end_datetime end_timestamp time_end interval_end period_end interval_ending "
+        "period_ending time_period_ending hour_ending ende endzeit bis fin hora_fin fecha_fin heure_fin heure_de_fin"
+    ),
     "year": keys("year yyyy año anio jahr année an"),
     "month": keys("month mes monat mois"),
     "day": keys("day día tag jour"),
@@ -92,8 +100,8 @@ TOTALS = keys("total totals grand_total sum summe gesamt suma somme average mean
 
 
 def role(name: str) -> str:
-    """What a column of this name holds, or "". A unit or remark in brackets is passed over."""
-    bare = key(re.sub(r"[(\[].*?[)\]]", "", name))
+    """What a column of this name holds, or "". A zone, or a unit or remark in brackets, is passed over."""
+    bare = key(re.sub(r"[(\[].*?[)\]]|\b(utc|gmt)\b[-+:\d ]*", "", words(name)))
     return next((role for role, names in ROLES.items() if key(name) in names or bare in names), "")
 
 

@@ -107,3 +107,40 @@ def test_a_stray_time_is_set_aside(product):
 def test_doubtful_times_are_refused_with_the_cause(product, lines, cause):
     with pytest.raises(InputError, match=f"file1.csv.*{cause}"):
         product.load(rows(*lines))
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("interval_end", "2023-05-22 08:15", "2023-05-22 08:30"),
+        ("Datum,bis", "22.05.2023,08:15", "22.05.2023,08:30"),
+        ("Datum,von,bis", "22.05.2023,08:00,08:15", "22.05.2023,08:15,08:30"),
+        ("Start Date,Start Time,End Date", "2023-05-22,08:00,2023-05-22", "2023-05-22,08:15,2023-05-22"),
+        ("utc_time", "2023-05-22 06:00", "2023-05-22 06:15"),
+        ("TimestampUTC", "2023-05-22 06:00", "2023-05-22 06:15"),
+        ("EndTimeUtc", "2023-05-22 06:15", "2023-05-22 06:30"),
+        ("Time (UTC+1)", "2023-05-22 07:00", "2023-05-22 07:15"),
+        ("Date Time GMT-05:00", "2023-05-22 01:00", "2023-05-22 01:15"),
+        ("year,month,day,hour,minute", "23,5,22,8,0", "23,5,22,8,15"),
+    ],
+)
+def test_the_names_of_time_columns_are_heeded(product, header, first, second):
+    product.load(f"{header},count\n{first},1\n{second},2\n", *BERLIN, name="A.csv")
+    assert product.raw() == {("A", "2023-05-22T08:00:00+02:00"): 1, ("A", "2023-05-22T08:15:00+02:00"): 2}
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+@pytest.mark.parametrize(("hours", "first"), [([*range(1, 24), 0], "2023-05-22"), (range(24), "2023-05-21T23:00")])
+def test_a_midnight_that_closes_its_date_ends_that_day(product, hours, first, copies):
+    lines = [f"2023-05-22 {hour:02}:00,{n}" for n, hour in enumerate(hours)]
+    product.load(rows(*lines * copies), "--labels", "end")
+    assert product.raw() == {("A", time): n for n, time in enumerate(stamps(first, 24))}
+
+
+@pytest.mark.parametrize("mark", "-/.")
+def test_a_short_year_that_may_come_first_needs_the_order(product, mark):
+    text = rows(*(f"23{mark}05{mark}{day} {hour}:00,1" for day in (20, 21) for hour in range(24)))
+    with pytest.raises(InputError, match="--date-order ymd"):
+        product.load(text)
+    product.load(text, "--date-order", "ymd")
+    assert {stamp[:10] for _, stamp in product.raw()} == {"2023-05-20", "2023-05-21"}
