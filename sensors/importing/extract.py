@@ -42,6 +42,7 @@ class Extraction:
         self.steps: Counter[int] = Counter()  # between the file's distinct times, whatever their series
         self._numbers: dict[tuple[str, int], int] = {}
         self._parts: dict[str, list[str]] = {}
+        self._respell = stamps.respelling({"\t".join(row[c] for c in plan.time_columns) for row in plan.header.rows})
         self._latest = instant_of(datetime.now(UTC) + limits.FURTHEST_AHEAD)
 
     def run(self, progress: Callable[[float], None]) -> None:
@@ -109,6 +110,8 @@ class Extraction:
         coded = cells.dictionary_encode()
         texts, which = coded.dictionary, coded.indices.to_numpy()
         order = self.conventions.date_order(texts, _line_finder(cells, batch))
+        if self._respell:
+            texts = pa.array(map(self._respell, texts.to_pylist()), pa.string())
         walls, offsets, forms = stamps.parse(texts, order)
         unreadable = forms & stamps.UNREADABLE > 0
         impossible = ~unreadable & ((walls < day_number(limits.EARLIEST_DAY) * DAY) | (walls > self._latest))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from sensors.importing import layouts, limits, stamps, vocabulary
 from sensors.importing.layouts import Layout
@@ -95,8 +96,12 @@ def slots(names: list[str], columns: list[int]) -> Slots | None:
         first, count = min(numbers), len(numbers)
         if first <= 1 and count >= 24 and 1440 % count == 0 and sorted(numbers) == [*range(first, first + count)]:
             return Slots(list(labels), [(number - first) * DAY // count for number in numbers], True)
-        if any(len(label) != 4 for label in labels.values()):
+        # A spreadsheet drops the leading zeros of 0100, so shorter labels count if they step as a clock does.
+        steps = {(b // 100 - a // 100) * 60 + b % 100 - a % 100 for a, b in pairwise(numbers)}
+        steady = count >= 12 and len(steps) == 1 and steps <= {5, 10, 15, 20, 30, 60}
+        if not steady and any(len(label) != 4 for label in labels.values()):
             return None
+        labels = {column: label.zfill(4) for column, label in labels.items()}
     times = {column: time for column, label in labels.items() if (time := stamps.clock(label))}
     seconds = [time.wall for time in times.values()]
     if len(seconds) > 1 and seconds[-1] == 0 and seconds[0] < seconds[-2]:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Collection
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,12 @@ MONTHS = [
     "jan ene", "feb fev", "mar maer mrz", "apr abr avr", "may mai", "jun juin",
     "jul juil", "aug ago aou", "sep set", "oct okt", "nov", "dec dic dez",
 ]  # fmt: skip
-WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|[a-z]+tag|mittwoch|(?:mo|di|mi|do|fr|sa|so)\b)[a-z]*[.,]* +")
+WEEKDAY = re.compile(
+    r"^(?:mon|tue|wed|thu|fri|sat|sun|[a-z]+tag|mittwoch|lun|martes|mardi|mie|mer|jue|jeu|vie|ven|sab|sam|dom|dim"
+    r"|(?:mo|di|mi|do|fr|sa|so)\b)[a-z]*[.,]* +"
+)
+# Minutes east of UTC. Abbreviations that several zones share, such as CST and BST, are left out.
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
 DATES = [
     re.compile(pattern + r"(?!\d)", re.ASCII)
     for pattern in (
@@ -37,10 +43,14 @@ DATES = [
 CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h ]?(?P<minute>\d\d)|[ :](?P<short_minute>\d))?(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
     r" ?(?:h|uhr)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
-    r" ?(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    rf" ?(?P<zone>{'|'.join(ZONES)})?"
+    r" ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
     re.ASCII,
 )
-CLOCK_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?(?:-|to|bis) ?(\d\d?(?::\d\d)?)(?: ?(?:h|uhr))?", re.ASCII)
+CLOCK_RANGE = re.compile(
+    r"(\d[\d:.h]*(?: ?[ap]m)?) ?(?:-|to|bis|a) ?(\d[\d:.h]*(?: ?[ap]m)?)(?: ?(?:h|uhr))?", re.ASCII
+)
+DATE_AND_RANGE = re.compile(r"(.+)[ T](\d\d?:\d\d-(\d\d?:\d\d))", re.ASCII)
 TWO_DIGIT_YEAR_FIRST = re.compile(r"^\s*(\d\d)(?:(\d\d)(\d\d)|[-/.\t] ?(\d\d?)[-/.\t] ?(\d\d?))\b")
 EXCEL_EPOCH = day_number(date(1899, 12, 30))
 
@@ -83,7 +93,9 @@ def clock(text: str, ranges: bool = True) -> Stamp | None:
     """A time of day, in seconds from midnight. A range such as 07:00-07:15 gives its start."""
     if ranges and (match := CLOCK_RANGE.fullmatch(text)):
         start, end = clock(match[1]), clock(match[2])
-        if start and end and 0 < (end.wall - start.wall) % DAY <= 3600:
+        # 04:00:00-05:00 and 04:00-0500 are times with offsets.
+        alike = match[1].count(":") <= match[2].count(":") or re.fullmatch(r"\d\d?:\d\d\D+\d\d?", text)
+        if start and end and alike and 0 < (end.wall - start.wall) % DAY <= 3600:
             return Stamp(start.wall, form=RANGE)
     if re.fullmatch(r"0\.\d{3,}(e-\d+)?|0\.[57]|0\.75|\d\.\d+e-\d+", text):
         return Stamp(round(float(text) * DAY))
@@ -97,7 +109,7 @@ def clock(text: str, ranges: bool = True) -> Stamp | None:
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p") if 0 < hour <= 12 else 99
     wall = hour * 3600 + minute * 60 + round(second)
-    offset = 0 if match["zone"] else NO_OFFSET
+    offset = ZONES.get(match["zone"], NO_OFFSET)
     if match["sign"]:
         offset = int(match["sign"] + "1") * (int(match["hours"]) * 60 + int(match["minutes"] or 0))
     if wall > DAY or minute > 59 or second >= 60 or (offset != NO_OFFSET and abs(offset) > 14 * 60):
@@ -122,6 +134,8 @@ def read(text: str, order: str = "dmy") -> Stamp | None:
     if order == "ymd":
         text = re.sub(TWO_DIGIT_YEAR_FIRST, lambda match: _with_century(*filter(None, match.groups())), text)
     if apart := "\t" in text:
+        if not text.rpartition("\t")[2].strip():
+            return None
         text = re.sub(r"^([^\t]{6,}?)[T ]0?0:00(:00)?\t", r"\1\t", text)
         text = re.sub(r"\t(1899-12-3[01]|1970-01-01)[T ]", "\t", text).replace("\t1900-01-01", "\t24:00")
     text = re.sub(r"^((?:19|20)\d{6})(\d{4}|\d{6}|\d\d)$", r"\1 \2", _plain(text))
@@ -135,12 +149,43 @@ def read(text: str, order: str = "dmy") -> Stamp | None:
         day = counted.wall // DAY if counted and counted.form == DATE_ONLY else None
     if day is None:
         return None
-    rest = re.sub(r"^[ ,t_:@]*(?:at |um |- )?", "", rest)
+    rest = re.sub(r"^[ ,t_:@]*(?:at |um |a las? |a |- )?", "", rest)
     if not rest:
         return None if apart and text.count(" ") < 2 else Stamp(day * DAY, form=DATE_ONLY)
     # In one cell with its date, 01:00-02:00 is a time and an offset.
     time = clock(rest, ranges=apart or " - " in rest)
     return time and time._replace(wall=day * DAY + time.wall)
+
+
+def respelling(sample: Collection[str]) -> Callable[[str], str] | None:
+    """How to rewrite times that only their column makes clear: alone, 15 is an hour and 0.25 is 00:25."""
+    ranges = [match for text in sample if (match := DATE_AND_RANGE.fullmatch(text))]
+    if len({match[3] for match in ranges}) > 1 and all((t := clock(m[2])) and t.form & RANGE for m in ranges):
+        return lambda text: DATE_AND_RANGE.sub(r"\1\t\2", text)
+    # The time of day is one cell, after a date that is whole or in three parts.
+    cells = [text.rpartition("\t")[2] for text in sample if text.count("\t") in (1, 3)]
+    cells = [cell for cell in cells if cell[:1].isdigit()]
+    for every, some, rewrite in CLOCK_COLUMNS:
+        if all(re.fullmatch(every, cell) for cell in cells) and any(re.fullmatch(some, cell) for cell in cells):
+            return partial(_respelled, re.compile(every), rewrite)
+    return None
+
+
+def _respelled(form: re.Pattern[str], rewrite: Callable[[str], str], text: str) -> str:
+    day, _, cell = text.rpartition("\t")
+    return f"{day}\t{rewrite(cell.strip())}" if form.fullmatch(cell.strip()) else text
+
+
+def _clock_of_fraction(cell: str) -> str:
+    return "{:02}:{:02}".format(*divmod(round(float(cell.replace(",", ".")) * 1440), 60))
+
+
+# What every cell of such a column looks like, what at least one does, and the usual spelling of a cell.
+CLOCK_COLUMNS: list[tuple[str, str, Callable[[str], str]]] = [
+    (r"\d{1,4}", r"\d{3,4}", lambda cell: cell.zfill(4)),
+    (r"\d\d?\.0", r".+", lambda cell: cell.removesuffix(".0")),
+    (r"0([.,]\d+)?|1([.,]0+)?", r"0[.,]\d{3,}", _clock_of_fraction),
+]
 
 
 def _with_century(year: str, month: str, day: str) -> str:

@@ -22,6 +22,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, timedelta):
         seconds = round(cell.total_seconds())
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    if isinstance(cell, date) and cell.isoformat() in ("1900-01-01", "1900-01-01T00:00:00"):
+        return "24:00:00"  # day 1 of a workbook's calendar
     if isinstance(cell, datetime | date | time):
         return cell.isoformat()
     return "" if cell is None else str(cell)

@@ -1,7 +1,11 @@
+from datetime import datetime, timedelta
+from itertools import pairwise
+
 import pytest
 
 from sensors.errors import InputError
 from tests.helpers import stamps, wide
+from tests.importing.test_forms_of_a_file import workbook
 
 TORONTO, BERLIN = ("--timezone", "America/Toronto"), ("--timezone", "Europe/Berlin")
 
@@ -144,3 +148,48 @@ def test_a_short_year_that_may_come_first_needs_the_order(product, mark):
         product.load(text)
     product.load(text, "--date-order", "ymd")
     assert {stamp[:10] for _, stamp in product.raw()} == {"2023-05-20", "2023-05-21"}
+
+
+SPELLINGS = {
+    "no leading zeros": lambda a, b: f"22.05.2023;{int(f'{a:%H%M}')}",
+    "fractions": lambda a, b: f"22.05.2023;{(a.hour * 60 + a.minute) / 1440:.9g}",
+    "fractions with commas": lambda a, b: f"22.05.2023;{(a.hour * 60 + a.minute) / 1440:.9g}".replace(";0.", ";0,"),
+    "range without colons": lambda a, b: f"22.05.2023;{a:%H%M}-{b:%H%M}",
+    "french range": lambda a, b: f"22.05.2023;{a:%Hh%M} à {b:%Hh%M}",
+    "range of halves": lambda a, b: f"22.05.2023;{a:%I:%M %p} - {b:%I:%M %p}",
+    "range in the date's cell": lambda a, b: f"22.05.2023 {a:%H:%M}-{b:%H:%M}",
+    "spanish": lambda a, b: f"lunes, 22 de mayo de 2023 a las {a:%H:%M}",
+    "french": lambda a, b: f"lundi 22 mai 2023 à {a:%Hh%M}",
+    "named zone": lambda a, b: f"22.05.2023 {a:%H:%M} MESZ",
+    "offset like a range": lambda a, b: f"{a - timedelta(hours=7):%Y-%m-%d %H:%M}-05:00",
+    "offset apart": lambda a, b: f"{a - timedelta(hours=7):%Y-%m-%d;%H:%M:%S}-05:00",
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_whole_day_in_each_spelling_of_its_times(product, spelling):
+    times = stamps("2023-05-22", 97, 15, "Europe/Berlin")
+    cells = [SPELLINGS[spelling](*pair) for pair in pairwise(map(datetime.fromisoformat, times))]
+    header = "date;time;A" if ";" in cells[0] else "time;A"
+    product.load("\n".join([header, *(f"{cell};{n}" for n, cell in enumerate(cells))]), *BERLIN)
+    assert product.raw() == {("A", time): n for n, time in enumerate(times[:-1])}
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        lambda h: 100 * h + 100,
+        lambda h: f"{h:02}00-{h + 1:02}00",
+        lambda h: f"{h}h-{h + 1}h",
+        lambda h: timedelta(hours=h + 1),
+    ],
+)
+def test_slots_in_each_spelling(product, label):
+    product.load(workbook(Data=[["site", "date", *map(label, range(24))], ["A", "2023-05-22", *range(24)]]))
+    assert product.raw() == {("A", time): n for n, time in enumerate(stamps("2023-05-22", 24))}
+
+
+@pytest.mark.parametrize(("header", "day"), [("year,month,day", "2023,5,22"), ("date", "22 May 2023")])
+def test_a_blank_hour_is_not_midnight(product, header, day):
+    with pytest.raises(InputError, match=r"line 4.*not a date and time"):
+        product.load(f"{header},hour,A\n{day},0.0,1\n{day},1.0,2\n{day},,3\n")
