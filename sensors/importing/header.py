@@ -54,11 +54,16 @@ def find(table: Table, options: Options) -> Header:
         named = len(given & {vocabulary.key(name) for name in names if not name.isdecimal()})
         heads_data = any(len(names) >= len(cells) for cells in below)
         roles = len({vocabulary.role(name) for name in names[:200]} - {""})
-        return named, layouts.with_header(names) is not layouts.GENERIC, heads_data, roles, len(set(names))
+        # A title such as "Site, Main St" has the usual names too, but not over the right columns.
+        over_dates = {
+            vocabulary.role(n) for row in below for n, c in zip(names[:30], row, strict=False) if stamps.has_date(c)
+        }
+        fit = 1 if over_dates & {*vocabulary.TIME_ROLES} else 0 if "" in over_dates or not over_dates else -1
+        return named, layouts.with_header(names) is not layouts.GENERIC, heads_data, fit, roles, len(set(names))
 
     candidates = [index for index in range(min(len(rows), DEEPEST_HEADER)) if not dated[index]]
     index = max(candidates, key=score, default=None)
-    if index is None or (dated[0] and not any(score(index)[:2]) and not score(index)[3]):
+    if index is None or (dated[0] and not any(score(index)[:2]) and not score(index)[4]):
         layout = layouts.without_header(rows[0][1])
         if layout is layouts.GENERIC and not options.time_column:
             raise table.error("there is no header row. Add one, or give the columns' numbers, as in --time-column 1.")

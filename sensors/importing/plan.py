@@ -1,7 +1,9 @@
 """Works out which columns hold the series, the time and the values."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -11,10 +13,10 @@ from sensors.importing import layouts, numbers, stamps, vocabulary
 from sensors.importing.header import Header, Slots
 from sensors.importing.options import Options
 from sensors.importing.table import Table
+from sensors.importing.vocabulary import TIME_ROLES
 from sensors.numerics import units
 from sensors.numerics.timeline import DAY
 
-TIME_ROLES = ("timestamp", "date", "time", "end", "year", "month", "day", "hour", "minute")
 SERIES_ROLES = ("station", "sensor", "direction", "lane")
 NAMED_ZONE = re.compile(r"\b(?:utc|gmt)\b(?: ?(?P<hours>[+-]\d\d?)(?:[:.]?(?P<minutes>\d\d?))?)?")
 
@@ -36,6 +38,8 @@ class Plan:
         def names(columns: list[int]) -> str:
             return self.header.listed(columns)
 
+        read = {*self.sensor_columns, *self.time_columns, *self.value_columns, *self.mark_columns.values()}
+        unread = [c for c in range(len(self.header.names)) if c not in read and self.header.sample(c)]
         wide = not self.sensor_columns and not self.lone_code
         return {
             "layout": self.header.layout.name or "found from the header",
@@ -45,6 +49,7 @@ class Plan:
             "series from": names(self.sensor_columns) or self.lone_code or "the column names",
             "time from": names(self.time_columns),
             "values from": names(self.value_columns),
+            "not read": names(unread),
         }
 
 
@@ -62,6 +67,8 @@ def choose_sheet(tables: list[Table], options: Options) -> Table:
     if len(readable) > 1:
         listed = ", ".join(repr(table.found["sheet"]) for table in readable)
         raise tables[0].error(f"several sheets hold readings ({listed}). Choose one with --sheet.")
+    if others := [repr(table.found["sheet"]) for table in tables if table.head and table is not readable[0]]:
+        readable[0].found["sheets not read"] = ", ".join(others)
     return readable[0]
 
 
@@ -89,9 +96,10 @@ class _Planner:
         free = [column for column in range(len(self.roles)) if column not in {*series, *time}]
         slots = headers.slots(self.header.names, values or free) if self._dates_only(time) else None
         if slots:
+            self._check_no_slot_is_lost(slots, values or free)
             values = slots.columns
         elif not values:
-            series, values = self._value_columns(free, series)
+            series, values = self._value_columns(free, series, time)
         self._check_distinct(values)
         if slots and not series and self.layout is layouts.GENERIC:
             series = self._unnamed_series([column for column in free if column not in values])
@@ -173,6 +181,8 @@ class _Planner:
         chosen: dict[str, int] = {}
         for column in self._having((*SERIES_ROLES, "id"), taken):
             role, is_name = self.roles[column], re.search(r"nam|nom", self.header.names[column].lower())
+            if role == "id" and self._counts_rows(column, taken):
+                continue
             held = chosen.get(role)
             if held is None or (not is_name and re.search(r"nam|nom", self.header.names[held].lower())):
                 chosen[role] = column
@@ -181,15 +191,24 @@ class _Planner:
         series = [chosen[role] for role in ("id", *SERIES_ROLES) if role in chosen]
         return [] if self._sensors_in_header(series, taken) else series
 
+    def _times(self, columns: Iterable[int]) -> set[tuple[str, ...]]:
+        """The sample's distinct times, from those of the columns that do not hold values."""
+        time = [column for column in columns if self.roles[column] not in vocabulary.VALUE_ROLES]
+        return {tuple(row[column] for column in time) for row in self.header.rows}
+
+    def _counts_rows(self, column: int, taken: set[int]) -> bool:
+        """A database's key goes on rising when the time changes, where sensors' codes come round again."""
+        cells = self.header.sample(column)
+        if len(cells) < 4 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+            return False
+        return all(int(b) - int(a) == 1 for a, b in pairwise(cells)) and len(self._times(taken)) > 1
+
     def _sensors_in_header(self, series: list[int], taken: set[int]) -> bool:
         """A wide file's `Sensor` or `id` column may hold counts or row numbers, which seldom repeat."""
         if len(series) != 1 or not self._mostly(series[0], numbers.is_number):
             return False
         cells = self.header.sample(series[0])
-        times = {
-            tuple(row[column] for column in taken if self.roles[column] not in vocabulary.VALUE_ROLES)
-            for row in self.header.rows
-        }
+        times = self._times(taken)
         return len(cells) > 3 and len(set(cells)) > len(cells) / 2 and len(times) == len(self.header.rows)
 
     def _numeric(self, column: int) -> bool:
@@ -203,7 +222,7 @@ class _Planner:
             raise self._problem(f"which of {self.header.listed(texts)} names the series? Say with --sensor-column.")
         return texts
 
-    def _value_columns(self, free: list[int], series: list[int]) -> tuple[list[int], list[int]]:
+    def _value_columns(self, free: list[int], series: list[int], time: list[int]) -> tuple[list[int], list[int]]:
         """The series' columns, which may only now become clear, and the values'."""
         named = [column for column in free if self.roles[column] in vocabulary.VALUE_ROLES]
         if self.options.unit and len(named) > 1:
@@ -211,12 +230,14 @@ class _Planner:
         unknown = [c for c in free if not self.roles[c] and (self.header.names[c] or not self._row_numbers(c))]
         numeric = [column for column in unknown if self._numeric(column)]
         if not series and len(unknown) == 1 and named and not numeric:
+            self._check_names_series(unknown[0], time)
             series = unknown
+        totals = len(numeric) > 1 and all(vocabulary.key(self.header.names[c]) in vocabulary.TOTALS for c in named)
         if series:
             values = named or [column for column in numeric if self.header.sample(column)]
         elif not named and len(unknown) == 2 and len(numeric) == 1 and numeric[0] == unknown[1]:
             series, values = unknown[:1], numeric
-        elif not named or (len(numeric) == len(unknown) > 0 and not self._having(("other",), set())):
+        elif not named or (len(numeric) == len(unknown) > 0 and (totals or not self._having(("other",), set()))):
             return [], self._wide_columns(unknown, named)
         else:
             values = named
@@ -224,6 +245,16 @@ class _Planner:
             among = self.header.listed(values or free)
             raise self._problem(f"which of {among} holds the values? Say with --value-column.")
         return series, values
+
+    def _check_names_series(self, column: int, time: list[int]) -> None:
+        """Words that come and go while no time repeats may describe the readings, as the weather does."""
+        cells = self.header.sample(column)
+        changes = sum(a != b for a, b in pairwise(cells))
+        if cells and changes >= len(set(cells)) and len(self._times(time)) == len(self.header.rows):
+            raise self._problem(
+                f"does {self.header.listed([column])} name the series? If so, say with --sensor-column; "
+                "if there is one series, name its values with --value-column."
+            )
 
     def _wide_columns(self, unknown: list[int], named: list[int]) -> list[int]:
         if any(vocabulary.key(self.header.names[column]) not in vocabulary.TOTALS for column in named):
@@ -238,6 +269,13 @@ class _Planner:
     def _row_numbers(self, column: int) -> bool:
         cells = self.header.sample(column)
         return not cells or any(cells == [*map(str, range(first, first + len(cells)))] for first in (0, 1))
+
+    def _check_no_slot_is_lost(self, slots: Slots, columns: list[int]) -> None:
+        step = min(b - a for a, b in pairwise(sorted(slots.seconds)))
+        for (left, start), (right, end) in pairwise(zip(slots.columns, slots.seconds, strict=True)):
+            between = [column for column in columns if left < column < right and self.header.sample(column)]
+            if between and end - start == step * (len(between) + 1):
+                raise self._problem(f"{self.header.listed(between)} stands among the day's slots but is not a time.")
 
     def _check_distinct(self, values: list[int]) -> None:
         seen = set()

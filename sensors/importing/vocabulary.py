@@ -88,6 +88,7 @@ ROLES = {
         "occupancy ocupación belegung quality status flag week temp temperature holiday weather"
     ),
 }
+TIME_ROLES = ("timestamp", "date", "time", "end", "year", "month", "day", "hour", "minute")
 VALUE_ROLES = ("value", "volume", "travel_time", "speed")
 UNITS = {
     "veh/h": r"(veh\w*|v|kfz|fz|fahrzeuge) ?(/|per|pro|par|por) ?(h|hr|hour|hora|std|stunde|heure)\b|\bvph\b",

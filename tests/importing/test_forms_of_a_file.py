@@ -64,6 +64,10 @@ FORMS = {
     "quoted and padded": "\n".join(", ".join(f'"{cell}"' for cell in line.split(",")) for line in LONG.splitlines()),
     "trailing separators": LONG.replace("\n", ",,\n"),
     "titles and footers": f"Counts, May\nPrinted,2023-06-01\n\n{LONG}\n,,\nTotal,,1273.5\nSource: the city\n",
+    "a title with usual names": f"Report,Volume,Site,12,Direction,N\n{LONG}",
+    "a title over unknown names": "Site,Main St,Direction,North\n" + WIDE.replace("timestamp", "Zeitraum"),
+    "a database's key": "id,road,timestamp,value\n"
+    + "".join(f"{n},{line}\n" for n, line in enumerate(LONG.splitlines()[1:], 501)),
     "empty rows": LONG.replace("\n", "\n\n"),
     "a header repeated": LONG + LONG,
     "row numbers": f",timestamp,007,Süd\n0,{TIMES[0]},1200.5,31\n1,{TIMES[1]},0,42\n",
@@ -145,6 +149,9 @@ REFUSED = {
     "--encoding": LONG.replace("Süd", "Łódź").encode("cp1250"),
     "--sensor-column": "time,count,x,weather\n"
     + "".join(f"2023-05-22 {h}:00,{n},{n},dry\n" for h in range(20) for n in (1, 2)),
+    "does 'sky' name the series": "time,count,sky\n"
+    + "".join(f"2023-05-22 {h}:00,5,{'wet' if h % 3 else 'dry'}\n" for h in range(8)),
+    "'10;00' stands among the day's slots": "site,date,08:00,09:00,10;00,11:00\nA,2023-05-22,1,2,3,4\n",
     "columns are over the limit": "time," + ",".join(f"s{n}" for n in range(20_001)),
     "a line is longer than the limit": "x" * 5_000_000,
 }
@@ -167,3 +174,15 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(product, monkeypatch, pac
 def test_bad_rows_are_set_aside_when_that_is_asked(product):
     report = product.load(LONG.replace("31", "many"), "--skip-bad-rows")
     assert (report["added"], [each["line"] for each in report["set_aside_lines"]]) == (3, [4])
+
+
+@pytest.mark.parametrize(("name", "cell"), [("weekday", "Mon"), ("notes", "wet"), ("week", "21")])
+def test_a_total_does_not_hide_the_sensors_beside_it(product, name, cell):
+    product.load(f"time,{name},A,B,Total\n" + "".join(f"{time},{cell},1,2,3\n" for time in TIMES))
+    assert {code: value for (code, _), value in product.raw().items()} == {"A": 1, "B": 2, "Total": 3}
+
+
+def test_the_report_names_the_columns_and_sheets_that_are_not_read(product):
+    rows = [["sensor", "time", "count", "lorries"], *(["A", time, 5, 1] for time in TIMES)]
+    (found,) = product.load(workbook(Data=rows, Other=[["time", "B", "B"], [TIMES[0], 1, 2]]))["files"]
+    assert (found["not read"], found["sheets not read"]) == ("'lorries'", "'Other'")
