@@ -21,6 +21,7 @@ from sensors.numerics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.timeline import DAY, day_number, instant_of
 
 NO_SERIES, UNWANTED = -1, -2
+ROW_COUNT = re.compile(r"(?i)[\d,.]+ (rows?|records?|zeilen|filas|lignes)\b.*")
 # Spreadsheets' and our own ways to keep a code as text.
 KEPT_AS_TEXT = re.compile(r"""="(.*)"|'('*[=+\-@].*|\d+)""")
 
@@ -138,9 +139,9 @@ class Extraction:
             return True
         if all(word == plan.header.names[column] for column, word in words.items()):
             kind = "the header again"
-        elif any(vocabulary.key(words[c]) in vocabulary.TOTALS for c in plan.sensor_columns + plan.time_columns):
+        elif any(vocabulary.key(words[c]) in vocabulary.SUMMARIES for c in plan.sensor_columns + plan.time_columns):
             kind = "a row of totals"
-        elif valueless and not time[:1].isdigit():
+        elif valueless and (not time[:1].isdigit() or ROW_COUNT.fullmatch(time)):
             kind = "a remark, with no time or value"
         else:
             return False

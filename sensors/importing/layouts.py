@@ -32,7 +32,7 @@ class Layout:
     name: str
     needs: tuple[str, ...]
     options: Options = field(default_factory=Options)
-    timezone: str = ""  # of a new network, and of times without an offset
+    timezone: str = ""  # of a new network
     marks: Marks | None = None
     headerless: str = ""  # what a row looks like, in a file whose columns are `needs` but have no header
     optional_sensor_columns: tuple[str, ...] = ()
@@ -82,6 +82,7 @@ LAYOUTS = [
             time_column=("fecha",),
             value_column=("intensidad",),
             unit="veh/h",
+            date_order="dmy",
             interval=15,
         ),
         timezone="Europe/Madrid",

@@ -13,6 +13,8 @@ from sensors.importing import limits
 from sensors.numerics.arrays import Floats, Mask
 
 MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "nan", "na", "n/a", "#n/a", "null", "none", "\\n", "<na>"}
+# A spreadsheet's error cells, as they are saved to CSV in English, German, Spanish and French.
+MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#nv", "#wert!", "#n/d", "#¡div/0!", "#¡valor!", "#valeur!"}
 MISSING_NUMBER = -1
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 GROUPED = {

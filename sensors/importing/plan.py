@@ -105,7 +105,7 @@ class _Planner:
             series = self._unnamed_series([column for column in free if column not in values])
         options = self._with_time_names(time, slots)
         code = "" if series else self._lone_code(values, slots)
-        marks, unit = self._mark_columns(values), self._unit(values, slots)
+        marks, unit = self._mark_columns(values), self._unit(values, slots, time, bool(series))
         return Plan(self.table, self.header, options, series, time, values, slots, marks, code, unit)
 
     def _with_time_names(self, time: list[int], slots: Slots | None) -> Options:
@@ -305,11 +305,31 @@ class _Planner:
         found = {c: layouts.position(marks.column.format(self.header.names[c]), self.header.names) for c in values}
         return {column: mark for column, mark in found.items() if mark is not None}
 
-    def _unit(self, values: list[int], slots: Slots | None) -> str:
+    def _stated_unit(self, values: list[int], slots: Slots | None, time: list[int]) -> str:
+        """From the values' names, a row of units under them, or a column of units."""
+        texts = [] if slots else [self.header.names[column] for column in values]
+        if len(found := set(map(vocabulary.unit_in, texts))) == 2 and "" in found:
+            texts = []  # among sensors' names, "A1 30 mph" is a name
+        if not any(cell[:1].isdigit() for cell in (self.header.rows[0][column] for column in time)):
+            texts += [self.header.rows[0][column] for column in values]
+        for column, name in enumerate(self.header.names):
+            if vocabulary.key(name) in vocabulary.UNIT_COLUMNS:
+                texts += set(self.header.sample(column))
+        stated = sorted({vocabulary.unit_in(text) for text in texts} - {""})
+        if len(stated) > 1:
+            raise self._problem(
+                f"the values are in {' and '.join(stated)}, and an import has one unit. "
+                "Choose columns with --value-column, or split the file."
+            )
+        return "".join(stated)
+
+    def _unit(self, values: list[int], slots: Slots | None, time: list[int], long: bool) -> str:
         names = [self.header.names[column] for column in values]
-        stated = "" if slots else vocabulary.unit_in(names)
+        stated = self._stated_unit(values, slots, time)
         role = self.roles[values[0]] if len(values) == 1 else ""
-        if role in (units.SPEED, units.TRAVEL_TIME) and re.search(vocabulary.OTHER_UNITS, names[0].lower()):
+        if long and not role and len(values) == 1:
+            role = vocabulary.measure_in(names[0])
+        if role in (units.SPEED, units.TRAVEL_TIME) and re.search(vocabulary.OTHER_UNITS, vocabulary.words(names[0])):
             raise self._problem(f"{names[0]!r} is in a unit that is not read. Convert it to seconds, km/h or mph.")
         unit = self.options.unit or stated
         if role in (units.SPEED, units.TRAVEL_TIME) and not unit:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 
 def key(name: str) -> str:
@@ -96,8 +95,17 @@ UNITS = {
     "mph": r"\bmph\b",
     "seconds": r"\b(seconds|secs?|sekunden|segundos|secondes)\b|[(\[]s[)\]]|time s$",
 }
+UNIT_COLUMNS = keys("unit units einheit unidad unité")
+MEASURE_WORDS = {
+    "speed": r"\b(speed|velocidad|vitesse)\b|geschwindigkeit",
+    "travel_time": r"\b(travel|journey) ?time\b|reisezeit|fahrzeit|tiempo (de )?(viaje|recorrido)|temps (de )?parcours",
+}
 OTHER_UNITS = r"\b(min|mins|minutes|minuten|minutos|ms|m/s)\b"
 TOTALS = keys("total totals grand_total sum summe gesamt suma somme average mean promedio mittelwert moyenne")
+SUMMARIES = TOTALS | keys(
+    "subtotal total_general gesamtsumme gesamtergebnis zwischensumme insgesamt durchschnitt media avg median "
+    "min max minimum maximum mínimo máximo"
+)
 
 
 def role(name: str) -> str:
@@ -106,7 +114,12 @@ def role(name: str) -> str:
     return next((role for role, names in ROLES.items() if key(name) in names or bare in names), "")
 
 
-def unit_in(names: Iterable[str]) -> str:
-    """The unit that all these names state, or ""."""
-    plain = [unicodedata.normalize("NFKD", name.lower().replace("_", " ")).replace("\u0301", "") for name in names]
-    return next((unit for unit, sign in UNITS.items() if all(re.search(sign, name) for name in plain)), "")
+def unit_in(name: str) -> str:
+    """The unit that a name states, or ""."""
+    plain = unicodedata.normalize("NFKD", name.lower().replace("_", " ")).replace("\u0301", "")
+    return next((unit for unit, sign in UNITS.items() if re.search(sign, plain)), "")
+
+
+def measure_in(name: str) -> str:
+    """The measure, other than volume, that a name such as `median_speed` mentions, or ""."""
+    return next((measure for measure, sign in MEASURE_WORDS.items() if re.search(sign, words(name))), "")

@@ -11,7 +11,7 @@ import pytest
 from xlsxwriter import Workbook
 
 from sensors.errors import InputError
-from sensors.models import Network
+from sensors.models import Network, Sensor
 
 TIMES = ["2023-05-22 08:00", "2023-05-22 09:00"]
 READINGS = [("007", TIMES[0], 1200.5), ("007", TIMES[1], 0), ("Süd", TIMES[0], 31), ("Süd", TIMES[1], 42)]
@@ -68,6 +68,7 @@ FORMS = {
     "a title over unknown names": "Site,Main St,Direction,North\n" + WIDE.replace("timestamp", "Zeitraum"),
     "a database's key": "id,road,timestamp,value\n"
     + "".join(f"{n},{line}\n" for n, line in enumerate(LONG.splitlines()[1:], 501)),
+    "summaries": WIDE + "Total général,1200.5,73\nMaximum,1200.5,42\n2 rows selected.\n",
     "empty rows": LONG.replace("\n", "\n\n"),
     "a header repeated": LONG + LONG,
     "row numbers": f",timestamp,007,Süd\n0,{TIMES[0]},1200.5,31\n1,{TIMES[1]},0,42\n",
@@ -99,7 +100,7 @@ def test_every_form_gives_the_same_readings(product, monkeypatch, form, block):
     assert product.raw() == EXPECTED
 
 
-@pytest.mark.parametrize("word", ["", "-1", "NaN", "NA", "null", "-", "#N/A"])
+@pytest.mark.parametrize("word", ["", "-1", "NaN", "NA", "null", "-", "#N/A", "#DIV/0!", "#WERT!", "#¡VALOR!"])
 def test_words_for_missing_are_counted_and_make_a_gap(product, word):
     report = product.load(f"time,A\n2023-05-22 08:00,600\n2023-05-22 09:00,{word}\n2023-05-22 10:00,620\n")
     assert (report["added"], report["missing"]) == (2, 1)
@@ -152,6 +153,10 @@ REFUSED = {
     "does 'sky' name the series": "time,count,sky\n"
     + "".join(f"2023-05-22 {h}:00,5,{'wet' if h % 3 else 'dry'}\n" for h in range(8)),
     "'10;00' stands among the day's slots": "site,date,08:00,09:00,10;00,11:00\nA,2023-05-22,1,2,3,4\n",
+    "in km/h and veh/h": WIDE.replace("007,Süd", "A (veh/h),B (km/h)"),
+    "in km/h and mph": f"sensor,time,unit,value\nA,{TIMES[0]},mph,1\nB,{TIMES[0]},km/h,1\n",
+    "'Median Speed' is not stated": LONG.replace("value", "Median Speed"),
+    "a unit that is not read": LONG.replace("value", "travel_time_minutes"),
     "columns are over the limit": "time," + ",".join(f"s{n}" for n in range(20_001)),
     "a line is longer than the limit": "x" * 5_000_000,
 }
@@ -186,3 +191,13 @@ def test_the_report_names_the_columns_and_sheets_that_are_not_read(product):
     rows = [["sensor", "time", "count", "lorries"], *(["A", time, 5, 1] for time in TIMES)]
     (found,) = product.load(workbook(Data=rows, Other=[["time", "B", "B"], [TIMES[0], 1, 2]]))["files"]
     assert (found["not read"], found["sheets not read"]) == ("'lorries'", "'Other'")
+
+
+@pytest.mark.parametrize("unit", ["veh/h", "km/h", "seconds"])
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [("sensor,time,value ({})", "A,{1},40"), ("time,A\n,{}", "{1},40"), ("sensor,time,unit,value", "A,{1},{0},40")],
+)
+def test_a_unit_is_taken_wherever_the_table_states_it(product, head, row, unit):
+    product.load("\n".join([head.format(unit), *(row.format(unit, time) for time in TIMES)]))
+    assert Sensor.objects.get().unit == unit

@@ -148,3 +148,8 @@ def test_calendar_days_load_once(product):
         ("school", "2023-07-01", "2023-08-31"),
         ("holiday", "2023-05-15", "2023-05-15"),
     ]
+
+
+def test_madrid_dates_are_day_first(product):
+    product.load("idelem;fecha;tipo_elem;intensidad\n1;01/02/2015 00:00;M30;400\n")
+    assert seen(product)[0][1] == "2015-02-01T00:00"
