@@ -111,6 +111,8 @@ class Extraction:
         coded = cells.dictionary_encode()
         texts, which = coded.dictionary, coded.indices.to_numpy()
         order = self.conventions.date_order(texts, _line_finder(cells, batch))
+        if digits := self.plan.header.layout.date_digits:
+            texts = pc.replace_substring_regex(texts, rf"^ *(\d{{{digits - 1}}}\t)", r"0\1")
         if self._respell:
             texts = pa.array(map(self._respell, texts.to_pylist()), pa.string())
         walls, offsets, forms = stamps.parse(texts, order)

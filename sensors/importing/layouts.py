@@ -40,6 +40,7 @@ class Layout:
     code_above_header: str = ""  # the title of the cell above the series' code
     code_parts: str = ""  # finds the station, direction and lane in a series' code
     negative_is_missing: bool = False
+    date_digits: int = 0  # of a date such as 030304, whose leading zero a spreadsheet drops
 
 
 @dataclass(frozen=True)
@@ -175,6 +176,7 @@ LAYOUTS = [
         timezone="Europe/Berlin",
         marks=Marks("K_{}", {"a": ABSENT, "d": Mark.FAULTY, "s": Mark.ESTIMATED, "k": Mark.ESTIMATED}),
         value_pattern=r"kfzr[12]",
+        date_digits=6,
         code_parts=r"(?i)(?P<station>.+)-KFZ_R(?P<direction>\d)",
         negative_is_missing=True,
     ),

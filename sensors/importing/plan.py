@@ -102,7 +102,7 @@ class _Planner:
             series, values = self._value_columns(free, series, time)
         self._check_distinct(values)
         if slots and not series and self.layout is layouts.GENERIC:
-            series = self._unnamed_series([column for column in free if column not in values])
+            series = self._unnamed_series([column for column in free if column not in values], time)
         options = self._with_time_names(time, slots)
         code = "" if series else self._lone_code(values, slots)
         marks, unit = self._mark_columns(values), self._unit(values, slots, time, bool(series))
@@ -215,11 +215,19 @@ class _Planner:
         cells = [cell for cell in self.header.sample(column) if cell.lower() not in numbers.MISSING]
         return not cells or sum(map(numbers.is_number, cells)) > len(cells) / 2
 
-    def _unnamed_series(self, free: list[int]) -> list[int]:
+    def _unnamed_series(self, free: list[int], time: list[int]) -> list[int]:
         """The one column of text that nothing else explains."""
         texts = [column for column in free if not self.roles[column] and not self._numeric(column)]
         if len(texts) > 1:
             raise self._problem(f"which of {self.header.listed(texts)} names the series? Say with --sensor-column.")
+        # Numbers that stand before the date are more likely codes than totals.
+        leading = [c for c in free if c < time[0] and not self.roles[c] and not self._row_numbers(c)]
+        codes = [column for column in leading if len(set(self.header.sample(column))) > 1]
+        if codes and not texts and not self.options.sensor:
+            raise self._problem(
+                f"does {self.header.listed(codes)} name the series? If so, say with --sensor-column; "
+                "if there is one series, name it with --sensor."
+            )
         return texts
 
     def _value_columns(self, free: list[int], series: list[int], time: list[int]) -> tuple[list[int], list[int]]:

@@ -157,6 +157,7 @@ REFUSED = {
     "in km/h and mph": f"sensor,time,unit,value\nA,{TIMES[0]},mph,1\nB,{TIMES[0]},km/h,1\n",
     "'Median Speed' is not stated": LONG.replace("value", "Median Speed"),
     "a unit that is not read": LONG.replace("value", "travel_time_minutes"),
+    "does 'Messpunkt' name the series": "Messpunkt,date,8-9,9-10\n71,2023-05-22,1,2\n72,2023-05-23,3,4\n",
     "columns are over the limit": "time," + ",".join(f"s{n}" for n in range(20_001)),
     "a line is longer than the limit": "x" * 5_000_000,
 }

@@ -153,3 +153,9 @@ def test_calendar_days_load_once(product):
 def test_madrid_dates_are_day_first(product):
     product.load("idelem;fecha;tipo_elem;intensidad\n1;01/02/2015 00:00;M30;400\n")
     assert seen(product)[0][1] == "2015-02-01T00:00"
+
+
+@pytest.mark.parametrize("date", ["030304", "30304", " 30304"])
+def test_a_bast_date_may_have_lost_its_leading_zero(product, date):
+    product.load(f"Zst;Datum;Stunde;KFZ_R1\n5001;{date};1;50\n")
+    assert seen(product)[0][1] == "2003-03-04T00:00"
