@@ -33,7 +33,10 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     ]
     action = blocks.Text("", links=links * request.user.has_perm("sensors.add_job"))
     if not (model := PatternModel.objects.filter(sensor=sensor).first()):
-        return [blocks.Text("No patterns yet", "They are learnt each night, once there are 14 whole days."), action]
+        return [
+            blocks.Text("No patterns yet", "They need 14 whole days. Those of volumes are learnt each night."),
+            action,
+        ]
     patterns = list(pattern_rows.patterns(sensor))
     hours, traces = np.arange(sensor.grid.slots) * sensor.interval / 60, []
     for rank, each in enumerate(patterns[:DRAWN]):

@@ -127,7 +127,7 @@ class Link:
         return np.asarray(np.maximum(chosen, np.nanmin(self.measured)))
 
     def profile_of(self, days: Days) -> Floats:
-        return self.hybrid.reshape(7, -1)[(days.number - self.days.number[0]) % 7]
+        return np.asarray(self.hybrid.reshape(7, -1)[(days.number - self.days.number[0]) % 7])
 
     @property
     def from_monday(self) -> Floats:

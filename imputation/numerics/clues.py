@@ -28,7 +28,7 @@ MEMORY_HOURS = (0.3, 1, 4, 24, 240)
 RIDGE = 0.03
 OWN_SHIFT = 0.05
 # Places among the inputs. The first are rival estimates, then terms that can also be blended linearly.
-WHOLE_ESTIMATES, ESTIMATES = 6, 21
+WHOLE_ESTIMATES, ESTIMATES = 6, 22
 NOISE_NEARBY, NOISE_OVERALL = ESTIMATES + 1, -1
 
 
@@ -40,19 +40,20 @@ def _faded(values: Floats, memory: float) -> tuple[Floats, Floats]:
     return sums[0], sums[1]
 
 
-def _around(values: Floats, memory: float) -> Floats:
+def around(values: Floats, memory: float) -> Floats:
     """The level of the known values nearby, tending to zero where there are none."""
     sums, weights = _faded(values, memory)
     return sums / (weights + 0.3 + 0.1 * memory)
 
 
-def _ridge(inputs: Floats, target: Floats, weight: Floats, penalty: float) -> Floats:
+def ridge(inputs: Floats, target: Floats, weight: Floats, penalty: float) -> Floats:
     """Inputs are features x cells. Returns the coefficients."""
     root = np.sqrt(np.where(known(target), weight, 0))
-    weighted = inputs * root
-    gram = weighted @ weighted.T
+    weighted = np.multiply(inputs, root, dtype=np.float32)
+    gram = (weighted @ weighted.T).astype(float)
     shrinkage = np.diag(gram) * (penalty + 2 * len(gram) / max(known(target).sum(), 1)) + 1e-6
-    return np.asarray(np.linalg.solve(gram + np.diag(shrinkage), weighted @ (root * np.nan_to_num(target))), float)
+    moments = weighted @ (root * np.nan_to_num(target)).astype(np.float32)
+    return np.asarray(np.linalg.solve(gram + np.diag(shrinkage), moments), float)
 
 
 class Clues:
@@ -66,17 +67,20 @@ class Clues:
         self.departure = panel.series - self.usual
         self.tame = np.clip(self.departure, -1, 1)
         hour = panel.slots_in(1)
-        self.guess = otherwise(self.tame, _around(self.tame, 2 * hour))
+        self.guess = otherwise(self.tame, around(self.tame, 2 * hour))
+        self.ripples = np.nan_to_num(self.tame - around(self.tame, hour / 2))
         self.smooth = window_mean(self.guess, hour, hour)
         self.closeness = peers.correlations(np.where(known(self.departure), np.clip(self.smooth, -0.5, 0.5), np.nan))
         alike = profile.likeness(panel.days, panel.days) * (1 - np.eye(len(panel.days)))
-        self.recent, self.any_time = (alike * profile.nearness(panel.days, panel.days, days) for days in (14, 180))
+        self.recent, self.any_time = (
+            (alike * profile.nearness(panel.days, panel.days, days)).astype(np.float32) for days in (14, 180)
+        )
         self.steadying = self._steadying()
 
     def _steadying(self) -> Floats:
         """Factors that undo a sensor's own shifts of level, such as a lost lane, but not the network's."""
         filled, slots = self.usual + self.guess, self.panel.slots
-        always = np.array([self._on_similar_days(row, self.any_time) for row in filled])
+        always = self.on_similar_days(filled, self.any_time)
         level = (window_mean(filled, slots, slots) + 0.05) / (window_mean(always, slots, slots) + 0.05)
         apart = np.maximum(level / median(level, axis=0), 0.05)
         return np.asarray(np.clip(apart, 1 - OWN_SHIFT, 1 + OWN_SHIFT) / apart)
@@ -84,18 +88,27 @@ class Clues:
     def at(self, sensor: int, cells: Ints, focus: Floats) -> tuple[Floats, Array]:
         """A first estimate for these cells of the sensor's series, and cells x inputs."""
         by_departures, by_values, heard = self._from_neighbours(sensor, focus)
-        base = by_departures + _around(
+        base = by_departures + around(
             np.clip(self.panel.series[sensor] - by_departures, -1, 1), 2 * self.panel.slots_in(1)
         )
         columns = [column[cells] for column in self._columns(sensor, base, by_departures, by_values, heard)]
         return base[cells], np.nan_to_num(np.array(columns, np.float32).T)
 
+    def neighbours(self, sensor: int) -> Ints:
+        """The best correlated first."""
+        order = np.argsort(-np.abs(self.closeness[sensor]), kind="stable")[:NEIGHBOURS]
+        return np.asarray(order[self.closeness[sensor, order] != 0])
+
+    def levels(self, sensors: Ints) -> Floats:
+        """Their series with the holes closed, and then the same with smoothed departures."""
+        return np.vstack(
+            [(self.usual[sensors] + each[sensors]) * self.steadying[sensors] for each in (self.guess, self.smooth)]
+        )
+
     def _from_neighbours(self, sensor: int, focus: Floats) -> tuple[Floats, Floats, Floats]:
         """Regressions on the neighbours' departures and on their values, and how much of them was measured."""
         usual, series = self.usual[sensor], self.panel.series[sensor]
-        order = np.argsort(-np.abs(self.closeness[sensor]), kind="stable")[:NEIGHBOURS]
-        order = order[self.closeness[sensor, order] != 0]
-        if not len(order):
+        if not len(order := self.neighbours(sensor)):
             return usual, usual, np.zeros(len(usual))
         say = self.closeness[sensor, order] ** 4
         heard = say @ known(self.departure[order]) / say.sum()
@@ -114,22 +127,28 @@ class Clues:
         focus = (heard + 1e-3) * np.repeat(focus, self.panel.slots)
         weight = focus
         for _ in range(2):
-            moved = _ridge(inputs, self.tame[sensor], weight, RIDGE) @ inputs
+            moved = ridge(inputs, self.tame[sensor], weight, RIDGE) @ inputs
             miss = np.nan_to_num(self.tame[sensor] - moved) ** 2
             weight = focus / (
                 1 + window_mean(miss, self.panel.slots // 2, self.panel.slots // 2) / (2 * miss.mean() + 1e-9)
             )
-        levels = np.vstack(
-            [
-                *((self.usual[order] + each[order]) * self.steadying[order] for each in (self.guess, self.smooth)),
-                np.ones(len(usual)),
-            ]
-        )
-        by_values = _ridge(levels, series, weight, RIDGE / 30) @ levels
+        levels = np.vstack([self.levels(order), np.ones(len(usual))])
+        by_values = ridge(levels, series, weight, RIDGE / 30) @ levels
         return usual + moved, by_values, heard
 
-    def _on_similar_days(self, series: Floats, weights: Floats) -> Floats:
-        return np.nan_to_num(profile.weighted_days(weights, series.reshape(-1, self.panel.slots)).ravel())
+    def _ripple(self, sensor: int, unexplained: Floats) -> Floats:
+        """What the neighbours' quickest changes add to the sensor's own readings on either side."""
+        if not len(order := self.neighbours(sensor)):
+            return np.zeros(len(unexplained))
+        inputs = self.ripples[order]
+        return np.asarray(ridge(inputs, unexplained, np.ones(len(unexplained)), RIDGE) @ inputs)
+
+    def on_similar_days(self, series: Floats, weights: Array) -> Floats:
+        """For one series or several. One product in single precision, as much of the time is spent here."""
+        by_day = series.reshape(-1, len(weights), self.panel.slots)
+        both = np.hstack([*np.nan_to_num(by_day), *known(by_day)], dtype=np.float32)
+        sums, shares = (weights @ both).reshape(len(weights), 2, len(by_day), -1).transpose(1, 2, 0, 3)
+        return np.asarray((sums / np.maximum(shares, 1e-30)).reshape(series.shape), float)
 
     def _columns(
         self, sensor: int, base: Floats, by_departures: Floats, by_values: Floats, heard: Floats
@@ -139,27 +158,28 @@ class Clues:
         miss, value_miss = np.clip(series - by_departures, -1, 1), np.clip(series - by_values, -1, 1)
         # Rival estimates are given less the first one.
         yield from (usual - base, self.rough[sensor] - base, by_departures - base, by_values - base)
-        yield by_values + self._on_similar_days(value_miss, self.recent) - base
-        by_values = by_values + self._on_similar_days(value_miss, self.any_time)
+        yield by_values + self.on_similar_days(value_miss, self.recent) - base
+        by_values = by_values + self.on_similar_days(value_miss, self.any_time)
         value_miss = np.clip(series - by_values, -1, 1)
         yield by_values - base
-        yield self._on_similar_days(miss, self.recent)
-        yield self._on_similar_days(miss, self.any_time)
+        yield self.on_similar_days(miss, self.recent)
+        yield self.on_similar_days(miss, self.any_time)
         bend = base - by_departures
         for hours in MEMORY_HOURS:
-            yield _around(miss, max(hours * 60 / panel.minutes, 0.5)) - bend
+            yield around(miss, max(hours * 60 / panel.minutes, 0.5)) - bend
         for memory in (hour, 12 * hour):
-            yield by_values + _around(value_miss, memory) - base
+            yield by_values + around(value_miss, memory) - base
             size = np.maximum(by_departures, 0) + 0.2
-            yield _around(miss / size, 3 * memory) * size - bend
+            yield around(miss / size, 3 * memory) * size - bend
         yield interpolate(series) - base
         smooth = np.nan_to_num(window_mean(miss, hour, hour))
         yield np.pad(smooth, (panel.slots, 0))[: panel.length]
         yield np.pad(smooth, (0, panel.slots))[panel.slots :]
         yield base - 1
+        yield self._ripple(sensor, miss - around(miss, hour / 2))
 
         yield heard
-        yield np.sqrt(self._on_similar_days(miss**2, self.recent))
+        yield np.sqrt(self.on_similar_days(miss**2, self.recent))
         sums, weights = _faded(np.abs(miss), 24 * hour)
         yield sums / (weights + 1e-9)
         before, after = nearest_known(series)
@@ -171,4 +191,5 @@ class Clues:
         yield positions % panel.slots * panel.minutes
         for feature in (days.day_off, days.holiday_offset, days.weekday):
             yield np.repeat(feature, panel.slots)
+        yield np.full(panel.length, self.scale[sensor])
         yield np.full(panel.length, np.sqrt(np.nan_to_num(mean(miss**2))))

@@ -25,7 +25,7 @@ from sensors.services.progress import SILENT, Progress
 
 WINDOW_DAYS = 730
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
-MODEL_DAYS, MODEL_VERSION = 30, 1
+MODEL_DAYS, MODEL_VERSION = 30, 2
 LONG_GAP = timedelta(14)
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
 
@@ -133,8 +133,11 @@ def _context(group: Group, sensor_ids: list[int], first: date, last: date) -> Ti
     if not found:
         return None
     start, end = group.network.days_of(min(start for start, _ in found), max(end for _, end in found))
-    long = any(end - start > LONG_GAP for start, end in found) or last - first > LONG_GAP
-    return group.around(min(first, start), max(last, end), LONG_CONTEXT_DAYS if long else CONTEXT_DAYS)
+    longest, context = max(end - start for start, end in found), CONTEXT_DAYS
+    if max(longest, last - first) > LONG_GAP:
+        # The days that are being filled, beyond the longest gap, are context too.
+        context = max(context, LONG_CONTEXT_DAYS - max((last - first - longest).days, 0) // 2)
+    return group.around(min(first, start), max(last, end), context)
 
 
 def _rows(sensor: Sensor, timeline: Timeline, filled: Filled, index: int, answered: Mask) -> Iterator[tuple[Any, ...]]:

@@ -110,6 +110,6 @@ class TableView(GenericAPIView[Any]):
             held.append(part.select(self.columns))
             if (count := count + len(part)) > MOST_JSON_ROWS:
                 raise InputError(f"That is over {MOST_JSON_ROWS:,} rows. Narrow it, or add format=csv.")
-        rows = self.paginate_queryset(_Records(held)) or []  # type: ignore[arg-type]
+        rows: Any = self.paginate_queryset(_Records(held)) or []  # type: ignore[arg-type]
         envelope = json.dumps(self.get_paginated_response([]).data).removesuffix("]}")
         return HttpResponse(f"{envelope}{','.join(rows)}]}}", "application/json")

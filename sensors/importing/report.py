@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from sensors.importing import limits
+from sensors.words import counted
 
 COUNTS = {
     "added": "added",
@@ -64,5 +65,5 @@ class Report:
 
 def summary(report: dict[str, Any]) -> str:
     counts = [f"{report[name]:,} {label}" for name, label in COUNTS.items() if report[name] or name == "added"]
-    sentence = f"{', '.join(counts)}; {report['sensors']:,} sensors, {report['new_sensors']:,} of them new."
+    sentence = f"{', '.join(counts)}; {counted(report['sensors'], 'sensor')}, {report['new_sensors']:,} new."
     return sentence if report["added"] or report["replaced"] else f"{sentence} Nothing changed."

@@ -69,9 +69,12 @@ def likenesses(first: Days, second: Days) -> Array:
     return np.array([np.asarray(part, np.float32) for part in parts()])
 
 
-def _inverse(matrix: Floats) -> Floats:
-    lower = lapack.dpotri(lapack.dpotrf(matrix, lower=True)[0], lower=True)[0]
-    return np.asarray(lower + np.tril(lower, -1).T)
+def _inverse_root(matrix: Array) -> Array:
+    """An upper triangle U, with U U' the inverse. Single precision does, except with next to no noise."""
+    factor, failed = lapack.spotrf(matrix.T)
+    return np.asarray(
+        (lapack.dtrtri(lapack.dpotrf(matrix.T)[0]) if failed else lapack.strtri(factor, overwrite_c=True))[0]
+    )
 
 
 def _fit_weights(parts: Array, outputs: Floats) -> Floats:
@@ -79,11 +82,13 @@ def _fit_weights(parts: Array, outputs: Floats) -> Floats:
     size = max(float(np.mean(outputs**2)), 1e-9)
     weights, flat = np.append(np.full(len(parts), 0.03), 0.3) * size, parts.reshape(len(parts), -1)
     for _ in range(ITERATIONS):
-        inverse = _inverse(_covariance(parts, weights, np.ones(len(outputs))))
-        solved = inverse @ outputs
+        root = _inverse_root(_covariance(parts, weights, np.ones(len(outputs))))
+        inverse = root @ root.T
+        solved = inverse @ outputs.astype(root.dtype)
         seen, due = solved @ solved.T / outputs.shape[1], inverse
         gains = [
-            np.append(flat @ each.astype(np.float32).ravel(), np.trace(each)) * weights + 0.05 for each in (seen, due)
+            np.append(flat @ each.astype(np.float32, copy=False).ravel(), np.trace(each)) * weights + 0.05
+            for each in (seen, due)
         ]
         step = np.clip(gains[0] / np.maximum(gains[1], 1e-9), 0.2, 5)
         weights = np.maximum(weights * step, 1e-5 * size)
@@ -168,14 +173,15 @@ class Process:
         for band, covariance, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
             terms, among = self.curves.terms[sensor, days, band], covariance[days][:, days]
             for again in (True, False) if band.start < BAND_EDGES[2] else (False,):
-                inverse = _inverse(matrix := among + np.diag(weights[-1] * noise))
-                solved = inverse @ terms
-                errors = solved / np.diag(inverse)[:, None]
+                root = _inverse_root(matrix := among + np.diag(weights[-1] * noise))
+                solved = (root @ (root.T @ terms.astype(root.dtype))).astype(float)
+                precision = np.einsum("ij,ij->i", root, root)
+                errors = solved / precision[:, None]
                 if again:
                     # Faults and incidents are not the pattern: odd days are trusted less.
                     surprise = (errors * solved).mean(axis=1)
                     excess = surprise / (ODD_DAY * max(float(np.quantile(surprise, 0.7)), 1e-9))
-                    noise = np.maximum(noise, np.where(excess > 1, excess / np.diag(inverse) / weights[-1], 0))
+                    noise = np.maximum(noise, np.where(excess > 1, excess / precision / weights[-1], 0))
             yield band, matrix, solved, errors
 
     def from_other_days(self, sensor: int) -> Floats:

@@ -6,6 +6,7 @@ from django.db.models import F
 
 from sensors.models import Job, Sensor
 from sensors.services import health
+from sensors.words import counted
 
 LISTED = 200
 
@@ -24,7 +25,7 @@ def send() -> None:
         if s.data_until
     ]
     lines += [f"{job} failed: {job.error}" for job in failed[:LISTED]]
-    subject = f"Trafficsite: {len(silent):,} newly silent sensors, {len(failed):,} failed jobs"
+    subject = f"Trafficsite: {counted(len(silent), 'newly silent sensor')}, {counted(len(failed), 'failed job')}"
     send_mail(subject, "\n".join(lines) + "\n", None, settings.DIGEST_TO)
     Sensor.objects.filter(pk__in=[sensor.pk for sensor in silent]).update(silence_reported=F("data_until"))
     Job.objects.filter(pk__in=[job.pk for job in failed]).update(reported=True)

@@ -13,6 +13,7 @@ from sensors.importing.options import Options
 from sensors.importing.table import Table
 from sensors.models import CalendarDay, Network, Sensor, Station
 from sensors.services import stale
+from sensors.words import counted
 
 Files = Sequence[tuple[str, Path]]
 
@@ -53,7 +54,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
     for sensor in loose:
         sensor.station = stored[sensor.code]
     Sensor.objects.bulk_update(loose, ["station"], batch_size=500)
-    return f"{len(places):,} stations, {added:,} of them new; {len(loose):,} sensors were given their station."
+    return f"{counted(len(places), 'station')}, {added:,} new; {counted(len(loose), 'sensor')} joined a station."
 
 
 @transaction.atomic

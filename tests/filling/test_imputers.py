@@ -129,3 +129,11 @@ def test_auto_gains_where_there_are_clues_and_its_band_holds(days, sensors, hole
     assert errors.nrmse(truth, band.value) < gain * score(panel, task, "profile")
     assert errors.coverage(truth, band.lower, band.upper) > (0.8 if days > 4 else 0.6)
     assert (band.upper - band.lower)[task.wanted].mean() < 0.6 * np.nanmean(truth)
+
+
+@pytest.mark.parametrize("change", [0.7, 1.3])
+def test_a_long_gap_follows_a_change_that_all_the_neighbours_saw(change):
+    panel = city(days=200, sensors=6)
+    panel.values[:, 120:] *= change
+    value = fill(task_of(panel, np.s_[0, 110:]), "auto").estimate.value
+    assert value[0, 130:].sum() == pytest.approx(panel.values[0, 130:].sum(), rel=0.06)

@@ -86,10 +86,23 @@ def test_a_forecast_knows_a_moving_feast_an_event_and_a_lasting_change_of_level(
 
 def test_the_neighbours_morning_tells_a_silent_sensor_what_kind_of_day_it_is():
     panel = city(days=101, sensors=6)
+    ordinary = panel.values[0, 100, 10:].sum()
     panel.values[:, [20, 44, 58, 71, 100]] *= 0.6
-    question, truth = Question(panel, 10, panel.days).earlier(0, 1)
+    question, _ = Question(panel, 10, panel.days).earlier(0, 1)
     question.history.values[0, -1] = np.nan
-    assert FORECASTERS["auto"].load()(question)(0).value[0, 10:].sum() == pytest.approx(np.nansum(truth[0]), rel=0.15)
+    # Four such days are all there is to learn from, so a part of the drop is put down to chance.
+    assert 0.55 < FORECASTERS["auto"].load()(question)(0).value[0, 10:].sum() / ordinary < 0.73
+
+
+@pytest.mark.parametrize("yearly", [1.03, 0.97])
+def test_shared_growth_or_decline_goes_on_into_the_third_year(yearly):
+    panel = city(days=1822, sensors=2)
+    years = np.arange(1822)[:, None] / 365
+    panel.values[:] *= yearly**years / (1 + 0.02 * years)  # in place of the simulation's own growth
+    question, truth = Question(panel, 0, panel.days).earlier(1092, 1093)
+    value = FORECASTERS["auto"].load()(question)(0).value
+    # No growth at all would miss by 10%. With one year to compare, a third of it is doubted.
+    assert value[-364:].sum() == pytest.approx(truth[0, -364:].sum(), rel=0.05)
 
 
 def test_days_are_the_sums_of_their_slots_with_a_narrower_band(product):

@@ -41,7 +41,10 @@ def test_a_manager_uploads_reviews_fills_and_forecasts_in_a_browser(site):
         page, trouble = browser.new_page(base_url=site.address, viewport={"width": 1366, "height": 900}), []
         page.on("pageerror", trouble.append)
         page.on("dialog", trouble.append)
-        page.on("request", lambda request: request.url.startswith((site.address, "data:", "blob:")) or trouble.append(request.url))
+        page.on(
+            "request",
+            lambda request: request.url.startswith((site.address, "data:", "blob:")) or trouble.append(request.url),
+        )
         expect.set_options(timeout=90_000)
 
         def run(kind, **fields):
@@ -53,7 +56,10 @@ def test_a_manager_uploads_reviews_fills_and_forecasts_in_a_browser(site):
             expect(page.get_by_role("heading", name="Result", exact=True)).to_be_visible()
 
         def open_chart():
-            page.goto("/admin/sensors/sensor/?q=A&network__id__exact=" + str(site.api("/api/v1/networks/")["results"][1]["id"]))
+            page.goto(
+                "/admin/sensors/sensor/?q=A&network__id__exact="
+                + str(site.api("/api/v1/networks/")["results"][1]["id"])
+            )
             page.get_by_role("link", name="A", exact=True).click()
             expect(page.locator(".legend")).to_contain_text("Measured")
 
@@ -100,7 +106,9 @@ def test_the_guides_examples_run(site):
     environment, outputs = os.environ | {"SITE": site.address, "TOKEN": site.api.token}, []
     for language, code in re.findall(r"```(\w+)\n(.*?)```", GUIDE, re.DOTALL):
         program = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
-        outputs.append(subprocess.run([*program, code], env=environment, check=True, text=True, capture_output=True).stdout)
+        outputs.append(
+            subprocess.run([*program, code], env=environment, check=True, text=True, capture_output=True).stdout
+        )
     assert f"A,2023-01-07T00:00:00+00:00,{VALUES[0, 5].sum():.0f},measured" in outputs[0]
     assert '"state":"queued"' in outputs[1]
     assert float(outputs[2].split()[0]) == pytest.approx(np.delete(VALUES[0], [22, 24], axis=0).sum(axis=1).mean())
@@ -110,10 +118,17 @@ def test_a_fuzzer_finds_no_server_error_and_no_departure_from_the_schema(site, t
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     (tmp_path / "schemathesis.toml").write_text(
         # Real names let half of the run reach the data behind the routes.
-        '[parameters]\nnetwork = "default"\nsensor = ["A"]\nyear = 2023\nstart = "2023-01-10"\nend = "2023-01-28"\npage = 1\nbbox = ""\n'
+        '[parameters]\nnetwork = "default"\nsensor = ["A"]\nyear = 2023\n'
+        'start = "2023-01-10"\nend = "2023-01-28"\npage = 1\nbbox = ""\n'
     )
     for folder, examples in ((tmp_path, 4), (tmp_path.parent, 8)):
-        command = [Path(sys.executable).with_name("schemathesis"), "run", f"{site.address}/api/v1/schema/", "--checks", checks]
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            "run",
+            f"{site.address}/api/v1/schema/",
+            "--checks",
+            checks,
+        ]
         command += ["--header", f"Authorization: Token {site.api.token}", "--phases", "fuzzing", "--seed", "1"]
         command += ["--max-examples", str(examples), "--suppress-health-check", "all", "--generation-database", "none"]
         done = subprocess.run(command, cwd=folder, text=True, capture_output=True)

@@ -19,7 +19,7 @@ from trafficsite.demo import traffic
 
 NAME = "demo"
 ZONE, HOLIDAYS = "Europe/Berlin", "DE-NW"
-LONG_YEARS, FINE_DAYS, LINK_DAYS = 3, 400, 120
+HOURLY_DAYS, FINE_DAYS, LINK_DAYS = 3 * 366, 120, 70
 ROADS = [
     "Ring North", "Ring East", "Ring South", "Ring West", "Airport Road", "Harbour Road",
     "Mill Lane", "Market Street", "River Bridge", "Station Street", "Stadium Way", "Park Avenue",
@@ -33,7 +33,7 @@ def load(now: datetime) -> Network:
     description = "A simulated city. None of its readings is real."
     network = Network.objects.create(name=NAME, description=description, timezone=ZONE, holidays=HOLIDAYS)
     today = network.day_of(now)
-    first = date(today.year - LONG_YEARS, 1, 1)
+    first = today - timedelta(HOURLY_DAYS)
     _add_calendar(network, range(first.year, today.year + 4))
     for index, road in enumerate(ROADS):
         angle, radius = index * np.pi / 2 + index // 4 * 0.6, 0.05 / (1 + index // 4)
@@ -86,7 +86,8 @@ def _troubled(counts: Floats, seed: int) -> Floats:
     counts[5, -3, 5 * hour] = -40
     counts[random.random(counts.shape) < 0.003] = np.nan
     counts[0, -12:-10] = np.nan
-    counts[6, -200:-120] = np.nan  # road works
+    counts[6, -100:-50] = np.nan  # road works
+    counts[6, -1] = counts[6, -22:-1].min(axis=0) // 2  # today, the road is all but closed
     counts[7, -4:] = np.nan  # silent now
     counts[:, -45] = np.nan  # the collector was down
     return counts

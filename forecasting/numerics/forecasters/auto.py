@@ -5,12 +5,13 @@ then correct the rest of today.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.optimize import nnls
 
-from forecasting.numerics.blend import today
+from forecasting.numerics.blend import growth, today
 from forecasting.numerics.blend.candidates import YEAR, Case, VolumeCandidates
 from forecasting.numerics.blend.quantiles import QuantileCandidates
 from forecasting.numerics.question import Question
@@ -28,7 +29,12 @@ CLOSEST = 4
 
 
 def auto(question: Question) -> Callable[[int], Banded]:
-    return _Blend(question).answer
+    history = question.history
+    rate = growth.daily_rate(history) if history.measure == units.VOLUME else 0
+    # The blend works on a history brought to today's level.
+    then, ahead = (np.exp(rate * (days.number - question.today))[:, None] for days in (history.days, question.ahead))
+    blend = _Blend(replace(question, history=history.with_values(history.values / then)))
+    return lambda sensor: Banded(*blend.answer(sensor) * ahead)
 
 
 def _horizon(lead: Ints) -> Ints:
@@ -108,7 +114,8 @@ class _Blend:
     def _blended(self, rivals: Floats, horizons: Ints) -> Floats:
         return np.asarray(np.einsum("dc,cds->ds", self.weights[horizons], otherwise(rivals, rivals[0])))
 
-    def answer(self, sensor: int) -> Banded:
+    def answer(self, sensor: int) -> Floats:
+        """The value, lower and upper, each as days x slots."""
         lead = self.cases[0].lead
         value, horizons = self._blended(self.ahead[sensor], _horizon(lead)), _horizon(lead)
         tried, truth = self._blended(self.tried[sensor], self.horizons), self.past.values[sensor, self.rows]
@@ -127,7 +134,7 @@ class _Blend:
         if lead[0] == 0 and self.question.origin_slot:
             band[:, 0] = self._rest_of_today(sensor, band[:, 0])
         self.question.details[sensor] = {"day_band": 1 + (day_band - 1) * widening}
-        return Banded(*band)
+        return np.asarray(band)
 
     def _nearest(self, horizon: int) -> Mask:
         """The backtested days of this horizon, with those of the next ones if there are few."""

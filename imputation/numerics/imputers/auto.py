@@ -5,14 +5,13 @@ learns how large its errors are, and the bands are calibrated on held-out days f
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from sklearn.ensemble import HistGradientBoostingRegressor
 
-from imputation.numerics import hiding
+from imputation.numerics import hiding, long_gaps
 from imputation.numerics.clues import ESTIMATES, NOISE_NEARBY, NOISE_OVERALL, WHOLE_ESTIMATES, Clues
 from imputation.numerics.task import Task
+from imputation.numerics.trees import Trees
 from sensors.numerics import day_model, profile
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, run_lengths
 from sensors.numerics.panel import BAND, Banded, Panel
@@ -24,14 +23,24 @@ KIND_EDGES_HOURS = (1, 12, 24 * 7)
 KINDS = 2 * (len(KIND_EDGES_HOURS) + 1)
 ROWS_FOR_ERROR_SIZE, FEWEST_TO_CALIBRATE = 40_000, 200
 SHRINKAGE = 3.0
+CORRECTION = {
+    "max_iter": 100,
+    "learning_rate": 0.08,
+    "max_leaf_nodes": 40,
+    "min_samples_leaf": 100,
+    "max_features": 0.4,
+}
+ERROR_SIZE = {"loss": "gamma", "max_iter": 40, "learning_rate": 0.15, "max_leaf_nodes": 12}
+LONG_AND_ALONE = KINDS - 2
+OWN_MODEL_DAYS = 30  # in a gap this long, the sensor's own model counts as much as the network's
 
 
 @dataclass(frozen=True)
 class Model:
     blends: Floats  # kinds x rival estimates
-    correction: Any
+    correction: Trees
     correction_share: float
-    error_size: Any
+    error_size: Trees
     bands: Floats  # kinds x 2, in error sizes
 
 
@@ -42,12 +51,16 @@ def auto(task: Task) -> Banded:
     weights = day_model.fit(day_model.Curves.of(panel), parts)
     if model := task.memory.get("auto") or _train(task, parts, weights):
         task.memory["auto"] = model
-        clues, kinds = Clues(panel, parts, weights), _kinds(panel)
+        clues, kinds, focus = Clues(panel, parts, weights), _kinds(panel), _focus(task)
         for sensor, wanted in enumerate(task.wanted.reshape(len(kinds), -1)):
             if len(cells := np.flatnonzero(wanted)) and known(panel.series[sensor]).any():
-                base, inputs = clues.at(sensor, cells, _focus(task))
+                base, inputs = clues.at(sensor, cells, focus)
                 blend, inputs = _blended(model.blends, inputs, kinds[sensor, cells])
                 value = base + blend + model.correction_share * model.correction.predict(inputs)
+                long = kinds[sensor, cells] == LONG_AND_ALONE
+                if long.any() and (own := long_gaps.estimate(clues, sensor, cells, focus, task.seed)) is not None:
+                    days = run_lengths(~known(panel.series[sensor]))[cells] / panel.slots
+                    value += long * days / (days + OWN_MODEL_DAYS) * (own - value)
                 reach = model.bands[kinds[sensor, cells]].T * _error_size(model.error_size, inputs)
                 answer[:, sensor, cells] = np.array([value, *(value + reach)]) * clues.scale[sensor]
     return Banded(*answer.reshape(3, *panel.values.shape))
@@ -71,7 +84,7 @@ def _fit_blends(estimates: Array, target: Floats, kinds: Ints, trust: Floats) ->
     return np.array(blends)
 
 
-def _error_size(model: Any, inputs: Array) -> Floats:
+def _error_size(model: Trees, inputs: Array) -> Floats:
     return np.asarray(model.predict(inputs) + 1e-6)
 
 
@@ -93,39 +106,40 @@ def _artificial_gaps(task: Task, random: np.random.Generator) -> Mask:
     return np.asarray((hidden | together) & known(panel.values))
 
 
-def _examples(task: Task, parts: Array, weights: Floats) -> list[Array]:
-    """For artificially hidden cells: the inputs, the first estimate's error, the kind of gap, and the day."""
-    panel, random, focus = task.panel, np.random.default_rng(task.seed), _focus(task)
-    batches = []
-    for _ in range(ROUNDS):
-        hidden = _artificial_gaps(task, random)
-        holed = panel.with_values(np.where(hidden, np.nan, panel.values))
-        clues, kinds = Clues(holed, parts, weights), _kinds(holed)
-        sampled = hidden & (random.random(hidden.shape) < ROWS_PER_ROUND / max(hidden.sum(), 1))
-        if task.first_day:
-            sampled[:, task.first_day :] = False  # an evaluation's answers are not to be learnt
-        for sensor, row in enumerate(sampled.reshape(len(kinds), -1)):
-            if len(cells := np.flatnonzero(row)) and known(holed.series[sensor]).any():
-                base, inputs = clues.at(sensor, cells, focus)
-                error = panel.series[sensor, cells] / clues.scale[sensor] - base
-                batches.append((inputs, error, kinds[sensor, cells], cells // panel.slots))
-    return [np.concatenate(column) for column in zip(*batches, strict=True)]
+def _examples(task: Task, parts: Array, weights: Floats, turn: int) -> list[tuple[Array, ...]]:
+    """For each sensor's artificially hidden cells: the inputs, the first estimate's error, the kind of gap, the day."""
+    panel, random, focus = task.panel, np.random.default_rng([task.seed, turn]), _focus(task)
+    hidden = _artificial_gaps(task, random)
+    holed = panel.with_values(np.where(hidden, np.nan, panel.values))
+    clues, kinds = Clues(holed, parts, weights), _kinds(holed)
+    sampled = hidden & (random.random(hidden.shape) < ROWS_PER_ROUND / max(hidden.sum(), 1))
+    if task.first_day:
+        sampled[:, task.first_day :] = False  # an evaluation's answers are not to be learnt
+    batches: list[tuple[Array, ...]] = []
+    for sensor, row in enumerate(sampled.reshape(len(kinds), -1)):
+        if len(cells := np.flatnonzero(row)) and known(holed.series[sensor]).any():
+            base, inputs = clues.at(sensor, cells, focus)
+            error = panel.series[sensor, cells] / clues.scale[sensor] - base
+            batches.append((inputs, error, kinds[sensor, cells], cells // panel.slots))
+    return batches
 
 
-def _worth(correction: Floats, error: Floats, day: Ints) -> float:
-    """The share of a correction to apply: its slope on held-out days, less that slope's uncertainty.
+def _worth(correction: Floats, error: Floats, trust: Floats, day: Ints) -> float:
+    """The share of a correction to apply: its slope on held-out days, shrunk by that slope's uncertainty.
 
     With little data the models learn mostly noise, and this falls to zero.
     """
+    correction, error = correction * np.sqrt(trust), error * np.sqrt(trust)
     size = correction @ correction + 1e-12
     slope = correction @ error / size
     by_day = np.bincount(day, correction * (error - slope * correction))
     doubt = np.linalg.norm(by_day) / size + 2 / max(int(np.count_nonzero(by_day)), 1)
-    return float(np.clip(slope - doubt, 0, 1))
+    return float(np.clip(slope - doubt**2 / max(slope, 1e-9), 0, 1))
 
 
 def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
-    examples = _examples(task, parts, weights)
+    batches = [batch for turn in range(ROUNDS) for batch in _examples(task, parts, weights, turn)]
+    examples = [np.concatenate(column) for column in zip(*batches, strict=True)]
     if not examples or len(examples[0]) < FEWEST_ROWS:
         return None
     inputs, target, kinds, day = examples
@@ -137,23 +151,15 @@ def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
     trust = 1 / ((inputs[:, NOISE_NEARBY] + inputs[:, NOISE_OVERALL]).astype(float) ** 2 + 1e-9)
     trust = np.minimum(trust / np.median(trust), 4)
     blends = _fit_blends(inputs[fitted, :ESTIMATES], tame[fitted], kinds[fitted], trust[fitted])
-    blends *= _worth(_blended(blends, inputs[tested], kinds[tested])[0], tame[tested], day[tested])
+    blends *= _worth(_blended(blends, inputs[tested], kinds[tested])[0], tame[tested], trust[tested], day[tested])
     blend, inputs = _blended(blends, inputs, kinds)
-    common = {"early_stopping": False, "random_state": task.seed, "max_bins": 127}
-    correction = HistGradientBoostingRegressor(
-        max_iter=140, learning_rate=0.06, max_leaf_nodes=40, min_samples_leaf=100, max_features=0.4, **common
-    ).fit(inputs[fitted], (tame - blend)[fitted], trust[fitted])
+
+    correction = Trees(inputs[fitted], (tame - blend)[fitted], trust[fitted], task.seed, **CORRECTION)
     corrected = correction.predict(inputs[tested])
-    share = _worth(corrected, (tame - blend)[tested], day[tested])
+    share = _worth(corrected, (tame - blend)[tested], trust[tested], day[tested])
     some = np.flatnonzero(fitted)[:: fitted.sum() // ROWS_FOR_ERROR_SIZE + 1]
-    error_size = HistGradientBoostingRegressor(
-        loss="gamma",
-        max_iter=40,
-        learning_rate=0.15,
-        max_leaf_nodes=12,
-        min_samples_leaf=max(100, len(some) // 200),
-        **common,
-    ).fit(inputs[some], np.abs(target - blend)[some] + 1e-6)
+    sizes, leaf = np.abs(target - blend)[some] + 1e-6, max(100, len(some) // 200)
+    error_size = Trees(inputs[some], sizes, None, task.seed, min_samples_leaf=leaf, **ERROR_SIZE)
     errors = ((target - blend)[tested] - share * corrected) / _error_size(error_size, inputs[tested])
     by_kind = (errors[kinds[tested] == kind] for kind in range(KINDS))
     bands = np.array([np.quantile(each if len(each) >= FEWEST_TO_CALIBRATE else errors, BAND) for each in by_kind])

@@ -3,6 +3,7 @@ from typing import Any
 
 from sensors.management.base import DataCommand
 from sensors.services import networks, periods, review
+from sensors.words import counted
 
 
 class Command(DataCommand):
@@ -20,4 +21,4 @@ class Command(DataCommand):
         flags = review.judge_range(
             networks.sensors_of(network, options["sensor"]), *period, options["verdict"], options["reason"], None
         )
-        self.stdout.write(f"Recorded for {len(flags):,} sensors.")
+        self.stdout.write(f"Recorded for {counted(len(flags), 'sensor')}.")

@@ -1,0 +1,19 @@
+"""The steady growth that a group of sensors shares. One sensor's own trend is too often a step or a fault."""
+
+import numpy as np
+
+from forecasting.numerics.blend.candidates import LEVEL_DAYS, YEAR
+from sensors.numerics.arrays import known, mean, ratio
+from sensors.numerics.panel import Panel
+
+FASTEST = 0.04  # a year; faster change comes from a shock, and does not go on
+DOUBT_DAYS = 180  # with so many days to compare, half of the growth is believed
+
+
+def daily_rate(history: Panel) -> float:
+    """Of the logarithm: from the median change since the same weekday a year before."""
+    totals = np.where(known(history.values).mean(axis=2) > 0.9, mean(history.values, axis=2), np.nan)
+    changes = ratio(totals[:, YEAR:], totals[:, :-YEAR]) - 1
+    if (days := int(known(changes).any(axis=0).sum())) < LEVEL_DAYS:
+        return 0
+    return float(np.log1p(np.clip(np.nanmedian(changes), -FASTEST, FASTEST))) / YEAR * days / (days + DOUBT_DAYS)
