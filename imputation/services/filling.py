@@ -23,7 +23,7 @@ from sensors.services.groups import Group
 from sensors.services.isolation import together
 from sensors.services.progress import SILENT, Progress
 
-WINDOW_DAYS = 730
+WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
 MODEL_DAYS, MODEL_VERSION = 30, 2
 LONG_GAP = timedelta(14)

@@ -11,6 +11,7 @@ from sensors.importing.table import Row, Table
 from sensors.numerics.timeline import DAY
 
 DEEPEST_HEADER = 60
+FEWEST_HOURS = 8  # of a count that covers part of each day
 SLOT_LABEL = re.compile(r"([^\W\d]*[ ._]*)(\d.*)")
 
 
@@ -85,6 +86,7 @@ class Slots:
     columns: list[int]
     seconds: list[int]  # after midnight
     are_starts: bool  # False for clock labels, which may mark either end
+    bare_hours: bool = False
 
 
 def slots(names: list[str], columns: list[int]) -> Slots | None:
@@ -101,6 +103,8 @@ def slots(names: list[str], columns: list[int]) -> Slots | None:
         first, count = min(numbers), len(numbers)
         if first <= 1 and count >= 24 and 1440 % count == 0 and sorted(numbers) == [*range(first, first + count)]:
             return Slots(list(labels), [(number - first) * DAY // count for number in numbers], True)
+        if count >= FEWEST_HOURS and numbers == [*range(first, first + count)] and numbers[-1] <= 24:
+            return Slots(list(labels), [3600 * number for number in numbers], False, bare_hours=True)
         # A spreadsheet drops the leading zeros of 0100, so shorter labels count if they step as a clock does.
         steps = {(b // 100 - a // 100) * 60 + b % 100 - a % 100 for a, b in pairwise(numbers)}
         steady = count >= 12 and len(steps) == 1 and steps <= {5, 10, 15, 20, 30, 60}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
+from zoneinfo import available_timezones
 
 from sensors.errors import InputError
 from sensors.importing import header as headers
@@ -103,7 +104,7 @@ class _Planner:
         self._check_distinct(values)
         if slots and not series and self.layout is layouts.GENERIC:
             series = self._unnamed_series([column for column in free if column not in values], time)
-        options = self._with_time_names(time, slots)
+        time, options = self._with_zone_column(time, self._with_time_names(time, slots), slots)
         code = "" if series else self._lone_code(values, slots)
         marks, unit = self._mark_columns(values), self._unit(values, slots, time, bool(series))
         return Plan(self.table, self.header, options, series, time, values, slots, marks, code, unit)
@@ -123,6 +124,25 @@ class _Planner:
             # The Etc zones count westwards.
             options = replace(options, file_timezone=f"Etc/GMT{-hours:+}" if hours else "UTC")
         return options
+
+    def _with_zone_column(self, time: list[int], options: Options, slots: Slots | None) -> tuple[list[int], Options]:
+        """A column of zones names the file's zone, or gives each time its offset."""
+        zones = [column for column in self._having(("zone",), set(time)) if self.header.sample(column)]
+        if not zones or options.file_timezone or self._have_offsets(time):
+            return time, options
+        if not slots and self._have_offsets([*time, zones[0]]):
+            return [*time, zones[0]], options
+        if len(names := set(self.header.sample(zones[0]))) == 1 and names <= available_timezones():
+            return time, replace(options, file_timezone=names.pop())
+        raise self._problem(f"{self.header.listed(zones)} does not name one time zone. Give it with --file-timezone.")
+
+    def _have_offsets(self, time: list[int]) -> bool:
+        return any(stamp.offset != stamps.NO_OFFSET for stamp in self._stamps(time))
+
+    def _stamps(self, time: list[int]) -> list[stamps.Stamp]:
+        texts = ["\t".join(row[column] for column in time) for row in self.header.rows]
+        orders = [self.options.date_order] if self.options.date_order else ["dmy", "mdy"]
+        return [stamp for text in texts for order in orders if (stamp := stamps.read(text, order))]
 
     def _problem(self, cause: str) -> InputError:
         return self.table.error(cause, self.header.line or None)
@@ -148,10 +168,7 @@ class _Planner:
         return sum(map(bool, map(test, cells))) > len(cells) / 2
 
     def _dates_only(self, time: list[int]) -> bool:
-        texts = ["\t".join(row[column] for column in time) for row in self.header.rows]
-        orders = [self.options.date_order] if self.options.date_order else ["dmy", "mdy"]
-        read = [stamp for text in texts for order in orders if (stamp := stamps.read(text, order))]
-        return all(stamp.wall % DAY == 0 for stamp in read)
+        return all(stamp.wall % DAY == 0 for stamp in self._stamps(time))
 
     def _time_columns(self, taken: set[int]) -> list[int]:
         named = {self.roles[column]: column for column in reversed(self._having(TIME_ROLES, taken))}

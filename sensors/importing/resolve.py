@@ -60,6 +60,7 @@ class Resolver:
             if slots.are_starts:
                 return "start"
             forms = stamps.HOUR_24 * (DAY in slots.seconds) | stamps.HOUR_ZERO * (0 in slots.seconds)
+            forms |= stamps.BARE_HOUR * slots.bare_hours
         if forms & stamps.RANGE:
             return "start"
         if self.options.labels:

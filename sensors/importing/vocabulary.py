@@ -66,6 +66,7 @@ ROLES = {
     "day": keys("day día tag jour"),
     "hour": keys("hour hr hour_of_day hora stunde heure"),
     "minute": keys("minute min minuto minutes"),
+    "zone": keys("timezone time_zone_name tz utc_offset zeitzone zona_horaria huso_horario fuseau_horaire"),
     "value": keys("value values reading valor wert messwert valeur mesure"),
     "volume": keys(
         "volume count counts flow vehicles traffic total traffic_volume traffic_count traffic_flow total_flow "

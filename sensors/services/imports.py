@@ -68,7 +68,7 @@ def checksum(files: Sequence[tuple[str, Path]]) -> str:
 def import_tables(
     name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
 ) -> dict[str, Any]:
-    merger = None
+    merger, first_with = None, dict[str, str]()
     for table, progress in tables:
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
             extraction = Extraction(plan.make(table, request.options), spill, report)
@@ -77,6 +77,9 @@ def import_tables(
                 network = _locked_network(request, extraction, report)
                 record = Import.objects.create(network=network, name=name, checksum=digest, user_id=request.user_id)
                 merger = Merger(record, report, request.replace)
+            code = extraction.plan.lone_code
+            if code and not request.options.sensor and first_with.setdefault(code, table.name) != table.name:
+                report.note(f"{first_with[code]} and other files are read as one sensor, {code!r}.")
             _merge(extraction, merger, progress.part(0.6, 1))
     if merger is None:
         raise InputError("There is no file to import.")
@@ -94,6 +97,11 @@ def import_tables(
 def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
     resolver = Resolver(extraction, merger.network.timezone, keep_last=merger.replace)
     conventions = extraction.conventions
+    usual = extraction.plan.header.layout.timezone
+    if usual and usual != resolver.file_zone and not extraction.plan.options.file_timezone:
+        merger.report.note(
+            f"Such files are usually in {usual}, but times were read in {resolver.file_zone}. See --file-timezone."
+        )
     found = {"file": extraction.plan.table.name, **extraction.plan.describe()}
     found |= {"date order": conventions.order.value, "decimal mark": conventions.decimal.value}
     found |= {"time zone": resolver.file_zone, "times mark the": resolver.labels or "start"}

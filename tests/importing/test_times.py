@@ -1,3 +1,5 @@
+import io
+import zipfile
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -193,3 +195,30 @@ def test_slots_in_each_spelling(product, label):
 def test_a_blank_hour_is_not_midnight(product, header, day):
     with pytest.raises(InputError, match=r"line 4.*not a date and time"):
         product.load(f"{header},hour,A\n{day},0.0,1\n{day},1.0,2\n{day},,3\n")
+
+
+@pytest.mark.parametrize(("zone", "first"), [("UTC", 10), ("+02:00", 8), ("CEST", 8), ("America/Chicago", 15)])
+def test_a_column_of_zones_is_heeded(product, zone, first):
+    product.load(f"sensor,time,timezone,value\nA,2023-05-22 10:00,{zone},1\nA,2023-05-22 11:00,{zone},2\n")
+    assert product.raw() == {("A", f"2023-05-22T{first + n:02}:00:00+00:00"): n + 1 for n in range(2)}
+
+
+def test_a_zone_that_cannot_be_read_is_not_passed_over(product):
+    with pytest.raises(InputError, match=r"'tz' does not name one time zone.*--file-timezone"):
+        product.load("time,tz,A\n2023-05-22 10:00,Pacific,1\n2023-05-22 11:00,Pacific,2\n")
+
+
+@pytest.mark.parametrize(("labels", "first"), [("start", "06:00"), ("end", "05:00")])
+def test_hour_columns_for_part_of_a_day_need_their_labels(product, labels, first):
+    text = f"site,date,{','.join(map(str, range(6, 22)))}\nA,2023-05-22,{','.join(map(str, range(16)))}\n"
+    with pytest.raises(InputError, match="--labels"):
+        product.load(text)
+    product.load(text, "--labels", labels)
+    assert product.raw() == {("A", time): n for n, time in enumerate(stamps(f"2023-05-22T{first}", 16))}
+
+
+def test_files_of_one_name_in_different_folders_are_reported_as_one_sensor(product):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for folder, day in (("north", 22), ("south", 23)):
+            archive.writestr(f"{folder}/data.csv", f"time,count\n2023-05-{day} 10:00,1\n2023-05-{day} 11:00,2\n")
+    assert any("read as one sensor, 'data'" in note for note in product.load(packed.getvalue())["notes"])

@@ -4,7 +4,9 @@ It learns on artificial gaps, half of them shaped like the network's real ones. 
 learns how large its errors are, and the bands are calibrated on held-out days for each kind of gap.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +18,13 @@ from sensors.numerics import day_model, profile
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, run_lengths
 from sensors.numerics.panel import BAND, Banded, Panel
 
-ROUNDS, HIDDEN_SHARE = 3, 0.2
-ROWS_PER_ROUND, FEWEST_ROWS = 80_000, 500
+ROUNDS, HIDDEN_SHARE = 4, 0.2
+ROWS_PER_ROUND, FEWEST_ROWS = 60_000, 500
 GENERAL_GAP_HOURS = (0, 0, 1, 6, 24, 48)
 KIND_EDGES_HOURS = (1, 12, 24 * 7)
 KINDS = 2 * (len(KIND_EDGES_HOURS) + 1)
 ROWS_FOR_ERROR_SIZE, FEWEST_TO_CALIBRATE = 40_000, 200
-SHRINKAGE = 3.0
+SHRINKAGE, WILD = 3.0, 2
 CORRECTION = {
     "max_iter": 100,
     "learning_rate": 0.08,
@@ -32,7 +34,6 @@ CORRECTION = {
 }
 ERROR_SIZE = {"loss": "gamma", "max_iter": 40, "learning_rate": 0.15, "max_leaf_nodes": 12}
 LONG_AND_ALONE = KINDS - 2
-OWN_MODEL_DAYS = 30  # in a gap this long, the sensor's own model counts as much as the network's
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,8 @@ def auto(task: Task) -> Banded:
                 base, inputs = clues.at(sensor, cells, focus)
                 blend, inputs = _blended(model.blends, inputs, kinds[sensor, cells])
                 value = base + blend + model.correction_share * model.correction.predict(inputs)
-                long = kinds[sensor, cells] == LONG_AND_ALONE
-                if long.any() and (own := long_gaps.estimate(clues, sensor, cells, focus, task.seed)) is not None:
-                    days = run_lengths(~known(panel.series[sensor]))[cells] / panel.slots
-                    value += long * days / (days + OWN_MODEL_DAYS) * (own - value)
+                if (long := kinds[sensor, cells] == LONG_AND_ALONE).any():
+                    value[long] = long_gaps.improved(value[long], clues, sensor, cells[long], focus, task.seed)
                 reach = model.bands[kinds[sensor, cells]].T * _error_size(model.error_size, inputs)
                 answer[:, sensor, cells] = np.array([value, *(value + reach)]) * clues.scale[sensor]
     return Banded(*answer.reshape(3, *panel.values.shape))
@@ -124,22 +123,30 @@ def _examples(task: Task, parts: Array, weights: Floats, turn: int) -> list[tupl
     return batches
 
 
+def _damping(energy: Floats, unit: Ints) -> Floats:
+    """Weights that keep a unit with wild errors, such as a day with an unnoticed fault, from outvoting the rest."""
+    totals = np.bincount(unit, energy) + 1e-12
+    return np.asarray(np.minimum(WILD * np.quantile(totals[np.unique(unit)], 0.75) / totals, 1)[unit])
+
+
 def _worth(correction: Floats, error: Floats, trust: Floats, day: Ints) -> float:
     """The share of a correction to apply: its slope on held-out days, shrunk by that slope's uncertainty.
 
     With little data the models learn mostly noise, and this falls to zero.
     """
-    correction, error = correction * np.sqrt(trust), error * np.sqrt(trust)
+    root = np.sqrt(trust * _damping(trust * (error**2 + correction**2), day))
+    correction, error = correction * root, error * root
     size = correction @ correction + 1e-12
-    slope = correction @ error / size
+    slope = float(correction @ error / size)
     by_day = np.bincount(day, correction * (error - slope * correction))
     doubt = np.linalg.norm(by_day) / size + 2 / max(int(np.count_nonzero(by_day)), 1)
     return float(np.clip(slope - doubt**2 / max(slope, 1e-9), 0, 1))
 
 
 def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
-    batches = [batch for turn in range(ROUNDS) for batch in _examples(task, parts, weights, turn)]
-    examples = [np.concatenate(column) for column in zip(*batches, strict=True)]
+    with ThreadPoolExecutor(2) as pool:
+        rounds = pool.map(partial(_examples, task, parts, weights), range(ROUNDS))
+    examples = [np.concatenate(column) for column in zip(*(row for rows in rounds for row in rows), strict=True)]
     if not examples or len(examples[0]) < FEWEST_ROWS:
         return None
     inputs, target, kinds, day = examples
