@@ -76,6 +76,8 @@ def restore(path: Path, replace: bool) -> None:
         old = ", ".join(map(connection.ops.quote_name, [*existing, "django_migrations"]))
         cursor.execute(f"DROP TABLE IF EXISTS {old} CASCADE")
         MigrationExecutor(connection).migrate(targets)
+        # A migration that adds a foreign key leaves it checked at once, and tables load in any order.
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table, columns in manifest["tables"].items():
             with archive.open(table) as member, cursor.copy(f"COPY {_target(table, columns)} FROM STDIN") as rows:
                 while block := member.read(2**20):

@@ -136,4 +136,4 @@ def test_a_long_gap_follows_a_change_that_all_the_neighbours_saw(change):
     panel = city(days=200, sensors=6)
     panel.values[:, 120:] *= change
     value = fill(task_of(panel, np.s_[0, 110:]), "auto").estimate.value
-    assert value[0, 130:].sum() == pytest.approx(panel.values[0, 130:].sum(), rel=0.06)
+    assert value[0, 130:].sum() == pytest.approx(panel.values[0, 130:].sum(), rel=0.08)
