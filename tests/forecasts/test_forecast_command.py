@@ -96,13 +96,13 @@ def test_the_neighbours_morning_tells_a_silent_sensor_what_kind_of_day_it_is():
 
 @pytest.mark.parametrize("yearly", [1.03, 0.97])
 def test_shared_growth_or_decline_goes_on_into_the_third_year(yearly):
-    panel = city(days=1822, sensors=2)
+    panel = city(days=1822, sensors=12)
     years = np.arange(1822)[:, None] / 365
     panel.values[:] *= yearly**years / (1 + 0.02 * years)  # in place of the simulation's own growth
     question, truth = Question(panel, 0, panel.days).earlier(1092, 1093)
     value = FORECASTERS["auto"].load()(question)(0).value
-    # No growth at all would miss by 10%. With one year to compare, a third of it is doubted.
-    assert value[-364:].sum() == pytest.approx(truth[0, -364:].sum(), rel=0.05)
+    # No growth at all would miss by 10%. With one year to compare, nearly half of it is doubted.
+    assert value[-364:].sum() == pytest.approx(truth[0, -364:].sum(), rel=0.06)
 
 
 def test_days_are_the_sums_of_their_slots_with_a_narrower_band(product):

@@ -7,7 +7,7 @@ from sensors.numerics.arrays import known, mean, ratio
 from sensors.numerics.panel import Panel
 
 FASTEST = 0.04  # a year; faster change comes from a shock, and does not go on
-DOUBT_DAYS = 180  # with so many days to compare, half of the growth is believed
+DOUBT_DAYS, DOUBT_SENSORS = 180, 2  # with so many of either to compare, half of the growth is believed
 
 
 def daily_rate(history: Panel) -> float:
@@ -16,4 +16,6 @@ def daily_rate(history: Panel) -> float:
     changes = ratio(totals[:, YEAR:], totals[:, :-YEAR]) - 1
     if (days := int(known(changes).any(axis=0).sum())) < LEVEL_DAYS:
         return 0
-    return float(np.log1p(np.clip(np.nanmedian(changes), -FASTEST, FASTEST))) / YEAR * days / (days + DOUBT_DAYS)
+    sensors = int(known(changes).any(axis=1).sum())
+    belief = days / (days + DOUBT_DAYS) * sensors / (sensors + DOUBT_SENSORS)
+    return float(np.log1p(np.clip(np.nanmedian(changes), -FASTEST, FASTEST))) / YEAR * belief
