@@ -6,7 +6,6 @@ from django.db import connection
 from tests.helpers import city, named, wide
 from tests.processes import Installation
 
-
 # Rows that point to tables which load after their own.
 EVERY_KIND_OF_LINK = """
 user, network = User.objects.create(username="manager"), Network.objects.get()

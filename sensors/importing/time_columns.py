@@ -1,0 +1,99 @@
+"""The first part of a plan: which columns hold the time, and what their names say about it."""
+
+import re
+from dataclasses import replace
+from typing import Any
+from zoneinfo import available_timezones
+
+from sensors.errors import InputError
+from sensors.importing import header as headers
+from sensors.importing import stamps, vocabulary
+from sensors.importing.header import Slots
+from sensors.importing.options import Options
+from sensors.importing.table import Table
+from sensors.importing.vocabulary import TIME_ROLES
+from sensors.numerics.timeline import DAY
+
+NAMED_ZONE = re.compile(r"\b(?:utc|gmt)\b(?: ?(?P<hours>[+-]\d\d?)(?:[:.]?(?P<minutes>\d\d?))?)?")
+
+
+class TimeFinder:
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table = table
+        self.header = headers.find(table, options)
+        self.layout = self.header.layout
+        self.options = options.over(self.layout.options)
+        self.roles = [vocabulary.role(name) for name in self.header.names]
+        if not self.header.rows:
+            raise table.error("there is a header but no readings below it.", self.header.line)
+
+    def _problem(self, cause: str) -> InputError:
+        return self.table.error(cause, self.header.line or None)
+
+    def _having(self, roles: tuple[str, ...], taken: set[int]) -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role in roles and column not in taken]
+
+    def _mostly(self, column: int, test: Any) -> bool:
+        cells = self.header.sample(column)[:20]
+        return sum(map(bool, map(test, cells))) > len(cells) / 2
+
+    def _time_columns(self, taken: set[int]) -> list[int]:
+        named = {self.roles[column]: column for column in reversed(self._having(TIME_ROLES, taken))}
+        free = [column for column in range(len(self.roles)) if column not in taken]
+        dates = [column for column in free[:50] if self._mostly(column, stamps.has_date)]
+        dates = [c for c in dates if self.roles[c] in TIME_ROLES] or dates
+        dates = [c for c in dates if self.roles[c] != "end"] or dates
+        dates = [c for c in dates if not self._dates_only([c])] or dates
+        if len(dates) > 1 and len({tuple(self.header.sample(column)) for column in dates}) > 1:
+            raise self._problem(f"{self.header.listed(dates)} all hold dates. Choose with --time-column.")
+        if not dates and {"year", "month", "day"} <= set(named):
+            day = [named["year"], named["month"], named["day"]]
+        else:
+            day = (dates or [named[role] for role in ("timestamp", "date", "time") if role in named])[:1]
+        if not day:
+            raise self._problem(f"none of {self.header.listed()} holds dates. Name one with --time-column.")
+        if not self._dates_only(day):
+            return day
+        if "hour" in named and "minute" in named:
+            return [*day, named["hour"], named["minute"]]
+        clocks = [named[role] for role in ("time", "hour", "end") if named.get(role, day[0]) not in day]
+        clocks += [c for c in free if c not in day and self._mostly(c, re.compile(r"\d\d?:\d\d").match)]
+        return day + clocks[:1]
+
+    def _dates_only(self, time: list[int]) -> bool:
+        return all(stamp.wall % DAY == 0 for stamp in self._stamps(time))
+
+    def _with_time_names(self, time: list[int], slots: Slots | None) -> Options:
+        """The options, with what the names of the time's columns say about them."""
+        options, roles = self.options, [self.roles[column] for column in time]
+        if not options.labels and roles[-1] == "end" and not slots:
+            options = replace(options, labels="end")
+        if roles[:3] == ["year", "month", "day"]:
+            options = replace(options, date_order="ymd")
+        names = vocabulary.words(" ".join(self.header.names[column] for column in time))
+        if not options.file_timezone and (zone := NAMED_ZONE.search(names)):
+            hours = int(zone["hours"] or 0)
+            if int(zone["minutes"] or 0) or not -12 <= hours <= 14:
+                raise self._problem(f"the times are in {zone[0].upper()}. Name that zone with --file-timezone.")
+            # The Etc zones count westwards.
+            options = replace(options, file_timezone=f"Etc/GMT{-hours:+}" if hours else "UTC")
+        return options
+
+    def _with_zone_column(self, time: list[int], options: Options, slots: Slots | None) -> tuple[list[int], Options]:
+        """A column of zones names the file's zone, or gives each time its offset."""
+        zones = [column for column in self._having(("zone",), set(time)) if self.header.sample(column)]
+        if not zones or options.file_timezone or self._have_offsets(time):
+            return time, options
+        if not slots and self._have_offsets([*time, zones[0]]):
+            return [*time, zones[0]], options
+        if len(names := set(self.header.sample(zones[0]))) == 1 and names <= available_timezones():
+            return time, replace(options, file_timezone=names.pop())
+        raise self._problem(f"{self.header.listed(zones)} does not name one time zone. Give it with --file-timezone.")
+
+    def _have_offsets(self, time: list[int]) -> bool:
+        return any(stamp.offset != stamps.NO_OFFSET for stamp in self._stamps(time))
+
+    def _stamps(self, time: list[int]) -> list[stamps.Stamp]:
+        texts = ["\t".join(row[column] for column in time) for row in self.header.rows]
+        orders = [self.options.date_order] if self.options.date_order else ["dmy", "mdy"]
+        return [stamp for text in texts for order in orders if (stamp := stamps.read(text, order))]
