@@ -26,9 +26,9 @@ class Command(serve.Command):
         kinds = [list(network.sensors.filter(interval=each).values_list("code", flat=True)) for each in (15, 5, 60)]
         queued = [jobs.queue("refresh", network, {"sensor": codes}) for codes in kinds[:2]]
         with progress_bar() as progress:
-            jobs.run_here("impute", network, {"sensor": kinds[2]}, progress)
+            jobs.run_here("assess_quality", network, {"sensor": kinds[2]}, progress)
         jobs.wait_for(queued)
-        jobs.queue("refresh", network, {"sensor": kinds[2]})
+        jobs.queue("refresh", network, {"sensor": kinds[2]})  # years of hourly data take the longest
         self.tell("Slower models go on in the background; see Jobs.")
         self._queue_slow_work(network)
 
