@@ -157,6 +157,17 @@ class Timeline:
     def stamps(self) -> Array:
         return iso_stamps(self.grid.zone, self.instants)
 
+    @cached_property
+    def wall_hours(self) -> Ints:
+        """For each interval, the hour in which it starts, counted from the first midnight at 24 to every day."""
+        return np.maximum.accumulate(self.day_index * 24 + self.slot * self.grid.minutes // 60)
+
+    @property
+    def utc_offsets(self) -> Floats:
+        """For each day, in hours, at about its noon."""
+        noons = (day_number(self.first) + np.arange(self.day_count)) * DAY + DAY // 2
+        return np.asarray((noons - occurrences(self.grid.zone, noons)[0]) / 3600)
+
     def day_span(self, first: date, last: date | None = None) -> slice:
         start, end = ((first - self.first).days, ((last or first) - self.first).days + 1)
         start, end = (min(max(index, 0), self.day_count) for index in (start, end))

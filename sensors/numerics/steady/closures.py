@@ -1,0 +1,63 @@
+"""Roads that are shut at the same time every week, or every year."""
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, Mask, known, run_lengths, spans, window_sum
+from sensors.numerics.calendar import Days
+from sensors.numerics.steady import week
+
+LONGEST_WEEKLY_HOURS = 6 * 24
+WEEKS_AROUND, FEWEST_WEEKS, REGULAR = 5, 3, 0.8
+YEAR, SHORTEST_SEASON_DAYS, SEASON_LEEWAY_DAYS = 365, 21, 35
+NEARLY_EMPTY = 0.05  # of a busy day: a snow plough may pass
+
+
+def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
+    """Sensors x days x 24: hours that are empty on nearly all like days of the weeks before, or of those after.
+
+    `levels` is each day's traffic over the typical: a sensor that only trickles has empty hours too.
+    """
+    empty = hours == 0
+    if not empty.any():
+        return np.asarray(empty)
+    flat = hours.reshape(len(hours), -1)
+    lengths = np.array([run_lengths((row == 0) | ~known(row)) for row in flat]).reshape(hours.shape)
+    # A sensor that is dead for weeks is empty on every Sunday too.
+    at_work = window_sum(levels > week.ALIVE, 3, 3) >= 2
+    telling = known(hours) & ~(empty & (lengths > LONGEST_WEEKLY_HOURS)) & at_work[..., None]
+    kind, regular = week.kinds(days), np.zeros(hours.shape, bool)
+    for weekday in range(7):
+        shut, seen = ((each & telling)[:, kind == weekday].transpose(0, 2, 1) for each in (empty, telling))
+        for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
+            times = window_sum(shut, *reach)
+            often = (times >= FEWEST_WEEKS) & (times >= REGULAR * window_sum(seen, *reach))
+            regular[:, kind == weekday] |= often.transpose(0, 2, 1)
+    return _in_regular_runs(empty, regular & empty & telling)
+
+
+def _in_regular_runs(empty: Mask, regular: Mask) -> Mask:
+    """An outage that happens to take in the quiet small hours is no closure."""
+    run = np.cumsum(np.diff(empty.ravel(), prepend=False)) * empty.ravel()
+    share = np.bincount(run, regular.ravel()) / np.maximum(np.bincount(run), 1)
+    return np.asarray(regular & (share[run] >= 0.4).reshape(empty.shape))
+
+
+def yearly(levels: Floats) -> Mask:
+    """Sensors x days, from each day's traffic over the typical: weeks without any, as in another year."""
+    closed = np.zeros(levels.shape, bool)
+    for row, level in zip(closed, levels, strict=True):
+        present = np.flatnonzero(known(level))
+        found = [(present[run.start], present[run.stop - 1] + 1) for run in spans(level[present] < NEARLY_EMPTY)]
+        seasons = [(first, end) for first, end in found if SHORTEST_SEASON_DAYS <= end - first < YEAR - 30]
+        for first, end in found:
+            row[first:end] = any(_recurs((first, end), other, (present[0], present[-1] + 1)) for other in seasons)
+    return closed
+
+
+def _recurs(this: tuple[int, int], other: tuple[int, int], history: tuple[int, int]) -> bool:
+    """Whether both ends are whole years apart. An end that the history cuts off cannot disagree."""
+    years = round((sum(this) - sum(other)) / 2 / YEAR)
+    cut_off = [this[side] == history[side] or other[side] == history[side] for side in (0, 1)]
+    agree = [abs(this[side] - other[side] - years * YEAR) <= SEASON_LEEWAY_DAYS for side in (0, 1)]
+    long_enough = this[1] - this[0] >= SHORTEST_SEASON_DAYS or this[1] == history[1]
+    return abs(years) == 1 and long_enough and any(agree) and all(np.logical_or(agree, cut_off))

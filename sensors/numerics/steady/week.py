@@ -1,0 +1,89 @@
+"""Readings by the hour, and a sensor's typical week. `hours` is always sensors x days x 24."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sensors.numerics import units
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, quantile, ratio
+from sensors.numerics.calendar import SUNDAY, Days
+from sensors.numerics.panel import Panel
+
+BUSY_INTERVAL = 15  # vehicles; a zero beside such a count is a dropout, and says nothing of the level
+LEAST_SHARE_OF_DAY = 0.3  # of a day's usual traffic must be measured for it to have a level
+ALIVE = 0.2  # of a sensor's busy weeks; weeks below it do not shape its typical week
+FEWEST_OF_A_KIND = 2
+
+
+def hour_of_slots(slots: int, minutes: int) -> Ints:
+    return np.arange(slots) * minutes // 60
+
+
+def by_hour(panel: Panel) -> Floats:
+    """Vehicles an hour, or the mean of another measure. An hour needs half of its readings."""
+    values = np.where(panel.values >= 0 if panel.measure == units.VOLUME else panel.values > 0, panel.values, np.nan)
+    if panel.measure == units.VOLUME:
+        busy = values >= BUSY_INTERVAL
+        values[(values == 0) & (np.roll(busy, 1, axis=2) | np.roll(busy, -1, axis=2)) & _among_others(values)] = np.nan
+        values *= 60 / panel.minutes
+    starts = np.searchsorted(hour_of_slots(panel.slots, panel.minutes), np.arange(24))
+    sums, counts = (
+        np.add.reduceat(each, starts, axis=2, dtype=float) for each in (np.nan_to_num(values), known(values))
+    )
+    return np.where(2 * counts >= np.diff(starts, append=panel.slots), ratio(sums, counts), np.nan)
+
+
+def _among_others(values: Floats) -> Mask:
+    """Cells with traffic within two intervals on both sides: not the edge of a closure."""
+    moving = values > 0
+    before, after = (np.roll(moving, way, axis=2) | np.roll(moving, 2 * way, axis=2) for way in (1, -1))
+    return np.asarray(before & after)
+
+
+def kinds(days: Days) -> Ints:
+    """The weekday that each day behaves as."""
+    return np.where(days.holiday > 0, SUNDAY, days.weekday)
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """Along the last axis, over `reach` cells on each side."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], constant_values=np.nan)
+    return median(sliding_window_view(padded, 2 * reach + 1, axis=-1))
+
+
+def day_levels(hours: Floats, typical: Floats) -> Floats:
+    """Sensors x days: each day's traffic over that of `typical`, which is shaped like `hours`."""
+    both = known(hours) & known(typical)
+    counted, due = (np.where(both, each, 0).sum(axis=2) for each in (hours, typical))
+    return np.where(due >= LEAST_SHARE_OF_DAY * np.nansum(typical, axis=2), ratio(counted, due), np.nan)
+
+
+def typical_week(hours: Floats, days: Days) -> Floats:
+    """Sensors x 7 x 24: the median day of each kind, at the level of the sensor's median week.
+
+    Each day is first brought to that level, so a history that is half at one level and half at
+    another still has a true shape.
+    """
+    any_day = mean(hours, axis=1)[:, None]
+    weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
+    weekly[~(weekly > ALIVE * quantile(weekly, 0.95)[:, None])] = np.nan
+    levelled = hours / ratio(weekly, median(weekly)[:, None])[..., None]
+    kind, week = kinds(days), np.empty((len(hours), 7, 24))
+    for weekday in range(7):
+        alike = levelled[:, kind == weekday]
+        week[:, weekday] = np.where(known(alike).sum(axis=1) >= FEWEST_OF_A_KIND, median(alike, axis=1), np.nan)
+        if not known(week[:, weekday]).all():
+            is_off = days.day_off[kind == weekday].any()
+            week[:, weekday] = otherwise(week[:, weekday], median(levelled[:, days.day_off == is_off], axis=1))
+    return week
+
+
+def moved(values: Floats, late: Ints) -> Floats:
+    """Sensors x days x slots, with each day's values taken from `late` (sensors x days) slots further on.
+
+    That straightens a late clock, and its negative puts the fault back.
+    """
+    if not late.any():
+        return values
+    flat = values.reshape(len(values), -1)
+    source = np.arange(flat.shape[1]) + np.repeat(late, values.shape[2], axis=1)
+    return np.take_along_axis(flat, np.clip(source, 0, flat.shape[1] - 1), axis=1).reshape(values.shape)
