@@ -2,14 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from sensors.numerics import peers, profile, units
+from sensors.numerics import long_view, peers, profile, units
 from sensors.numerics.arrays import Floats, known, mean, median, otherwise, ratio, run_lengths, window_sum
 from sensors.numerics.calendar import Days
-from sensors.numerics.rules import RULES
-from sensors.numerics.rules.evidence import NOTE, Evidence, Finding, Traits, cells_per_hour, day_ratio, hourly, shared
+from sensors.numerics.long_view import Backdrop
+from sensors.numerics.panel import Panel
+from sensors.numerics.rules import OVER_HISTORY, RULES
+from sensors.numerics.rules.evidence import (
+    NOTE,
+    REJECTED,
+    Evidence,
+    Finding,
+    Traits,
+    cells_per_hour,
+    day_ratio,
+    hourly,
+    shared,
+)
+from sensors.numerics.steady import week
 from sensors.numerics.timeline import Timeline
 
 PEERS = 5
@@ -20,34 +34,63 @@ LONG_ZEROS_HOURS = 20  # longer than the night of a street that is shut at night
 
 
 def screen(
-    timeline: Timeline, days: Days, values: Floats, traits: Sequence[Traits], change_by_year: Floats | None = None
+    timeline: Timeline,
+    days: Days,
+    values: Floats,
+    traits: Sequence[Traits],
+    change_by_year: Floats | None = None,
+    backdrop: Backdrop | None = None,
 ) -> list[list[tuple[str, Finding]]]:
     """For each row of `values`, the findings with their rules' names.
 
     `change_by_year` is sensors x days: the log ratio of each day's traffic to that 52 weeks before.
+    With a `backdrop` from a longer history, the lasting findings are left to whoever made it.
     """
-    group = _Group(timeline, days, values.copy(), traits, change_by_year)
     found: list[list[tuple[str, Finding]]] = [[] for _ in traits]
+    if backdrop is None:
+        panel = Panel(timeline.to_matrix(values), days, timeline.grid.minutes, units.MEASURES[traits[0].unit])
+        view = long_view.look(timeline, days, week.by_hour(panel), traits)
+        found, backdrop = view.findings, view.backdrop
+    unexplained = np.where(backdrop.explained.reshape(len(values), -1)[:, timeline.wall_hours], np.nan, values)
+    group = _Group(timeline, days, unexplained, traits, change_by_year, backdrop)
     evidence: list[Evidence] = []
-    for stage in sorted({check.stage for check in RULES.values()}):
+    for stage in sorted({check.stage for check in RULES.values()} - {OVER_HISTORY}):
         if not evidence or group.changed:
             evidence = group.evidence()
         for name, check in RULES.items():
             for index, each in enumerate(evidence):
                 if check.stage == stage and each.measure in check.measures and name not in each.limits.skipped_rules:
                     for finding in list(check.rule(each)):
-                        found[index].append((name, finding))
+                        found[index].append((name, _weighed(finding, each)))
                         if finding.severity != NOTE:
                             group.values[index, finding.span], group.changed = np.nan, True
     return found
 
 
+def _weighed(finding: Finding, evidence: Evidence) -> Finding:
+    """With the vehicles at stake: all those that a rejected count should have had, or a suspect one's error."""
+    if evidence.measure != units.VOLUME or finding.severity == NOTE:
+        return finding
+    span = finding.span
+    counted, due = shared(evidence.values[span], evidence.usual[span] * np.nan_to_num(evidence.peers[span], nan=1))
+    if finding.severity == REJECTED:
+        return replace(finding, vehicles=float(np.nansum(due)))
+    return replace(finding, vehicles=float(np.copysign(np.nansum(np.abs(counted - due)), np.nansum(counted - due))))
+
+
 class _Group:
     def __init__(
-        self, timeline: Timeline, days: Days, values: Floats, traits: Sequence[Traits], change_by_year: Floats | None
+        self,
+        timeline: Timeline,
+        days: Days,
+        values: Floats,
+        traits: Sequence[Traits],
+        change_by_year: Floats | None,
+        backdrop: Backdrop,
     ) -> None:
         self.timeline, self.days, self.values, self.traits = timeline, days, values, traits
-        self.change_by_year = np.full((len(values), len(days)), np.nan) if change_by_year is None else change_by_year
+        self.change_by_year = backdrop.change_by_year if change_by_year is None else change_by_year
+        self.level, self.late_slots = backdrop.level[..., None], backdrop.late * 60 // timeline.grid.minutes
         self.changed = False
         alike = profile.likeness(days, days)
         np.fill_diagonal(alike, 0)
@@ -88,12 +131,15 @@ class _Group:
         return values
 
     def _profile(self, weights: Floats, values: Floats) -> Floats:
-        timeline, matrix = self.timeline, self.timeline.to_matrix(values)
+        """Learnt with the lasting faults undone, and given with them put back, so that new faults stand out."""
+        timeline = self.timeline
+        matrix = week.moved(timeline.to_matrix(values), self.late_slots) / self.level
         first = profile.weighted_days(weights, matrix)
         level = ratio(*(np.nansum(each, axis=2, keepdims=True) for each in shared(matrix, first)))
         odd = (level < ORDINARY_DAY[0]) | (level > ORDINARY_DAY[1]) | (matrix > 4 * first + 20)
         second = profile.weighted_days(weights, np.where(odd, np.nan, matrix)) if odd.any() else first
-        return timeline.from_matrix(profile.close_holes(otherwise(second, first)))
+        usual = profile.close_holes(otherwise(second, first)) * self.level
+        return timeline.from_matrix(week.moved(usual, -self.late_slots))
 
     def _ways(self, steady: Floats) -> dict[int, Floats]:
         """For the sensors of stations with two directions: both directions' totals."""

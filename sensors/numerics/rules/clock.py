@@ -47,4 +47,5 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
                 cells,
                 SUSPECT,
                 f"The day's pattern comes {shift} {way} for {duration(evidence.minutes(cells))}{evidence.company()}.",
+                shift_minutes=-hours * step * timeline.grid.minutes,
             )

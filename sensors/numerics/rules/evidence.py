@@ -12,6 +12,7 @@ from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Timeline
 
 NOTE, SUSPECT, REJECTED = "note", "suspect", "rejected"
+CROWD_HOURS = 3
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,12 @@ class Evidence:
         days = self.days
         return np.asarray((np.abs(days.holiday_offset) <= 3) | days.bridge | (days.event != ""))
 
+    def on_event(self, span: slice) -> bool:
+        """Whether it lies mostly on the days of a calendar event, whose crowds may leave after midnight."""
+        since = np.maximum(np.arange(span.start, span.stop) - CROWD_HOURS * cells_per_hour(self.timeline), 0)
+        event = self.days.event != ""
+        return bool((event[self.timeline.day_index[span]] | event[self.timeline.day_index[since]]).mean() > 0.5)
+
     def minutes(self, span: slice) -> int:
         return int((span.stop - span.start) * self.timeline.grid.minutes)
 
@@ -80,6 +87,9 @@ class Finding:
     span: slice
     severity: str
     reason: str
+    vehicles: float = 0  # how many it misstates; negative for a level that is too low
+    shift_minutes: int = 0  # to add to the readings' times, if that would put them right
+    factor: float = 1  # to multiply them by, likewise
 
 
 Rule = Callable[[Evidence], Iterable[Finding]]

@@ -4,24 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sensors.numerics import units
-from sensors.numerics.arrays import Floats, known, mean, median, quantile, ratio
+from sensors.numerics.arrays import Floats, known, mean, quantile, ratio
+from sensors.numerics.panel import Panel
 from sensors.numerics.rules.evidence import (
     NOTE,
+    REJECTED,
     SUSPECT,
     Evidence,
     Finding,
     closest,
-    daily,
     day_ratio,
     duration,
     hourly,
     shared,
     stretches,
 )
+from sensors.numerics.rules.lasting import History, on_slots, step
+from sensors.numerics.steady import week
+from sensors.numerics.steady.survey import survey
 
 HOURLY_SCATTER = 0.15  # of real traffic about its expected value, beyond counting noise
-BASELINE_DAYS, SHORTEST_DAYS, LONGEST_DAYS = 21, 5, 56
+BASELINE_DAYS = 21
+TRICKLE, TRICKLE_HOURS = 0.1, 6
+TRICKLE_VEHICLES = 10  # times as many must be lost as make plain zeros a fault
 EVENT_SHIFT, EVENT_HOURS = 0.25, 6
 
 
@@ -51,7 +56,7 @@ def level(evidence: Evidence) -> Iterator[Finding]:
     strays = np.abs(np.log(np.maximum(day_ratio(evidence.timeline, evidence.values, evidence.expected), 0.01)))
     scatter = float(np.exp(3 * quantile(strays, 0.8))) if known(strays).sum() >= BASELINE_DAYS else 1
     for limit in (min(limits.low_level, 1 / scatter), max(limits.high_level, scatter)):
-        for span, _ in _shifted_hours(evidence, evidence.values, evidence.expected, limit, limits.level_hours):
+        for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, limit, limits.level_hours):
             own = _share(evidence.values, evidence.usual, span)
             if np.log(max(own, 1e-9)) / np.log(limit) < 0.5:
                 continue  # It is the peers that moved.
@@ -61,57 +66,28 @@ def level(evidence: Evidence) -> Iterator[Finding]:
             special = evidence.special_days[evidence.timeline.day_index[span]].mean() > 0.5
             if together:
                 yield Finding(span, NOTE, f"{opening}, and its {closest(evidence.peer_count)} had {peers:.0%}.")
-            elif special and not known(evidence.peers[span]).any():
+            elif (special and not known(evidence.peers[span]).any()) or (own > 1 and evidence.on_event(span)):
                 yield Finding(span, NOTE, f"{opening}, around a holiday or an event.")
             else:
-                yield Finding(span, SUSPECT, f"{opening}{evidence.company()}.")
+                yield Finding(span, SUSPECT, f"{opening}{evidence.company()}.", factor=round(1 / max(share, 0.01), 2))
+
+
+def near_zero(evidence: Evidence) -> Iterator[Finding]:
+    """A trickle of some hours or days. The survey of the history finds the longer ones."""
+    for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, TRICKLE, TRICKLE_HOURS):
+        due = np.nansum(shared(evidence.values[span], evidence.expected[span])[1])
+        if due >= TRICKLE_VEHICLES * evidence.limits.dead_vehicles:
+            reason = f"{share:.1%} of the {due:,.0f} vehicles expected in {duration(evidence.minutes(span))}."
+            yield Finding(span, SUSPECT if evidence.on_event(span) else REJECTED, reason)
 
 
 def lasting(evidence: Evidence) -> Iterator[Finding]:
-    """A step from the level of the weeks before. It is suspect at first; if it stays, the road may have changed."""
-    limits, timeline = evidence.limits, evidence.timeline
-    own = np.log(np.maximum(day_ratio(timeline, evidence.values, evidence.steady), 0.01))
-    own[daily(timeline, evidence.steady) < 200] = np.nan
-    if not evidence.peer_count:
-        own[evidence.special_days | evidence.days.school_holiday] = np.nan
-    present = np.flatnonzero(known(own))
-    if len(present) < 7 + SHORTEST_DAYS:
-        return
-    own = own[present]
-    apart = own - np.nan_to_num(evidence.peers_by_day[present])
-    windows = np.lib.stride_tricks.sliding_window_view(
-        np.pad(apart, (BASELINE_DAYS, SHORTEST_DAYS), constant_values=np.nan), BASELINE_DAYS + SHORTEST_DAYS
-    )
-    before, after = median(windows[:-1, :BASELINE_DAYS]), median(windows[:-1, BASELINE_DAYS:])
-    low, high = np.log([limits.low_level, limits.high_level])
-    resume = 7
-    for start in np.flatnonzero((after - before <= low) | (after - before >= high)).tolist():
-        bound = low if after[start] < before[start] else high
-        moved = (apart[start : start + LONGEST_DAYS] - before[start]) / bound
-        if start < resume or moved[0] < 0.7 or (apart[start - 1] - before[start]) / bound >= 0.7:
-            continue
-        length = int(np.cumsum(np.clip(moved - 0.6, -0.6, 0.6)).argmax()) + 1
-        days = slice(start, start + length)
-        step = np.median(own[days]) - np.median(own[max(start - BASELINE_DAYS, 0) : start])
-        steady = (moved[:length] >= 0.6).mean() >= 0.9 and np.median(moved[:length]) >= 1
-        if (
-            length < SHORTEST_DAYS
-            or not steady
-            or not step / bound >= 0.8
-            or step / bound > 1.5 * np.median(moved[:length])
-        ):
-            continue
-        if (np.median(apart[days]) - np.median(apart[max(start - 4 * BASELINE_DAYS, 0) : start])) / bound < 0.8:
-            continue  # This is the way back from an earlier change.
-        resume = start + length + BASELINE_DAYS // 2
-        first, end = present[start], present[start + length - 1] + 1
-        span = evidence.day_cells(slice(first, end))
-        what = evidence.measure.replace("_", " ")
-        reason = f"{np.exp(step):.0%} of the earlier {what} for {duration(evidence.minutes(span))}{evidence.company()}."
-        settled = min(first + round(limits.settling_days), end) if evidence.measure == units.VOLUME else first
-        for part, severity in ((slice(first, settled), SUSPECT), (slice(settled, end), NOTE)):
-            if part.start < part.stop:
-                yield Finding(evidence.day_cells(part), severity, reason)
+    """The steps in one sensor's own readings. `screening` finds them against the network, through `lasting.step`."""
+    timeline = evidence.timeline
+    panel = Panel(timeline.to_matrix(evidence.values[None]), evidence.days, timeline.grid.minutes, evidence.measure)
+    found = survey(week.by_hour(panel), evidence.days, evidence.measure, [evidence.limits.lasting_share])
+    history = History(found, 0, evidence.traits, found.expected_hours()[0])
+    return (on_slots(finding, timeline.wall_hours) for finding in step(history))
 
 
 def event(evidence: Evidence) -> Iterator[Finding]:

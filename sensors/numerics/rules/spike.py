@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sensors.numerics.rules.evidence import REJECTED, SUSPECT, Evidence, Finding
+from sensors.numerics.rules.evidence import NOTE, REJECTED, SUSPECT, Evidence, Finding
 
 DEVIATIONS = 6  # of a Poisson count, so that a bus on a quiet street is no spike
 CERTAIN = 1.6  # times the threshold
@@ -23,5 +23,8 @@ def spike(evidence: Evidence) -> Iterator[Finding]:
         for start in np.flatnonzero(high & judged & ~np.isnan(beside)).tolist():
             severity = REJECTED if height[start] >= CERTAIN * factor * reference[start] and width == 1 else SUSPECT
             reason = f"{height[start]:,.0f} vehicles; those beside it and the usual reach only {reference[start]:,.0f}."
-            values[start : start + width] = np.nan
-            yield Finding(slice(start, start + width), severity, reason)
+            span = slice(start, start + width)
+            values[span] = np.nan
+            if evidence.on_event(span):
+                severity, reason = NOTE, f"{reason} The calendar has an event then."
+            yield Finding(span, severity, reason)

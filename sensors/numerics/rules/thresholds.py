@@ -23,3 +23,5 @@ class Thresholds:
     lopsided_share: float = _setting(0.6, "The largest share that one direction has of a month.", 0.5, 1)
     yearly_drift: float = _setting(0.2, "The largest change from the same month last year.", 0.01, 100)
     skipped_rules: tuple[str, ...] = ()
+    lasting_share: float = _setting(0.2, "The smallest change of level that is noted when it lasts.", 0.05, 0.95)
+    shortest_trip: float = _setting(0.3, "A travel time under this share of the free-flow time is a fault.", 0, 0.9)
