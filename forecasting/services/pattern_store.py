@@ -23,7 +23,7 @@ STATE_VERSION = 1
 
 def measured_days(sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
     timeline = sensor.grid.timeline(first, last)
-    values = timeline.to_matrix(series.load([sensor], timeline)[0].measured) * sensor.vehicles_per_unit
+    values = timeline.to_matrix(series.load([sensor], timeline)[0].usable) * sensor.vehicles_per_unit
     return values, networks.calendar_days(sensor.network, first, last)
 
 

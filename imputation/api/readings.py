@@ -24,6 +24,7 @@ class ReadingsQuery(PeriodQuery):
     )
     holidays = serializers.ChoiceField(["only", "exclude"], required=False)
     measured_only = serializers.BooleanField(default=False, help_text="Leave out every estimate.")
+    expected = serializers.BooleanField(default=False, help_text="Add the columns expected and surprise.")
 
 
 class ReadingSerializer(serializers.Serializer[Any]):
@@ -37,6 +38,10 @@ class ReadingSerializer(serializers.Serializer[Any]):
     raw = serializers.FloatField(allow_null=True, help_text="What was imported.")
     flag = serializers.CharField(allow_blank=True, help_text="The rule that made it suspect or rejected.")
     coverage = serializers.FloatField(help_text="The share of the period that was measured.")
+    expected = serializers.FloatField(required=False, allow_null=True, help_text="What it would normally have read.")
+    surprise = serializers.FloatField(
+        required=False, allow_null=True, help_text="The departure from that, in units of its usual scatter."
+    )
 
 
 class ReadingsView(TableView):
@@ -54,9 +59,19 @@ class ReadingsView(TableView):
         request.accepted_renderer, request.accepted_media_type = JSONRenderer(), JSONRenderer.media_type
         return imports.receive_live(request)
 
+    @property
+    def columns(self) -> list[str]:
+        wanted = ReadingsQuery.of(self.request)["expected"]
+        return [name for name in super().columns if wanted or name not in export.EXPECTED_COLUMNS]
+
     def parts(self, query: ReadingsQuery) -> Iterator[pa.Table]:
         holidays = {"only": True, "exclude": False}.get(query["holidays"])
         selection = export.Selection(
-            *query.period, query["interval"] or "", query["weekday"], holidays, query["measured_only"]
+            *query.period,
+            query["interval"] or "",
+            query["weekday"],
+            holidays,
+            query["measured_only"],
+            query["expected"],
         )
         return export.tables_of(query.sensors, selection)

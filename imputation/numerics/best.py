@@ -6,10 +6,12 @@ import numpy as np
 
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, otherwise, ratio
 from sensors.numerics.panel import Banded
-from sensors.numerics.series import Mark, Series
+from sensors.numerics.series import Mark, Series, Treatment
 
 MEASURED, IMPUTED, MISSING = range(3)
 STATUSES = ["measured", "imputed", "missing"]
+BAND_DEVIATIONS = 1.645
+FACTOR_DOUBT = 0.15  # of what scaling adds or removes: a lane's share of the traffic varies through the day
 
 
 @dataclass(frozen=True)
@@ -31,21 +33,30 @@ class Best:
     def of(cls, series: Series, estimate: Banded, method: Array, methods: list[str]) -> "Best":
         """`method` indexes `methods`, which starts with "". A measurement displaces any estimate."""
         filled = series.to_fill & known(estimate.value)
-        value = np.where(filled, estimate.value, np.where(series.rejected, np.nan, series.raw))
+        value = np.where(filled, estimate.value, np.where(series.rejected, np.nan, series.readings))
+        lower, upper = (np.where(filled, end, np.nan) for end in (estimate.lower, estimate.upper))
+        if series.factor is not None:
+            reach = np.where(series.scaled, _scaling_error(value, series.factor), np.nan)
+            lower, upper = otherwise(np.maximum(value - reach, 0), lower), otherwise(value + reach, upper)
         at_source = np.where(series.marks == Mark.ESTIMATED, len(methods), len(methods) + 1)
+        methods = [*methods, "source", "source_partial"]
+        method = np.where(filled, method, np.where(series.estimated_at_source, at_source, 0))
+        for treatment in np.unique(series.treatments[series.treatments > 0]).tolist():
+            method[(series.treatments == treatment) & known(series.usable)] = len(methods)
+            methods.append("+".join(str(each.name).lower() for each in Treatment(treatment)))
         measured = known(series.measured)
         return cls(
             series.timeline.instants,
             value,
-            np.where(filled, estimate.lower, np.nan),
-            np.where(filled, estimate.upper, np.nan),
+            lower,
+            upper,
             series.raw,
             measured.astype(float),
             np.where(measured, MEASURED, np.where(known(value), IMPUTED, MISSING)),
-            np.where(filled, method, np.where(series.estimated_at_source, at_source, 0)),
+            method,
             series.rule.astype(np.int64),
             series.expected,
-            [*methods, "source", "source_partial"],
+            methods,
             series.rule_names,
         )
 
@@ -85,12 +96,20 @@ class Best:
             combined(self.raw),
             total(self.coverage) / total(np.ones(len(periods))),
             status,
-            np.where(status == IMPUTED, method, 0),
+            np.where(status == MISSING, 0, method),
             flag,
             total(self.expected) > 0,
             methods,
             flags,
         )
+
+
+def _scaling_error(value: Floats, factor: Floats) -> Floats:
+    """Half of the 90% band: chance decides which vehicles were missed, and the factor is itself uncertain."""
+    added = np.abs(value * (1 - 1 / factor))
+    return np.asarray(
+        np.round(BAND_DEVIATIONS * np.sqrt(added * np.maximum(factor, 1) + (FACTOR_DOUBT * added) ** 2), 2)
+    )
 
 
 def _joined(codes: Ints, names: list[str], starts: Ints) -> tuple[Ints, list[str]]:

@@ -14,9 +14,10 @@ from sensors.numerics import units
 from sensors.numerics.panel import Banded
 from sensors.numerics.series import Series
 from sensors.numerics.timeline import Timeline, iso_stamps
-from sensors.services import networks, series, tables
+from sensors.services import expected, networks, series, tables
 
 COLUMNS = ["sensor", "timestamp", "value", "status", "method", "lower", "upper", "raw", "flag"]
+EXPECTED_COLUMNS = ["expected", "surprise"]
 INTERVALS = ["1h", "1d", "1mo"]
 DECIMALS = 2
 
@@ -29,6 +30,7 @@ class Selection:
     weekdays: Sequence[int] = ()  # Monday is 1
     holidays: bool | None = None  # only them, or only other days
     measured_only: bool = False
+    with_expected: bool = False
 
 
 def best(sensor: Sensor, timeline: Timeline, with_estimates: bool = True) -> Best:
@@ -53,9 +55,9 @@ def _with_estimates(sensor: Sensor, judged: Series, wanted: bool) -> Best:
 
 def timeline_of(sensor: Sensor, selection: Selection) -> Timeline | None:
     """The selected days on which the sensor was expected to report."""
-    if not (expected := sensor.expected_period):
+    if not (period := sensor.expected_period):
         return None
-    start, end = max(selection.start, expected[0]), min(selection.end, expected[1])
+    start, end = max(selection.start, period[0]), min(selection.end, period[1])
     if start >= end:
         return None
     first, last = sensor.network.days_of(start, end)
@@ -97,6 +99,12 @@ def table(sensor: Sensor, selection: Selection) -> pa.Table | None:
         "flag": tables.words(rows.flag, rows.flags),
         "coverage": tables.numbers(rows.coverage, 4),
     }
+    if selection.with_expected:
+        normally, cells = (
+            expected.along(sensor, timeline, selection.interval),
+            np.searchsorted(timeline.instants, rows.instants),
+        )
+        columns |= {name: tables.numbers(getattr(normally, name)[cells], 3) for name in EXPECTED_COLUMNS}
     result = pa.table(columns)
     return result.filter(rows.status == MEASURED) if selection.measured_only and not selection.interval else result
 

@@ -94,7 +94,7 @@ def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str,
             if sensor.pk in days:
                 span = timeline.day_span(max(window[0], days[sensor.pk][0]), min(window[1], days[sensor.pk][1]))
                 wanted[index, span] = judged[index].to_fill[span]
-        panel = group.panel(timeline, [each.measured for each in judged])
+        panel = group.panel(timeline, [each.usable for each in judged])
         task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, options.get("seed", 0), options)
         filled = _fill_with_memory(group, task, method)
         for row, windows in task.reports.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from imputation.services import volumes
+from imputation.services import cautions, volumes
 from imputation.services.volumes import Subject, Year
 from sensors.models import Network, Sensor
 from sensors.numerics import annual
@@ -59,10 +59,23 @@ def _basis(year: Year) -> str:
     return "with estimates" if year.with_estimates else "measured"
 
 
+def _reason(year: Year, figure: annual.Figure) -> str:
+    warnings = cautions.of_year(year.subject.sensors, year.year, figure.value) if figure.value is not None else ""
+    return f"{figure.reason} {warnings}".strip()
+
+
 def aadt(year: Year, method: str) -> Row:
     figure = annual.aadt(year.hours, year.days, method)
     label = method + "+estimates" * year.with_estimates
-    row = (year.subject.code, year.year, label, _round(figure.value), year.coverage, figure.reason, figure.days_used)
+    row = (
+        year.subject.code,
+        year.year,
+        label,
+        _round(figure.value),
+        year.coverage,
+        _reason(year, figure),
+        figure.days_used,
+    )
     return dict(zip(AADT, row, strict=True))
 
 
@@ -70,7 +83,7 @@ def yearly(year: Year, before: Year | None = None) -> Row:
     hours, days = year.hours, year.days
     figure, weekdays = annual.aadt(hours, days), year.subject.network.weekdays_at_work
     row: Row = dict.fromkeys(YEARLY) | {"sensor": year.subject.code, "year": year.year, "basis": _basis(year)}
-    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": figure.reason}
+    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": _reason(year, figure)}
     row["aawdt"] = _round(annual.aadt(hours, days, weekdays=weekdays).value)
     working = mean(hours[np.isin(days.weekday, weekdays) & (days.holiday == 0)], axis=0)
     if known(working).all():

@@ -21,6 +21,7 @@ Counted = inline_serializer("Decided", {"flags": serializers.IntegerField()})
 class FlagsQuery(PeriodQuery):
     severity = serializers.ChoiceField(Flag.Severity.values, required=False)
     rule = serializers.CharField(required=False)
+    problem = serializers.IntegerField(required=False, min_value=1, max_value=2**62)
 
 
 class FlagSerializer(serializers.Serializer[Any]):
@@ -31,9 +32,12 @@ class FlagSerializer(serializers.Serializer[Any]):
     rule = serializers.CharField()
     severity = serializers.ChoiceField(Flag.Severity.values)
     reason = serializers.CharField()
-    decision = serializers.CharField(allow_blank=True, help_text="accepted, rejected, or empty.")
+    decision = serializers.CharField(allow_blank=True, help_text=f"{', '.join(Flag.Decision.values)}, or empty.")
     decided_by = serializers.CharField(allow_null=True)
     decided_at = serializers.DateTimeField(allow_null=True)
+    problem = serializers.IntegerField(allow_null=True, help_text="Shared by the flags of one real-world problem.")
+    shift_minutes = serializers.IntegerField(help_text="Proposed, or applied if the decision is shifted.")
+    factor = serializers.FloatField(help_text="Proposed, or applied if the decision is scaled.")
 
 
 class FlagsView(TableView):
@@ -45,15 +49,22 @@ class FlagsView(TableView):
 
     def parts(self, query: FlagsQuery) -> Iterator[pa.Table]:
         return flag_rows.flags(
-            query.sensors, *query.period, **{name: query[name] for name in ("severity", "rule") if query[name]}
+            query.sensors,
+            *query.period,
+            **{name: query[name] for name in ("severity", "rule", "problem") if query[name]},
         )
 
 
-class RangeReviewSerializer(PeriodQuery):
+class CorrectionSerializer(serializers.Serializer[Any]):
+    minutes = serializers.IntegerField(required=False, help_text="For shift: added to the readings' times.")
+    factor = serializers.FloatField(required=False, help_text="For scale: what the readings are multiplied by.")
+
+
+class RangeReviewSerializer(PeriodQuery, CorrectionSerializer):
     sensor = serializers.ListField(child=serializers.CharField(), min_length=1)
     start = serializers.CharField()
     end = serializers.CharField()
-    verdict = serializers.ChoiceField(list(review.DECISIONS))
+    verdict = serializers.ChoiceField([*review.DECISIONS, review.WITHDRAW])
     reason = serializers.CharField(default="", allow_blank=True, max_length=1000)
 
 
@@ -61,7 +72,7 @@ class FlagReviewSerializer(serializers.Serializer[Any]):
     flags = serializers.ListField(
         child=serializers.IntegerField(min_value=1, max_value=2**62), min_length=1, max_length=10_000
     )
-    verdict = serializers.ChoiceField([review.ACCEPT, review.REJECT, review.WITHDRAW])
+    verdict = serializers.ChoiceField([review.ACCEPT, review.REJECT, review.WITHDRAW, review.LASTING, review.TEMPORARY])
 
 
 class RangeReviewView(APIView):
@@ -69,16 +80,16 @@ class RangeReviewView(APIView):
 
     @extend_schema(request=RangeReviewSerializer, responses=Counted)
     def post(self, request: Request) -> Response:
-        """Accept or reject the readings in a period, or mark them as suspect."""
+        """Say what happened in a period, correct its readings, or withdraw the decisions that touch it."""
         asked = RangeReviewSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
-        return Response(
-            {
-                "flags": len(
-                    review.judge_range(asked.sensors, *asked.period, asked["verdict"], asked["reason"], request.user.pk)
-                )
-            }
+        if asked["verdict"] == review.WITHDRAW:
+            return Response({"flags": review.withdraw_range(asked.sensors, *asked.period, request.user.pk)})
+        correction = asked["minutes"], asked["factor"]
+        flags = review.judge_range(
+            asked.sensors, *asked.period, asked["verdict"], asked["reason"], request.user.pk, *correction
         )
+        return Response({"flags": len(flags)})
 
 
 class FlagReviewView(APIView):
@@ -86,7 +97,7 @@ class FlagReviewView(APIView):
 
     @extend_schema(request=FlagReviewSerializer, responses=Counted)
     def post(self, request: Request) -> Response:
-        """Accept or reject the readings under these flags, or withdraw the decisions on them."""
+        """Rule on the readings under these flags, or withdraw the decisions on them."""
         asked = FlagReviewSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         return Response(

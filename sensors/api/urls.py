@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from sensors.api import evaluations, flags, imports, jobs, places, quality
+from sensors.api import evaluations, flags, imports, jobs, places, problems, quality
 
 router = SimpleRouter()
 router.register("networks", places.NetworkViewSet)
@@ -17,6 +17,8 @@ urlpatterns = [
     path("flags/", flags.FlagsView.as_view()),
     path("flags/review/", flags.FlagReviewView.as_view()),
     path("flags/review-range/", flags.RangeReviewView.as_view()),
+    path("problems/", problems.ProblemsView.as_view()),
+    path("problems/review/", problems.ProblemReviewView.as_view()),
     path("quality/", quality.QualityView.as_view()),
     path("quality/coverage/", quality.CoverageView.as_view()),
     path("quality/gap-lengths/", quality.GapLengthsView.as_view()),

@@ -2,12 +2,15 @@ from sensors.models.evaluations import Evaluation
 from sensors.models.imports import Import, ImportChange, SavedMapping
 from sensors.models.jobs import Job
 from sensors.models.networks import CalendarDay, Network, Sensor, Station
-from sensors.models.quality import Coverage, Flag, Gap
+from sensors.models.problems import Decision, Problem
+from sensors.models.quality import Baseline, Coverage, Flag, Gap
 from sensors.models.readings import Readings, Stale, Step
 
 __all__ = [
+    "Baseline",
     "CalendarDay",
     "Coverage",
+    "Decision",
     "Evaluation",
     "Flag",
     "Gap",
@@ -15,6 +18,7 @@ __all__ = [
     "ImportChange",
     "Job",
     "Network",
+    "Problem",
     "Readings",
     "SavedMapping",
     "Sensor",

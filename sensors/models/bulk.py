@@ -60,6 +60,12 @@ class Lock(IntEnum):
 
     JOB = 1
     NETWORK = 2
+    PROBLEMS = 3
+
+
+def lock_until_commit(kind: Lock, key: int) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [int(kind), key % 2**31])
 
 
 @contextmanager

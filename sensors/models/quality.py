@@ -4,6 +4,8 @@ from typing import Self, TypeVar
 from django.conf import settings
 from django.db import models
 
+from sensors.models import problems
+from sensors.models.fields import SeriesField
 from sensors.models.networks import Sensor
 from sensors.models.readings import SensorDay
 
@@ -26,9 +28,7 @@ class Flag(models.Model):
         SUSPECT = "suspect"
         REJECTED = "rejected"
 
-    class Decision(models.TextChoices):
-        ACCEPTED = "accepted", "Readings accepted"
-        REJECTED = "rejected", "Readings rejected"
+    Decision = problems.Decision
 
     sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="flags")
     start = models.DateTimeField()
@@ -39,6 +39,11 @@ class Flag(models.Model):
     decision = models.CharField(max_length=16, choices=Decision, blank=True)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
     decided_at = models.DateTimeField(null=True, blank=True)
+    problem = models.ForeignKey(problems.Problem, models.SET_NULL, null=True, blank=True, related_name="flags")
+    vehicles = models.FloatField(default=0, help_text="How many it misstates; negative for a level that is too low.")
+    shift_minutes = models.IntegerField(default=0, help_text="Proposed, or applied if the decision is to shift.")
+    factor = models.FloatField(default=1, help_text="Proposed, or applied if the decision is to scale.")
+    inherited = models.BooleanField(default=False, help_text="It came after the decision on its problem, and took it.")
 
     objects = PeriodQuerySet["Flag"].as_manager()
 
@@ -49,6 +54,11 @@ class Flag(models.Model):
 
     def __str__(self) -> str:
         return f"{self.rule} on {self.sensor}"
+
+    @property
+    def is_frozen(self) -> bool:
+        """A manager has ruled on this very flag, so the rules may no longer change it."""
+        return bool(self.decided_at) and not self.inherited
 
 
 class Gap(models.Model):
@@ -85,3 +95,16 @@ class Coverage(SensorDay):
     suspect = models.SmallIntegerField()
     rejected = models.SmallIntegerField()
     estimated_at_source = models.SmallIntegerField()
+
+
+class Baseline(models.Model):
+    """A sensor's levels by day, as natural logarithms, from the last survey of its history."""
+
+    sensor = models.OneToOneField(Sensor, models.CASCADE, primary_key=True, related_name="+")
+    first_day = models.DateField()
+    normal = SeriesField(help_text="What the network, the season and the road's own lasting state give.")
+    departure = SeriesField(help_text="How far a fault or a disruption took the sensor from that.")
+    zone_late = SeriesField(help_text="Hours by which a feed that ignores daylight saving time is late.")
+
+    def __str__(self) -> str:
+        return f"Baseline of {self.sensor}"

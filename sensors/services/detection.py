@@ -4,73 +4,116 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from sensors.models import Flag
-from sensors.numerics import screening
-from sensors.numerics.arrays import Floats, mean, ratio
-from sensors.numerics.rules.evidence import Traits
+from sensors.models import Decision, Flag, Sensor
+from sensors.numerics import long_view, screening
+from sensors.numerics.arrays import Floats
+from sensors.numerics.long_view import LongView
+from sensors.numerics.rules import LASTING_RULES
+from sensors.numerics.rules.evidence import Finding, Traits
+from sensors.numerics.steady import week
 from sensors.numerics.timeline import Timeline
-from sensors.services import periods, readings, series
+from sensors.services import decisions, periods, series
 from sensors.services.groups import Group
 
 CONTEXT_DAYS = 84
 WINDOW_DAYS = 550
 YEAR = timedelta(weeks=52)
+HISTORY_DAYS = 3 * 366  # on each side of the days in question: enough to tell a season from a change
+
+
+def look_over(group: Group, first: date, last: date, as_of: datetime | None = None) -> LongView:
+    """The long view of the years around these days. With `as_of`, of those before them, as they were known then."""
+    timeline = group.around(first, last, HISTORY_DAYS)
+    if as_of:
+        timeline = group.grid.timeline(min(first, max(last - timedelta(HISTORY_DAYS), timeline.first)), last)
+    # A year at a time, so that only the hourly means of the whole are ever in memory.
+    years = (group.grid.timeline(*days) for days in periods.windows(timeline.first, timeline.last, 366))
+    hours = [week.by_hour(group.panel(year, _unjudged(group, year, as_of))) for year in years]
+    return long_view.look(timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group))
+
+
+def lasting_flags(group: Group, view: LongView) -> dict[int, list[Flag]]:
+    """By sensor id."""
+    return {
+        sensor.pk: [_flag(sensor, rule, finding, view.timeline.period(finding.span)) for rule, finding in findings]
+        for sensor, findings in zip(group.sensors, view.findings, strict=True)
+    }
 
 
 def detect(group: Group, first: date, last: date, as_of: datetime | None = None) -> dict[int, list[Flag]]:
     """By sensor id, whole, though they reach outside these days. With `as_of`, as they were judged then."""
+    return all_flags(group, look_over(group, first, last, as_of), first, last, as_of)
+
+
+def all_flags(
+    group: Group, view: LongView, first: date, last: date, as_of: datetime | None = None
+) -> dict[int, list[Flag]]:
+    start, end = group.network.period_of(first, last)
+    lasting, passing = lasting_flags(group, view), passing_flags(group, view, first, last, as_of)
+    return {pk: [f for f in lasting[pk] if f.start < end and f.end > start] + passing[pk] for pk in passing}
+
+
+def passing_flags(
+    group: Group, view: LongView, first: date, last: date, as_of: datetime | None = None
+) -> dict[int, list[Flag]]:
+    """By sensor id: what the other rules find on these days, which the view holds, against its backdrop."""
     flags: dict[int, list[Flag]] = {sensor.pk: [] for sensor in group.sensors}
-    traits = [Traits(s.unit, s.station_id, s.direction, s.lane, s.limits) for s in group.sensors]
     for start, end in periods.windows(first, last, WINDOW_DAYS):
-        timeline = group.around(start, end, CONTEXT_DAYS)
-        if as_of:
-            timeline = group.grid.timeline(timeline.first, min(timeline.last, last))
-        values = _unjudged(group, timeline)
-        if as_of:
-            values[:, timeline.instants + group.grid.seconds > as_of.timestamp()] = np.nan
-        # Months are compared with last year's, so that year is read only when one is being judged.
-        month_ends = (end + timedelta(1)).replace(day=1) > start
-        change = _change_by_year(group, timeline, values) if month_ends else None
-        found = screening.screen(timeline, group.days(timeline), values, traits, change)
+        around = group.around(start, end, CONTEXT_DAYS)
+        timeline = group.grid.timeline(max(around.first, view.timeline.first), min(around.last, view.timeline.last))
+        offset = (timeline.first - view.timeline.first).days
+        backdrop = view.backdrop.on_days(slice(offset, offset + timeline.day_count))
+        values = group.in_vehicles(np.array(_unjudged(group, timeline, as_of)))
+        found = screening.screen(timeline, group.days(timeline), values, _traits(group), None, backdrop)
         window = timeline.day_span(start, end)
         low, high = window.start if start > first else 0, window.stop if end < last else len(timeline)
         for sensor, findings in zip(group.sensors, found, strict=True):
             for rule, finding in findings:
                 if finding.span.start < window.stop and finding.span.stop > window.start:
-                    begin, stop = timeline.period(slice(max(finding.span.start, low), min(finding.span.stop, high)))
-                    flag = Flag(
-                        sensor=sensor,
-                        rule=rule,
-                        severity=finding.severity,
-                        reason=finding.reason,
-                        start=begin,
-                        end=stop,
-                    )
+                    inside = slice(max(finding.span.start, low), min(finding.span.stop, high))
+                    flag = _flag(sensor, rule, finding, timeline.period(inside))
+                    flag.vehicles *= (inside.stop - inside.start) / (finding.span.stop - finding.span.start)
                     _add(flags[sensor.pk], flag, cut=finding.span.start < low)
     return flags
 
 
-def _unjudged(group: Group, timeline: Timeline) -> Floats:
-    """The readings, less what the source or a manager has ruled out."""
-    raw, marks = readings.load(group.sensors, timeline)
-    flags = series.flags_on(group.sensors, timeline, decided=True)
-    judged = (series.judged(s, timeline, raw[i], marks[i], flags[s.pk]) for i, s in enumerate(group.sensors))
-    return group.in_vehicles(np.array([each.measured for each in judged]))
+def _traits(group: Group) -> list[Traits]:
+    return [Traits(s.unit, s.station_id, s.direction, s.lane, s.limits) for s in group.sensors]
 
 
-def _change_by_year(group: Group, timeline: Timeline, values: Floats) -> Floats | None:
-    if timeline.last - YEAR < group.first_day:
-        return None
-    earlier = group.grid.timeline(timeline.first - YEAR, timeline.last - YEAR)
-    now, then = timeline.to_matrix(values), earlier.to_matrix(_unjudged(group, earlier))
-    change = ratio(mean(now + 0 * then, axis=2), mean(then + 0 * now, axis=2))
-    return np.log(np.where(change > 0, change, np.nan))
+def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
+    return Flag(
+        sensor=sensor,
+        rule=rule,
+        severity=finding.severity,
+        reason=finding.reason,
+        start=period[0],
+        end=period[1],
+        vehicles=round(finding.vehicles),
+        shift_minutes=finding.shift_minutes,
+        factor=finding.factor,
+    )
+
+
+def _unjudged(group: Group, timeline: Timeline, as_of: datetime | None) -> list[Floats]:
+    """The readings, less what the source or a manager has ruled out.
+
+    A decision on a problem that may still grow is left out, or the rules would lose sight of it.
+    """
+
+    def is_final(flag: Flag) -> bool:
+        settled = flag.decision in (Decision.ACCEPTED, Decision.REJECTED) and not flag.inherited
+        return flag.rule == decisions.MANUAL or (settled and flag.rule not in LASTING_RULES)
+
+    decided = series.flags_on(group.sensors, timeline, decided=True)
+    flags = {pk: [flag for flag in some if is_final(flag)] for pk, some in decided.items()}
+    return [each.usable for each in series.under(flags, group.sensors, timeline, as_of)]
 
 
 def _add(flags: list[Flag], new: Flag, cut: bool) -> None:
     """A finding that a window's edge cut in two becomes one flag again."""
     for flag in flags if cut else []:
         if (flag.end, flag.rule, flag.severity) == (new.start, new.rule, new.severity):
-            flag.end = new.end
+            flag.end, flag.vehicles = new.end, flag.vehicles + new.vehicles
             return
     flags.append(new)

@@ -9,7 +9,10 @@ import pyarrow as pa
 from sensors.models import Flag, Gap, Sensor
 from sensors.services import tables
 
-FLAG_COLUMNS = ["id", "sensor", "start", "end", "rule", "severity", "reason", "decision", "decided_by", "decided_at"]
+FLAG_COLUMNS = [
+    *("id", "sensor", "start", "end", "rule", "severity", "reason", "decision", "decided_by", "decided_at"),
+    *("problem", "shift_minutes", "factor"),
+]
 GAP_COLUMNS = ["sensor", "start", "end", "minutes", "cause"]
 
 
@@ -27,7 +30,7 @@ def flag_row(sensor: Sensor, flag: Flag) -> dict[str, Any]:
         "decided_by": flag.decided_by and flag.decided_by.username,
         "decided_at": flag.decided_at and flag.decided_at.isoformat(),
     }
-    row = vars(flag) | _common(sensor, flag) | decided
+    row = vars(flag) | _common(sensor, flag) | decided | {"problem": flag.problem_id}
     return {name: row[name] for name in FLAG_COLUMNS}
 
 

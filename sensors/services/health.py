@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db.models import F, QuerySet
 
 from sensors.models import Flag, Network, Sensor
+from sensors.services import decisions
 from sensors.services.quality_report import SILENT_AFTER
 
 FAULTY_WITHIN = timedelta(7)
@@ -21,5 +22,6 @@ def silent() -> QuerySet[Sensor]:
 def faults(network: Network) -> dict[int, Flag]:
     """By sensor id, the latest fault of the network's last week that no manager has cleared."""
     recent = Flag.objects.filter(sensor__network=network, end__gt=F("sensor__network__data_until") - FAULTY_WITHIN)
-    standing = recent.exclude(severity=Flag.Severity.NOTE, decision="").exclude(decision=Flag.Decision.ACCEPTED)
+    cleared = [Flag.Decision.ACCEPTED, *decisions.REAL]
+    standing = recent.exclude(severity=Flag.Severity.NOTE, decision="", vehicles=0).exclude(decision__in=cleared)
     return {flag.sensor_id: flag for flag in standing.select_related("sensor__network").order_by("end")}

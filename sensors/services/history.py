@@ -2,10 +2,8 @@
 
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from sensors.numerics.panel import Panel
-from sensors.services import detection, readings, series
+from sensors.services import decisions, detection, series
 from sensors.services.groups import Group
 
 
@@ -14,16 +12,11 @@ def known_at(group: Group, origin: datetime, days: int) -> Panel:
     network = group.network
     last = network.day_of(origin)
     timeline = group.grid.timeline(min(last, max(group.first_day, last - timedelta(days))), last)
-    raw, marks = readings.load(group.sensors, timeline)
-    raw[:, timeline.instants + group.grid.seconds > origin.timestamp()] = np.nan
     flags = series.flags_on(group.sensors, timeline)
     if network.data_until and origin < network.data_until:
         # The stored flags were set with hindsight. A manager's word on earlier readings still stands.
-        then = (
-            detection.detect(group, timeline.first, network.day_of(origin - timedelta(seconds=1)), origin)
-            if timeline.first < last
-            else {}
-        )
-        flags = {s.pk: [f for f in flags[s.pk] if f.decided_at] + then.get(s.pk, []) for s in group.sensors}
-    judged = (series.judged(s, timeline, raw[i], marks[i], flags[s.pk]) for i, s in enumerate(group.sensors))
-    return group.panel(timeline, [each.measured for each in judged])
+        until = network.day_of(origin - timedelta(seconds=1))
+        then = detection.detect(group, timeline.first, until, origin) if timeline.first < last else {}
+        decided = {sensor.pk: [flag for flag in flags[sensor.pk] if flag.decided_at] for sensor in group.sensors}
+        flags = {pk: some + decisions.unanswered(then.get(pk, []), some) for pk, some in decided.items()}
+    return group.panel(timeline, [each.usable for each in series.under(flags, group.sensors, timeline, origin)])

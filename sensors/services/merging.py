@@ -1,5 +1,6 @@
 """Adds one file's series to what is stored, inside an import's transaction."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -9,15 +10,17 @@ import numpy as np
 from sensors.importing.extract import SeriesName
 from sensors.importing.report import Report
 from sensors.importing.resolve import Incoming, Resolver
-from sensors.models import Import, ImportChange, Sensor, Station, Step
+from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Station, Step
 from sensors.models.bulk import copy_rows, update_rows
 from sensors.numerics.arrays import Array, Codes, Floats, known
 from sensors.numerics.changes import REPEATED, WRITTEN, Change
 from sensors.numerics.series import Mark
 from sensors.numerics.timeline import Timeline, iso_stamps, moment
 from sensors.services import readings, stale
+from sensors.words import counted
 
 PREVIEW_ROWS = 10
+OVERRULING = (Decision.REJECTED, Decision.SHIFTED, Decision.SCALED)
 
 
 class Merger:
@@ -95,8 +98,23 @@ class Merger:
             )
             self.report.sensors.add(sensor.code)
         stale.mark([Step.QUALITY], readings.store(edits))
+        self._tell_of_decisions([edit for edit in edits if edit.over_old_rows])
         copy_rows(ImportChange, ["source", "sensor", "first_day", "last_day", "cells"], changes)
         update_rows(list(arrivals), ["data_from", "data_until"])
+
+    def _tell_of_decisions(self, edits: list[readings.Edit]) -> None:
+        """Only a manager withdraws a manager's decision, so new readings under one must not pass unremarked."""
+        by_sensor = {edit.sensor.pk: edit for edit in edits}
+        for flag in Flag.objects.filter(sensor__in=by_sensor, decision__in=OVERRULING, inherited=False):
+            edit = by_sensor[flag.sensor_id]
+            if count := int(edit.changed[edit.timeline.span(flag.start, flag.end)].sum()):
+                start, end = (time.astimezone(self.network.zone).isoformat() for time in (flag.start, flag.end))
+                words = ["--network", self.network.name, "--sensor", edit.sensor.code, "--start", start, "--end", end]
+                self.report.note(
+                    f"{edit.sensor.code}: a manager's decision still covers {counted(count, 'new reading')}, which "
+                    f"will be {flag.decision} too. If they are right as they are, withdraw it: "
+                    f"trafficsite review withdraw {shlex.join(words)}"
+                )
 
     def _stored(self, arrivals: dict[Sensor, Incoming]) -> Iterator[tuple[Sensor, Timeline, Floats, Codes]]:
         """What each sensor already has on the days that its readings span."""

@@ -8,7 +8,7 @@ from django.db.models import F, Sum
 
 from sensors.models import Coverage, Flag, Sensor
 from sensors.numerics.rules import RULES
-from sensors.services import gap_statistics
+from sensors.services import decisions, gap_statistics
 
 RECENT = timedelta(14)
 RECENT_WEIGHT = 0.7  # what is wrong now matters more to a repair crew than what was
@@ -77,7 +77,7 @@ def by_sensor(sensors: Sequence[Sensor], start: datetime, end: datetime) -> list
 def _main_faults(sensors: Sequence[Sensor], start: datetime, end: datetime) -> dict[int, str]:
     """By sensor id, the rule whose flags last longest."""
     flags = Flag.objects.overlapping(start, end).filter(sensor__in=sensors, rule__in=RULES)
-    faults = flags.exclude(severity=Flag.Severity.NOTE).exclude(decision=Flag.Decision.ACCEPTED)
+    faults = flags.exclude(severity=Flag.Severity.NOTE).exclude(decision__in=[Flag.Decision.ACCEPTED, *decisions.REAL])
     totals = faults.values_list("sensor_id", "rule").annotate(length=Sum(F("end") - F("start"))).order_by("length")
     return {sensor: rule for sensor, rule, _ in totals}
 

@@ -13,7 +13,7 @@ from sensors.models.bulk import update_rows
 from sensors.numerics.arrays import known
 from sensors.numerics.changes import WRITTEN, Change
 from sensors.numerics.timeline import moment
-from sensors.services import readings, stale
+from sensors.services import problem_summary, problems, readings, stale
 from sensors.services.progress import SILENT, Progress
 
 
@@ -26,6 +26,7 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
     """Readings that a later import also gave stay, and from now on belong to that import."""
     if not (network := Network.objects.select_for_update(no_key=True, of=["self"]).filter(imports=number).first()):
         raise InputError(f"There is no import {number}.")
+    problems.take_turn(network)
     record = Import.objects.get(pk=number)
     counts = {"removed": 0, "restored": 0, "kept_for_later_imports": 0}
     if record.undone_at:
@@ -37,8 +38,10 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
     record.changes.all().delete()
     record.undone_at = timezone.now()
     record.save(update_fields=["undone_at"])
+    shared = set(network.problems.filter(sensor=None, flags__sensor__in=sensors).values_list("pk", flat=True))
     for sensor in sensors.values():
         _shrink(sensor)
+    problem_summary.refresh(shared)
     _wind_back(network)
     return counts
 

@@ -14,13 +14,17 @@ class Command(DataCommand):
         self.add_period_options(parser)
         parser.add_argument("--interval", default="", choices=export.INTERVALS, help="Totals by hour, day or month.")
         parser.add_argument("--coverage", action="store_true", help="Add a column with the share that was measured.")
+        parser.add_argument(
+            "--expected", action="store_true", help="Add what would normally have been read, and the surprise."
+        )
         self.add_output_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         network = networks.named(options["network"])
         sensors = networks.sensors_of(network, options["sensor"])
-        selection = export.Selection(*periods.period(network, options["start"], options["end"]), options["interval"])
+        period = periods.period(network, options["start"], options["end"])
+        selection = export.Selection(*period, options["interval"], with_expected=options["expected"])
         with progress_bar() as progress:
             filling.refresh(sensors, progress)
-        columns = export.COLUMNS + ["coverage"] * options["coverage"]
+        columns = export.COLUMNS + ["coverage"] * options["coverage"] + export.EXPECTED_COLUMNS * options["expected"]
         self.write_tables(columns, export.tables_of(sensors, selection), options["output"])

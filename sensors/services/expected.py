@@ -1,0 +1,77 @@
+"""What a sensor would normally have read, and how surprising its readings are."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from sensors.models import Sensor
+from sensors.numerics import expectation, units
+from sensors.numerics.arrays import Floats, Ints, known, ratio
+from sensors.numerics.calendar import Days
+from sensors.numerics.series import Series, Standing
+from sensors.numerics.steady import week
+from sensors.numerics.timeline import Timeline
+from sensors.services import baselines, networks, series
+
+LEAST_LEVEL = np.log(0.1)  # a trickle says nothing of the normal, even if it is accepted
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """Along a timeline, or its hours, days or months, in the units of the export."""
+
+    expected: Floats
+    surprise: Floats
+
+
+def along(sensor: Sensor, timeline: Timeline, interval: str = "") -> Expectation:
+    """For each interval. With an `interval` such as "1d", each carries the figures of the period that it is in.
+
+    Each calendar year is worked out apart, so that a figure does not depend on the range that was asked for.
+    """
+    found = np.full((2, len(timeline)), np.nan)
+    for year in range(timeline.first.year, timeline.last.year + 1):
+        shared = max(timeline.first, date(year, 1, 1)), min(timeline.last, date(year, 12, 31))
+        context = _context(sensor, year, *shared)
+        (judged,) = series.load([sensor], context)
+        days = networks.calendar_days(sensor.network, context.first, context.last)
+        due, ordinary = _normally(sensor, judged, days)
+        if interval:
+            due, surprise = _by_period(sensor, judged.readings, due, ordinary, context.period_starts(interval))
+        else:
+            scatter = expectation.scatter(context.to_matrix(expectation.departures(ordinary, due)), days)
+            surprise = expectation.departures(judged.readings, due) / context.from_matrix(scatter)
+        found[:, timeline.day_span(*shared)] = np.array([due, surprise])[:, context.day_span(*shared)]
+    return Expectation(*found)
+
+
+def _context(sensor: Sensor, year: int, first: date, last: date) -> Timeline:
+    """Half a year on each side of the year, as far as there are data."""
+    assert sensor.data_from and sensor.network.last_day
+    begun = max(sensor.network.day_of(sensor.data_from), date(year - 1, 7, 1))
+    return sensor.grid.timeline(min(first, begun), max(last, min(sensor.network.last_day, date(year + 1, 6, 30))))
+
+
+def _normally(sensor: Sensor, judged: Series, days: Days) -> tuple[Floats, Floats]:
+    """The expected values, and the sound readings with any lasting departure taken out."""
+    timeline, levels = judged.timeline, baselines.load([sensor], judged.timeline)
+    departure, late = levels.departure[0], levels.zone_late * 60 // sensor.interval
+    sound = timeline.to_matrix(np.where(judged.standing == Standing.SOUND, judged.usable, np.nan))
+    sound[departure < LEAST_LEVEL] = np.nan
+    straight = week.moved(sound[None], late)[0]
+    due = week.moved(expectation.expected(straight, days, levels.normal[0], departure)[None], -late)[0]
+    return timeline.from_matrix(due), timeline.from_matrix(sound / np.exp(departure)[:, None])
+
+
+def _by_period(sensor: Sensor, readings: Floats, due: Floats, ordinary: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """Totals of vehicles, or means. A period is judged on the intervals that have a reading."""
+    _, period = np.unique(starts, return_inverse=True)
+    total: Floats = np.bincount(period, due).astype(float)
+    total = total * sensor.vehicles_per_unit if sensor.measure == units.VOLUME else total / np.bincount(period)
+
+    def departures(values: Floats) -> Floats:
+        counted, matched = (np.bincount(period, np.where(known(values + due), each, 0)) for each in (values, due))
+        return expectation.departures(total * ratio(counted, matched), total)
+
+    return total[period], (departures(readings) / expectation.overall_scatter(departures(ordinary)))[period]

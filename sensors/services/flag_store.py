@@ -1,0 +1,69 @@
+"""Brings a sensor's stored flags in line with those just found. A flag that only grows keeps its number."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sensors.models import Flag
+from sensors.models.bulk import update_rows
+
+FOUND_FIELDS = ["start", "end", "reason", "vehicles"]
+PROPOSAL_FIELDS = ["shift_minutes", "factor"]
+
+
+@dataclass
+class Revision:
+    new: list[Flag] = field(default_factory=list)
+    gone: list[Flag] = field(default_factory=list)
+    altered: list[tuple[Flag, Flag]] = field(default_factory=list)  # each stored flag, with what it is to become
+
+    def __add__(self, other: "Revision") -> "Revision":
+        return Revision(self.new + other.new, self.gone + other.gone, self.altered + other.altered)
+
+    def moved_periods(self) -> Iterator[tuple[str, datetime, datetime]]:
+        """Where a rule's flags come or go, with the rule."""
+        yield from ((flag.rule, flag.start, flag.end) for flag in self.new + self.gone)
+        for old, new in self.altered:
+            for edges in ((old.start, new.start), (old.end, new.end)):
+                if edges[0] != edges[1]:
+                    yield old.rule, min(edges), max(edges)
+
+    def save(self) -> set[int]:
+        """Returns the problems whose flags changed."""
+        Flag.objects.filter(pk__in=[flag.pk for flag in self.gone]).delete()
+        for old, new in self.altered:
+            for name in _rules_fields(old):
+                setattr(old, name, getattr(new, name))
+        altered = [old for old, _ in self.altered]
+        update_rows(altered, FOUND_FIELDS + PROPOSAL_FIELDS)
+        Flag.objects.bulk_create(self.new, batch_size=2000)
+        return {flag.problem_id for flag in self.gone + altered if flag.problem_id}
+
+
+def _rules_fields(flag: Flag) -> list[str]:
+    return FOUND_FIELDS if flag.inherited else FOUND_FIELDS + PROPOSAL_FIELDS
+
+
+def revision(stored: Sequence[Flag], found: Sequence[Flag]) -> Revision:
+    """`stored` are the flags that the rules may replace."""
+    result, left = Revision(), {(flag.rule, flag.severity, flag.start): flag for flag in stored}
+    result.gone = [flag for flag in stored if left[flag.rule, flag.severity, flag.start] is not flag]
+    unmatched = []
+    for flag in found:
+        if old := left.pop((flag.rule, flag.severity, flag.start), None):
+            if any(getattr(old, name) != getattr(flag, name) for name in _rules_fields(old)):
+                result.altered.append((old, flag))
+        else:
+            unmatched.append(flag)
+    for flag in unmatched:
+        alike = (key for key, old in left.items() if key[:2] == (flag.rule, flag.severity) and _overlap(old, flag))
+        if key := next(alike, None):
+            result.altered.append((left.pop(key), flag))
+        else:
+            result.new.append(flag)
+    result.gone += left.values()
+    return result
+
+
+def _overlap(first: Flag, second: Flag) -> bool:
+    return first.start < second.end and second.start < first.end
