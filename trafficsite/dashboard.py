@@ -11,15 +11,15 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 
-from sensors.admin import blocks, charts
+from sensors.admin import blocks, charts, problems
 from sensors.admin.base import local
 from sensors.admin.filters import FilterForm
 from sensors.admin.review import chart_link
 from sensors.errors import InputError
-from sensors.models import Flag, Job, Network, Sensor, Stale, Step
+from sensors.models import Job, Network, Problem, Sensor, Stale, Step
 from sensors.services import health, quality_report
 
-COVERAGE_DAYS, FAILED_DAYS, LISTED = 60, 7, 50
+COVERAGE_DAYS, FAILED_DAYS, LISTED, WORST = 60, 7, 50, 8
 STATES = {"Sound": (charts.BLUE, "circle"), "Faulty": (charts.ORANGE, "triangle-up"), "Silent": (charts.RED, "x")}
 
 
@@ -52,14 +52,14 @@ def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     assert network.data_until
     sensors, faults = list(network.sensors.all()), health.faults(network)
     silent = list(health.silent().filter(network=network).order_by("-data_until"))
-    waiting = Flag.objects.filter(sensor__network=network, severity=Flag.Severity.SUSPECT, decision="").count()
+    waiting = Problem.objects.waiting().filter(network=network)
     failed = Job.objects.filter(state=Job.State.FAILED, created_at__gt=timezone.now() - timedelta(FAILED_DAYS))
     unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=network).count()
-    to_review = f"?sensor__network__id__exact={network.pk}&severity__exact=suspect&decision__isempty=1"
+    to_review = f"{reverse('admin:sensors_problem_changelist')}?network__id__exact={network.pk}&state=waiting"
     facts = {
         "Silent sensors": f"{len(silent):,} of {len(sensors):,}",
         "Faulty in the last week": len(faults),
-        "Flags to review": blocks.Link(f"{waiting:,}", reverse("admin:sensors_flag_changelist") + to_review),
+        "Problems to decide": blocks.Link(f"{waiting.count():,}", to_review),
         "Jobs failed this week": blocks.Link(
             str(failed.count()), reverse("admin:sensors_job_changelist") + "?state__exact=failed"
         ),
@@ -82,6 +82,14 @@ def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     return [
         blocks.Facts(network.name, facts, network.description),
         *[blocks.Text("", links=actions)] * request.user.has_perm("sensors.add_job"),
+        blocks.Table(
+            "The worst problems",
+            ["Problem", "Where", "From", "Vehicles misstated", "What was seen"],
+            [
+                [problems.link(p), problems.where(p), network.day_of(p.start), round(p.vehicles), p.summary]
+                for p in waiting.select_related("sensor")[:WORST]
+            ],
+        ),
         blocks.Chart(
             "Coverage over time",
             charts.figure([coverage], y="% of intervals measured", yaxis={"range": [0, 102]}),

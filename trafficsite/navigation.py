@@ -33,6 +33,7 @@ SIDEBAR = [
     {
         "title": "Quality",
         "items": [
+            _models("Problems", "report", "sensors.problem"),
             _models("Quality report", "fact_check", "sensors.network", "quality"),
             _models("Flags", "flag", "sensors.flag"),
             _models("Gaps", "space_bar", "sensors.gap"),

@@ -1,3 +1,3 @@
-from sensors.admin import evaluations, flags, imports, jobs, networks, sensors
+from sensors.admin import evaluations, flags, imports, jobs, networks, problems, sensors
 
-__all__ = ["evaluations", "flags", "imports", "jobs", "networks", "sensors"]
+__all__ = ["evaluations", "flags", "imports", "jobs", "networks", "problems", "sensors"]

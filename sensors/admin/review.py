@@ -17,10 +17,33 @@ from sensors.numerics.rules.evidence import duration
 from sensors.services import periods, review
 
 SHOWN_FLAGS = 30
-BUTTONS = {review.ACCEPT: "Accept readings", review.REJECT: "Reject readings", review.SUSPECT: "Mark as suspect"}
+BUTTONS = {
+    review.ACCEPT: "Accept readings",
+    review.REJECT: "Reject readings",
+    review.SUSPECT: "Mark as suspect",
+    review.LASTING: "Real and lasting",
+    review.TEMPORARY: "Real and temporary",
+    review.SHIFT: "Shift",
+    review.SCALE: "Scale",
+}
 
 
-class RangeForm(ParametersForm):
+class CorrectionForm(ParametersForm):
+    minutes = forms.IntegerField(required=False, help_text="To shift: added to the readings' times.")
+    factor = forms.FloatField(required=False, help_text="To scale: what the counts are multiplied by.")
+
+    @classmethod
+    def correction(cls, request: HttpRequest, verdict: str) -> tuple[int | None, float | None]:
+        """The minutes and the factor, each only if the button that was pressed takes it."""
+        given = CorrectionForm.checked({name: request.POST.get(name) for name in CorrectionForm.base_fields})
+        return given.get("minutes") if verdict == review.SHIFT else None, given.get(
+            "factor"
+        ) if verdict == review.SCALE else None
+
+
+class RangeForm(CorrectionForm):
+    field_order = ["start", "end", "reason"]
+
     start = TimeField(label="From", widget=forms.TextInput({"type": "datetime-local"}))
     end = TimeField(label="Until", widget=forms.TextInput({"type": "datetime-local"}))
     reason = forms.CharField(required=False, max_length=1000)
@@ -48,11 +71,12 @@ def review_blocks(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
             duration((flag.end - flag.start).total_seconds() / 60),
             flag.severity,
             flag.reason,
+            blocks.Link.to(flag.problem) if flag.problem else "",
             decision_of(flag),
         ]
-        for flag in sensor.flags.select_related("decided_by")[:SHOWN_FLAGS]
+        for flag in sensor.flags.select_related("decided_by", "problem")[:SHOWN_FLAGS]
     ]
-    table = blocks.Table("Latest flags", ["From", "Length", "Severity", "Reason", "Decision"], rows)
+    table = blocks.Table("Latest flags", ["From", "Length", "Severity", "Reason", "Problem", "Decision"], rows)
     if not request.user.has_perm("sensors.change_flag"):
         return [table]
     asked = request.GET.get("flag", "")
@@ -70,6 +94,7 @@ def review_blocks(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
             BUTTONS,
             note,
             url=reverse("admin:sensors_sensor_review", args=[sensor.pk]),
+            folded=list(CorrectionForm.base_fields),
         ),
         table,
     ]
@@ -81,7 +106,8 @@ def judge(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             given = RangeForm.checked({name: request.POST.get(name) for name in RangeForm.base_fields})
             period = periods.period(sensor.network, given["start"], given["end"])
-            (flag,) = review.judge_range([sensor], *period, verdict, given.get("reason", ""), request.user.pk)
+            reason, correction = given.get("reason", ""), RangeForm.correction(request, verdict)
+            (flag,) = review.judge_range([sensor], *period, verdict, reason, request.user.pk, *correction)
         except InputError as error:
             messages.error(request, str(error))
         else:
