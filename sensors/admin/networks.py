@@ -36,7 +36,9 @@ class NetworkAdmin(JobActions, Admin):
         return bool(obj and not obj.sensors.exists()) and super().has_delete_permission(request, obj)
 
     def save_model(self, request: HttpRequest, obj: Network, form: Any, change: bool) -> None:
-        obj.save(update_fields=thresholds.changed_fields(form) if change else None)
+        if "working_days" not in form.changed_data:
+            obj.follow_country(form.initial.get("holidays", ""))
+        obj.save(update_fields=thresholds.changed_fields(form) | {"working_days"} if change else None)
         if set(form.changed_data) - {"name", "description", "working_days"}:
             stale.mark_whole(Step.QUALITY, obj.sensors.all())
 

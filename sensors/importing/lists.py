@@ -31,6 +31,7 @@ KINDS = {
     "holiday": keys("holiday local_holiday public_holiday festivo fiesta feiertag férié jour_férié"),
     "school": keys("school school_holiday school_holidays vacaciones ferien schulferien vacances vacances_scolaires"),
     "event": keys("event evento veranstaltung ereignis événement"),
+    "workday": keys("workday working_day laborable arbeitstag werktag jour_ouvré"),
 }
 
 

@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Ints, Mask
-from sensors.numerics.timeline import day_from_number, day_number
+from sensors.numerics.arrays import Array, Ints, Mask, spans
+from sensors.numerics.timeline import Grid, day_from_number, day_number
 
-SATURDAY, SUNDAY = 5, 6
+FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 MONTHS = [
     "January",
@@ -27,6 +28,7 @@ MONTHS = [
     "December",
 ]
 MARGIN = 7  # how many days away a holiday still counts as near
+SHORTEST_FESTIVAL = 3  # days
 
 
 class Holiday(IntEnum):
@@ -34,6 +36,11 @@ class Holiday(IntEnum):
     LOCAL = 1
     REGIONAL = 2
     NATIONAL = 3
+
+
+@cache
+def _unset() -> Ints:
+    return np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,20 @@ class Days:
     holiday_offset: Ints  # days after (+) or before (-) that holiday
     before_day_off: Mask
     after_day_off: Mask
+    # The weekday that it behaves as: a holiday is the week's day of rest, and a declared working day is midweek.
+    acts_as: Ints = field(default_factory=_unset)
+    festival_day: Ints = field(default_factory=_unset)  # its place, from 0, among several days of one holiday
+    utc_offset: Array = field(default_factory=_unset)  # in hours
+
+    def __post_init__(self) -> None:
+        usual: dict[str, Any] = {
+            "acts_as": np.where(self.holiday > 0, SUNDAY, self.weekday),
+            "festival_day": 0,
+            "utc_offset": 0,
+        }
+        for name, value in usual.items():
+            if getattr(self, name) is _unset():
+                object.__setattr__(self, name, np.zeros_like(self.number) + value)
 
     def __len__(self) -> int:
         return len(self.number)
@@ -76,20 +97,27 @@ class Calendar:
     school_holidays: frozenset[date] = frozenset()
     events: dict[date, str] = field(default_factory=dict)
     weekend: frozenset[int] = frozenset({SATURDAY, SUNDAY})
+    working_days: frozenset[date] = frozenset()  # declared so, though they fall on a weekend or a holiday
+    other_weekend_days: frozenset[date] = frozenset()  # from before the country moved its weekend
+    zone: str = "UTC"
 
     def days(self, first: date, last: date) -> Days:
         dates = [first + timedelta(step) for step in range(-MARGIN, (last - first).days + MARGIN + 1)]
         levels, names = zip(*(self.holidays.get(day, (Holiday.NONE, "")) for day in dates), strict=True)
-        holiday = np.array(levels, np.int64)
+        declared = np.array([day in self.working_days for day in dates])
+        holiday = np.array(levels, np.int64) * ~declared
         weekday = np.array([day.weekday() for day in dates])
-        weekend = np.isin(weekday, list(self.weekend))
+        weekend = np.isin(weekday, list(self.weekend)) | np.array([day in self.other_weekend_days for day in dates])
+        weekend &= ~declared
+        holiday, feast, festival_day = _festivals(holiday, np.array(names, object), weekend)
+        rest_day = next((day for day in (SUNDAY, FRIDAY) if day in self.weekend), max(self.weekend, default=SUNDAY))
         off = weekend | (holiday > 0)
         before_off, after_off = np.roll(off, -1), np.roll(off, 1)
         beside_holiday = np.roll(holiday > 0, 1) | np.roll(holiday > 0, -1)
         nearest, offset = np.full(len(dates), "", object), np.full(len(dates), MARGIN + 1)
         for step in sorted(range(-MARGIN, MARGIN + 1), key=lambda step: (-abs(step), -step)):
             near = np.roll(holiday > 0, step)
-            nearest[near], offset[near] = np.roll(np.array(names, object), step)[near], step
+            nearest[near], offset[near] = np.roll(feast, step)[near], step
         return Days(
             number=day_number(dates[0]) + np.arange(len(dates)),
             weekday=weekday,
@@ -105,4 +133,27 @@ class Calendar:
             holiday_offset=offset,
             before_day_off=before_off,
             after_day_off=after_off,
+            acts_as=np.where(holiday > 0, rest_day, np.where(declared, (rest_day + 3) % 7, weekday)),
+            festival_day=festival_day,
+            utc_offset=Grid(self.zone, 60).timeline(dates[0], dates[-1]).utc_offsets,
         )[MARGIN:-MARGIN]
+
+
+def _festivals(holiday: Ints, names: Array, weekend: Mask) -> tuple[Ints, Array, Ints]:
+    """Each day's level, name and place, with the days off of one festival joined under its name.
+
+    A nameless holiday is a day off in lieu, and belongs to the named one in the same run of days off.
+    """
+    holiday, names, place = holiday.copy(), names.copy(), np.zeros(len(holiday), np.int64)
+    for run in spans(weekend | (holiday > 0)):
+        days = run.start + np.flatnonzero(holiday[run])
+        named = [day for day in days if names[day]]
+        for day in days:
+            names[day] = names[min(named, key=lambda other: abs(other - day))] if named else "Day off"
+        for name in set(names[days]):
+            own = days[names[days] == name]
+            if len(own) >= SHORTEST_FESTIVAL:
+                festival = slice(own[0], own[-1] + 1)
+                holiday[festival], names[festival] = holiday[own].max(), name
+                place[festival] = np.arange(own[-1] + 1 - own[0])
+    return holiday, names, place

@@ -16,13 +16,14 @@ from scipy.linalg import lapack
 
 from sensors.numerics import profile
 from sensors.numerics.arrays import Array, Floats, Mask, known, mean, otherwise
-from sensors.numerics.calendar import SUNDAY, Days
+from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
 # Bands of a day's cosine series. The last holds waves down to about half an hour.
 BAND_EDGES = (0, 1, 5, 24, 96)
 # Places among the likenesses: nearness in time, and its counterpart by the time of year.
-SLOW_SWINGS, SEASONAL_SHARE = ((15, 11), (16, 12)), 0.9
+SLOW_SWINGS, SEASONAL_SHARE = ((15, 11), (16, 12)), 0.7
+FESTIVAL_DAYS = 2  # days this far apart in a long festival are about a third alike
 ITERATIONS = 20
 LEAST_COVERAGE = 0.3
 ODD_DAY = 4  # times the typical squared error; beyond it, a day counts for less
@@ -43,9 +44,7 @@ def likenesses(first: Days, second: Days) -> Array:
 
     def parts() -> Iterator[Array]:
         off, time, offset = same("day_off"), apart("number"), apart("holiday_offset")
-        kind = np.where(first.holiday > 0, SUNDAY, first.weekday)[:, None] == np.where(
-            second.holiday > 0, SUNDAY, second.weekday
-        )
+        kind = same("acts_as")
         near = both(first.nearest_holiday != "", second.nearest_holiday != "")
         feast = near & same("nearest_holiday")
         turn = np.sin(np.pi * apart("day_of_year") / 365.25) * (365.25 / np.pi)
@@ -54,7 +53,7 @@ def likenesses(first: Days, second: Days) -> Array:
         yield off & both(first.school_holiday, second.school_holiday)
         yield same("event") & both(first.event != "", second.event != "")
         yield near & off & (offset == 0)
-        yield feast & (offset == 0)
+        yield (feast & (offset == 0)) * np.exp(-apart("festival_day") / FESTIVAL_DAYS)
         yield (feast & off) * np.exp(-offset / 3)
         yield same("month") & same("day_of_month")
         yield off * np.exp(-turn / 6)
@@ -82,7 +81,7 @@ def _fit_weights(parts: Array, outputs: Floats) -> Floats:
     size = max(float(np.mean(outputs**2)), 1e-9)
     weights, flat = np.append(np.full(len(parts), 0.03), 0.3) * size, parts.reshape(len(parts), -1)
     for _ in range(ITERATIONS):
-        root = _inverse_root(_covariance(parts, weights, np.ones(len(outputs))))
+        root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T
         solved = inverse @ outputs.astype(root.dtype)
         seen, due = solved @ solved.T / outputs.shape[1], inverse
@@ -95,7 +94,7 @@ def _fit_weights(parts: Array, outputs: Floats) -> Floats:
     return weights
 
 
-def _covariance(parts: Array, weights: Floats, noise: Floats) -> Floats:
+def covariance(parts: Array, weights: Floats, noise: Floats) -> Floats:
     return np.asarray(
         np.tensordot(weights[:-1].astype(np.float32), parts, 1) + np.diag(weights[-1] * noise + 1e-5 * weights.sum())
     )
@@ -131,7 +130,7 @@ class Curves:
         coverage = self.coverage[sensor]
         return np.asarray((coverage > 0) & (coverage >= LEAST_COVERAGE * coverage.max()))
 
-    def values(self, terms: Floats, sensor: int) -> Floats:
+    def values(self, terms: Floats, sensor: int | slice) -> Floats:
         return np.asarray(
             np.maximum(idct(terms + self.centre[sensor], n=self.slots, norm="ortho"), 0) ** 2 * self.scale[sensor]
         )
@@ -165,13 +164,13 @@ def for_forecasting(weights: Floats) -> Floats:
 class Process:
     def __init__(self, curves: Curves, parts: Array, weights: Floats) -> None:
         self.curves, self.weights = curves, weights
-        self.covariances = [_covariance(parts, each, np.zeros(parts.shape[1])) for each in weights]
+        self.covariances = [covariance(parts, each, np.zeros(parts.shape[1])) for each in weights]
 
     def solve(self, sensor: int, days: Mask) -> Iterator[tuple[slice, Floats, Floats, Floats]]:
         """For each band, from these days: its terms, the days' covariance, their coefficients and their own errors."""
         noise = 1 / self.curves.coverage[sensor, days] ** 2
-        for band, covariance, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
-            terms, among = self.curves.terms[sensor, days, band], covariance[days][:, days]
+        for band, whole, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
+            terms, among = self.curves.terms[sensor, days, band], whole[days][:, days]
             for again in (True, False) if band.start < BAND_EDGES[2] else (False,):
                 root = _inverse_root(matrix := among + np.diag(weights[-1] * noise))
                 solved = (root @ (root.T @ terms.astype(root.dtype))).astype(float)
@@ -189,7 +188,7 @@ class Process:
         days, terms = self.curves.usable(sensor), np.zeros(self.curves.terms.shape[1:])
         if not days.any():
             return np.full((len(days), self.curves.slots), np.nan)
-        for (band, _, solved, errors), covariance in zip(self.solve(sensor, days), self.covariances, strict=True):
-            terms[:, band] = covariance[:, days] @ solved
+        for (band, _, solved, errors), whole in zip(self.solve(sensor, days), self.covariances, strict=True):
+            terms[:, band] = whole[:, days] @ solved
             terms[days, band] = self.curves.terms[sensor, days, band] - errors
         return self.curves.values(terms, sensor)

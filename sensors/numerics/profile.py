@@ -3,7 +3,7 @@
 import numpy as np
 
 from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, nearest_known, otherwise, ratio
-from sensors.numerics.calendar import SUNDAY, Days
+from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
 FADE_HOURS = 2  # how long a departure from the usual day tends to last
@@ -12,19 +12,16 @@ FADE_HOURS = 2  # how long a departure from the usual day tends to last
 def likeness(wanted: Days, past: Days) -> Floats:
     """Wanted x past, from nearly 0 to 1: how well one day's type stands in for another's.
 
-    A holiday counts as a Sunday. Working days stand in for one another fairly well, less so across
+    A holiday counts as the day of rest. Working days stand in for one another fairly well, less so across
     the eve of a day off. No weight is zero, so that a few days of history still give an answer.
     """
 
     def same(first: Array, second: Array) -> Mask:
         return np.asarray(first[:, None] == second[None, :])
 
-    def kind(days: Days) -> Floats:
-        return np.where(days.holiday > 0, SUNDAY, days.weekday).astype(float)
-
     both_working = ~wanted.day_off[:, None] & ~past.day_off[None, :]
     both_off = wanted.day_off[:, None] & past.day_off[None, :]
-    weight = np.where(same(kind(wanted), kind(past)), 1.0, 1e-4 + 0.35 * both_working + 0.03 * both_off)
+    weight = np.where(same(wanted.acts_as, past.acts_as), 1.0, 1e-4 + 0.35 * both_working + 0.03 * both_off)
     weight *= np.where(both_working & ~same(wanted.before_day_off, past.before_day_off), 0.3, 1)
     weight *= np.where(same(wanted.holiday > 0, past.holiday > 0), 1, 0.4)
     weight *= np.where(same(wanted.bridge, past.bridge), 1, 0.3)

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import lru_cache
 
 from sensors.errors import InputError
 from sensors.models import CalendarDay, Network, Sensor
+from sensors.numerics import countries
 from sensors.numerics.calendar import MARGIN, Calendar, Days, Holiday
 
 DEFAULT = "default"
@@ -27,32 +27,33 @@ def sensors_of(network: Network, codes: Sequence[str] = ()) -> list[Sensor]:
     return sensors
 
 
-@lru_cache(maxsize=256)
-def _public_holidays(code: str, year: int) -> tuple[dict[date, tuple[Holiday, str]], frozenset[int]]:
-    import holidays
-
-    country, _, region = code.partition("-")
-    national = holidays.country_holidays(country, years=year)
-    regional = holidays.country_holidays(country, subdiv=region or None, years=year)
-    levels = {day: (Holiday.NATIONAL if day in national else Holiday.REGIONAL, name) for day, name in regional.items()}
-    return levels, frozenset(national.weekend)
-
-
 def calendar_days(network: Network, first: date, last: date) -> Days:
     start, end = first - timedelta(MARGIN), last + timedelta(MARGIN)
     holidays: dict[date, tuple[Holiday, str]] = {}
     events: dict[date, str] = {}
-    school, weekend = set(), Calendar().weekend
+    school, working, other_weekend = set[date](), set[date](), set[date]()
     for entry in network.calendar_days.filter(first_day__lte=end, last_day__gte=start):
         days = [entry.first_day + timedelta(step) for step in range((entry.last_day - entry.first_day).days + 1)]
         if entry.kind == CalendarDay.Kind.HOLIDAY:
             holidays |= dict.fromkeys(days, (Holiday.LOCAL, entry.name))
         elif entry.kind == CalendarDay.Kind.SCHOOL:
             school |= set(days)
+        elif entry.kind == CalendarDay.Kind.WORKDAY:
+            working |= set(days)
         else:
             events |= dict.fromkeys(days, entry.name)
-    if network.holidays:
-        for year in range(start.year, end.year + 1):
-            public, weekend = _public_holidays(network.holidays, year)
-            holidays |= public
-    return Calendar(holidays, frozenset(school), events, weekend).days(first, last)
+    for year in range(start.year, end.year + 1) if network.holidays else ():
+        public = countries.year_of(network.holidays, year)
+        working |= public.working_days - set(holidays)
+        holidays |= public.holidays
+        other_weekend |= public.other_weekend_days
+    calendar = Calendar(
+        holidays=holidays,
+        school_holidays=frozenset(school),
+        events=events,
+        weekend=countries.weekend(network.holidays),
+        working_days=frozenset(working),
+        other_weekend_days=frozenset(other_weekend),
+        zone=network.timezone,
+    )
+    return calendar.days(first, last)
