@@ -40,7 +40,8 @@ class SensorAdmin(JobActions, Admin):
         return False
 
     def save_model(self, request: HttpRequest, obj: Sensor, form: Any, change: bool) -> None:
-        obj.save(update_fields=thresholds.changed_fields(form))
+        obj.status_by_hand |= "status" in form.changed_data
+        obj.save(update_fields=thresholds.changed_fields(form) | {"status_by_hand"})
         if "station" in form.changed_data:
             Sensor.objects.filter(pk=obj.pk).update(group=None)
         if set(form.changed_data) - {"code"}:

@@ -36,8 +36,9 @@ class FlagSerializer(serializers.Serializer[Any]):
     decided_by = serializers.CharField(allow_null=True)
     decided_at = serializers.DateTimeField(allow_null=True)
     problem = serializers.IntegerField(allow_null=True, help_text="Shared by the flags of one real-world problem.")
-    shift_minutes = serializers.IntegerField(help_text="Proposed, or applied if the decision is shifted.")
-    factor = serializers.FloatField(help_text="Proposed, or applied if the decision is scaled.")
+    shift_minutes = serializers.IntegerField(help_text="The shift that the rule proposes.")
+    factor = serializers.FloatField(help_text="The factor that the rule proposes.")
+    correction = serializers.FloatField(allow_null=True, help_text="The minutes or the factor that were applied.")
 
 
 class FlagsView(TableView):

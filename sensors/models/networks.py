@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from sensors.numerics import units
+from sensors.numerics import countries, units
 from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Grid, local_day, midnight
 
@@ -50,7 +50,7 @@ class Network(models.Model):
         max_length=7,
         default="12345",
         validators=[RegexValidator(r"^1?2?3?4?5?6?7?\Z", "Give weekdays in order, such as 1234.")],
-        help_text="The weekdays that count for AAWDT; Monday is 1.",
+        help_text="The weekdays that count for AAWDT; Monday is 1. Left alone, they are the holidays' country's.",
     )
     thresholds = models.JSONField(default=dict, editable=False)
     data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
@@ -74,6 +74,11 @@ class Network(models.Model):
         """Monday is 0."""
         return [int(digit) - 1 for digit in self.working_days]
 
+    def follow_country(self, former_holidays: str = "") -> None:
+        """Take the working days of the country whose holidays were just set, unless they were chosen by hand."""
+        if self.working_days == countries.working_days(former_holidays):
+            self.working_days = countries.working_days(self.holidays)
+
     def day_of(self, time: datetime) -> date:
         return local_day(self.timezone, time)
 
@@ -92,6 +97,7 @@ class CalendarDay(models.Model):
         HOLIDAY = "holiday", "Local holiday"
         SCHOOL = "school", "School holiday"
         EVENT = "event", "Event"
+        WORKDAY = "workday", "Declared working day"
 
     network = models.ForeignKey(Network, models.CASCADE, related_name="calendar_days")
     kind = models.CharField(max_length=16, choices=Kind)
@@ -156,6 +162,9 @@ class Sensor(models.Model):
         choices=Status,
         default=Status.PERMANENT,
         help_text="Only a permanent sensor is expected to go on reporting.",
+    )
+    status_by_hand = models.BooleanField(
+        default=False, editable=False, help_text="Otherwise the readings tell whether it is a short count."
     )
     station = models.ForeignKey(Station, models.SET_NULL, null=True, blank=True, related_name="sensors")
     direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")

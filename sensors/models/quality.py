@@ -41,8 +41,10 @@ class Flag(models.Model):
     decided_at = models.DateTimeField(null=True, blank=True)
     problem = models.ForeignKey(problems.Problem, models.SET_NULL, null=True, blank=True, related_name="flags")
     vehicles = models.FloatField(default=0, help_text="How many it misstates; negative for a level that is too low.")
-    shift_minutes = models.IntegerField(default=0, help_text="Proposed, or applied if the decision is to shift.")
-    factor = models.FloatField(default=1, help_text="Proposed, or applied if the decision is to scale.")
+    share = models.FloatField(default=1, help_text="For a change of level: the multiple of the normal that was read.")
+    shift_minutes = models.IntegerField(default=0, help_text="The shift that the rule proposes.")
+    factor = models.FloatField(default=1, help_text="The factor that the rule proposes.")
+    correction = models.FloatField(null=True, blank=True, help_text="The minutes or the factor that a manager applied.")
     inherited = models.BooleanField(default=False, help_text="It came after the decision on its problem, and took it.")
 
     objects = PeriodQuerySet["Flag"].as_manager()

@@ -5,7 +5,6 @@ import numpy as np
 from sensors.numerics import profile
 from sensors.numerics.arrays import Floats, Ints, known, mean, median, otherwise, window_mean
 from sensors.numerics.calendar import Days
-from sensors.numerics.steady import week
 
 NEAR_DAYS = 365
 WOBBLE = 0.05  # a change of level within this, as a logarithm, is part of the usual scatter
@@ -19,7 +18,7 @@ def _kinds(days: Days) -> Ints:
     """The weekday; but an event that has come often enough is a kind of day of its own."""
     names, which, counts = np.unique(days.event.astype(str), return_inverse=True, return_counts=True)
     own = (names != "")[which] & (counts[which] >= FEWEST_EVENT_DAYS)
-    return np.where(own, 7 + 2 * which + days.day_off, week.kinds(days))
+    return np.where(own, 7 + 2 * which + days.day_off, days.acts_as)
 
 
 def expected(sound: Floats, days: Days, normal: Floats, departure: Floats) -> Floats:

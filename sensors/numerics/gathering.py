@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import Protocol
 
 from sensors.numerics.rules import CLOCK, FLAKY, LASTING_RULES, LEVEL, OUTAGE, TRAFFIC, family_of
 
@@ -14,22 +15,23 @@ USUAL_PATIENCE = timedelta(14)
 PATIENCE = {"drift": timedelta(35), "lopsided": timedelta(35), "time_zone": timedelta(366), TRAFFIC: timedelta(1)}
 # Flags of several sensors share a cause if both of their ends are within this, or within a share of their length.
 TOGETHER, TOGETHER_IN_DAYS, SHARE_OF_LENGTH = timedelta(hours=1), timedelta(2), 0.05
+ALIKE_SHARES = 1.25
 FEWEST_SENSORS = 3  # or two of one station; two strangers fail together by chance
 PRIVATE = {"closed", "drift", "lopsided", "shape_change", "zero_speed"}  # never shared
 
 
 @dataclass(frozen=True)
 class Sighting:
-    """What gathering needs of a flag."""
+    """What gathering needs of a flag, or of several that follow one another as parts of one finding."""
 
-    id: int
+    ids: tuple[int, ...]
     sensor: int
     station: int | None
     rule: str
     start: datetime
     end: datetime
-    vehicles: float  # negative where too few were counted
     shift_minutes: int
+    share: float
 
     @property
     def family(self) -> str:
@@ -47,8 +49,33 @@ class Sighting:
     def cause(self) -> tuple[str, int]:
         """Flags with different causes are different problems, however they overlap."""
         if self.family == LEVEL:
-            return LEVEL, int(self.vehicles > 0)
+            return LEVEL, int(self.share > 1)
         return self.family, self.shift_minutes
+
+
+class Sized(Protocol):
+    @property
+    def share(self) -> float: ...
+    @property
+    def shift_minutes(self) -> int: ...
+
+
+def alike(first: Sized, second: Sized) -> bool:
+    """Whether two faults are of about one size, so that one decision can serve both."""
+    low, high = sorted((first.share, second.share))
+    return first.shift_minutes == second.shift_minutes and high <= ALIKE_SHARES * low
+
+
+def joined(sightings: Iterable[Sighting]) -> list[Sighting]:
+    """With the parts of each lasting finding, such as its suspect days and the note after them, as one."""
+    whole: list[Sighting] = []
+    for each in sorted(sightings, key=lambda each: (each.sensor, each.rule, each.start)):
+        last = whole[-1] if whole else None
+        if last and (last.sensor, last.rule, last.end) == (each.sensor, each.rule, each.start) and alike(last, each):
+            whole[-1] = replace(last, ids=last.ids + each.ids, end=each.end)
+        else:
+            whole.append(each)
+    return whole
 
 
 def patience(rule: str) -> timedelta:
@@ -58,14 +85,14 @@ def patience(rule: str) -> timedelta:
 def shared(sightings: Iterable[Sighting], network_size: int) -> Iterator[list[Sighting]]:
     """The sets of flags that several sensors have for one reason."""
     by_cause = defaultdict(list)
-    for each in sorted(sightings, key=lambda each: (each.start, each.id)):
+    for each in sorted(sightings, key=lambda each: (each.start, each.ids)):
         if each.family not in PRIVATE:
             by_cause[each.cause].append(each)
-    for (family, _), alike in by_cause.items():
+    for (family, _), same in by_cause.items():
         if family in (TRAFFIC, "time_zone"):
-            yield from _apart_by_scale(alike)
+            yield from _apart_by_scale(same)
             continue
-        for cluster in _same_clock(alike, network_size) if family == CLOCK else _coinciding(alike):
+        for cluster in _same_clock(same, network_size) if family == CLOCK else _coinciding(same):
             if _is_shared(cluster, network_size):
                 yield cluster
 
@@ -76,16 +103,16 @@ def _is_shared(cluster: Sequence[Sighting], network_size: int) -> bool:
     return len(sensors) >= (2 if one_place or network_size == 2 else FEWEST_SENSORS)
 
 
-def _apart_by_scale(alike: list[Sighting]) -> Iterator[list[Sighting]]:
+def _apart_by_scale(same: list[Sighting]) -> Iterator[list[Sighting]]:
     """A storm in a lockdown is a problem of its own."""
-    for rule in sorted({each.rule for each in alike}):
-        yield from _chains([each for each in alike if each.rule == rule], patience(rule))
+    for rule in sorted({each.rule for each in same}):
+        yield from _chains([each for each in same if each.rule == rule], patience(rule))
 
 
-def _coinciding(alike: list[Sighting]) -> list[list[Sighting]]:
-    """`alike` are in order of start."""
+def _coinciding(same: list[Sighting]) -> list[list[Sighting]]:
+    """`same` are in order of start."""
     clusters: list[list[Sighting]] = []
-    for each in alike:
+    for each in same:
         for cluster in reversed(clusters):
             first = cluster[0]
             leeway = TOGETHER_IN_DAYS if first.is_long and each.is_long else TOGETHER
@@ -101,9 +128,9 @@ def _coinciding(alike: list[Sighting]) -> list[list[Sighting]]:
     return clusters
 
 
-def _same_clock(alike: list[Sighting], network_size: int) -> list[list[Sighting]]:
+def _same_clock(same: list[Sighting], network_size: int) -> list[list[Sighting]]:
     """A feed's wrong clock shows at each sensor only while that sensor reports, so whatever lies within it joins."""
-    clusters = sorted(_coinciding(alike), key=len, reverse=True)
+    clusters = sorted(_coinciding(same), key=len, reverse=True)
     feeds: list[list[Sighting]] = []
     for cluster in clusters:
         start, end = cluster[0].start + EDGE, cluster[0].end - EDGE
@@ -117,12 +144,12 @@ def _same_clock(alike: list[Sighting], network_size: int) -> list[list[Sighting]
 def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     """One sensor's flags, by problem."""
     by_cause, brief = defaultdict(list), []
-    for each in sorted(sightings, key=lambda each: (each.start, each.id)):
+    for each in sorted(sightings, key=lambda each: (each.start, each.ids)):
         if each.is_long or each.family not in (FLAKY, OUTAGE, LEVEL, CLOCK):
             by_cause[each.cause].append(each)
         else:
             brief.append(each)
-    problems = [chain for alike in by_cause.values() for chain in _chains(alike, patience(alike[0].rule))]
+    problems = [chain for same in by_cause.values() for chain in _chains(same, patience(same[0].rule), by_size=True)]
     spans = [(chain[0].start - EDGE, max(each.end for each in chain) + EDGE, chain) for chain in problems]
     flaky: list[Sighting] = []
     for each in brief:
@@ -135,11 +162,15 @@ def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     return problems + list(_chains(flaky, USUAL_PATIENCE))
 
 
-def _chains(ordered: Sequence[Sighting], wait: timedelta) -> Iterator[list[Sighting]]:
+def _is_another_step(last: Sighting, new: Sighting) -> bool:
+    return last.rule == new.rule == "lasting_change" and not alike(last, new)
+
+
+def _chains(ordered: Sequence[Sighting], wait: timedelta, by_size: bool = False) -> Iterator[list[Sighting]]:
     chain: list[Sighting] = []
     until = None
     for each in ordered:
-        if until and each.start > until + wait:
+        if until and (each.start > until + wait or (by_size and _is_another_step(chain[-1], each))):
             yield chain
             chain = []
         chain.append(each)

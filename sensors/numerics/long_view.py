@@ -12,11 +12,11 @@ from sensors.numerics.rules import LASTING_RULES, RULES
 from sensors.numerics.rules.evidence import Finding, Traits
 from sensors.numerics.rules.lasting import History, on_slots
 from sensors.numerics.steady import changes
-from sensors.numerics.steady.survey import Survey, survey
+from sensors.numerics.steady.survey import KnownFaults, Survey, survey
 from sensors.numerics.timeline import Timeline
 
 WEEKS_52 = 364
-EXPLAINING = ("trickle", "copied", "closed")  # their hours tell nothing more of the sensor
+EXPLAINING = ("trickle", "copied", "closed", "newly_closed")  # their hours tell nothing more of the sensor
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,12 @@ class LongView:
     backdrop: Backdrop
 
 
-def look(timeline: Timeline, days: Days, hours: Floats, traits: Sequence[Traits]) -> LongView:
+def look(
+    timeline: Timeline, days: Days, hours: Floats, traits: Sequence[Traits], faults: KnownFaults | None = None
+) -> LongView:
     """`hours` is sensors x days x 24, over the timeline's days."""
     least = [each.limits.lasting_share for each in traits]
-    found = survey(hours, days, units.MEASURES[traits[0].unit], least, timeline.utc_offsets)
+    found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults)
     explained, findings = np.zeros(hours.shape, bool), []
     for row, expected in enumerate(found.expected_hours()):
         history = History(found, row, traits[row], expected)

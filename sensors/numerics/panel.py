@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Floats
+from sensors.numerics.arrays import Array, Codes, Floats, Mask
 from sensors.numerics.calendar import Days
+from sensors.numerics.series import Treatment
 from sensors.numerics.units import VOLUME
 
 BAND = (0.05, 0.95)
@@ -23,6 +24,7 @@ class Panel:
     days: Days
     minutes: int
     measure: str = VOLUME
+    treatments: Codes | None = None  # sensors x days: the `Treatment` that a manager decided for most of the day
 
     @property
     def series(self) -> Floats:
@@ -44,7 +46,14 @@ class Panel:
         return replace(self, values=values.reshape(-1, *self.values.shape[1:]))
 
     def on_days(self, index: slice | Array) -> "Panel":
-        return replace(self, values=self.values[:, index], days=self.days[index])
+        treatments = None if self.treatments is None else self.treatments[:, index]
+        return replace(self, values=self.values[:, index], days=self.days[index], treatments=treatments)
+
+    def decided(self, treatment: Treatment) -> Mask:
+        """Sensors x days."""
+        if self.treatments is None:
+            return np.zeros(self.values.shape[:2], bool)
+        return np.asarray(self.treatments & treatment > 0)
 
 
 @dataclass(frozen=True)

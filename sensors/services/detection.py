@@ -8,9 +8,10 @@ from sensors.models import Decision, Flag, Sensor
 from sensors.numerics import long_view, screening
 from sensors.numerics.arrays import Floats
 from sensors.numerics.long_view import LongView
-from sensors.numerics.rules import LASTING_RULES
+from sensors.numerics.rules import CLOCK, LASTING_RULES, LEVEL, family_of
 from sensors.numerics.rules.evidence import Finding, Traits
 from sensors.numerics.steady import week
+from sensors.numerics.steady.survey import KnownFaults
 from sensors.numerics.timeline import Timeline
 from sensors.services import decisions, periods, series
 from sensors.services.groups import Group
@@ -29,7 +30,9 @@ def look_over(group: Group, first: date, last: date, as_of: datetime | None = No
     # A year at a time, so that only the hourly means of the whole are ever in memory.
     years = (group.grid.timeline(*days) for days in periods.windows(timeline.first, timeline.last, 366))
     hours = [week.by_hour(group.panel(year, _unjudged(group, year, as_of))) for year in years]
-    return long_view.look(timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group))
+    return long_view.look(
+        timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group), _known_faults(group, timeline)
+    )
 
 
 def lasting_flags(group: Group, view: LongView) -> dict[int, list[Flag]]:
@@ -81,6 +84,17 @@ def _traits(group: Group) -> list[Traits]:
     return [Traits(s.unit, s.station_id, s.direction, s.lane, s.limits) for s in group.sensors]
 
 
+def _known_faults(group: Group, timeline: Timeline) -> KnownFaults:
+    level, clock = np.zeros((2, len(group.sensors), timeline.day_count), bool)
+    decided = series.flags_on(group.sensors, timeline, decided=True)
+    for row, sensor in enumerate(group.sensors):
+        for flag in (flag for flag in decided[sensor.pk] if flag.is_frozen and flag.rule in LASTING_RULES):
+            if flag.decision in (Decision.REJECTED, *decisions.CORRECTIONS) and family_of(flag.rule) in (LEVEL, CLOCK):
+                days = timeline.day_index[timeline.span(flag.start, flag.end)]
+                (level if family_of(flag.rule) == LEVEL else clock)[row, days] = True
+    return KnownFaults(level, clock)
+
+
 def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
     return Flag(
         sensor=sensor,
@@ -92,6 +106,7 @@ def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, d
         vehicles=round(finding.vehicles),
         shift_minutes=finding.shift_minutes,
         factor=finding.factor,
+        share=round(finding.share, 3),
     )
 
 

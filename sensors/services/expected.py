@@ -1,13 +1,14 @@
 """What a sensor would normally have read, and how surprising its readings are."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
+from django.db.models import F
 
-from sensors.models import Sensor
+from sensors.models import Decision, Sensor
 from sensors.numerics import expectation, units
-from sensors.numerics.arrays import Floats, Ints, known, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.series import Series, Standing
 from sensors.numerics.steady import week
@@ -59,9 +60,22 @@ def _normally(sensor: Sensor, judged: Series, days: Days) -> tuple[Floats, Float
     departure, late = levels.departure[0], levels.zone_late * 60 // sensor.interval
     sound = timeline.to_matrix(np.where(judged.standing == Standing.SOUND, judged.usable, np.nan))
     sound[departure < LEAST_LEVEL] = np.nan
+    shut = _shut_for_weeks(sensor, timeline)
+    sound[shut] = np.nan
     straight = week.moved(sound[None], late)[0]
     due = week.moved(expectation.expected(straight, days, levels.normal[0], departure)[None], -late)[0]
-    return timeline.from_matrix(due), timeline.from_matrix(sound / np.exp(departure)[:, None])
+    return timeline.from_matrix(np.where(shut[:, None], 0, due)), timeline.from_matrix(
+        sound / np.exp(departure)[:, None]
+    )
+
+
+def _shut_for_weeks(sensor: Sensor, timeline: Timeline) -> Mask:
+    """By day. A closure of every week is part of the weekday's usual, but one of every winter is not."""
+    shut = np.zeros(timeline.day_count, bool)
+    closures = sensor.flags.overlapping(*timeline.period(slice(0, len(timeline)))).exclude(decision=Decision.REJECTED)
+    for start, end in closures.filter(rule="closed", end__gt=F("start") + timedelta(7)).values_list("start", "end"):
+        shut[timeline.day_index[timeline.span(start, end)]] = True
+    return shut
 
 
 def _by_period(sensor: Sensor, readings: Floats, due: Floats, ordinary: Floats, starts: Ints) -> tuple[Floats, Floats]:

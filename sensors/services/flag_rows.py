@@ -11,7 +11,7 @@ from sensors.services import tables
 
 FLAG_COLUMNS = [
     *("id", "sensor", "start", "end", "rule", "severity", "reason", "decision", "decided_by", "decided_at"),
-    *("problem", "shift_minutes", "factor"),
+    *("problem", "shift_minutes", "factor", "correction"),
 ]
 GAP_COLUMNS = ["sensor", "start", "end", "minutes", "cause"]
 

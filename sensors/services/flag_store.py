@@ -6,9 +6,9 @@ from datetime import datetime
 
 from sensors.models import Flag
 from sensors.models.bulk import update_rows
+from sensors.numerics import gathering
 
-FOUND_FIELDS = ["start", "end", "reason", "vehicles"]
-PROPOSAL_FIELDS = ["shift_minutes", "factor"]
+FOUND_FIELDS = ["start", "end", "reason", "vehicles", "share", "shift_minutes", "factor"]
 
 
 @dataclass
@@ -32,16 +32,12 @@ class Revision:
         """Returns the problems whose flags changed."""
         Flag.objects.filter(pk__in=[flag.pk for flag in self.gone]).delete()
         for old, new in self.altered:
-            for name in _rules_fields(old):
+            for name in FOUND_FIELDS:
                 setattr(old, name, getattr(new, name))
         altered = [old for old, _ in self.altered]
-        update_rows(altered, FOUND_FIELDS + PROPOSAL_FIELDS)
+        update_rows(altered, FOUND_FIELDS)
         Flag.objects.bulk_create(self.new, batch_size=2000)
         return {flag.problem_id for flag in self.gone + altered if flag.problem_id}
-
-
-def _rules_fields(flag: Flag) -> list[str]:
-    return FOUND_FIELDS if flag.inherited else FOUND_FIELDS + PROPOSAL_FIELDS
 
 
 def revision(stored: Sequence[Flag], found: Sequence[Flag]) -> Revision:
@@ -51,7 +47,7 @@ def revision(stored: Sequence[Flag], found: Sequence[Flag]) -> Revision:
     unmatched = []
     for flag in found:
         if old := left.pop((flag.rule, flag.severity, flag.start), None):
-            if any(getattr(old, name) != getattr(flag, name) for name in _rules_fields(old)):
+            if any(getattr(old, name) != getattr(flag, name) for name in FOUND_FIELDS):
                 result.altered.append((old, flag))
         else:
             unmatched.append(flag)
@@ -62,6 +58,11 @@ def revision(stored: Sequence[Flag], found: Sequence[Flag]) -> Revision:
         else:
             result.new.append(flag)
     result.gone += left.values()
+    # A flag that has turned into another fault must earn its problem's decision again.
+    for old, new in [pair for pair in result.altered if pair[0].inherited and not gathering.alike(*pair)]:
+        result.altered.remove((old, new))
+        result.gone.append(old)
+        result.new.append(new)
     return result
 
 

@@ -5,7 +5,7 @@ A sensor's neighbours come from its own group, so time and memory grow linearly 
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -17,6 +17,7 @@ from sensors.numerics import peers
 from sensors.numerics.arrays import Floats, mean, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
+from sensors.numerics.series import Series
 from sensors.numerics.timeline import Grid, Timeline
 from sensors.services import networks, readings
 
@@ -67,6 +68,13 @@ class Group:
     def panel(self, timeline: Timeline, measured: Sequence[Floats]) -> Panel:
         matrix = timeline.to_matrix(self.in_vehicles(np.array(measured)))
         return Panel(matrix, self.days(timeline), self.grid.minutes, self.measure)
+
+    def to_learn_from(self, judged: Sequence[Series]) -> Panel:
+        """The usable values of the sensors' series, with what managers have said of their days."""
+        timeline = judged[0].timeline
+        noons = np.minimum((timeline.day_starts[:-1] + timeline.day_starts[1:]) // 2, len(timeline) - 1)
+        treatments = np.array([each.treatments[noons] for each in judged])
+        return replace(self.panel(timeline, [each.usable for each in judged]), treatments=treatments)
 
 
 def holding(sensors: Sequence[Sensor], until: date | None = None) -> list[Group]:

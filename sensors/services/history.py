@@ -19,4 +19,4 @@ def known_at(group: Group, origin: datetime, days: int) -> Panel:
         then = detection.detect(group, timeline.first, until, origin) if timeline.first < last else {}
         decided = {sensor.pk: [flag for flag in flags[sensor.pk] if flag.decided_at] for sensor in group.sensors}
         flags = {pk: some + decisions.unanswered(then.get(pk, []), some) for pk, some in decided.items()}
-    return group.panel(timeline, [each.usable for each in series.under(flags, group.sensors, timeline, origin)])
+    return group.to_learn_from(series.under(flags, group.sensors, timeline, origin))

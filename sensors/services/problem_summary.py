@@ -18,6 +18,7 @@ FIELDS = [
 ]
 MOSTLY = 0.8
 CLEAR_DAYS = timedelta(3)  # of sound readings close a problem that is not of the kind that comes and goes
+COME_AND_GO = ("closed", "newly_closed", "time_zone")
 PROPOSALS = {
     TRAFFIC: "temporary",
     "closed": "accept",
@@ -73,7 +74,7 @@ def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) ->
     chief = max((flag for flag in found if flag.rule == rule), key=lambda flag: flag.end - flag.start)
     problem.kind = FLAKY if mixed else rule
     problem.start, problem.end = flags[0].start, max(flag.end for flag in flags)
-    continuous = len(found) == problem.sensor_count or (rule in LASTING_RULES and rule not in ("closed", "time_zone"))
+    continuous = len(found) == problem.sensor_count or (rule in LASTING_RULES and rule not in COME_AND_GO)
     problem.closes_at = problem.end + (CLEAR_DAYS if continuous else gathering.patience(rule))
     problem.severity = max((flag.severity for flag in found), key=Flag.Severity.values.index)
     if problem.sensor_count > 1:
@@ -97,7 +98,11 @@ def _propose(problem: Problem, found: Sequence[Flag]) -> None:
         problem.proposal, problem.shift_minutes = "shift", chief.shift_minutes
     elif family == LEVEL and agreed and chief.factor != 1:
         problem.proposal, problem.factor = "scale", chief.factor
-    elif problem.kind == "lasting_change":
+    elif problem.kind == "newly_closed" or (
+        problem.proposal == "reject" and problem.severity == "note" and family == FLAKY
+    ):
+        problem.proposal = "accept"
+    elif problem.kind == "lasting_change" and not any(flag.rule == "fading" for flag in found):
         problem.proposal = (
             "lasting" if problem.state == "open" or problem.end - problem.start > timedelta(360) else "temporary"
         )

@@ -14,7 +14,7 @@ from sensors.numerics.gathering import Sighting
 from sensors.numerics.rules import RULES, family_of
 from sensors.services import decisions, problem_summary
 
-INHERITED_FIELDS = ["decision", "decided_by", "decided_at", "inherited", "shift_minutes", "factor"]
+INHERITED_FIELDS = ["decision", "decided_by", "decided_at", "inherited", "correction"]
 
 
 def take_turn(network: Network) -> None:
@@ -28,6 +28,7 @@ def gather(network: Network, fresh: Sequence[Flag], changed: Collection[int] = (
     if not fresh:
         return
     gatherer = _Gatherer(network, fresh)
+    gatherer.carry_on()
     for cluster in gathering.shared(gatherer.sightings, network.sensors.count()):
         gatherer.place(cluster, shared=True)
     for sensor, sightings in gatherer.unshared().items():
@@ -53,11 +54,11 @@ class _Gatherer:
         flags = list(_flags_near(network, fresh))
         self.flags = {flag.pk: flag for flag in flags}
         stations = dict(network.sensors.values_list("pk", "station_id"))
-        self.sightings = [
-            Sighting(f.pk, f.sensor_id, stations[f.sensor_id], f.rule, f.start, f.end, f.vehicles, f.shift_minutes)
+        self.sightings = gathering.joined(
+            Sighting((f.pk,), f.sensor_id, stations[f.sensor_id], f.rule, f.start, f.end, f.shift_minutes, f.share)
             for f in flags
             if f.rule != decisions.MANUAL
-        ]
+        )
         self.by_hand = [flag for flag in flags if flag.rule == decisions.MANUAL and flag.problem_id]
         known = network.problems.filter(Q(pk__in={flag.problem_id for flag in flags}) | Q(flag_count=0))
         self.problems = known.in_bulk()
@@ -66,23 +67,31 @@ class _Gatherer:
         self.moves: dict[int, Problem] = {}  # by flag id
         self.absorbed: dict[int, Problem] = {}  # by the id of the problem that goes
 
-    def _problem_of(self, flag_id: int) -> Problem | None:
-        return self.moves.get(flag_id) or self.problems.get(self.flags[flag_id].problem_id)
+    def _problem_of(self, sighting: Sighting) -> Problem | None:
+        held = (self.moves.get(pk) or self.problems.get(self.flags[pk].problem_id) for pk in sighting.ids)
+        return next(filter(None, held), None)
+
+    def carry_on(self) -> None:
+        """A finding's new part is in the problem of its earlier parts."""
+        for each in self.sightings:
+            if problem := self._problem_of(each):
+                self.moves |= dict.fromkeys(self.fresh.intersection(each.ids), problem)
 
     def unshared(self) -> dict[int, list[Sighting]]:
         by_sensor = defaultdict(list)
         for each in self.sightings:
-            problem = self._problem_of(each.id)
+            problem = self._problem_of(each)
             if each.sensor in self.sensors and not (problem and problem.sensor_id is None):
                 by_sensor[each.sensor].append(each)
         return by_sensor
 
     def place(self, members: Sequence[Sighting], shared: bool, sensor: int | None = None) -> None:
         """Give the flags one problem. A decided flag stays where it is."""
-        if not any(each.id in self.fresh for each in members):
+        ids = [pk for each in members for pk in each.ids]
+        if self.fresh.isdisjoint(ids):
             return
         start, end = min(each.start for each in members), max(each.end for each in members)
-        held = {id(problem): problem for each in members if (problem := self._problem_of(each.id))}.values()
+        held = {id(problem): problem for each in members if (problem := self._problem_of(each))}.values()
         # A sensor's own problem becomes the shared one only if it holds little else.
         within = (start - gathering.EDGE, end + gathering.EDGE)
         fitting = [p for p in held if not shared or not p.sensor_id or (within[0] <= p.start and p.end <= within[1])]
@@ -97,9 +106,7 @@ class _Gatherer:
         if shared:
             problem.sensor_id = None
         self.absorbed |= {p.pk: problem for p in fitting if p is not problem and p.flag_count and not p.decided_at}
-        self.moves |= {
-            each.id: problem for each in members if each.id in self.fresh or not self.flags[each.id].decided_at
-        }
+        self.moves |= {pk: problem for pk in ids if pk in self.fresh or not self.flags[pk].decided_at}
 
     def _decided_by_hand(self, members: Sequence[Sighting]) -> list[Problem]:
         """The problems whose flags a range decision replaced, and which these flags carry on."""
@@ -173,7 +180,7 @@ def _inherit_decisions(problem_ids: Collection[int]) -> None:
                     model.decided_by_id,
                     model.decided_at,
                 )
-                flag.inherited, flag.shift_minutes, flag.factor = True, model.shift_minutes, model.factor
+                flag.inherited, flag.correction = True, model.correction
                 heirs.append(flag)
     update_rows(heirs, INHERITED_FIELDS)
 
@@ -183,7 +190,9 @@ def _carries_on(decided: Flag, flag: Flag) -> bool:
         return False
     if decided.rule == decisions.MANUAL:
         return decided.decision == Decision.LASTING and decisions.answers(decided, flag)
-    if decided.decision == Decision.REJECTED or decided.decision in decisions.CORRECTIONS:
-        return decided.rule == flag.rule
+    if family_of(decided.rule) != family_of(flag.rule):
+        return False
+    if decided.decision == Decision.REJECTED:
+        return (decided.share > 1) == (flag.share > 1)
     # That one outage was a real closure says nothing of the next.
-    return decided.rule == flag.rule and (flag.severity != Flag.Severity.REJECTED or flag.start == decided.end)
+    return gathering.alike(decided, flag) and (flag.severity != Flag.Severity.REJECTED or flag.start == decided.end)

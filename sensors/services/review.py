@@ -61,8 +61,7 @@ def judge_range(
                 decision=DECISIONS[verdict],
                 decided_by_id=user_id,
                 decided_at=timezone.now(),
-                shift_minutes=minutes or 0,
-                factor=factor or 1,
+                correction=minutes or factor,
             )
             flags.append(flag)
     if not flags:
@@ -106,10 +105,15 @@ def _take_over_problem(decided: Flag) -> None:
     """A range decision joins the problem that it settles most of, and carries the weight of the flags it replaces."""
     hours, vehicles = Counter[int](), Counter[int]()
     for flag in decided.sensor.flags.overlapping(decided.start, decided.end):
-        if flag.problem_id and (flag.rule == MANUAL or (not flag.is_frozen and decisions.answers(decided, flag))):
+        if flag.problem_id and (flag.rule == MANUAL or decisions.answers(decided, flag)):
             overlap = min(flag.end, decided.end) - max(flag.start, decided.start)
             hours[flag.problem_id] += overlap // timedelta(minutes=1)
-            vehicles[flag.problem_id] += round(abs(flag.vehicles) * (overlap / (flag.end - flag.start)))
+            if not flag.is_frozen or (flag.start, flag.end, flag.decision) == (
+                decided.start,
+                decided.end,
+                decided.decision,
+            ):
+                vehicles[flag.problem_id] += round(abs(flag.vehicles) * (overlap / (flag.end - flag.start)))
     if decided.decision and hours:
         decided.problem_id = max(hours, key=lambda pk: (vehicles[pk], hours[pk]))
         decided.vehicles = vehicles[decided.problem_id]
@@ -139,7 +143,7 @@ def judge_flags(ids: Sequence[int], verdict: str, user_id: int | None) -> int:
     flags = list(chosen.select_related("sensor__network"))
     if verdict == WITHDRAW:
         chosen.filter(rule=MANUAL).delete()
-        chosen.update(decision="", decided_by=None, decided_at=None, inherited=False)
+        chosen.update(decision="", decided_by=None, decided_at=None, inherited=False, correction=None)
     else:
         chosen.update(decision=DECISIONS[verdict], decided_by=user_id, decided_at=timezone.now(), inherited=False)
     _refresh_after(flags, user_id)
@@ -170,14 +174,10 @@ def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, f
         own_factor = flag.factor if verdict == SCALE and flag.factor != 1 else None
         shift, scale = own_minutes if minutes is None else minutes, own_factor if factor is None else factor
         _check_correction(flag.sensor, verdict, shift, scale)
-        flag.decision, flag.shift_minutes, flag.factor = (
-            DECISIONS[verdict],
-            shift or flag.shift_minutes,
-            scale or flag.factor,
-        )
+        flag.decision, flag.correction = DECISIONS[verdict], shift or scale
         if flag.rule != MANUAL:
             _refuse_second_shift(flag, flag.sensor.flags.filter(rule=MANUAL))
-    update_rows(flags, ["shift_minutes", "factor"])
+    update_rows(flags, ["correction"])
 
 
 def _refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:

@@ -126,3 +126,32 @@ def test_expected_is_the_sound_traffic_all_through_a_long_fault(product, planner
     assert total["expected"] == pytest.approx(due[100].sum(), rel=1e-4)
     assert total["surprise"] < -3
     assert "expected" not in planner.get("/api/v1/readings/?sensor=S0&end=2023-01-02").json()["results"][0]
+
+
+@pytest.mark.parametrize("words", [["suspect"], ["temporary"], ["scale", "--factor", 2]])
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_a_word_on_a_month_does_not_lift_the_rejection_of_a_day_in_it(product, words, by_hand):
+    values = city(days=84, sensors=1).values
+    values[0, 44] = 0
+    product.load(wide({"A": values}))
+    dead = ("--start", "2023-02-15", "--end", "2023-02-15")
+    if by_hand:
+        product.run("review", "reject", *dead)
+    product.run("review", *words, "--start", "2023-02-01", "--end", "2023-02-28")
+    assert {row["status"] for row in product.export(*dead)} == {"missing"}
+
+
+def test_a_later_decision_on_the_same_range_replaces_an_earlier_one(product):
+    product.load(wide({"A": [100, 50, 60, 130]}))
+    for words, value in ((["reject"], ""), (["scale", "--factor", 2], "100"), (["accept"], "50")):
+        product.run("review", *words, *HOURS)
+        assert product.export()[1]["value"] == value
+
+
+def test_a_correction_that_makes_things_worse_is_questioned(product):
+    values = city(days=84, sensors=3).values
+    values[0, 40:60] = np.roll(values[0, 40:60], 1)
+    product.load(wide(named(values)))
+    product.run("review", "shift", "--minutes", 60, "--sensor", "S0", "--start", "2023-02-10", "--end", "2023-03-03")
+    problem = product.rows("list_problems", "--state", "waiting")[0]
+    assert (problem["summary"].startswith("Even as corrected"), problem["shift_minutes"]) == (True, "-120")

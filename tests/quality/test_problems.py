@@ -148,3 +148,46 @@ def test_an_aadt_names_the_undecided_problem_in_it_and_then_the_decision(product
     assert sound["reason"] == ""
     product.run("review", "lasting", "--problem", problem["id"])
     assert product.rows("aadt", "--year", 2023)[0]["reason"] == "Decided as a lasting change: 165 sensor-days."
+
+
+def test_a_second_fault_does_not_inherit_the_correction_of_the_first(product):
+    values = city(days=150, sensors=4).values
+    values[0, 50:] = np.round(values[0, 50:] * np.where(np.arange(100) < 60, 0.6, 0.3)[:, None])
+    (first,) = load(product, values, 0, 80)
+    product.run("review", "proposed", "--problem", first["id"])
+    rows = sorted(load(product, values, 80), key=lambda row: row["start"])
+    assert [(row["start"][:10], row["decision"]) for row in rows] == [(day(50), "scaled"), (day(110), "")]
+    assert float(rows[1]["factor"]) == pytest.approx(1 / 0.3, rel=0.05)
+
+
+@pytest.mark.parametrize("fault", [lambda days: days // 2, lambda days: np.roll(days, 1)])
+def test_a_corrected_fault_never_becomes_the_normal(product, fault):
+    values = city(days=520, sensors=2).values
+    values[0, 60:] = fault(values[0, 60:])
+    (problem,) = load(product, values, 0, 90)
+    product.run("review", "proposed", "--problem", problem["id"])
+    (later,) = load(product, values, 90)
+    assert [later[name] for name in ("id", "end", "undecided_flags")] == [
+        problem["id"],
+        f"{day(520)}T00:00:00+00:00",
+        "0",
+    ]
+
+
+def test_a_step_that_several_sensors_share_is_one_problem_from_its_first_day_to_its_last(product):
+    values = city(days=100, sensors=8).values
+    values[:3, 60:] //= 2
+    (problem,) = load(product, values, 0, 90)
+    product.run("review", "proposed", "--problem", problem["id"])
+    (later,) = load(product, values, 90)
+    assert (later["id"], later["sensors"], later["undecided_flags"]) == (problem["id"], "3", "0")
+
+
+def test_a_fault_that_comes_every_night_stays_rejected_though_it_looks_like_a_closure(product):
+    values = city(days=120, sensors=3).values
+    values[0, 80:, 17:] = 0
+    (problem,) = load(product, values, 0, 82)
+    product.run("review", "reject", "--problem", problem["id"])
+    load(product, values, 82)
+    rows = product.export("--sensor", "S0", "--start", day(80))
+    assert {row["status"] for row in rows if row["raw"] == "0"} == {"missing"}

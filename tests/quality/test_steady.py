@@ -101,7 +101,9 @@ def test_a_feed_that_ignores_summer_time_is_noted_at_each_change_of_the_clocks()
     hours = city(days=550, sensors=3).values
     summer = timeline.utc_offsets == 2
     hours[:, summer] = np.roll(hours[:, summer], -1, axis=2)
-    view = long_view.look(timeline, days_from(MONDAY, 550), hours, [Traits("vehicles")] * 3)
+    view = long_view.look(
+        timeline, days_from(MONDAY, 550, Calendar(zone="Europe/Berlin")), hours, [Traits("vehicles")] * 3
+    )
     assert {rule for rule, _ in view.findings[0]} == {"time_zone"}
     turns = [timeline.days[timeline.day_index[finding.span.start]] for _, finding in view.findings[0]]
     changes = [date(2023, 3, 26), date(2023, 10, 29), date(2024, 3, 31)]
@@ -212,3 +214,22 @@ def test_a_speed_of_zero_is_a_standstill_only_inside_a_jam():
     speeds[0, 30], speeds[0, 1000:1005] = 0, [40, 8, 0, 5, 30]
     ((_, rule, finding),) = findings(speeds, [Traits("km/h")], minutes=5)
     assert (rule, finding.span, finding.reason.endswith("no vehicle passed.")) == ("zero_speed", slice(30, 31), True)
+
+
+def test_trips_that_are_too_short_for_weeks_do_not_become_the_free_flow():
+    seconds = traffic.travel_times(days_from(MONDAY, 28), 5, 1)
+    seconds[0, 16:] = np.random.default_rng(0).integers(3, 12, (12, 288))
+    ((_, rule, finding),) = findings(seconds.reshape(1, -1), [Traits("seconds")], minutes=5)
+    assert (rule, finding.span) == ("too_fast", slice(16 * 288, 28 * 288))
+
+
+def test_a_feed_of_quiet_roads_shows_its_wrong_clock_together():
+    values = thinned(city(days=200, sensors=8).values, 0.03).astype(float)
+    values[:, 70:150] = np.roll(values[:, 70:150], 1, axis=2)
+    assert [row[0] for row in found(values) if row[1] == "wrong_clock"] == list(range(8))
+
+
+def test_a_sudden_halving_of_every_sensor_is_no_season_even_in_the_first_year():
+    panel = city(days=300)
+    panel.values[:, 150:250] //= 2
+    assert [(c.first, c.end) for c in survey(panel.values, panel.days).network_course.changes] == [(150, 250)]

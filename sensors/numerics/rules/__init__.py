@@ -28,6 +28,7 @@ RULES = {
     "trickle": Check(lasting.trickle, OVER_HISTORY, "check the loop, or confirm a closure", family=OUTAGE),
     "copied": Check(lasting.copied, OVER_HISTORY, "ask the supplier for the real readings"),
     "closed": Check(lasting.closed, OVER_HISTORY, "nothing"),
+    "newly_closed": Check(lasting.newly_closed, OVER_HISTORY, "check the power, or confirm a closure", family=OUTAGE),
     "wrong_clock": Check(lasting.wrong_clock, OVER_HISTORY, "set the clock, and shift the readings", family=CLOCK),
     "time_zone": Check(lasting.time_zone, OVER_HISTORY, "import the files again with their own --file-timezone"),
     "lasting_change": Check(lasting.step, OVER_HISTORY, "look for a lost or doubled lane, or road works", ALL, LEVEL),

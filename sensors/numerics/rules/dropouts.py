@@ -10,7 +10,7 @@ from sensors.numerics.rules.evidence import REJECTED, Evidence, Finding, duratio
 
 DROPPED, ORDINARY = 0.1, 0.4  # of the expected count: under the first is a dropout, over the second a sound reading
 FEWEST_DUE = 8  # vehicles; with fewer, chance alone gives zeros
-ODDS = 3  # among known dropouts, such a zero is one more if that is so many times as likely as chance
+ODDS = 5  # among known dropouts, such a zero is one more if that is so many times as likely as chance
 LONGEST_RUN, FEWEST_RUNS, APART_HOURS = 4, 4, 48
 CRAWLING = 0.3  # of the free speed
 NIGHT_HOURS = (22, 6)

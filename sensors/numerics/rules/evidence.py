@@ -90,6 +90,7 @@ class Finding:
     vehicles: float = 0  # how many it misstates; negative for a level that is too low
     shift_minutes: int = 0  # to add to the readings' times, if that would put them right
     factor: float = 1  # to multiply them by, likewise
+    share: float = 1  # for a change of level: the multiple of the normal that was read
 
 
 Rule = Callable[[Evidence], Iterable[Finding]]

@@ -19,6 +19,7 @@ SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within 
 STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor that would correct a change
 FEWEST_CLOCK_DAYS = 4
 ZONE_NOTE_DAYS = 2
+CLOSURE_VEHICLES = 5  # times as many as make plain zeros a fault
 SHAPES = {
     changes.DAYS_OFF: "Days off have {:.0%} of their usual share of the week",
     changes.MORNINGS: "Mornings have {:.0%} of their usual traffic against the evenings",
@@ -102,7 +103,7 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
         for part, severity in ((slice(span.start, settled), SUSPECT), (slice(settled, span.stop), NOTE)):
             if part.start < part.stop:
                 counted, due = history.totals(part)
-                yield Finding(part, severity, reason, (counted - due) * counting, factor=factor)
+                yield Finding(part, severity, reason, (counted - due) * counting, factor=factor, share=share)
 
 
 def _correcting_factor(history: History, change: Change) -> float:
@@ -131,7 +132,7 @@ def wrong_clock(history: History) -> Iterator[Finding]:
                 span = history.with_readings(days.start, days.stop)
                 shared = (survey.feed_late - survey.zone_late)[days] == hours
                 company = ", as at most other sensors" if shared.mean() > 0.5 else ""
-                reason = f"The day's pattern comes {_off_by(hours)} for {_length(span)}{company}."
+                reason = f"The day's pattern comes {_off_by(hours)} against other days for {_length(span)}{company}."
                 counted = history.hours.ravel()[span]
                 misplaced = float(np.nansum(np.abs(counted - np.roll(counted, hours)))) / 2
                 yield Finding(span, SUSPECT, reason, misplaced, shift_minutes=-60 * hours)
@@ -165,13 +166,30 @@ def copied(history: History) -> Iterator[Finding]:
 
 
 def closed(history: History) -> Iterator[Finding]:
-    """A note, so that a manager who knows better can reject it. Hours that are always quiet need none."""
-    shut = history.survey.closed[history.row]
-    when_open = np.nan_to_num(np.fmax.reduce(history.survey.week[history.row], axis=0))
-    due = (shut * when_open).ravel()
-    for span in spans(shut.ravel()):
-        if span.stop - span.start > 7 * 24 or due[span].sum() >= 5 * history.traits.limits.dead_vehicles:
+    """A note, so that a manager who knows better can reject it."""
+    for span, due in _closures(history):
+        if not due:
             yield Finding(span, NOTE, f"Empty for {_length(span)}, as it regularly is at this time: taken to be shut.")
+
+
+def newly_closed(history: History) -> Iterator[Finding]:
+    """A weekly closure that most of the history lacks may as well be a battery that runs flat."""
+    for span, due in _closures(history):
+        if due:
+            reason = f"Empty for {_length(span)}, as in the weeks around but not in most: shut, or a recurring fault."
+            yield Finding(span, NOTE, reason, due)
+
+
+def _closures(history: History) -> Iterator[tuple[slice, float]]:
+    """Each with the vehicles that a typical week has in it, or 0. Hours that are always quiet are left out."""
+    survey, least = history.survey, CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
+    typical = np.nan_to_num(survey.week[history.row])
+    usually, when_open = typical[survey.days.acts_as].ravel(), np.tile(typical.max(axis=0), len(survey.days))
+    for span in spans(survey.closed[history.row].ravel()):
+        if survey.closed_for_weeks[history.row, (span.start + span.stop) // 48]:
+            yield span, 0
+        elif when_open[span].sum() >= least:
+            yield span, float(usually[span].sum()) * (usually[span].sum() >= least)
 
 
 def shape_change(history: History) -> Iterator[Finding]:
@@ -192,7 +210,9 @@ def network_change(history: History) -> Iterator[Finding]:
         if history.measured_days(change.first, change.end) >= SMALL_CHANGE_DAYS:
             span, share = history.with_readings(change.first, change.end), np.exp(change.mean_size)
             what = history.measure.replace("_", " ")
-            yield Finding(span, NOTE, f"The network had {share:.0%} of other years' {what} for {_length(span)}.")
+            yield Finding(
+                span, NOTE, f"The network had {share:.0%} of its usual {what} for {_length(span)}.", share=float(share)
+            )
 
 
 def on_slots(finding: Finding, hour_of_cells: Ints) -> Finding:

@@ -69,7 +69,9 @@ def level(evidence: Evidence) -> Iterator[Finding]:
             elif (special and not known(evidence.peers[span]).any()) or (own > 1 and evidence.on_event(span)):
                 yield Finding(span, NOTE, f"{opening}, around a holiday or an event.")
             else:
-                yield Finding(span, SUSPECT, f"{opening}{evidence.company()}.", factor=round(1 / max(share, 0.01), 2))
+                yield Finding(
+                    span, SUSPECT, f"{opening}{evidence.company()}.", factor=round(1 / max(share, 0.01), 2), share=share
+                )
 
 
 def near_zero(evidence: Evidence) -> Iterator[Finding]:

@@ -1,16 +1,18 @@
 """Which periods are a departure from the normal, and whether it passed or stayed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Mask
+from sensors.numerics.arrays import Floats, Mask, median, quantile
 from sensors.numerics.steady.periods import Period
 
 YEAR = 365
 FEWEST_DAYS = 5  # measured; a shorter period is an incident
 FOUNDING_DAYS = 21  # the first period so long is the normal that a history starts from
 SHORT_START_DAYS = 120
+JUMP = 1.25  # times the least change: a step so large within a departure begins another change
+ONSET_DAYS, SUDDEN = 9, 0.65
 BACK_AGAIN = 0.6  # of the least change: nearer to the normal than this, a departure is over
 OUTAGE = float(np.log(0.1))  # below this, a sensor only trickles
 LEVEL, OUT, DAYS_OFF, MORNINGS, NIGHTS = "level", "outage", "days off", "mornings", "nights"
@@ -40,18 +42,40 @@ class Course:
     base: Floats  # by day: the long-run level that periods were judged against
 
 
-def follow(periods: list[Period], level: Floats, least: float, aspect: str = LEVEL) -> Course:
-    """`least` is the smallest change that counts, and `level` the periods' levels by day."""
-    course = _from_base(periods, level, least, aspect, _founding_level(periods))
+def is_sudden(change: Change, series: Floats) -> bool:
+    """Whether most of its depth in the daily `series` was reached within days. A season comes on more slowly."""
+    inside = series[change.first : change.end]
+    before = median(series[max(change.first - ONSET_DAYS, 0) : max(change.first - 2, 0)])
+    long_before = median(series[max(change.first - 10 * ONSET_DAYS, 0) : change.first])
+    depth = quantile(inside, 0.2 if change.mean_size < 0 else 0.8) - long_before
+    return not (median(inside[2:ONSET_DAYS]) - before) * np.sign(depth) < SUDDEN * abs(depth)
+
+
+def follow(
+    periods: list[Period], level: Floats, least: float, aspect: str = LEVEL, faulty: Mask | None = None
+) -> Course:
+    """`least` is the smallest change that counts, and `level` the periods' levels by day.
+
+    A change with `faulty` days in it never becomes the normal, however long it lasts.
+    """
+    faulty = np.zeros(len(level), bool) if faulty is None else faulty
+    course = _from_base(
+        periods,
+        level,
+        least,
+        aspect,
+        _founding_level([each for each in periods if not faulty[each.first : each.end].any()]),
+        faulty,
+    )
     # If a history leaves its first weeks' level for a year or more, it is those weeks that were odd.
-    for first in course.changes[:1]:
+    for first in course.changes[: not faulty.any()]:
         days_before = sum(each.measured_days for each in periods if each.end <= first.first)
         if first.aspect == aspect and first.end - first.first >= YEAR and days_before < SHORT_START_DAYS:
-            return _from_base(periods, level, least, aspect, float(np.median(level[first.first : first.end])))
+            return _from_base(periods, level, least, aspect, float(np.median(level[first.first : first.end])), faulty)
     return course
 
 
-def _from_base(periods: list[Period], level: Floats, least: float, aspect: str, base: float) -> Course:
+def _from_base(periods: list[Period], level: Floats, least: float, aspect: str, base: float, faulty: Mask) -> Course:
     normal, bases, changes = level.copy(), level.copy(), list[Change]()
     ordinary = np.zeros(len(level), bool)
     index = 0
@@ -64,16 +88,20 @@ def _from_base(periods: list[Period], level: Floats, least: float, aspect: str, 
             index += 1
         elif _is_away(period, base, least):
             away, passed = _departure(periods[index:], base, least, aspect)
+            if stays_wrong := not passed and bool(faulty[period.first : away[-1].end].any()):
+                away = periods[index:]
             onset = _onset(periods[:index], period, base, least, changes[-1].end if changes else 0)
             changes += _in_parts(onset + away, base, least, aspect, passed)
             normal[(onset + away)[0].first : away[-1].end] = base
             index += len(away)
-            if not passed:
+            if not passed and not stays_wrong:
+                if changes[-1].aspect != OUT:
+                    changes[-1] = replace(changes[-1], end=min(changes[-1].end, changes[-1].first + YEAR))
                 if away[-1].end - period.first >= YEAR:
                     bases[period.first :] = level[period.first :]
-                normal[period.first + YEAR : away[-1].end] = level[period.first + YEAR : away[-1].end]
-                base, ordinary[:] = away[-1].end_level, False
-                ordinary[away[-1].first : away[-1].end] = not away[-1].is_slide
+                over = slice(changes[-1].end, away[-1].end)
+                normal[over], ordinary[:] = level[over], False
+                base = next(each for each in reversed(away) if each is period or not _is_out(each, base)).end_level
         else:
             if period.measured_days >= FEWEST_DAYS:
                 ordinary[period.first : period.end] = True
@@ -114,18 +142,19 @@ def _departure(periods: list[Period], base: float, least: float, aspect: str) ->
     first = periods[0]
     way = np.sign(max(first.start_level - base, first.end_level - base, key=abs))
     for count, period in enumerate(periods):
-        if period.measured_days < FEWEST_DAYS or (aspect == LEVEL and _is_out(period, base)):
+        brief = period.measured_days < FEWEST_DAYS and period is not periods[-1]
+        if brief or (aspect == LEVEL and _is_out(period, base)):
             continue
         if count and max(way * (period.start_level - base), way * (period.end_level - base)) < BACK_AGAIN * least:
             return periods[:count], True
         if way * (period.end_level - base) < BACK_AGAIN * least and period.is_slide:
             return periods[: count + 1], True
-    # It stays: it goes on until the next change from where it settled.
+    # It stays. After a year it is the normal, and goes on until the next change from where it settled.
     away = [first]
     for period in periods[1:]:
         settled = away[-1].end_level
         sliding_on = way * (period.end_level - settled) > 0 and abs(period.start_level - settled) < least
-        if _is_away(period, settled, least) and not sliding_on:
+        if period.first >= first.first + YEAR and _is_away(period, settled, least) and not sliding_on:
             break
         away.append(period)
     return away, False
@@ -146,12 +175,12 @@ def _in_parts(away: list[Period], base: float, least: float, aspect: str, passed
     """A departure that jumps from one level to another is two changes."""
     parts = [[away[0]]]
     for period in away[1:]:
-        jumps = abs(period.start_level - parts[-1][-1].end_level) >= 2 * least
+        jumps = abs(period.start_level - parts[-1][-1].end_level) >= JUMP * least
         if period.measured_days >= FEWEST_DAYS and (jumps or _is_out(period, base) != _is_out(parts[-1][-1], base)):
             parts.append([])
         parts[-1].append(period)
     return [
-        _change(OUT if aspect == LEVEL and _is_out(part[0], base) else aspect, part, base, passed) for part in parts
+        _change(OUT if aspect == LEVEL and _is_out(each[0], base) else aspect, each, base, passed) for each in parts
     ]
 
 
@@ -160,7 +189,5 @@ def _change(aspect: str, periods: list[Period], base: float, passed: bool) -> Ch
     first, end = periods[0].first, periods[-1].end
     opening, closing = sizes[0], float(np.median(sizes[-max(len(sizes) // 4, 1) :]))
     slides = any(period.is_slide for period in periods) and abs(opening) < 0.6 * abs(closing)
-    if not passed and aspect != OUT:
-        end = min(end, first + YEAR)
     size = closing if slides else float(np.median(sizes))
     return Change(aspect, first, end, size, float(sizes.mean()), bool(slides), passed)

@@ -2,37 +2,54 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Ints, Mask, known, median, quantile, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, quantile, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.steady import week
+from sensors.numerics.steady.changes import SHORT_START_DAYS, YEAR
 from sensors.numerics.steady.paths import cheapest_path
 
 SHIFTS = np.array(sorted(range(-11, 13), key=abs))
 FIRST_DAYS = 35  # the first template comes from so few days that they are likely to be on one clock
-FEWEST_HOURS = 8
+FEWEST_HOURS, FEWEST_FIRST_DAYS, FEWEST_IN_A_FEED = 8, 21, 3
 # Taking most of the hour before from each hour leaves the sharp edges of a day, which seasons hardly move.
 SHARPENING = 0.7
 # A day's say is the log ratio of squared errors. A clock needs about three clear days to change, and more to return.
-MOST_SAY, CHANGE_PRICE, DOUBT = 1.5, 3.0, 0.35
+MOST_SAY, CHANGE_PRICE, DOUBT = 1.5, 3.0, 0.25
 UNLIKE_ANY = 6  # times the usual error: such a day fits no clock, and has no say
 SAY_NEAR_HOLIDAY = 0.3
 
 
-def lateness(hours: Floats, days: Days) -> tuple[Ints, Ints]:
-    """Each sensor's (sensors x days), and the part of it that most of them share (days)."""
+def lateness(hours: Floats, days: Days, wrong: Mask) -> tuple[Ints, Ints]:
+    """Each sensor's (sensors x days), and the part of it that most of them share (days).
+
+    `wrong` marks the days (sensors x days) on which a manager has said that the clock was out.
+    """
+    feed = np.zeros(len(days), np.int64)
+    if known(hours).any(axis=(1, 2)).sum() >= FEWEST_IN_A_FEED:
+        # The middle sensor has far less noise than any one, so this finds the clock of a feed of quiet roads too.
+        middle = median(ratio(hours, mean(hours, axis=(1, 2))[:, None, None]), axis=0)[None]
+        (feed,) = _own_lateness(middle, days, wrong.mean(axis=0, keepdims=True) > 0.5)
+    own = _own_lateness(week.moved(hours, np.broadcast_to(feed, wrong.shape)), days, wrong & (feed == 0))
+    return own + feed, feed if len(hours) >= FEWEST_IN_A_FEED else own[0] * (own == own[0]).all(axis=0)
+
+
+def _own_lateness(hours: Floats, days: Days, wrong: Mask) -> Ints:
     present = known(hours).sum(axis=2) >= FEWEST_HOURS
     early_days = (np.cumsum(present & (np.nansum(hours, axis=2) > 0), axis=1) <= FIRST_DAYS)[..., None]
-    first_try = _path(hours, days, week.typical_week(np.where(early_days, hours, np.nan), days), present)
-    feed = _shared(first_try, present)
-    own = first_try - feed if feed.any() else first_try
-    if not (first_try.any() or feed.any()):
-        return own, feed
-    by_feed = week.moved(hours, np.broadcast_to(feed, present.shape))
-    own = _path(by_feed, days, week.typical_week(by_feed if feed.any() else week.moved(hours, own), days), present)
-    return own + feed, feed
+    paths = _paths(hours, days, week.typical_week(np.where(early_days, hours, np.nan), days), present)
+    if not paths.any():
+        return paths
+    template = week.typical_week(week.moved(hours, paths), days)
+    paths, hints = _paths(hours, days, template, present), _against_the_others(template)
+    right = [
+        _right_clock(path[seen], out[seen], hint)
+        for path, seen, out, hint in zip(paths, present, wrong, hints, strict=True)
+    ]
+    return np.asarray(paths - np.array(right)[:, None])
 
 
-def _path(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
+def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
+    """Sensors x days: the lateness against the template."""
     errors = _errors(hours, days, template)
     best = errors.min(axis=2)
     usual = quantile(np.where(present, best, np.nan), 0.4)[:, None] + 1e-9
@@ -41,8 +58,18 @@ def _path(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
     floor = usual[..., None] / 2
     costs = np.minimum(np.log((errors + floor) / (best[..., None] + floor)), MOST_SAY) + DOUBT * (SHIFTS != 0)
     costs = np.nan_to_num(costs) * say[..., None]
-    paths = SHIFTS[cheapest_path(costs.transpose(1, 0, 2).astype(np.float32), CHANGE_PRICE)]
-    return np.array([path - _right_clock(path[seen]) for path, seen in zip(paths, present, strict=True)])
+    return np.asarray(SHIFTS[cheapest_path(costs.transpose(1, 0, 2).astype(np.float32), CHANGE_PRICE)])
+
+
+def _against_the_others(templates: Floats) -> list[int | None]:
+    """For each sensor, the lateness against its template at which it is clearly most like the other sensors."""
+    if len(templates) < FEWEST_IN_A_FEED:
+        return [None] * len(templates)
+    shapes = np.sqrt(ratio(templates, mean(templates, axis=(1, 2))[:, None, None]))
+    common = median(shapes, axis=0)
+    errors = np.stack([mean((np.roll(shapes, shift, axis=2) - common) ** 2, axis=(1, 2)) for shift in SHIFTS], axis=1)
+    best, second = np.sort(errors, axis=1)[:, :2].T
+    return [int(SHIFTS[row.argmin()]) if clear else None for row, clear in zip(errors, best < second / 2, strict=True)]
 
 
 def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
@@ -52,7 +79,7 @@ def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
         roots = np.sqrt(values)  # which give counts about the same noise at any volume
         return np.asarray(roots - SHARPENING * np.roll(roots, 1, axis=-1))
 
-    kind, errors = week.kinds(days), np.empty((*hours.shape[:2], len(SHIFTS)))
+    kind, errors = days.acts_as, np.empty((*hours.shape[:2], len(SHIFTS)))
     seen = edges(ratio(hours, week.day_levels(hours, template[:, kind])[..., None]))
     seen[..., 0] = np.nan  # the hour before it is another day's
     for weekday in range(7):
@@ -64,22 +91,17 @@ def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
     return errors
 
 
-def _right_clock(path: Ints) -> int:
-    """The clock that a sensor began and ended on; or else the commonest, with the first counted double."""
+def _right_clock(path: Ints, wrong: Mask, hint: int | None) -> int:
+    """A clock that was left for good is told from its successor by the other sensors, or else by being the first."""
+    path = path[~np.isin(path, np.median(path[wrong]))] if wrong.any() else path
     if not len(path):
         return 0
     states, counts = np.unique(path, return_counts=True)
-    favour = np.where(states == path[0], 4 if path[0] == path[-1] else 2, 1)
-    return int(states[np.argmax(counts * favour)])
-
-
-def _shared(paths: Ints, present: Mask) -> Ints:
-    """The lateness of over half of the sensors. It takes two to make a feed."""
-    if present.any(axis=1).sum() < 2:
-        return np.zeros(paths.shape[1], np.int64)
-    votes = np.stack([((paths == shift) & present).sum(axis=0) for shift in SHIFTS], axis=1)
-    against = 1 - votes / np.maximum(present.sum(axis=0), 2)[:, None] + 0.01 * (SHIFTS != 0)
-    return np.asarray(SHIFTS[cheapest_path(against[:, None], 1)[0]])
+    if path[0] != path[-1] and hint is not None and hint in states:
+        return hint
+    first_days = counts[states == path[0]][0]
+    outlived = first_days < FEWEST_FIRST_DAYS or (first_days < SHORT_START_DAYS and counts.max() >= YEAR)
+    return int(states[counts.argmax()] if outlived else path[0])
 
 
 def follows_clock_changes(feed: Ints, utc_offsets: Floats) -> bool:

@@ -9,6 +9,7 @@ from sensors.numerics.steady import week
 LONGEST_WEEKLY_HOURS = 6 * 24
 WEEKS_AROUND, FEWEST_WEEKS, REGULAR = 5, 3, 0.8
 YEAR, SHORTEST_SEASON_DAYS, SEASON_LEEWAY_DAYS = 365, 21, 35
+LENGTHS_APART = 3  # one winter may be so many times as long as another
 NEARLY_EMPTY = 0.05  # of a busy day: a snow plough may pass
 
 
@@ -25,7 +26,7 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
     # A sensor that is dead for weeks is empty on every Sunday too.
     at_work = window_sum(levels > week.ALIVE, 3, 3) >= 2
     telling = known(hours) & ~(empty & (lengths > LONGEST_WEEKLY_HOURS)) & at_work[..., None]
-    kind, regular = week.kinds(days), np.zeros(hours.shape, bool)
+    kind, regular = days.acts_as, np.zeros(hours.shape, bool)
     for weekday in range(7):
         shut, seen = ((each & telling)[:, kind == weekday].transpose(0, 2, 1) for each in (empty, telling))
         for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
@@ -55,9 +56,11 @@ def yearly(levels: Floats) -> Mask:
 
 
 def _recurs(this: tuple[int, int], other: tuple[int, int], history: tuple[int, int]) -> bool:
-    """Whether both ends are whole years apart. An end that the history cuts off cannot disagree."""
+    """Whether they share most of a time of the year. A stretch that the history cuts off may be the shorter by far."""
     years = round((sum(this) - sum(other)) / 2 / YEAR)
-    cut_off = [this[side] == history[side] or other[side] == history[side] for side in (0, 1)]
-    agree = [abs(this[side] - other[side] - years * YEAR) <= SEASON_LEEWAY_DAYS for side in (0, 1)]
+    first, end = other[0] + years * YEAR - SEASON_LEEWAY_DAYS, other[1] + years * YEAR + SEASON_LEEWAY_DAYS
+    (shorter, shorter_one), (longer, _) = sorted((each[1] - each[0], each) for each in (this, other))
+    cut_off = not set(history).isdisjoint(shorter_one)
     long_enough = this[1] - this[0] >= SHORTEST_SEASON_DAYS or this[1] == history[1]
-    return abs(years) == 1 and long_enough and any(agree) and all(np.logical_or(agree, cut_off))
+    inside = min(this[1], end) - max(this[0], first) >= REGULAR * shorter
+    return bool(years) and long_enough and inside and (cut_off or longer <= LENGTHS_APART * shorter)

@@ -8,7 +8,7 @@ from sensors.numerics.arrays import Floats, Ints, known, window_sum
 WINDOW_HOURS = 12
 # Two Poisson counts of n agree once in about sqrt(4 pi n) times. A window must be rarer than e to the minus this.
 LEAST_INFORMATION = 30
-MOSTLY_REPEATS = 0.4  # a series with more repeats than this is a model's output, not a patched count
+MODEL_HOURS = 28 * 24  # a series that is mostly repeats of less than this is a model's output, not a patched count
 _MIXERS = np.random.default_rng(0).uniform(1, 2, WINDOW_HOURS)
 
 
@@ -20,7 +20,8 @@ def copied_from(hours: Floats) -> Ints:
             starts, originals = _repeated_windows(series)
             for offset in range(WINDOW_HOURS):
                 lag[starts + offset] = starts - originals
-            if len(starts) and np.count_nonzero(lag[known(series)]) > MOSTLY_REPEATS * known(series).sum():
+            original = np.count_nonzero(known(series) & (lag == 0))
+            if original < min(MODEL_HOURS, 2 * known(series).sum() / 3):
                 lag[:] = 0
     return lags.reshape(hours.shape)
 

@@ -36,10 +36,14 @@ class Period:
 
 
 def scatter_of(series: Floats) -> Floats:
-    """Each row's standard deviation about its periods, from the changes over two days, which few steps spoil."""
-    changes = np.abs(series[:, 2:] - series[:, :-2])
+    """Each row's standard deviation about its periods, from changes over a few days, which few steps spoil.
+
+    Changes over a week are blind to a new weekly rhythm, and those over two days to a slide.
+    """
+    changes = (np.abs(series[:, lag:] - series[:, :-lag]) for lag in (2, 7))
+    smaller = np.fmin(*(median(np.where(each > 0, each, np.nan)) for each in changes))
     # The median of the absolute difference of two normal values is 0.954 standard deviations.
-    return np.fmax(median(np.where(changes > 0, changes, np.nan)) / 0.954, LEAST_SCATTER)
+    return np.asarray(np.fmax(smaller / 0.954, LEAST_SCATTER))
 
 
 def steps(series: Floats, scatter: Floats) -> Floats:

@@ -17,10 +17,19 @@ from sensors.numerics.steady.changes import Change, Course
 LEAST_CHANGE = 0.2  # as a share of the higher level
 LEAST_SHAPE_CHANGE, LARGEST_CONTRAST = 0.3, 1.1
 LEAST_NETWORK_CHANGE = 0.12  # the median of many sensors is far steadier than one
+LEAST_SHOCK = 0.3
 SCATTERS = 2.5  # a sensor whose days scatter widely must change by this many times their scatter
 FEWEST_VEHICLES = 50  # in a typical day, for it to have a level
 FLOOR, CEILING = 0.03, 12  # days are held within these multiples of the typical, so that any trickle is one level
 MORNING, EVENING, NIGHT, DAYTIME = range(5, 11), range(14, 20), [0, 1, 2, 3, 4, 21, 22, 23], range(7, 19)
+
+
+@dataclass(frozen=True)
+class KnownFaults:
+    """Sensors x days on which a manager has said that it was the sensor that was wrong."""
+
+    level: Mask
+    clock: Mask
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class Survey:
     feed_late: Ints  # by day: the part of that which most sensors share
     zone_late: Ints  # by day: the same if it comes and goes with daylight saving time, and otherwise 0
     closed: Mask  # sensors x days x 24: shut, as it regularly is
+    closed_for_weeks: Mask  # the part of that which comes once a year
     copied_from: Ints  # sensors x days x 24: how many hours earlier the same readings stood, or 0
     day_level: Floats  # each day's own traffic over the typical; NaN where too little was measured
     network: Floats  # by day: what the sensors share; NaN without two of them
@@ -63,7 +73,7 @@ class Survey:
 
     def expected_hours(self) -> Floats:
         """Sensors x days x 24, on the right clock: what each sensor would read if nothing had befallen it."""
-        typical = self.week[:, week.kinds(self.days)] * np.exp(self.shared + self.normal)[..., None]
+        typical = self.week[:, self.days.acts_as] * np.exp(self.shared + self.normal)[..., None]
         return np.where(self.closed, 0, typical)
 
 
@@ -72,22 +82,24 @@ def survey(
     days: Days,
     measure: str = units.VOLUME,
     least_changes: Sequence[float] = (),
-    utc_offsets: Floats | None = None,
+    faults: KnownFaults | None = None,
 ) -> Survey:
-    """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, and `utc_offsets` hours by day."""
+    """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, in place of LEAST_CHANGE."""
     counting = measure == units.VOLUME
     copied_from = copies.copied_from(hours) if counting else np.zeros(hours.shape, np.int64)
     none = np.zeros(hours.shape[:2], np.int64)
+    faults = faults or KnownFaults(none > 0, none > 0)
     genuine = np.where(copied_from > 0, np.nan, hours)
-    late, feed_late = clocks.lateness(genuine, days) if counting else (none, none[0])
-    wrong_zone = utc_offsets is not None and clocks.follows_clock_changes(feed_late, utc_offsets)
+    late, feed_late = clocks.lateness(genuine, days, faults.clock) if counting else (none, none[0])
+    wrong_zone = clocks.follows_clock_changes(feed_late, days.utc_offset)
     straight = week.moved(genuine, late)
     typical_week = week.typical_week(straight, days)
-    typical = typical_week[:, week.kinds(days)]
+    typical = typical_week[:, days.acts_as]
     ratios = week.day_levels(straight, typical)
     if counting:
         ratios[np.nansum(typical, axis=2) < FEWEST_VEHICLES] = np.nan
-    closed = closures.weekly(hours, days, ratios) | closures.yearly(ratios)[..., None]
+    closed_for_weeks = closures.yearly(ratios)
+    closed = closures.weekly(hours, days, ratios) | closed_for_weeks[..., None]
     if closed.any():
         straight = np.where(closed, np.nan, straight)
         ratios = np.where(known(ratios), week.day_levels(straight, typical), np.nan)
@@ -99,7 +111,7 @@ def survey(
     least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
     own_season = _season(own, least)
     own = np.where(day_level <= changes.OUTAGE, np.log(FLOOR), own - own_season)
-    courses = _courses(own, least)
+    courses = _courses(own, least, faulty=faults.level)
     level = np.array([course.level for course in courses])
     steady_days = np.where(day_level > changes.OUTAGE, own - level, np.nan)
     shapes = _shape_changes(straight, typical, steady_days, days) if counting else [[] for _ in hours]
@@ -111,6 +123,7 @@ def survey(
         feed_late=feed_late,
         zone_late=feed_late * wrong_zone,
         closed=closed,
+        closed_for_weeks=closed_for_weeks,
         copied_from=copied_from,
         day_level=day_level,
         network=network,
@@ -132,12 +145,20 @@ def _without_network(levels: Floats, network: Floats, following: Floats, days: D
     return np.where(known(network), levels - following[:, None] * network, alone)
 
 
-def _courses(series: Floats, least: Floats | float, aspect: str = changes.LEVEL) -> list[Course]:
+def _courses(
+    series: Floats, least: Floats | float, aspect: str = changes.LEVEL, faulty: Mask | None = None
+) -> list[Course]:
     scatter = periods.scatter_of(series)
     limits = np.maximum(least, SCATTERS * scatter)
     return [
-        changes.follow(found, periods.levels_of(found, series.shape[1]), float(limit), aspect)
-        for found, limit in zip(periods.cut(series, scatter), limits, strict=True)
+        changes.follow(
+            found,
+            periods.levels_of(found, series.shape[1]),
+            float(limit),
+            aspect,
+            None if faulty is None else faulty[row],
+        )
+        for row, (found, limit) in enumerate(zip(periods.cut(series, scatter), limits, strict=True))
     ]
 
 
@@ -149,11 +170,23 @@ def _season(series: Floats, least: Floats | float, fewest_years: int = 2) -> Flo
     return np.where(years >= fewest_years, recurring, 0)
 
 
+def _without_shocks(series: Floats) -> Floats:
+    """Without what no other year repeats and is no season: large, sudden changes, and any that has not passed."""
+    least, calm = -np.log1p(-LEAST_NETWORK_CHANGE), series.copy()
+    for row, course in zip(calm, _courses(series - _season(series, least), least), strict=True):
+        large = [each for each in course.changes if abs(each.size) >= -np.log1p(-LEAST_SHOCK)]
+        for change in [
+            each for each in course.changes if not each.passed or (each in large and changes.is_sudden(each, row))
+        ]:
+            row[change.first : change.end] = np.nan
+    return calm
+
+
 def _network_course(network: Floats, days: Days) -> Course:
-    """What only one year has seen is taken for the season: nothing says that it will not come back."""
+    """A gradual swing that only one year has seen is taken for the season: nothing says that it will not recur."""
     series = np.where(_unforeseeable(days), np.nan, network)[None]
     least = -np.log1p(-LEAST_NETWORK_CHANGE)
-    (season,) = _season(series, least, fewest_years=1)
+    (season,) = _season(_without_shocks(series), least, fewest_years=1)
     (course,) = _courses(series - season, least)
     # A summer lull that is deeper or later than last year's is still the summer lull.
     seasonal = [
@@ -178,6 +211,7 @@ def _shape_changes(hours: Floats, typical: Floats, steady_days: Floats, days: Da
         contrast = np.where(known(steady_days) & ~days.day_off, contrast, np.nan)
         return np.asarray(contrast - np.nan_to_num(background.consensus(contrast - median(contrast)[:, None])))
 
+    steady_days = np.where(days.event == "", steady_days, np.nan)
     contrasts = {
         changes.DAYS_OFF: np.where(days.day_off, steady_days, np.nan),
         changes.MORNINGS: own(part(MORNING) - part(EVENING)),

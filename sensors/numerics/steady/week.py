@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, quantile, ratio
-from sensors.numerics.calendar import SUNDAY, Days
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, mean, median, otherwise, quantile, ratio
+from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
 BUSY_INTERVAL = 15  # vehicles; a zero beside such a count is a dropout, and says nothing of the level
@@ -39,11 +39,6 @@ def _among_others(values: Floats) -> Mask:
     return np.asarray(before & after)
 
 
-def kinds(days: Days) -> Ints:
-    """The weekday that each day behaves as."""
-    return np.where(days.holiday > 0, SUNDAY, days.weekday)
-
-
 def running_median(values: Floats, reach: int) -> Floats:
     """Along the last axis, over `reach` cells on each side."""
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], constant_values=np.nan)
@@ -67,7 +62,7 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
     weekly[~(weekly > ALIVE * quantile(weekly, 0.95)[:, None])] = np.nan
     levelled = hours / ratio(weekly, median(weekly)[:, None])[..., None]
-    kind, week = kinds(days), np.empty((len(hours), 7, 24))
+    kind, week = days.acts_as, np.empty((len(hours), 7, 24))
     for weekday in range(7):
         alike = levelled[:, kind == weekday]
         week[:, weekday] = np.where(known(alike).sum(axis=1) >= FEWEST_OF_A_KIND, median(alike, axis=1), np.nan)
@@ -77,7 +72,7 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     return week
 
 
-def moved(values: Floats, late: Ints) -> Floats:
+def moved(values: Array, late: Ints) -> Array:
     """Sensors x days x slots, with each day's values taken from `late` (sensors x days) slots further on.
 
     That straightens a late clock, and its negative puts the fault back.
