@@ -43,6 +43,7 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
     facts = {"Sensor": blocks.Link.to(sensor), "Method": forecast.method, "Origin": local(network, forecast.origin)}
     facts |= {"From": local(network, forecast.start), "Until": local(network, forecast.end)}
+    facts |= {"From readings until": local(network, forecast.readings_until)}
     facts |= {"NRMSE": forecast.nrmse, "Last year's NRMSE": forecast.last_year_nrmse}
     facts |= {f"AADT {y['year']}": f"{y['aadt']:,.0f} ({y['lower']:,.0f} to {y['upper']:,.0f})" for y in forecast.years}
     chart = blocks.Chart("", charts.figure(traces, f"Local time, {network.timezone}", sensor.unit_label, 420))

@@ -34,6 +34,7 @@ class ForecastValueSerializer(serializers.Serializer[Any]):
     lower = serializers.FloatField()
     upper = serializers.FloatField()
     method = serializers.CharField()
+    readings_until = serializers.DateTimeField(allow_null=True, help_text="How old the readings behind it are.")
 
 
 class YearsQuery(SensorsQuery):

@@ -1,4 +1,4 @@
-"""Compares forecasters, always beside the same weekday last year."""
+"""Compares forecasters, always beside the same weekday last year and the median of the last four weeks."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
@@ -19,6 +19,7 @@ from sensors.services.progress import Progress
 
 METHODS, BASELINE = ["auto", "weekly_mean"], "last_year"
 SCORES = ["nrmse", "mare", "level", "r2", "band_coverage"]
+YARDSTICK, BESIDE = "four_week_median", ["nrmse", "wape"]
 MOST_SENSORS = 64
 
 
@@ -30,16 +31,24 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
         raise InputError(f"Network {network.name!r} has no readings.")
     quality.refresh(sensors, progress.part(0, 0.05))
     methods, outcome = given.get("method", METHODS), dict[str, Any](failed={})
-    variants = dict(_variants([*methods, BASELINE], given))
+    variants = dict(_variants([*methods, BASELINE, YARDSTICK], given))
     replayed = 0.5 if "esnn" in methods else 1
     runs, years, trainings = list[Row](), list[Row](), list[Row]()
+    yardsticks: dict[tuple[str, str], Row] = {}
     relative = travel_tables.RelativeErrors()
     for trial in backtests.trials(sensors, variants, given, outcome["failed"], progress.part(0.05, replayed)):
+        if trial.method == YARDSTICK:
+            scores = _scores(trial)
+            yardsticks[scores["sensor"], scores["origin"]] = {f"{YARDSTICK}_{name}": scores[name] for name in BESIDE}
+            if YARDSTICK not in methods:
+                continue
         runs.append(_scores(trial))
         years += yearly_tables.years(trial)
         relative.add(trial)
         if "epochs" in trial.details:
             trainings.append({key: runs[-1][key] for key in ("method", "sensor", "origin")} | trial.details)
+    for run in runs:
+        run |= yardsticks.get((run["sensor"], run["origin"]), {f"{YARDSTICK}_{name}": errors.NAN for name in BESIDE})
     if not runs:
         reasons = [f"Sensor {code} {reason}" for code, reason in outcome["failed"].items()]
         raise InputError("\n".join(["No forecast could be scored.", *reasons[:10]]))
@@ -80,12 +89,25 @@ def _scores(trial: Trial) -> Row:
     forecast = trial.forecast
     scores = {name: getattr(errors, name)(trial.truth, forecast.value) for name in SCORES[:-1]}
     case = {"method": trial.method, "sensor": trial.sensor.code, "origin": trial.origin.isoformat()}
-    return case | scores | {"band_coverage": errors.coverage(trial.truth, forecast.lower, forecast.upper)}
+    return (
+        case
+        | scores
+        | {
+            "band_coverage": errors.coverage(trial.truth, forecast.lower, forecast.upper),
+            "wape": errors.wape(trial.truth, forecast.value),
+        }
+    )
 
 
 def _summary(runs: list[Row]) -> Iterator[Row]:
     for (method,), rows in grouped(runs, "method").items():
-        yield {"method": method, "forecasts": len(rows), **evaluations.means(rows, SCORES, with_spread=SCORES[:2])}
+        yield {
+            "method": method,
+            "forecasts": len(rows),
+            **evaluations.means(
+                rows, [*SCORES, "wape", *(f"{YARDSTICK}_{name}" for name in BESIDE)], with_spread=SCORES[:2]
+            ),
+        }
 
 
 def _replayed_days(

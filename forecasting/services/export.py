@@ -27,6 +27,7 @@ YEAR_COLUMNS = {
     "upper": float,
     "method": str,
     "origin": datetime,
+    "readings_until": datetime | None,
 }
 INTERVALS = ["1h", "1d"]
 DECIMALS = 2
@@ -38,11 +39,12 @@ class Outlook:
     method: str
     forecast: Banded  # NaN where no forecast reaches
     day_band: Floats  # 2 x intervals: the band of each one's day, as multiples of its total; NaN if unknown
+    readings_until: datetime | None = None  # behind the latest forecast in it
 
 
 def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[Forecast]) -> Outlook:
     """Each interval from the first of `forecasts` that covers it. Only those that are needed are read."""
-    timeline, method = sensor.grid.between(start, end), ""
+    timeline, method, until = sensor.grid.between(start, end), "", None
     arrays = np.full((5, len(timeline)), np.nan)
     for forecast in forecasts:
         shared = max(start, forecast.start), min(end, forecast.end)
@@ -53,6 +55,7 @@ def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[
             forecast.refresh_from_db(fields=ARRAYS)
         if forecast.values is None:
             continue
+        until = until or forecast.readings_until
         own = sensor.grid.between(forecast.start, forecast.end)
         part, skipped = own.span(*shared), own.span(forecast.start, forecast.end).start
         stored = [
@@ -61,7 +64,7 @@ def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[
         ]
         stored += [each[own.day_index[part]] for each in (forecast.day_lower, forecast.day_upper)]
         arrays[:, span] = np.where(free, stored, arrays[:, span])
-    return Outlook(timeline, method, Banded(*arrays[:3]), arrays[3:])
+    return Outlook(timeline, method, Banded(*arrays[:3]), arrays[3:], until)
 
 
 def latest(sensor: Sensor, start: datetime, end: datetime, method: str) -> Outlook | None:
@@ -93,12 +96,14 @@ def table(sensor: Sensor, view: Outlook, interval: str = "") -> pa.Table:
     else:
         stamps, arrays = view.timeline.stamps, np.array(list(vars(view.forecast).values()))
     covered = known(arrays[0])
+    until = view.readings_until and view.readings_until.astimezone(sensor.network.zone).isoformat()
     return pa.table(
         {
             "sensor": tables.repeated(sensor.code, int(covered.sum())),
             "timestamp": pa.array(stamps[covered].tolist(), pa.string()),
             **{name: tables.numbers(row[covered], DECIMALS) for name, row in zip(COLUMNS[2:5], arrays, strict=True)},
             "method": tables.repeated(view.method, int(covered.sum())),
+            "readings_until": pa.array([until] * int(covered.sum()), pa.string()),
         }
     )
 
@@ -110,11 +115,18 @@ def table_of(forecast: Forecast, interval: str = "") -> pa.Table:
 def years(forecasts: QuerySet[Forecast]) -> list[dict[str, Any]]:
     """For each sensor, method and year, the AADT from the latest origin."""
     rows: dict[tuple[str, str, int], dict[str, Any]] = {}
-    for code, method, origin, covered in forecasts.exclude(years=[]).values_list(
-        "sensor__code", "method", "origin", "years"
+    for code, method, origin, until, covered in forecasts.exclude(years=[]).values_list(
+        "sensor__code", "method", "origin", "readings_until", "years"
     ):
         for year in covered:
             rows.setdefault(
-                (code, method, year["year"]), {"sensor": code, **year, "method": method, "origin": origin.isoformat()}
+                (code, method, year["year"]),
+                {
+                    "sensor": code,
+                    **year,
+                    "method": method,
+                    "origin": origin.isoformat(),
+                    "readings_until": until and until.isoformat(),
+                },
             )
     return [rows[key] for key in sorted(rows)]

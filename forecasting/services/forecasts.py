@@ -17,12 +17,15 @@ from forecasting.services import predicting, record
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
+from sensors.numerics import blind_hours
 from sensors.services import groups, history, networks, periods, quality, stale
 from sensors.services.groups import Group
 from sensors.services.isolation import together
 from sensors.services.progress import Progress
 
 LONGEST = timedelta(10 * 366)
+OLD_READINGS = timedelta(2)
+UNASKED = "is a short count, and is forecast only when it is named."
 COLUMNS = [
     "sensor",
     "method",
@@ -36,6 +39,7 @@ COLUMNS = [
     "day_lower",
     "day_upper",
     "years",
+    "readings_until",
 ]
 
 
@@ -55,7 +59,10 @@ def forecast_job(
     if not sensors or not network.data_until:
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
     quality.refresh(sensors, progress.part(0, 0.2))
-    failed = issue(sensors, method, window, options, progress.part(0.2, 1))
+    # A short count is forecast only when it is asked for by name.
+    failed = {each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not sensor}
+    if due := [each for each in sensors if each.code not in failed]:
+        failed |= issue(due, method, window, options, progress.part(0.2, 1))
     for group in groups.holding(sensors) if window[0] < network.data_until else ():
         record.score(group, sensors)
     origin = min(window[0], network.data_until)
@@ -63,7 +70,29 @@ def forecast_job(
         reasons = [f"Sensor {code} {reason}" for code, reason in failed.items()]
         raise InputError("\n".join([f"No forecast could be made with {method}.", *reasons[:20]]))
     times = {"origin": origin.isoformat(), "start": window[0].isoformat(), "end": window[1].isoformat()}
-    return {"sensors": len(sensors) - len(failed), "method": method, **times, "failed": failed}
+    return {
+        "sensors": len(sensors) - len(failed),
+        "method": method,
+        **times,
+        "failed": failed,
+        "warnings": _warnings(sensors, method, origin, window),
+    }
+
+
+def _warnings(
+    sensors: Sequence[Sensor], method: str, origin: datetime, window: tuple[datetime, datetime]
+) -> dict[str, str]:
+    """By code, as phrases that follow the sensor's name."""
+    made = Forecast.objects.filter(sensor__in=sensors, method=method, origin=origin, start=window[0], end=window[1])
+    old = made.filter(readings_until__lt=origin - OLD_READINGS).values_list("sensor__code", "readings_until")
+    found = {
+        code: f"is forecast from readings that end on {sensors[0].network.day_of(until - timedelta(seconds=1))}, "
+        f"{(origin - until).days:,} days before the origin."
+        for code, until in old
+        if until
+    }
+    with_holes = made.extra(where=["'NaN' = ANY(\"values\")"]).values_list("sensor__code", flat=True)
+    return dict.fromkeys(with_holes, blind_hours.REASON) | found
 
 
 def issue(
@@ -103,7 +132,19 @@ def _store(answers: predicting.Answers, method: str, origin: datetime, window: t
     for sensor, band in answers.forecasts.items():
         days, years = answers.details[sensor].get("day_band", unknown).T, Jsonb(answers.years.get(sensor, []))
         rows.append(
-            (sensor.pk, method, origin, *window, timezone.now(), band.value, band.lower, band.upper, *days, years)
+            (
+                sensor.pk,
+                method,
+                origin,
+                *window,
+                timezone.now(),
+                band.value,
+                band.lower,
+                band.upper,
+                *days,
+                years,
+                answers.readings_until[sensor],
+            )
         )
     copy_rows(Forecast, COLUMNS, rows)
     # A forecast of the past can be scored at once.

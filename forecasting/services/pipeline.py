@@ -13,7 +13,7 @@ from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.services import forecasts, patterns, record
 from imputation.services import filling
-from sensors.models import Network, Sensor, Step
+from sensors.models import Flag, Network, Sensor, Step
 from sensors.numerics import units
 from sensors.services import groups, networks, quality, stale
 from sensors.services.groups import Group
@@ -22,6 +22,8 @@ from sensors.services.progress import Progress
 WEEK_DAYS, YEAR_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
 RECENT_DAYS, NEAR_HOLIDAY = 91, 2
+# After these, or a long silence, the recent weeks alone do not tell what is normal.
+UNSETTLING, SETTLED_DAYS = ("lasting_change", "fading", "trickle", "closed", "network_change"), 28
 
 
 def refresh_job(network: Network, progress: Progress, sensor: Sequence[str] = ()) -> dict[str, Any]:
@@ -61,7 +63,11 @@ def _nightly_options(group: Group) -> dict[str, Any]:
         | (days.event != "")
         | (days.school_holiday != days.school_holiday[0])
     )
-    return {} if special.any() else {"history_days": RECENT_DAYS}
+    since = group.network.period_of(group.last_day - timedelta(RECENT_DAYS - SETTLED_DAYS), group.last_day)[0]
+    permanent = [sensor for sensor in group.sensors if sensor.status == Sensor.Status.PERMANENT]
+    long_silent = any(sensor.data_until and sensor.data_until < since for sensor in permanent)
+    changed = Flag.objects.filter(sensor__in=permanent, rule__in=UNSETTLING, end__gt=since).exists()
+    return {} if special.any() or long_silent or changed else {"history_days": RECENT_DAYS}
 
 
 def year_ahead_job(

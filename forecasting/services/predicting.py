@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from forecasting.numerics import yearly
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
 from sensors.models import Sensor
-from sensors.numerics import units
+from sensors.numerics import blind_hours, units
 from sensors.numerics.arrays import known
 from sensors.numerics.panel import Banded, CannotAnswerError, Panel
 from sensors.numerics.timeline import Timeline
@@ -31,6 +31,7 @@ class Answers:
     details: dict[Sensor, dict[str, Any]] = field(default_factory=dict)
     years: dict[Sensor, list[dict[str, float]]] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
+    readings_until: dict[Sensor, datetime] = field(default_factory=dict)  # the end of the last one that was used
 
 
 def history_days(method: str, options: dict[str, Any]) -> int:
@@ -70,7 +71,8 @@ def predict(
                     f"has no sound reading before the forecast's start, in the {len(past.days)} days that are used."
                 )
             answer = answer or FORECASTERS[method].load()(question)
-            days = answer(index).tidy()
+            days = _with_blind_hours(answer(index).tidy(), question, index)
+            answers.readings_until[sensor] = _readings_until(past, index, group)
             matrices = np.array([days.value, days.lower, days.upper]) / sensor.vehicles_per_unit
             answers.forecasts[sensor] = Banded(*timeline.from_matrix(matrices)[:, answers.span])
             answers.details[sensor] = question.details.get(index, {})
@@ -78,6 +80,27 @@ def predict(
                 error = answers.details[sensor].get("year_error") or level_errors()[index]
                 answers.years[sensor] = list(_years(answers, sensor, origin, error))
     return answers
+
+
+def _with_blind_hours(forecast: Banded, question: Question, sensor: int) -> Banded:
+    """Hours that the sensor never measures come from like sensors, or have no forecast."""
+    past = question.history
+    cells = blind_hours.on_days(blind_hours.of(past, sensor), question.ahead)
+    if past.measure != units.VOLUME or not cells.any():
+        return forecast
+    like = blind_hours.borrowed(past, sensor, forecast.value, question.ahead)
+    question.details.get(sensor, {}).pop("day_band", None)
+    return Banded(
+        np.where(cells, like.value, forecast.value),
+        np.where(cells, like.lower, forecast.lower),
+        np.where(cells, like.upper, forecast.upper),
+    )
+
+
+def _readings_until(past: Panel, sensor: int, group: Group) -> datetime:
+    day, slot = divmod(int(np.flatnonzero(known(past.series[sensor]))[-1]), past.slots)
+    midnight = datetime.combine(past.days[[day]].dates[0], time(), group.network.zone)
+    return midnight + timedelta(minutes=(slot + 1) * past.minutes)
 
 
 def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> Iterator[dict[str, float]]:
@@ -90,5 +113,6 @@ def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> 
             # A level wanders like a random walk, so its error grows with the root of the time.
             ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / 365
             aadt, reach = float(days.mean()), float(error * np.sqrt(max(ahead, 1)))
-            band = {"aadt": aadt, "lower": aadt * max(1 - reach, 0), "upper": aadt * (1 + reach)}
+            below, above = np.hypot(reach, answers.details[sensor].get("unsettled", (0, 0))).tolist()
+            band = {"aadt": aadt, "lower": aadt * max(1 - below, 0), "upper": aadt * (1 + above)}
             yield {"year": year, **{name: round(value, 2) for name, value in band.items()}}

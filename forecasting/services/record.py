@@ -28,7 +28,7 @@ COLUMNS: dict[str, Any] = {
     "method": str,
     **dict.fromkeys(["origin", "start", "end", "issued_at"], datetime),
 }
-COLUMNS |= {"scored": int | None, **dict.fromkeys(SCORES[1:], float | None)}
+COLUMNS |= {"scored": int | None, **dict.fromkeys(SCORES[1:], float | None), "readings_until": datetime | None}
 
 
 def score(group: Group, sensors: Sequence[Sensor]) -> int:

@@ -89,7 +89,7 @@ class DataCommand(BaseCommand):
             return None
         with progress_bar() as progress:
             result = jobs.run_here(kind, network, parameters, progress)
-        for code, reason in result.get("failed", {}).items():
+        for code, reason in (result.get("warnings", {}) | result.get("failed", {})).items():
             self.tell(f"Sensor {code} {reason}")
         return result
 

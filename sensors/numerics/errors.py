@@ -61,3 +61,9 @@ def wilcoxon(first: Array, second: Array) -> float:
 def mean_and_spread(scores: Array) -> tuple[float, float]:
     scores = scores[known(scores)]
     return float(scores.mean()) if len(scores) else NAN, float(scores.std(ddof=1)) if len(scores) > 1 else NAN
+
+
+def wape(truth: Array, estimate: Array) -> float:
+    """The absolute error over the traffic."""
+    true, error = _pairs(truth, estimate)
+    return float(np.abs(error).sum() / true.sum()) if true.sum() > 0 else NAN

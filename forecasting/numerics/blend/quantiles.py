@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from forecasting.numerics.blend.candidates import Case
+from forecasting.numerics.blend.cases import Case
 from forecasting.numerics.reliability import as_times
 from forecasting.numerics.warwick import Link
 from sensors.numerics import profile

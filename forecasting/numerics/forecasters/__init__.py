@@ -31,5 +31,6 @@ FORECASTERS = {
     "warwick": Method("warwick:warwick", 182, (TRAVEL_TIME, SPEED)),
     "weekly_mean": Method("weekly:weekly_mean", history_days=366),
     "ewma": Method("weekly:ewma", history_days=366),
+    "four_week_median": Method("weekly:four_week_median", history_days=366),
     "last_year": Method("weekly:last_year", history_days=2 * 366),
 }

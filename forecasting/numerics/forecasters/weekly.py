@@ -4,7 +4,7 @@ import numpy as np
 
 from forecasting.numerics.question import Question, with_backtested_band
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, otherwise
+from sensors.numerics.arrays import Floats, known, median, otherwise
 
 WEEKS = 8
 EWMA_WEIGHT = 0.3  # of the latest week
@@ -49,3 +49,14 @@ def last_year(question: Question, sensor: int) -> Floats:
         0.01 + np.abs(source[:, None] - past.number)
     ) ** 6
     return profile.close_holes(profile.weighted_days(weights, question.history.values[sensor]))
+
+
+@with_backtested_band
+def four_week_median(question: Question, sensor: int) -> Floats:
+    """The median of the last four readings at each time of the week."""
+    values, weekday = question.history.values[sensor, ::-1], question.history.days.weekday[::-1]
+    by_weekday = (values[weekday == day] for day in range(7))
+    week = np.array(
+        [median(np.where(np.cumsum(known(each), axis=0) <= 4, each, np.nan), axis=0) for each in by_weekday]
+    )
+    return profile.close_holes(otherwise(week, median(week, axis=0)))[question.ahead.weekday]

@@ -1,0 +1,89 @@
+"""Forecasts from averages of like days. Values are sensors x days x slots, with the holes closed."""
+
+import numpy as np
+
+from forecasting.numerics.blend.cases import YEAR, Case
+from sensors.numerics import profile
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, ratio
+from sensors.numerics.calendar import Days
+from sensors.numerics.steady.week import running_median
+
+SEASON_DAYS, RECENT_DAYS = 7, 21  # over which a like day's weight falls to a third: in the year, and in age
+OLDER_YEAR = 0.6  # a year's weight against the next one's
+HOLIDAY_REACH, FEAST_REACH = 3, 4  # days: near any holiday, and near the same one
+SAME_FEAST, UNLIKE, ANY_DAY = 2, 0.3, 0.0005
+RECENT_WEEKS = 4
+DRIFT_DAYS, FEWEST_DRIFT_DAYS, OLD_DAYS = 90, 28, 180
+LARGEST_DRIFT = 0.15  # as a logarithm; a larger change since last year is one that the survey has already taken out
+
+
+class LikeDays:
+    def __init__(self, values: Floats, days: Days, present: Mask, case: Case) -> None:
+        """`present` marks the days on which any sensor had a reading."""
+        self.values, self.past, self.present = values[:, : case.seen], days[: case.seen], present[: case.seen]
+        self.ahead, self.age = case.days, self.past.number[-1] - self.past.number
+        self.levels = np.where(self.present, self.values.mean(axis=2), np.nan)
+        self.near_holiday = np.abs(self.past.holiday_offset) <= HOLIDAY_REACH
+        ordinary = np.where(
+            np.equal.outer(np.abs(self.ahead.holiday_offset) <= HOLIDAY_REACH, self.near_holiday), 1, UNLIKE
+        )
+        self.alike = profile.likeness(self.ahead, self.past) * ordinary * (self.present + 1e-12)
+
+    def of_earlier_years(self) -> Floats:
+        """Days at the same time of the year or the same place beside a holiday, brought to this year's level."""
+        past, ahead = self.past, self.ahead
+        apart = np.abs(ahead.day_of_year[:, None] - past.day_of_year)
+        season = np.exp(-np.minimum(apart, 365 - apart) / SEASON_DAYS) * OLDER_YEAR ** (self.age / 365)
+        feast = (ahead.nearest_holiday[:, None] == past.nearest_holiday) & (
+            ahead.holiday_offset[:, None] == past.holiday_offset
+        )
+        feast = feast * (np.abs(ahead.holiday_offset) <= FEAST_REACH)[:, None]
+        feast = feast * np.exp(-np.abs(ahead.festival_day[:, None] - past.festival_day))
+        weights = self.alike * (season + SAME_FEAST * feast + ANY_DAY)
+        old_share = weights @ (self.age > OLD_DAYS) / weights.sum(axis=1)
+        return np.asarray(self._mean(weights) * np.exp(np.outer(self._drift(), old_share))[..., None])
+
+    def of_recent_weeks(self) -> tuple[Floats, Floats]:
+        """A mean of recent like days, and the median of the last four such weekdays; both moved with the season."""
+        same = np.where(np.equal.outer(self.ahead.acts_as, self.past.acts_as), 1, UNLIKE)
+        weights = self.alike * same * (np.exp(-self.age / RECENT_DAYS) + 1e-4)
+        lately, medians = (
+            self._mean(weights) * self._season(weights),
+            np.empty((len(self.values), 7, self.values.shape[2])),
+        )
+        plain = self.present & (np.abs(self.past.holiday_offset) > 1)
+        latest = np.zeros((7, len(plain)))
+        for weekday in range(7):
+            rows = np.flatnonzero((self.past.acts_as == weekday) & plain)[-RECENT_WEEKS:]
+            medians[:, weekday], latest[weekday, rows] = median(self.values[:, rows], axis=1), 1
+        moved = medians[:, self.ahead.acts_as] * self._season(latest[self.ahead.acts_as])
+        return lately, otherwise(np.where((np.abs(self.ahead.holiday_offset) > 1)[:, None], moved, np.nan), lately)
+
+    def _mean(self, weights: Floats) -> Floats:
+        return np.tensordot(weights / weights.sum(axis=1, keepdims=True), self.values, (1, 1)).transpose(1, 0, 2)
+
+    def _drift(self) -> Floats:
+        """By sensor: the log ratio of its last months to the same ones a year before."""
+        change = np.log(np.maximum(self.levels[:, YEAR:], 1e-9) / np.maximum(self.levels[:, :-YEAR], 1e-9))[
+            :, -DRIFT_DAYS:
+        ]
+        return np.where(
+            known(change).sum(axis=1) >= FEWEST_DRIFT_DAYS, median(change).clip(-LARGEST_DRIFT, LARGEST_DRIFT), 0
+        )
+
+    def _season(self, weights: Floats) -> Floats:
+        """Days ahead x 1: how the group moved in earlier years, from the weighted days' time of year to each one's."""
+        index = running_median(mean(ratio(self.levels, mean(self.levels, axis=1)[:, None]), axis=0), SEASON_DAYS)
+        seen = len(index)
+
+        def in_earlier_year(rows: Ints, further: int) -> Floats:
+            rows = rows - YEAR * (np.maximum((rows - seen) // YEAR + 1, 1) + further)
+            return np.where(rows >= 0, index[np.maximum(rows, 0)], np.nan)
+
+        moves = []
+        for further in (0, 1):
+            then = in_earlier_year(np.arange(seen), further)
+            covered = weights @ known(then)
+            recent = np.where(2 * covered > weights.sum(axis=1), ratio(weights @ np.nan_to_num(then), covered), np.nan)
+            moves.append(ratio(in_earlier_year(self.ahead.number - self.past.number[0], further), recent))
+        return otherwise(np.clip(mean(np.array(moves), axis=0), UNLIKE, 1 / UNLIKE), 1)[:, None]

@@ -1,0 +1,78 @@
+"""The candidates' answers as each sensor would really read them, for the real case and the backtests."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecasting.numerics.blend import growth, outlook
+from forecasting.numerics.blend.candidates import VolumeCandidates
+from forecasting.numerics.blend.cases import Case
+from forecasting.numerics.blend.quantiles import QuantileCandidates
+from sensors.numerics.arrays import Floats, known
+from sensors.numerics.panel import Panel
+from sensors.numerics.steady import states, week
+
+
+@dataclass
+class Rivals:
+    """Dictionaries are by the sensor's row, and hold only the sensors with readings."""
+
+    prior: Floats  # the candidates' weights before any backtest: within a month, and beyond
+    usual: Floats  # sensors x past days x slots: each day as the others predict it
+    ahead: dict[int, Floats] = field(default_factory=dict)  # candidates x days x slots
+    tried: dict[int, Floats] = field(default_factory=dict)  # the same for all the backtests' days, one after another
+    # Days x slots, for volumes: the chance that the road is shut, and the multiples of the forecast that it would
+    # have if its present changes passed soon or stayed for good.
+    shut: dict[int, Floats] = field(default_factory=dict)
+    if_passed: dict[int, Floats] = field(default_factory=dict)
+    if_kept: dict[int, Floats] = field(default_factory=dict)
+
+    def add(self, sensor: int, answers: list[Floats]) -> None:
+        self.ahead[sensor] = answers[0]
+        self.tried[sensor] = np.concatenate([answers[0][:, :0], *answers[1:]], axis=1)
+
+
+def _with_readings(past: Panel) -> list[int]:
+    return list(np.flatnonzero(known(past.series).any(axis=1)).tolist())
+
+
+def of_times(past: Panel, cases: list[Case]) -> Rivals:
+    """Travel times and speeds."""
+    candidates = QuantileCandidates(past, cases)
+    rivals = Rivals(np.array([candidates.PRIOR] * 2), np.full(past.values.shape, np.nan))
+    for sensor in _with_readings(past):
+        answers, rivals.usual[sensor] = candidates.of(sensor)
+        rivals.add(sensor, answers)
+    return rivals
+
+
+def of_volumes(past: Panel, cases: list[Case]) -> Rivals:
+    """The candidates see a history without its changes, events and growth. What is expected of those is put back."""
+    history = states.restate(past)
+    rate, today = growth.daily_rate(history.restated), past.days.number[-1]
+    trend = np.exp(rate * (past.days.number - today))[:, None]
+    candidates = VolumeCandidates(past.with_values(history.restated.values / trend), cases)
+    usual = candidates.usual * trend * np.exp(history.factors())
+    usual = np.where(history.survey.closed[..., week.hour_of_slots(past.slots, past.minutes)], 0, usual)
+    prior = np.array([candidates.PRIOR_WITHIN_A_MONTH, candidates.PRIOR])
+    rivals = Rivals(prior, week.moved(usual, -history.survey.late * 60 // past.minutes))
+    expected = [outlook.factors(history, case) for case in cases]
+    shut = [outlook.chance_of_closure(history, case) for case in cases]
+    passed, kept = (
+        outlook.factors(history, cases[0], share) / expected[0]
+        for share in (np.exp(-cases[0].lead / outlook.PASSING_DAYS), np.ones(1))
+    )
+    for sensor in _with_readings(past):
+        answers = []
+        for case, plain, factors, chance in zip(cases, candidates.of(sensor)[0], expected, shut, strict=True):
+            grown = plain * factors[sensor] * np.exp(rate * (case.days.number - today))[:, None]
+            # The real forecast is shut later, so that its band can tell what an open road would carry.
+            open_then = 1 if case.rows is None else chance[sensor] <= 0.5
+            answers.append(outlook.on_own_clock(grown, history, sensor, case) * open_then)
+        rivals.add(sensor, answers)
+        rivals.shut[sensor], rivals.if_passed[sensor], rivals.if_kept[sensor] = (
+            shut[0][sensor],
+            passed[sensor],
+            kept[sensor],
+        )
+    return rivals
