@@ -163,6 +163,9 @@ class ImportForm(ParametersForm):
     )
     encoding = forms.CharField(required=False, validators=[validate_encoding], help_text="Such as cp1250.")
     separator = forms.RegexField(r"^(tab|[\t !#-~])\Z", required=False, help_text="One character, or the word tab.")
+    short_count = forms.BooleanField(
+        required=False, help_text="These are counts of a few days: nothing is expected of them before or after."
+    )
     skip_bad_rows = forms.BooleanField(
         required=False, help_text="Set unreadable rows aside instead of refusing the file."
     )

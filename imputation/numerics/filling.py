@@ -7,7 +7,8 @@ import numpy as np
 from imputation.numerics import hiding
 from imputation.numerics.imputers import imputer
 from imputation.numerics.task import Task
-from sensors.numerics.arrays import Codes, Floats, Ints, Mask, known, run_lengths
+from sensors.numerics import blind_hours, units
+from sensors.numerics.arrays import Codes, Floats, Ints, Mask, known, otherwise, run_lengths
 from sensors.numerics.bands import Spread, banded
 from sensors.numerics.panel import Banded
 
@@ -18,7 +19,7 @@ GAP_CLASS_HOURS = (1, 12)  # bands are measured apart for gaps up to, between an
 
 @dataclass(frozen=True)
 class Filled:
-    estimate: Banded  # NaN for a sensor that has never measured anything
+    estimate: Banded  # NaN where neither the sensor nor any like it has ever measured anything
     method: Codes  # into `methods`
     methods: list[str]
 
@@ -38,7 +39,20 @@ def fill(task: Task, method: str, with_bands: bool = True) -> Filled:
         given = rest.wanted & np.isfinite(answer.value)
         value[given], lower[given], upper[given] = answer.value[given], answer.lower[given], answer.upper[given]
         labels[given] = index
-    return Filled(Banded(value, lower, upper), labels, names)
+    filled = Filled(Banded(value, lower, upper), labels, [*names, blind_hours.METHOD])
+    for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist() if task.panel.measure == units.VOLUME else ():
+        _borrow_blind_hours(task, sensor, filled)
+    return filled
+
+
+def _borrow_blind_hours(task: Task, sensor: int, filled: Filled) -> None:
+    """Whatever a method makes of hours that the sensor never measures is a guess, and is replaced."""
+    panel, estimate = task.panel, filled.estimate
+    if (cells := task.wanted[sensor] & blind_hours.on_days(blind_hours.of(panel, sensor), panel.days)).any():
+        like = blind_hours.borrowed(panel, sensor, otherwise(panel.values[sensor], estimate.value[sensor]), panel.days)
+        for own, theirs in ((estimate.value, like.value), (estimate.lower, like.lower), (estimate.upper, like.upper)):
+            own[sensor][cells] = theirs[cells]
+        filled.method[sensor][cells] = filled.methods.index(blind_hours.METHOD)
 
 
 def _gap_classes(task: Task, absent: Mask) -> Ints:

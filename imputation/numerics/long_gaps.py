@@ -1,32 +1,77 @@
-"""A sensor's own model for gaps of over a week, which are too few for the network's model to learn from.
+"""A sensor's own models for gaps of over a week, which are too few for the network's model to learn from.
 
 The sensor and its neighbours are all measured from their profiles over the same days, those that the
 sensor has. Whatever moved the neighbours during the gap, the season or growth, then carries over.
+Values are over their sensor's mean, as in `Clues`.
 """
 
 import numpy as np
 
 from imputation.numerics.clues import CLOSEST, RIDGE, Clues, around, ridge
 from imputation.numerics.trees import Trees
-from sensors.numerics.arrays import Floats, Ints, known, run_lengths, window_mean
+from sensors.numerics import profile
+from sensors.numerics.arrays import Floats, Ints, known, median, run_lengths, window_mean
 
 FEWEST_DAYS = 14
-EQUAL_DAYS = 30  # in a gap this long, the two models count the same
-LEEWAY = 0.07  # how far the network's model may differ from the sensor's in a week's level
+EQUAL_DAYS = 90  # in a longer gap, the sensor's own model sets more than half of the level
+LEEWAY = 0.1  # how far the network's model may differ from the sensor's in a week's level
 TREES = {"max_iter": 40, "learning_rate": 0.12, "max_leaf_nodes": 16, "min_samples_leaf": 60, "max_features": 0.4}
+QUIET = 0.1  # added to both sides of a ratio, so that the night gives no wild one
+PROFILE_DAYS, FIT_DAYS, HABIT_DAYS, EDGE_DAYS = 90, 45, 21, 5  # how far from the gap each step looks
+LARGEST_SHARE = 0.3  # a departure beyond this is an incident, and teaches nothing more
+RATIO_RIDGE, ROBUST_ROUNDS, SMALL_ERROR = 0.1, 3, 0.05
 
 
 def improved(value: Floats, clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) -> Floats:
-    """The network model's values for these cells, mixed with the sensor's own model's."""
+    """The network model's values for these cells, mixed with those of the sensor's two own models."""
     slots, measured = clues.panel.slots, known(clues.panel.series[sensor])
     if not len(clues.neighbours(sensor)) or measured.sum() < FEWEST_DAYS * slots:
         return value
-    own = _estimate(clues, sensor, focus, seed)[cells]
+
+    def weekly(values: Floats) -> Floats:
+        return np.asarray(np.abs(window_mean(values, 3 * slots, 3 * slots)) + SMALL_ERROR)
+
+    by_ratios, by_trees = _by_ratios(clues, sensor, cells)[cells], _estimate(clues, sensor, focus, seed)[cells]
     # The network's model cannot see a lasting change, which its neighbours' usual days absorb.
-    level, own_level = (np.abs(window_mean(each, 3 * slots, 3 * slots)) + 0.05 for each in (value, own))
-    value = value * np.clip(level, own_level * (1 - LEEWAY), own_level * (1 + LEEWAY)) / level
+    own_level = weekly(by_ratios)
+    level = np.clip(weekly(value), own_level * (1 - LEEWAY), own_level * (1 + LEEWAY))
     days = run_lengths(~measured)[cells] / slots
-    return np.asarray(value + days / (days + EQUAL_DAYS) * (own - value))
+    level += np.maximum(days / (days + EQUAL_DAYS), 0.5) * (own_level - level)
+    # The trees know the day's shape well, but learn from too long ago to know its level.
+    shape = (value + by_ratios + by_trees) / 3
+    return np.asarray(shape * level / weekly(shape))
+
+
+def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
+    """The sensor's profile, times the neighbours' ratios to theirs, weighted as the weeks around the gaps suggest."""
+    panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
+    alike, hour = profile.likeness(panel.days, panel.days), panel.slots_in(1)
+    near = {
+        reach: (alike * profile.nearness(panel.days, panel.days, reach)).astype(np.float32)
+        for reach in (PROFILE_DAYS, FIT_DAYS, HABIT_DAYS)
+    }
+    together = np.where(known(series), np.vstack([series, clues.usual[neighbours] + clues.guess[neighbours]]), np.nan)
+    profiles = np.maximum(clues.on_similar_days(together, near[PROFILE_DAYS]), 0) + QUIET
+    ratios = np.log((panel.series[neighbours].clip(0) + QUIET) / profiles[1:])
+    shared = np.nan_to_num(median(ratios, axis=0))
+    apart, base = np.nan_to_num(np.clip(ratios - shared, -LARGEST_SHARE, LARGEST_SHARE)), profiles[0] * np.exp(shared)
+    # A change that all share for weeks is taken over in full; only the swings about it are weighed.
+    swings = shared - window_mean(shared, EDGE_DAYS * panel.slots, EDGE_DAYS * panel.slots)
+    quick = np.vstack([apart, swings])
+    inputs = base * np.vstack(
+        [quick, window_mean(quick, 2 * hour, 2 * hour), window_mean(swings, panel.slots, panel.slots)]
+    )
+    closeness = near[FIT_DAYS][np.unique(cells // panel.slots)].mean(axis=0)
+    weight = focus = np.repeat(QUIET + closeness / closeness.max(), panel.slots)
+    for _ in range(ROBUST_ROUNDS):
+        value = base - QUIET + ridge(inputs, series - base + QUIET, weight, RATIO_RIDGE) @ inputs
+        weight = focus / (np.abs(np.nan_to_num(series - value)) + SMALL_ERROR)
+
+    size = np.abs(value) + 2 * QUIET
+    missed = np.clip((series - value) / size, -LARGEST_SHARE, LARGEST_SHARE).reshape(-1, panel.slots)
+    habit = near[HABIT_DAYS] @ np.nan_to_num(missed) / (near[HABIT_DAYS] @ known(missed) + QUIET)
+    value = value + size * window_mean(habit, hour // 2, hour // 2).ravel()
+    return np.asarray(value + size * around(np.clip((series - value) / size, -0.5, 0.5), EDGE_DAYS * panel.slots))
 
 
 def _estimate(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:

@@ -16,6 +16,7 @@ from imputation.numerics.filling import Filled, fill
 from imputation.numerics.task import Task
 from sensors.models import Gap, Network, Sensor, Stale, Step
 from sensors.models.bulk import copy_rows, delete_days
+from sensors.numerics import blind_hours
 from sensors.numerics.arrays import Mask, known
 from sensors.numerics.timeline import Timeline
 from sensors.services import groups, networks, periods, quality, series, stale
@@ -27,6 +28,7 @@ WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
 MODEL_DAYS, MODEL_VERSION = 30, 2
 LONG_GAP = timedelta(14)
+NO_READING = "has no sound reading to estimate from."
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
 
 
@@ -94,7 +96,7 @@ def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str,
             if sensor.pk in days:
                 span = timeline.day_span(max(window[0], days[sensor.pk][0]), min(window[1], days[sensor.pk][1]))
                 wanted[index, span] = judged[index].to_fill[span]
-        panel = group.panel(timeline, [each.usable for each in judged])
+        panel = group.to_learn_from(judged)
         task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, options.get("seed", 0), options)
         filled = _fill_with_memory(group, task, method)
         for row, windows in task.reports.items():
@@ -105,7 +107,7 @@ def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str,
             new += _rows(sensor, timeline, filled, index, answered)
             outcome["filled"] += int(answered.sum())
             if (wanted[index] & ~answered).any():
-                outcome["failed"][sensor.code] = "has no sound reading to estimate from."
+                outcome["failed"][sensor.code] = blind_hours.REASON if known(panel.values[index]).any() else NO_READING
     with transaction.atomic():
         claimed = stale.claim(rows)
         delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])

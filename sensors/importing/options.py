@@ -20,6 +20,7 @@ class Options:
     decimal: str = ""
     file_timezone: str = ""
     skip_bad_rows: bool = False
+    short_count: bool = False
 
     @classmethod
     def of(cls, values: dict[str, Any]) -> "Options":

@@ -20,11 +20,13 @@ from sensors.importing.report import Report
 from sensors.importing.resolve import Resolver
 from sensors.importing.spill import Spill
 from sensors.importing.table import Table
-from sensors.models import Import, Network, Step
+from sensors.models import Import, Network, Sensor, Step
+from sensors.numerics import countries
 from sensors.numerics.timeline import moment
-from sensors.services import networks, stale
+from sensors.services import networks, short_counts, stale
 from sensors.services.merging import Merger
 from sensors.services.progress import SILENT, Progress
+from sensors.words import listed
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,14 @@ def import_tables(
     if merger is None:
         raise InputError("There is no file to import.")
     record = merger.record
-    record.until, record.report = moment(merger.until) if merger.until > 0 else None, report.as_dict()
+    record.until = moment(merger.until) if merger.until > 0 else None
     _advance(record.network, record.until)
+    if request.options.short_count:
+        counts = list(record.network.sensors.filter(code__in=report.sensors))
+        short_counts.set_status(counts, Sensor.Status.SHORT_COUNT, by_hand=True)
+    if found := short_counts.recognise(record.network):
+        report.note(f"Taken for short counts, with nothing expected around them: {listed([s.code for s in found])}.")
+    record.report = report.as_dict()
     record.save()
     if not report.counts["added"] and not report.counts["replaced"]:
         # A mere repeat has no claim on the readings when the original is undone.
@@ -117,6 +125,7 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
     """Imports into one network take turns."""
     zone = request.timezone or extraction.plan.header.layout.timezone
     defaults = {"timezone": zone or "UTC", "holidays": request.holidays}
+    defaults["working_days"] = countries.working_days(request.holidays)
     _, created = Network.objects.get_or_create(name=request.network, defaults=defaults)
     network = Network.objects.select_for_update(no_key=True).get(name=request.network)
     if created and not zone:
@@ -136,9 +145,10 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
                 "Change them in the admin, or use another --network."
             )
         network.holidays = request.holidays
+        network.follow_country(before[1])
         stale.mark_whole(Step.QUALITY, network.sensors.all())
     if (network.timezone, network.holidays) != before:
-        network.save(update_fields=["timezone", "holidays"])
+        network.save(update_fields=["timezone", "holidays", "working_days"])
     return network
 
 

@@ -85,22 +85,30 @@ class Merger:
         return {sensor.code: sensor for sensor in Sensor.objects.bulk_create(sensors)}
 
     def _store(self, file: str, arrivals: dict[Sensor, Incoming]) -> None:
-        edits, changes = [], []
+        edits, changes, newly_due = [], [], list[stale.DayRange]()
         for sensor, timeline, values, marks in self._stored(arrivals):
             incoming, had_rows = arrivals[sensor], sensor.data_from is not None
             change = self._apply(file, sensor, incoming, timeline, values, marks)
             edits.append(readings.Edit(sensor, timeline, values, marks, change.state == WRITTEN, had_rows))
             changes.append((self.record.pk, sensor.pk, timeline.first, timeline.last, change.pack()))
             start, end = moment(incoming.instants[0]), moment(incoming.instants[-1] + incoming.grid.seconds)
+            newly_due += self._newly_due(sensor, *self.network.days_of(start, end))
             sensor.data_from, sensor.data_until = (
                 min(start, sensor.data_from or start),
                 max(end, sensor.data_until or end),
             )
             self.report.sensors.add(sensor.code)
-        stale.mark([Step.QUALITY], readings.store(edits))
+        stale.mark([Step.QUALITY], readings.store(edits) + newly_due)
         self._tell_of_decisions([edit for edit in edits if edit.over_old_rows])
         copy_rows(ImportChange, ["source", "sensor", "first_day", "last_day", "cells"], changes)
         update_rows(list(arrivals), ["data_from", "data_until"])
+
+    def _newly_due(self, sensor: Sensor, first: date, last: date) -> list[stale.DayRange]:
+        """The days between these and what the sensor had: it was not expected to report on them, and now it is."""
+        if not (period := sensor.expected_period):
+            return [(sensor.pk, last, max(last, self.network.last_day or last))]
+        had = self.network.days_of(*period)
+        return [(sensor.pk, *days) for days in ((last, had[0]), (had[1], first)) if days[0] < days[1]]
 
     def _tell_of_decisions(self, edits: list[readings.Edit]) -> None:
         """Only a manager withdraws a manager's decision, so new readings under one must not pass unremarked."""

@@ -13,7 +13,7 @@ from sensors.models.bulk import update_rows
 from sensors.numerics.arrays import known
 from sensors.numerics.changes import WRITTEN, Change
 from sensors.numerics.timeline import moment
-from sensors.services import problem_summary, problems, readings, stale
+from sensors.services import problem_summary, problems, readings, short_counts, stale
 from sensors.services.progress import SILENT, Progress
 
 
@@ -43,6 +43,7 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
         _shrink(sensor)
     problem_summary.refresh(shared)
     _wind_back(network)
+    short_counts.recognise(network)
     return counts
 
 

@@ -5,7 +5,7 @@ learns how large its errors are, and the bands are calibrated on held-out days f
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,9 +14,10 @@ from imputation.numerics import hiding, long_gaps
 from imputation.numerics.clues import ESTIMATES, NOISE_NEARBY, NOISE_OVERALL, WHOLE_ESTIMATES, Clues
 from imputation.numerics.task import Task
 from imputation.numerics.trees import Trees
-from sensors.numerics import day_model, profile
+from sensors.numerics import day_model, profile, units
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, run_lengths
 from sensors.numerics.panel import BAND, Banded, Panel
+from sensors.numerics.steady import states
 
 ROUNDS, HIDDEN_SHARE = 4, 0.2
 ROWS_PER_ROUND, FEWEST_ROWS = 60_000, 500
@@ -46,6 +47,18 @@ class Model:
 
 
 def auto(task: Task) -> Banded:
+    """Where there are long gaps, each sensor's own steps are taken out first, so that it can be read off the others."""
+    if (
+        task.panel.measure != units.VOLUME
+        or not (task.wanted.reshape(task.panel.series.shape) & (_kinds(task.panel) >= LONG_AND_ALONE)).any()
+    ):
+        return _learnt(task)
+    levels = np.exp(states.own_levels(task.panel))[..., None]
+    steady = _learnt(replace(task, panel=task.panel.with_values(task.panel.values / levels)))
+    return Banded(steady.value * levels, steady.lower * levels, steady.upper * levels)
+
+
+def _learnt(task: Task) -> Banded:
     panel = task.panel
     answer = np.full((3, *panel.series.shape), np.nan)
     parts = day_model.likenesses(panel.days, panel.days)
