@@ -62,7 +62,8 @@ def test_a_silent_sensor_goes_on_with_its_neighbours():
     panel.values[:] *= np.interp(np.arange(330), [150, 260], [1, 0.8])[:, None]
     silent = panel.with_values(panel.values.copy())
     silent.values[0, 150:] = np.nan
-    assert share(forecast(silent, ahead=28), panel) == pytest.approx(1, abs=0.07)
+    # From where it stopped, it would be a third too high.
+    assert share(forecast(silent, ahead=28), panel) == pytest.approx(share(forecast(panel, ahead=28), panel), abs=0.04)
 
 
 @pytest.mark.parametrize("shut", [lambda days: days.weekday == 6, lambda days: np.isin(days.month, (1, 2, 12))])
