@@ -1,7 +1,7 @@
 from sensors.models.evaluations import Evaluation
-from sensors.models.imports import Import, ImportChange, SavedMapping
+from sensors.models.imports import Import, ImportChange, SavedMapping, VehicleSpeeds
 from sensors.models.jobs import Job
-from sensors.models.networks import CalendarDay, Network, Sensor, Station
+from sensors.models.networks import CalendarDay, Network, Placement, Sensor, Station
 from sensors.models.problems import Decision, Problem
 from sensors.models.quality import Baseline, Coverage, Flag, Gap
 from sensors.models.readings import Readings, Stale, Step
@@ -18,6 +18,7 @@ __all__ = [
     "ImportChange",
     "Job",
     "Network",
+    "Placement",
     "Problem",
     "Readings",
     "SavedMapping",
@@ -25,4 +26,5 @@ __all__ = [
     "Stale",
     "Station",
     "Step",
+    "VehicleSpeeds",
 ]

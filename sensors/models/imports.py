@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 
+from sensors.models.fields import SeriesField
 from sensors.models.networks import NAME_LENGTH, Network, Sensor
 
 
@@ -50,3 +51,16 @@ class SavedMapping(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class VehicleSpeeds(models.Model):
+    """How many of a day's vehicles passed at each speed, from a file with a row per vehicle."""
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="+")
+    sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="vehicle_speeds")
+    day = models.DateField()
+    speeds = SeriesField(help_text="Each distinct speed, in the sensor's unit.")
+    vehicles = SeriesField()
+
+    def __str__(self) -> str:
+        return f"Speeds at {self.sensor} on {self.day}"

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from sensors.numerics import countries, units
+from sensors.numerics import countries, units, vehicle_classes
 from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Grid, local_day, midnight
 
@@ -51,6 +51,12 @@ class Network(models.Model):
         default="12345",
         validators=[RegexValidator(r"^1?2?3?4?5?6?7?\Z", "Give weekdays in order, such as 1234.")],
         help_text="The weekdays that count for AAWDT; Monday is 1. Left alone, they are the holidays' country's.",
+    )
+    class_scheme = models.CharField(
+        max_length=16,
+        default="fhwa13",
+        choices=[(name, scheme.title) for name, scheme in vehicle_classes.SCHEMES.items()],
+        help_text="Which numbered classes are heavy. A class with a name, such as lorries, tells for itself.",
     )
     thresholds = models.JSONField(default=dict, editable=False)
     data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
@@ -169,6 +175,25 @@ class Sensor(models.Model):
     station = models.ForeignKey(Station, models.SET_NULL, null=True, blank=True, related_name="sensors")
     direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")
     lane = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for all lanes.")
+    total = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="parts",
+        help_text="For a vehicle class or a speed: the sensor that counts all the vehicles there.",
+    )
+    vehicle_class = models.CharField(
+        max_length=NAME_LENGTH, blank=True, help_text="Empty for all vehicles. A class is never added to its total."
+    )
+    successor = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        editable=False,
+        related_name="predecessors",
+        help_text="The same sensor since it took another interval.",
+    )
     thresholds = models.JSONField(default=dict, editable=False)
     group = models.IntegerField(null=True, editable=False, help_text="The sensors that it is worked on with.")
     silence_reported = models.DateTimeField(null=True, editable=False, help_text="`data_until` at the last digest.")
@@ -188,6 +213,10 @@ class Sensor(models.Model):
     @property
     def measure(self) -> str:
         return units.MEASURES[self.unit]
+
+    @property
+    def is_heavy(self) -> bool:
+        return bool(self.vehicle_class) and vehicle_classes.is_heavy(self.vehicle_class, self.network.class_scheme)
 
     @property
     def limits(self) -> Thresholds:
@@ -215,3 +244,19 @@ class Sensor(models.Model):
         # An interval that was still running when the latest reading ended is not yet due.
         due = self.network.data_until - timedelta(minutes=self.interval) + timedelta(seconds=1)
         return self.data_from, max(due, self.data_until)
+
+
+class Placement(models.Model):
+    """Where a station list puts a sensor, kept for one whose readings are yet to come."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="placements")
+    code = models.CharField(max_length=NAME_LENGTH)
+    station = models.ForeignKey(Station, models.CASCADE, related_name="+")
+    direction = models.CharField(max_length=NAME_LENGTH, blank=True)
+    lane = models.CharField(max_length=NAME_LENGTH, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["network", "code"], name="one_placement_per_code")]
+
+    def __str__(self) -> str:
+        return f"{self.code} at {self.station}"

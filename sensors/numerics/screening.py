@@ -40,11 +40,13 @@ def screen(
     traits: Sequence[Traits],
     change_by_year: Floats | None = None,
     backdrop: Backdrop | None = None,
+    counts: dict[int, Floats] | None = None,
 ) -> list[list[tuple[str, Finding]]]:
     """For each row of `values`, the findings with their rules' names.
 
     `change_by_year` is sensors x days: the log ratio of each day's traffic to that 52 weeks before.
     With a `backdrop` from a longer history, the lasting findings are left to whoever made it.
+    `counts` has, by row, the vehicles that go with a speed.
     """
     found: list[list[tuple[str, Finding]]] = [[] for _ in traits]
     if backdrop is None:
@@ -56,7 +58,7 @@ def screen(
     evidence: list[Evidence] = []
     for stage in sorted({check.stage for check in RULES.values()} - {OVER_HISTORY}):
         if not evidence or group.changed:
-            evidence = group.evidence()
+            evidence = [replace(each, counts=(counts or {}).get(row)) for row, each in enumerate(group.evidence())]
         for name, check in RULES.items():
             for index, each in enumerate(evidence):
                 if check.stage == stage and each.measure in check.measures and name not in each.limits.skipped_rules:

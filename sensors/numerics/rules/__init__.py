@@ -39,6 +39,7 @@ RULES = {
     "impossible": Check(impossible.impossible, 0, "check the detector's wiring and the file's unit", ALL, FLAKY),
     "too_fast": Check(impossible.too_fast, 0, "check how vehicles are matched", (TRAVEL_TIME,), FLAKY),
     "dropouts": Check(dropouts.dropouts, 0, "check the loop's connections", family=FLAKY),
+    "contradicted": Check(dropouts.speed_without_vehicles, 0, "check the loop pair that times vehicles", (SPEED,)),
     "dead": Check(flat.dead, 0, "check the loop and its power, or confirm a closure", (VOLUME, SPEED), OUTAGE),
     "zero_speed": Check(dropouts.zero_speed, 0, "have the supplier leave empty intervals blank", (SPEED,)),
     "stuck": Check(flat.stuck, 0, "restart the counter", ALL, FLAKY),

@@ -53,3 +53,14 @@ def zero_speed(evidence: Evidence) -> Iterator[Finding]:
             cause = "no vehicle passed" if night[span].all() else "no vehicle passed, or the detector failed"
             reason = f"A speed of zero for {duration(evidence.minutes(span))}, with no jam around it: {cause}."
             yield Finding(span, REJECTED, reason)
+
+
+def speed_without_vehicles(evidence: Evidence) -> Iterator[Finding]:
+    """A speed that contradicts its count: one for an empty road, or none but zero for a busy one."""
+    if evidence.counts is not None:
+        for span in spans((evidence.counts == 0) & (evidence.values > 0)):
+            yield Finding(span, REJECTED, f"A speed of {evidence.values[span].max():g}, though no vehicle was counted.")
+        for span in spans((evidence.counts > 0) & (evidence.values == 0)):
+            yield Finding(
+                span, REJECTED, f"A speed of zero, though {evidence.counts[span].sum():,.0f} vehicles passed."
+            )
