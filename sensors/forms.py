@@ -144,7 +144,7 @@ class ImportForm(ParametersForm):
     sensor_column = ListField(help_text="The columns that together name a series.")
     time_column = ListField(help_text="The columns that together give the time, the date's first.")
     value_column = ListField(help_text="The columns of values.")
-    sheet = forms.CharField(required=False, help_text="The workbook's sheet.")
+    sheet = ListField(help_text="The workbook's sheets, or the word all.")
     labels = forms.ChoiceField(
         required=False, choices=choices(["start", "end"], True), help_text="Which end of its interval a time marks."
     )
@@ -162,7 +162,22 @@ class ImportForm(ParametersForm):
         help_text="The zone of the file's times, if it is not the network's.",
     )
     encoding = forms.CharField(required=False, validators=[validate_encoding], help_text="Such as cp1250.")
-    separator = forms.RegexField(r"^(tab|[\t !#-~])\Z", required=False, help_text="One character, or the word tab.")
+    separator = forms.RegexField(
+        r"^(tab|space|[\t !#-~])\Z", required=False, help_text="One character, or the word tab or space."
+    )
+    date = forms.RegexField(
+        r"^\d{4}-\d\d-\d\d\Z",
+        required=False,
+        help_text="The first day of a file that holds only times, such as 2024-05-14.",
+    )
+    missing = ListField(help_text="A value that means no reading, such as 99999.")
+    per_vehicle = forms.BooleanField(
+        required=False, help_text="A row is a vehicle. They are counted by the interval, or by 15 minutes."
+    )
+    classes = forms.BooleanField(required=False, help_text="Also load the vehicle classes, tied to their total.")
+    speeds = forms.BooleanField(required=False, help_text="Also load the speeds, tied to their count.")
+    speed_unit = forms.ChoiceField(required=False, choices=choices(["km/h", "mph"], True), help_text="Of those speeds.")
+    new_interval = forms.BooleanField(required=False, help_text="These sensors report at another interval from now on.")
     short_count = forms.BooleanField(
         required=False, help_text="These are counts of a few days: nothing is expected of them before or after."
     )
@@ -176,6 +191,21 @@ class ListForm(ParametersForm):
     """For station lists and calendars."""
 
     network = ImportForm.base_fields["network"]
-    sheet = ImportForm.base_fields["sheet"]
+    sheet = forms.CharField(required=False, help_text="The workbook's sheet.")
     date_order = ImportForm.base_fields["date_order"]
     encoding = ImportForm.base_fields["encoding"]
+
+
+def _column_field(holds: str) -> forms.Field:
+    return forms.CharField(required=False, help_text=f"In a station list: the column of {holds}.")
+
+
+class StationListForm(ListForm):
+    code_column = _column_field("stations' codes")
+    name_column = _column_field("their names")
+    latitude_column = _column_field("latitudes")
+    longitude_column = _column_field("longitudes")
+    road_class_column = _column_field("road classes")
+    sensor_column = ListField(help_text="In a station list: the column of the sensors at each station.")
+    direction_column = _column_field("those sensors' directions")
+    lane_column = _column_field("their lanes")

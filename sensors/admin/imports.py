@@ -13,7 +13,7 @@ from django.urls import URLPattern, reverse
 from sensors.admin import blocks
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
 from sensors.admin.jobs import RESULT_PAGES
-from sensors.forms import ImportForm, ListForm
+from sensors.forms import ImportForm, StationListForm
 from sensors.importing.options import Options
 from sensors.importing.report import COUNTS, summary
 from sensors.models import Import, Job, SavedMapping
@@ -44,7 +44,7 @@ class UploadForm(OptionsForm):
     field_order = FIRST_OPTIONS
 
 
-class ListUploadForm(ListForm):
+class ListUploadForm(StationListForm):
     upload = FilesField(label="Files", help_text="CSV or Excel; for stations, FHWA .sta too.")
     field_order = ["upload"]
 

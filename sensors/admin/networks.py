@@ -20,7 +20,7 @@ class NetworkAdmin(JobActions, Admin):
     search_fields = ["name"]
     form = thresholds.ThresholdsForm
     fieldsets = [
-        (None, {"fields": ["name", "description", "timezone", "holidays", "working_days"]}),
+        (None, {"fields": ["name", "description", "timezone", "holidays", "working_days", "class_scheme"]}),
         thresholds.FIELDSET,
     ]
 
@@ -39,7 +39,7 @@ class NetworkAdmin(JobActions, Admin):
         if "working_days" not in form.changed_data:
             obj.follow_country(form.initial.get("holidays", ""))
         obj.save(update_fields=thresholds.changed_fields(form) | {"working_days"} if change else None)
-        if set(form.changed_data) - {"name", "description", "working_days"}:
+        if set(form.changed_data) - {"name", "description", "working_days", "class_scheme"}:
             stale.mark_whole(Step.QUALITY, obj.sensors.all())
 
     def pages(self) -> list[URLPattern]:

@@ -10,7 +10,7 @@ from sensors.admin.base import Admin, local
 from sensors.admin.jobs import JobActions
 from sensors.errors import InputError
 from sensors.models import Sensor, Step
-from sensors.services import stale
+from sensors.services import placing, stale
 
 
 @admin.register(Sensor)
@@ -19,10 +19,26 @@ class SensorAdmin(JobActions, Admin):
     list_filter = ["network", "unit", "interval", "status"]
     list_select_related = ["network", "station"]
     search_fields = ["code", "station__code", "station__name"]
-    autocomplete_fields = ["station"]
+    autocomplete_fields = ["station", "total"]
     form = thresholds.ThresholdsForm
     fieldsets = [
-        (None, {"fields": ["code", "network", "unit", "interval", "status", "station", "direction", "lane"]}),
+        (
+            None,
+            {
+                "fields": [
+                    "code",
+                    "network",
+                    "unit",
+                    "interval",
+                    "status",
+                    "station",
+                    "direction",
+                    "lane",
+                    "total",
+                    "vehicle_class",
+                ]
+            },
+        ),
         thresholds.FIELDSET,
     ]
     readonly_fields = ["network", "unit", "interval"]
@@ -44,6 +60,7 @@ class SensorAdmin(JobActions, Admin):
         obj.save(update_fields=thresholds.changed_fields(form) | {"status_by_hand"})
         if "station" in form.changed_data:
             Sensor.objects.filter(pk=obj.pk).update(group=None)
+        placing.follow_totals(obj.network)
         if set(form.changed_data) - {"code"}:
             stale.mark_whole(Step.QUALITY, [obj])
 

@@ -1,6 +1,7 @@
 """Opens a file, by what it holds and not by its name, as one or more tables."""
 
 import gzip
+import re
 import shutil
 import struct
 import tempfile
@@ -14,7 +15,7 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from sensors.errors import InputError
-from sensors.importing import limits
+from sensors.importing import limits, workbooks
 from sensors.importing.delimited import Opener, TextTable
 from sensors.importing.options import Options
 from sensors.importing.table import Table
@@ -24,6 +25,12 @@ GZIP, ZIP, EMPTY_ZIP, XLS, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", 
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 NOT_DATA = {".pdf", ".md", ".html", ".doc", ".docx", ".png", ".jpg"}
 DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, CalamineError, pa.ArrowException)
+# Sheets with such names are periods of one series. Any other name is a site's.
+PERIOD = re.compile(
+    r"(?i)((sheet|tabelle|hoja|feuille?|week|kw|day|q) ?)?[\d\W_]+|"
+    r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|ene|abr|ago|dic)(uary?|ruary?|ch|z|il|[eiy]|ust|t?ember|ober|t)?[\d\W_]*|"
+    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?[\d\W_]*"
+)
 DEEPEST = 3
 SMALL = 100 * 2**20  # any packing ratio is harmless below this
 
@@ -59,7 +66,7 @@ class Containers:
             elif start in (ZIP, EMPTY_ZIP):
                 yield from self._zip(name, path, depth)
             elif start == XLS:
-                yield self._sheet(name, path)
+                yield from self._sheets(name, path)
             elif start == PARQUET:
                 yield ParquetTable(name, path)
             else:
@@ -88,7 +95,8 @@ class Containers:
             if WORKBOOK_PARTS & set(archive.namelist()):
                 if size > limits.UNPACKED_WORKBOOK_BYTES:
                     raise InputError(f"{name}: the workbook unpacks to over the limit of 1 GB. Save it as CSV.")
-                yield self._sheet(name, path)
+                workbooks.check_extent(name, archive)
+                yield from self._sheets(name, path)
                 return
             members = [member for member in members if self._may_hold_data(name, member.filename)]
             if not 0 < len(members) <= limits.FILES:
@@ -111,19 +119,27 @@ class Containers:
             return False
         return True
 
-    def _sheet(self, name: str, path: Path) -> Table:
+    def _sheets(self, name: str, path: Path) -> Iterator[Table]:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
-        wanted = self.options.sheet.casefold()
-        names = [
-            sheet.name
-            for sheet in workbook.sheets_metadata
-            if (sheet.name.casefold() == wanted if wanted else sheet.visible == SheetVisibleEnum.Visible)
-        ]
-        if not names:
-            listed = ", ".join(workbook.sheet_names)
-            raise InputError(f"{name}: has no sheet {self.options.sheet!r}. Its sheets are {listed}.")
-        return self.choose([SheetTable(name, workbook.get_sheet_by_name(sheet)) for sheet in names])
+        by_name = {sheet.casefold(): sheet for sheet in workbook.sheet_names}
+        visible = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        wanted = [sheet.casefold() for sheet in self.options.sheets]
+        every = wanted == ["all"] and "all" not in by_name
+        if not visible or (not every and (unknown := set(wanted) - set(by_name))):
+            missing = f"no sheet {min(unknown)!r}" if visible else "no visible sheet"
+            raise InputError(f"{name}: has {missing}. Its sheets are {', '.join(workbook.sheet_names)}.")
+        names = visible if every or not wanted else [by_name[sheet] for sheet in dict.fromkeys(wanted)]
+        if not wanted or len(names) == 1:
+            yield self.choose([SheetTable(name, workbook.get_sheet_by_name(sheet)) for sheet in names])
+            return
+        for sheet in names:
+            table = SheetTable(f"{name}, sheet {sheet}", workbook.get_sheet_by_name(sheet))
+            table.file = name
+            is_code = sheet.isdecimal() and len(sheet) > 2 and not re.fullmatch(r"(19|20)\d\d(\d\d){0,2}", sheet)
+            table.site = sheet if is_code or not PERIOD.fullmatch(sheet) else ""
+            if table.head or not every:
+                yield table
 
 
 def _check_size(name: str, unpacked: int, packed: int) -> None:

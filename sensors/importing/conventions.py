@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sensors.importing import numbers, stamps
 from sensors.importing.plan import Plan
 
+LONGEST_NIGHT = 6 * 3600  # seconds without a row
 SHORT_DATE = r"^\s*(?P<first>\d\d)[-/.](?P<second>\d\d?)[-/.](?P<last>\d\d?)(?:\D|$)"
 
 
@@ -21,6 +23,17 @@ def _year_may_lead(texts: pa.Array) -> str | None:
     parts = pc.extract_regex(short, SHORT_DATE).flatten()
     first, second, last = (len(part.unique()) for part in parts)
     return short[0].as_py() if last > max(first, second) else None
+
+
+def _unbroken_order(texts: pa.Array) -> str:
+    """The one order in which the times run on through midnight, where the other has them jump a month."""
+
+    def longest_step(order: str) -> int:
+        walls, _, forms = stamps.parse(texts, order)
+        return int(np.diff(np.unique(walls[forms & stamps.UNREADABLE == 0])).max(initial=0))
+
+    unbroken = [order for order in ("dmy", "mdy") if longest_step(order) <= LONGEST_NIGHT]
+    return unbroken[0] if len(unbroken) == 1 else ""
 
 
 class Convention:
@@ -65,7 +78,10 @@ class Conventions:
                 f"{' '.join(doubt.split())!r} may begin with its year. Say with --date-order ymd, dmy or mdy.",
                 line_of(doubt),
             )
-        if doubt := self.order.settle(texts, self._all(self.plan.time_columns, [])):
+        doubt = self.order.settle(texts, self._all(self.plan.time_columns, []))
+        if doubt and (order := _unbroken_order(texts)):
+            self.order.value = order
+        elif doubt:
             raise self.plan.table.error(
                 f"{' '.join(doubt.split())!r} may be day first or month first, and no date in the file tells "
                 "which. Say with --date-order dmy or --date-order mdy.",

@@ -35,9 +35,11 @@ class TextTable(Table):
             raise self.error("this is not CSV, a workbook, Parquet, gzip or zip.")
         lines = list(islice(filter(str.strip, start.split("\n")), HEAD_ROWS))
         self.fixed = layouts.fixed_width(lines)
-        self.separator = "" if self.fixed else options.separator.replace("tab", "\t") or _separator(lines)
+        given = {"tab": "\t", "space": " "}.get(options.separator, options.separator)
+        self.separator = "" if self.fixed else given or _separator(lines)
+        self.split = self.fixed.split if self.fixed else _splitter(lines) if self.separator == " " else None
         if self.separator:
-            self.found["separator"] = SEPARATORS.get(self.separator, self.separator)
+            self.found["separator"] = SEPARATORS.get(self.separator, self.separator.strip() or "spaces")
         self.head = list(islice(self._rows(1, start), HEAD_ROWS))
         if self.fixed:
             self.head.insert(0, (0, list(self.fixed.fields)))
@@ -52,9 +54,13 @@ class TextTable(Table):
                     list(self._rows(line, block.decode())), width, wanted
                 )
 
+    def rows(self, after: int) -> Iterator[Row]:
+        for line, block in self._blocks(BLOCK_BYTES):
+            yield from (row for row in self._rows(line, block.decode()) if row[0] > after)
+
     def _regular(self, line: int, block: bytes, wanted: list[int], width: int) -> Batch | None:
         """The quick way, for a block with the same number of cells on every line."""
-        if self.fixed:
+        if self.split:
             return None
         first_line = block[: block.index(b"\n")].decode()
         names = [str(index) for index in range(max(width, first_line.count(self.separator) + 1))]
@@ -76,9 +82,9 @@ class TextTable(Table):
         return Batch(line + np.arange(len(table)), {i: table[str(i)].combine_chunks() for i in wanted})
 
     def _rows(self, first_line: int, text: str) -> Iterator[Row]:
-        if self.fixed:
+        if self.split:
             for line, record in enumerate(text.split("\n"), first_line):
-                if cells := trimmed(self.fixed.split(record)):
+                if cells := trimmed(self.split(record)):
                     yield line, cells
             return
         reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
@@ -161,4 +167,25 @@ def _separator(lines: list[str]) -> str:
         dates, values = sum(map(stamps.has_date, cells)), sum(map(numbers.is_number, cells))
         return 3 * dates + values, len(cells)
 
-    return max(SEPARATORS, key=score)
+    best, last = max(SEPARATORS, key=score), lines[-5:]
+    spaced = sum(any(map(numbers.is_number, line.split()[1:])) and best not in line for line in last)
+    return " " if 2 * spaced > len(last) else best
+
+
+def _splitter(lines: list[str]) -> Callable[[str], list[str]]:
+    """The way of cutting at spaces under which a header has as many cells as the rows."""
+
+    def at_every_space(line: str) -> list[str]:
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [AaPp][Mm]\b)?', line)]
+
+    def keeping_timestamps(line: str) -> list[str]:
+        return [cell.replace("\0", " ") for cell in at_every_space(re.sub(r"(\d[-/.]\d+) +(?=\d\d?:)", "\\1\0", line))]
+
+    def at_wide_spaces(line: str) -> list[str]:
+        return re.split(r"\s{2,}|\t", line.strip())
+
+    def fits(split: Callable[[str], list[str]]) -> bool:
+        headers = [line for line in lines if not any(map(numbers.is_number, split(line)))]
+        return bool(headers) and len(split(headers[-1])) == len(split(lines[-1])) > 1
+
+    return next(filter(fits, (at_wide_spaces, at_every_space, keeping_timestamps)), at_every_space)

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -32,6 +32,8 @@ class SeriesName:
     station: str = ""
     direction: str = ""
     lane: str = ""
+    total: str = ""  # for a class or a speed: the code of the series that it is tied to
+    vehicle_class: str = ""
 
 
 class Extraction:
@@ -41,6 +43,9 @@ class Extraction:
         self.series: list[SeriesName] = []
         self.forms = 0  # every way in which a stamp was written
         self.steps: Counter[int] = Counter()  # between the file's distinct times, whatever their series
+        self.places: dict[str, tuple[float, float]] = {}  # latitude and longitude, by series' code
+        self.surveyed: dict[str, set[int]] = defaultdict(set)  # by site: the wall-clock minutes with a vehicle
+        self._missing = [number for text in plan.options.missing if (number := numbers.read(text, ".")) is not None]
         self._numbers: dict[tuple[str, int], int] = {}
         self._parts: dict[str, list[str]] = {}
         self._respell = stamps.respelling({"\t".join(row[c] for c in plan.time_columns) for row in plan.header.rows})
@@ -48,7 +53,8 @@ class Extraction:
 
     def run(self, progress: Callable[[float], None]) -> None:
         plan = self.plan
-        text = [*plan.sensor_columns, *plan.time_columns, *plan.mark_columns.values()]
+        text = [*plan.sensor_columns, *plan.time_columns, *plan.mark_columns.values(), *plan.place_columns]
+        text += [] if plan.class_column is None else [plan.class_column]
         for batch in plan.table.batches(plan.header.line, len(plan.header.names), text, plan.value_columns):
             for line in batch.overlong:
                 self._bad_row(line, "the row has more cells than the header")
@@ -59,16 +65,24 @@ class Extraction:
             wanted = f" for {', '.join(plan.options.sensor)}" if plan.options.sensor else ""
             raise plan.table.error(f"there are no readings{wanted} in it.")
 
-    def _bad_row(self, line: int, cause: str) -> None:
+    def _bad_row(self, line: int, cause: str, missing: str = "") -> None:
         if not self.plan.options.skip_bad_rows:
-            raise self.plan.table.error(f"{cause}. Correct it, or set such rows aside with --skip-bad-rows.", line)
-        self.report.set_aside(self.plan.table.name, 1, [(line, cause)])
+            advice = "If it means no reading, say so with --missing. " * bool(missing)
+            raise self.plan.table.error(
+                f"{cause}. {advice}Correct it, or set such rows aside with --skip-bad-rows.", line
+            )
+        if not self.plan.companion or missing:  # the totals' plan has reported the others
+            self.report.set_aside(self.plan.table.name, 1, [(line, cause)])
 
     def _add(self, batch: Batch) -> None:
         plan, rows = self.plan, len(batch.lines)
         values, unreadable = self._values(batch)
         walls, offsets, good = self._times(batch, values)
         series = self._series(batch, good)
+        if plan.options.per_vehicle:
+            for number in np.unique(series[series >= 0]).tolist():
+                minutes = walls[good & (series == number).any(axis=0)] // 60
+                self.surveyed[self.series[number].station] |= set(np.unique(minutes).tolist())
         if (series < 0).any():
             for row in np.flatnonzero(good & (series == NO_SERIES).any(axis=0)):
                 self._bad_row(batch.lines[row], "the sensor's code is empty")
@@ -77,13 +91,19 @@ class Extraction:
             for row, index in np.argwhere((unreadable & keep).T):
                 column = plan.value_columns[index]
                 cell = str(batch.columns[column][row].as_py())[:40]
-                self._bad_row(batch.lines[row], f"{cell!r} in column {plan.header.names[column]!r} is not a number")
+                self._bad_row(
+                    batch.lines[row], f"{cell!r} in column {plan.header.names[column]!r} is not a number", missing=cell
+                )
             keep = keep & ~unreadable
 
+        if plan.summed:
+            counted = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+            values, keep = counted[None], keep.all(axis=0, keepdims=True)
+
         records: Array = np.empty((len(values), rows), RECORD)
-        records["wall"] = walls + np.array(plan.slots.seconds)[:, None] if plan.slots else walls
+        records["wall"] = walls // DAY * DAY + np.array(plan.slots.seconds)[:, None] if plan.slots else walls
         records["offset"], records["line"], records["value"] = offsets, batch.lines, values
-        records["mark"] = self._marks(batch)
+        records["mark"] = 0 if plan.summed else self._marks(batch)
         if plan.mark_columns:
             records["value"][records["mark"] == layouts.ABSENT] = np.nan
         if plan.slots:
@@ -97,13 +117,25 @@ class Extraction:
     def _values(self, batch: Batch) -> tuple[Floats, Mask]:
         """Both are value columns x rows."""
         columns = [batch.columns[column] for column in self.plan.value_columns]
+        if not columns:  # each row is a vehicle, unless it is a remark
+            timed = pc.match_substring_regex(batch.columns[self.plan.time_columns[0]], r"\d")
+            return np.where(timed.to_numpy(zero_copy_only=False), 1.0, np.nan)[None], np.zeros((1, len(timed)), bool)
         if len({column.type for column in columns}) > 1:
             columns = [column.cast(pa.string()).fill_null("") for column in columns]
         cells = pa.concat_arrays(columns) if len(columns) > 1 else columns[0]
+        if self.plan.options.missing and pa.types.is_string(cells.type):
+            absent = pc.is_in(pc.utf8_trim_whitespace(cells), pa.array(self.plan.options.missing))
+            cells = pc.if_else(absent, "", cells)
         decimal = self.conventions.decimal_mark(cells, _line_finder(cells, batch))
         values, unreadable = numbers.parse(cells, decimal)
+        if self._missing:
+            values[np.isin(values, self._missing)] = np.nan
         if self.plan.header.layout.negative_is_missing:
             values[values < 0] = np.nan
+        if self.plan.companion == "speed" and self.plan.options.per_vehicle:
+            values[values <= 0] = np.nan  # the vehicle was counted, but not timed
+        if self.plan.header.layout.factor != 1:
+            values *= self.plan.header.layout.factor
         return values.reshape(len(columns), -1), unreadable.reshape(len(columns), -1)
 
     def _times(self, batch: Batch, values: Floats) -> tuple[Array, Array, Mask]:
@@ -147,22 +179,47 @@ class Extraction:
             kind = "a remark, with no time or value"
         else:
             return False
-        self.report.set_aside(plan.table.name, 1, [(batch.lines[row], kind)])
+        if not plan.companion:
+            self.report.set_aside(plan.table.name, 1, [(batch.lines[row], kind)])
         return True
 
     def _series(self, batch: Batch, good: Mask) -> Ints:
         """Each cell's series, in a shape that broadcasts to value columns x rows."""
         plan = self.plan
-        columns = plan.value_columns if len(plan.value_columns) > 1 and not plan.slots else [-1]
-        if not plan.sensor_columns:
-            return np.array([[self._number("", column, batch.lines[0])] for column in columns])
-        coded = joined([batch.columns[column] for column in plan.sensor_columns]).dictionary_encode()
+        apart = (len(plan.value_columns) > 1 or plan.companion == "class") and not (
+            plan.slots or plan.summed or plan.by_class
+        )
+        columns = plan.value_columns if apart else [-1]
+        keyed = plan.sensor_columns + [plan.class_column or 0] * plan.by_class
+        if not keyed:
+            found = np.array([[self._number("", column, batch.lines[0])] for column in columns])
+            self._note_places(batch, found, np.flatnonzero(good)[:1])
+            return found
+        coded = joined([batch.columns[column] for column in keyed]).dictionary_encode()
         which = coded.indices.to_numpy()
-        line = np.zeros(len(coded.dictionary), np.int64)
-        line[which[good][::-1]] = batch.lines[good][::-1]
-        keys = list(zip(coded.dictionary.to_pylist(), line.tolist(), strict=True))
-        table = [[self._number(key, column, at) if at else UNWANTED for key, at in keys] for column in columns]
-        return np.asarray(np.array(table, np.int32).take(which, axis=1))
+        first_row, rows = np.full(len(coded.dictionary), -1), np.flatnonzero(good)[::-1]
+        first_row[which[rows]] = rows
+        keys = list(zip(coded.dictionary.to_pylist(), first_row.tolist(), strict=True))
+        table = np.array(
+            [
+                [self._number(key, column, batch.lines[row]) if row >= 0 else UNWANTED for key, row in keys]
+                for column in columns
+            ],
+            np.int32,
+        )
+        self._note_places(batch, table, first_row)
+        return np.asarray(table.take(which, axis=1))
+
+    def _note_places(self, batch: Batch, series: Array, rows: Array) -> None:
+        """`series` is value columns x keys, and `rows` has each key's first row."""
+        for numbers_of_key, row in (
+            zip(series.T.tolist(), rows.tolist(), strict=False) if self.plan.place_columns else ()
+        ):
+            cells = (batch.columns[column][row].as_py().replace(",", ".") for column in self.plan.place_columns)
+            latitude, longitude = (numbers.read(cell, ".") for cell in cells)
+            if latitude and longitude and abs(latitude) <= 90 and abs(longitude) <= 180:
+                for number in (number for number in numbers_of_key if number >= 0):
+                    self.places.setdefault(self.series[number].code, (latitude, longitude))
 
     def _number(self, key: str, column: int, line: int) -> int:
         if (key, column) not in self._numbers:
@@ -171,15 +228,24 @@ class Extraction:
 
     def _new_number(self, key: str, column: int, line: int) -> int:
         plan = self.plan
-        cells = [_code(cell) for cell in key.split("\t", len(plan.sensor_columns) - 1)] if key else []
+        count = len(plan.sensor_columns) + plan.by_class
+        cells = [_code(cell) for cell in key.split("\t", count - 1)] if count else []
+        kind = (cells.pop() or "unknown") if plan.by_class else plan.header.names[column] * (plan.companion == "class")
         if plan.sensor_columns and not any(cells):
             return NO_SERIES
-        parts = list(cells)
-        if column >= 0 or not (cells or plan.lone_code):
-            parts.append(_code(plan.header.names[column if column >= 0 else plan.value_columns[0]]))
+        parts, of_total = [plan.site, *cells], plan.total_column
+        if not plan.companion and column >= 0:
+            parts.append(_code(plan.header.names[column]))
+        elif not (cells or plan.lone_code):
+            parts.append(_code(plan.header.names[plan.value_columns[0] if of_total is None else of_total]))
         code = "-".join(filter(None, parts)) or plan.lone_code
-        if plan.options.sensor and code not in plan.options.sensor:
+        if plan.options.sensor and not {code, plan.site} & set(plan.options.sensor):
             return UNWANTED
+        name = self._name(code, cells if column < 0 or plan.companion else [], parts[-1])
+        if plan.companion:
+            kind = vocabulary.class_name(_code(kind))
+            parts.append(f"class-{kind}" if kind else "speed")
+            name = replace(name, code=(code := f"{code}-{parts[-1]}"), total=name.code, vehicle_class=kind)
         if len(code) > limits.CODE_LENGTH or CONTROL.search(code):
             cause = f"is over {limits.CODE_LENGTH} characters long or holds a control character"
             raise plan.table.error(f"the sensor code {code[:40]!r} {cause}.", line)
@@ -190,17 +256,21 @@ class Extraction:
         if len(self.series) == limits.SERIES:
             raise plan.table.error(f"there are over {limits.SERIES:,} series. Check --sensor-column.", line)
         self._parts[code] = parts
-        self.series.append(self._name(code, cells if column < 0 else []))
+        self.series.append(name)
         return len(self.series) - 1
 
-    def _name(self, code: str, cells: list[str]) -> SeriesName:
+    def _name(self, code: str, cells: list[str], last_part: str) -> SeriesName:
         if (pattern := self.plan.header.layout.code_parts) and (match := re.fullmatch(pattern, code)):
             return SeriesName(code, **match.groupdict(""))
         roles = [vocabulary.role(self.plan.header.names[column]) for column in self.plan.sensor_columns]
         parts = dict(zip(roles, cells, strict=False))
+        if self.plan.site and "direction" not in parts and "lane" not in parts:
+            # Channels may be lanes or directions. Either way they add up, but a channel that is their total does not.
+            whole = vocabulary.key(last_part) in vocabulary.WHOLE_ROAD
+            return SeriesName(code, self.plan.site, "" if whole else last_part)
         if "direction" not in parts and "lane" not in parts:
             return SeriesName(code, code if set(parts) == {"station"} else "")
-        station = next((parts[role] for role in ("station", "id", "sensor") if role in parts), "")
+        station = next((parts[role] for role in ("station", "id", "sensor") if role in parts), self.plan.site)
         lane = parts.get("lane", "")
         return SeriesName(code, station, parts.get("direction", ""), "" if lane.lower() in ("0", "all") else lane)
 

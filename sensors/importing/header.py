@@ -64,13 +64,20 @@ def find(table: Table, options: Options) -> Header:
 
     candidates = [index for index in range(min(len(rows), DEEPEST_HEADER)) if not dated[index]]
     index = max(candidates, key=score, default=None)
-    if index is None or (dated[0] and not any(score(index)[:2]) and not score(index)[4]):
+    if (
+        index is None
+        or layouts.without_header(rows[0][1]) is not layouts.GENERIC
+        or (dated[0] and not any(score(index)[:2]) and not score(index)[4])
+    ):
         layout = layouts.without_header(rows[0][1])
         if layout is layouts.GENERIC and not options.time_column:
             raise table.error("there is no header row. Add one, or give the columns' numbers, as in --time-column 1.")
         # PeMS rows grow with the number of lanes.
-        width = max(widest, 100 if layout.headerless else 0)
-        names = [*layout.needs, *map(str, range(len(layout.needs) + 1, width + 1))]
+        width, known = (
+            max(widest, 100 if layout.headerless and not layout.columns else 0),
+            layout.columns or layout.needs,
+        )
+        names = [*known, *map(str, range(len(known) + 1, width + 1))]
         return Header(rows[0][0] - 1, names, layout, [], _padded(table.head, width))
     line, names = rows[index]
     below = _padded(table.head[index + 1 :], len(names))
@@ -93,7 +100,7 @@ def slots(names: list[str], columns: list[int]) -> Slots | None:
     """The columns that are labelled as a day's intervals: 1 to 24, V00 to V95, 07:15, 7-8 and the like."""
     by_prefix: dict[str, dict[int, str]] = {}
     for column in columns:
-        if match := SLOT_LABEL.fullmatch(names[column].lower().replace("\u2013", "-")):
+        if match := SLOT_LABEL.fullmatch(stamps.without_hour_words(names[column].lower())):
             by_prefix.setdefault(match[1], {})[column] = match[2]
     labels = max(by_prefix.values(), key=len, default={})
     if len(labels) < 2:

@@ -9,6 +9,7 @@ from sensors.importing.vocabulary import key
 from sensors.numerics.series import Mark
 
 ABSENT = 255  # in place of a Mark: the source says that there is no value, whatever the cell holds
+NEARLY_WHOLE = 0.9
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,12 @@ class Marks:
     column: str
     words: dict[str, int] = field(default_factory=dict)  # empty for a percentage observed
 
+    minutes: int = 0  # if the column counts the interval's valid minutes: how many there should be
+
     def of(self, text: str) -> int:
+        if self.minutes:
+            share = float(text.replace(",", ".")) / self.minutes
+            return Mark.MEASURED if share >= 1 else Mark.PARTLY_ESTIMATED if share >= NEARLY_WHOLE else Mark.FAULTY
         if self.words:
             return self.words.get(text.strip().lower(), Mark.MEASURED)
         observed = float(text.strip(" %").replace(",", ".") or 100)
@@ -41,6 +47,12 @@ class Layout:
     code_parts: str = ""  # finds the station, direction and lane in a series' code
     negative_is_missing: bool = False
     date_digits: int = 0  # of a date such as 030304, whose leading zero a spreadsheet drops
+    columns: tuple[str, ...] = ()  # of a headerless file, if they are more than `needs`
+    summed: bool = False  # the value columns are parts of one series
+    factor: float = 1  # from the file's unit to that of the options
+    class_pattern: str = ""  # finds the columns for --classes
+    speed_pattern: str = ""  # and the one for --speeds
+    speed_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -69,8 +81,20 @@ FHWA_STATION = FixedWidth(
     {"record_type": 1, "state_code": 2, "station_id": 6, "lane_and_year": 4, "f_system": 2, "equipment": 36}
     | {"latitude": 8, "longitude": 9, "route": 49, "station_location": 50},
 )
-FIXED_WIDTHS = [_fhwa_record(4, r"(19|20)\d\d"), _fhwa_record(2, r"\d\d"), FHWA_STATION]
+FHWA_STATION_2013 = FixedWidth(
+    r"S\d\d[ \w]{6}\d\d(19|20)\d\d\d[RU].{84}[ \d]{17}.{0,95}",
+    {"record_type": 1, "state_code": 2, "station_id": 6, "lane_and_year": 6, "f_system": 2, "equipment": 84}
+    | {"latitude": 8, "longitude": 9, "route": 45, "station_location": 50},
+)
+FIXED_WIDTHS = [FHWA_STATION_2013, _fhwa_record(4, r"(19|20)\d\d"), _fhwa_record(2, r"\d\d"), FHWA_STATION]
 
+FHWA_PIPED = (
+    *("record_type", "state_code", "f_system", "station_id", "travel_dir", "travel_lane"),
+    *("year_record", "month_record", "day_record", "day_of_week"),
+    *(f"hour_{hour:02}" for hour in range(24)),
+    "restrictions",
+)
+PEMS_LANES = [f"Lane {lane} {what}" for lane in range(1, 13) for what in ("Flow", "Occupancy", "Speed")]
 PEMS_OBSERVED = Marks("% Observed")
 PEMS_PERIODS = "5 Minutes|Hour"
 
@@ -89,6 +113,8 @@ LAYOUTS = [
         timezone="Europe/Madrid",
         marks=Marks("error", {"e": Mark.FAULTY, "s": Mark.FAULTY}),
         negative_is_missing=True,
+        speed_pattern="vmed",
+        speed_unit="km/h",
     ),
     Layout(
         "PeMS station_5min",
@@ -116,6 +142,17 @@ LAYOUTS = [
         timezone="America/Los_Angeles",
         marks=PEMS_OBSERVED,
         headerless=r"\d\d?/\d\d?/\d{4} \d\d?:\d\d(:\d\d)?,\d+,\d+,\d+,[NSEW],[A-Z]{2},",
+        speed_pattern="avgspeed",
+        speed_unit="mph",
+    ),
+    Layout(
+        "PeMS raw samples",
+        ("Timestamp", "Station", *PEMS_LANES),
+        Options(sensor_column=("Station",), time_column=("Timestamp",), date_order="mdy"),
+        timezone="America/Los_Angeles",
+        headerless=r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d,\d{6,7}(,\d{0,2},(0?\.\d+|[01])?(,\d{0,3})?)+\Z",
+        value_pattern=r"lane\d+flow",
+        summed=True,
     ),
     Layout(
         "PeMS report",
@@ -137,6 +174,10 @@ LAYOUTS = [
         ),
         timezone="Europe/London",
         code_above_header="Legacy MIDAS ID|Legacy TMU ID|Legacy TAME ID|MIDAS ID|TMU ID|TAME ID",
+        marks=Marks("Quality Index", minutes=15),
+        class_pattern=r"totalflowvehicles\w+",
+        speed_pattern="speedvalue",
+        speed_unit="km/h",
     ),
     Layout(
         "WebTRIS report",
@@ -159,6 +200,17 @@ LAYOUTS = [
         ),
     ),
     Layout(
+        "NPMRDS, in minutes",
+        ("tmc_code", "measurement_tstamp", "travel_time_minutes"),
+        Options(
+            sensor_column=("tmc_code",),
+            time_column=("measurement_tstamp",),
+            value_column=("travel_time_minutes",),
+            unit="seconds",
+        ),
+        factor=60,
+    ),
+    Layout(
         "FHWA volume records",
         ("state_code", "station_id", "travel_dir", "travel_lane", "year_record", "hour_00"),
         Options(
@@ -168,6 +220,8 @@ LAYOUTS = [
         ),
         marks=Marks("restrictions", {"2": Mark.FAULTY}),
         code_parts=r"(?P<station>.+)-(?:[09]|(?P<direction>\d))-(?:0|(?P<lane>\d))",
+        headerless=r"3,\d\d?,\w\w?,\w+,\d,\d,\d{4},\d\d?,\d\d?,\d?(,-?\d*){20,25}\Z",
+        columns=FHWA_PIPED,
     ),
     Layout(
         "BASt hourly",
@@ -205,6 +259,50 @@ LAYOUTS = [
             interval=60,
         ),
         timezone="Europe/Berlin",
+        class_pattern=r"q[pl]kwmqhr",
+        speed_pattern="vkfzmqhr",
+        speed_unit="km/h",
+    ),
+    Layout(
+        "Berlin lanes",
+        ("detid_15", "tag", "stunde", "q_kfz_det_hr"),
+        Options(
+            sensor_column=("detid_15",),
+            time_column=("tag", "stunde"),
+            value_column=("q_kfz_det_hr",),
+            labels="start",
+            interval=60,
+        ),
+        timezone="Europe/Berlin",
+        class_pattern=r"q[pl]kwdethr",
+        speed_pattern="vkfzdethr",
+        speed_unit="km/h",
+    ),
+    Layout(
+        "Paris",
+        ("Identifiant arc", "Date et heure de comptage", "Débit horaire"),
+        Options(
+            sensor_column=("Identifiant arc",),
+            time_column=("Date et heure de comptage",),
+            value_column=("Débit horaire",),
+            labels="end",
+            interval=60,
+        ),
+        timezone="Europe/Paris",
+    ),
+    Layout(
+        "DfT raw counts",
+        ("count_point_id", "direction_of_travel", "count_date", "hour", "all_motor_vehicles"),
+        Options(
+            sensor_column=("count_point_id", "direction_of_travel"),
+            time_column=("count_date", "hour"),
+            value_column=("all_motor_vehicles",),
+            labels="start",
+            interval=60,
+            short_count=True,
+        ),
+        timezone="Europe/London",
+        class_pattern=r"twowheeled\w+|carsandtaxis|busesandcoaches|lgvs|allhgvs",
     ),
     Layout(
         "Mastra",

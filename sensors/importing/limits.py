@@ -6,6 +6,7 @@ GIGABYTE = 2**30
 UPLOAD_BYTES = 2 * GIGABYTE
 UNPACKED_BYTES = 20 * GIGABYTE
 UNPACKED_WORKBOOK_BYTES = GIGABYTE  # a workbook is read into memory whole
+SHEET_CELLS = 20_000_000  # blank ones included, at 32 bytes each
 PACKING_RATIO = 300  # real counts pack 3 to 30 times
 FILES = 10_000
 COLUMNS = 20_000

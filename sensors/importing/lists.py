@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from sensors.importing import numbers, stamps
 from sensors.importing.options import Options
 from sensors.importing.table import CONTROL, Table
-from sensors.importing.vocabulary import ROLES, key, keys
+from sensors.importing.vocabulary import LATITUDES, LONGITUDES, ROLES, bare_key, key, keys
 from sensors.numerics.timeline import DAY, day_from_number
 
 MOST_ROWS = 200_000
 STATION_COLUMNS = {
-    "code": ROLES["station"] | ROLES["sensor"] | ROLES["id"],
-    "latitude": keys("lat latitude latitud breite breitengrad nb_latitude"),
-    "longitude": keys("lon lng long longitude longitud länge längengrad nb_longitude"),
-    "name": keys("name nombre nom bezeichnung description station_name station_location site_name location"),
+    "code": ROLES["station"] | ROLES["sensor"] | ROLES["id"] | keys("mq_kurzname"),
+    "latitude": LATITUDES,
+    "longitude": LONGITUDES,
+    "sensor": ROLES["sensor"] | keys("det_id15 detid_15"),
+    "direction": ROLES["direction"],
+    "lane": ROLES["lane"],
+    "name": keys("name nombre nom bezeichnung description station_name station_location site_name location strasse"),
     "road_class": keys("road_class class functional_class f_system road_type straßenklasse clase classe tipo_elem"),
     "state": keys("state_code"),
     "record": keys("record_type"),
@@ -40,6 +43,7 @@ class Place:
     code: str
     state: str
     details: dict[str, str | float]  # only what the file gives
+    sensors: dict[str, tuple[str, str]] = field(default_factory=dict)  # by code: the direction and the lane
 
 
 @dataclass(frozen=True)
@@ -50,24 +54,41 @@ class Entry:
     last_day: date
 
 
-def header_of(table: Table, columns: dict[str, frozenset[str]], needed: str) -> tuple[int, list[str], dict[str, int]]:
-    """The line that names the most columns, its names, and where each column is."""
+def header_of(
+    table: Table, columns: dict[str, frozenset[str]], needed: str, given: dict[str, str] | None = None
+) -> tuple[int, list[str], dict[str, int]]:
+    """The line that names the most columns, its names, and where each column is. `given` names some by role."""
+    given = given or {}
+    columns = columns | {role: frozenset([key(name)]) for role, name in given.items()}
 
     def positions(names: list[str]) -> dict[str, int]:
-        found = {role: [at for at, name in enumerate(names) if key(name) in known] for role, known in columns.items()}
+        found = {
+            role: [at for at, name in enumerate(names) if {key(name), bare_key(name)} & known]
+            for role, known in columns.items()
+        }
         # A name such as "location" serves as the code only if no other column can.
         codes = sorted(found.get("code", []), key=lambda at: at in found["name"])
+        if "sensor" in given and "code" not in given:
+            codes = [at for at in codes if at not in found["sensor"]]
         return {role: at[0] for role, at in (found | {"code": codes}).items() if at}
 
     line, names = max(table.head[:60], key=lambda row: len(positions(row[1])), default=(1, []))
+    for name in (name for role, name in given.items() if role not in positions(names)):
+        raise table.error(f"there is no column {name!r}. The columns are {', '.join(map(repr, names[:20]))}.", line)
     if needed not in positions(names):
         example = "id, station or code" if needed == "code" else "date or start"
-        raise table.error(f"no column has a name such as {example}.", line)
+        raise table.error(
+            f"no column has a name such as {example}.{' Name it with --code-column.' * (needed == 'code')}", line
+        )
     return line, names, positions(names)
 
 
-def _rows(table: Table, columns: dict[str, frozenset[str]], needed: str) -> Iterator[tuple[int, dict[str, str]]]:
-    line, names, found = header_of(table, columns, needed)
+def _rows(
+    table: Table, columns: dict[str, frozenset[str]], needed: str, given: dict[str, str] | None = None
+) -> Iterator[tuple[int, dict[str, str]]]:
+    line, names, found = header_of(table, columns, needed, given)
+    if found.get("sensor") == found.get("code") and "sensor" not in (given or {}):
+        found.pop("sensor", None)
     count = 0
     for batch in table.batches(line, len(names), set(found.values()), ()):
         if batch.overlong:
@@ -83,10 +104,13 @@ def _rows(table: Table, columns: dict[str, frozenset[str]], needed: str) -> Iter
                 yield number, texts
 
 
-def places(table: Table) -> list[Place]:
+def places(table: Table, options: Options | None = None) -> list[Place]:
     """One for each station, though a list may have a row for each of its lanes."""
     found: dict[tuple[str, str], Place] = {}
-    for line, row in _rows(table, STATION_COLUMNS, "code"):
+    options = options or Options()
+    given = {role: getattr(options, f"{role}_column", "") for role in STATION_COLUMNS if role != "sensor"}
+    given = {role: name for role, name in (given | {"sensor": "".join(options.sensor_column[:1])}).items() if name}
+    for line, row in _rows(table, STATION_COLUMNS, "code", given):
         if not row["code"]:
             raise table.error("the station's code is empty.", line)
         fhwa = row.get("record") == "S"
@@ -104,7 +128,9 @@ def places(table: Table) -> list[Place]:
                 raise table.error(f"{text!r} is not a {name} in decimal degrees.", line)
             if not math.isnan(degrees) and (degrees or not fhwa):
                 details[name] = degrees
-        found.setdefault((row.get("state", ""), row["code"]), Place(row["code"], row.get("state", ""), details))
+        place = found.setdefault((row.get("state", ""), row["code"]), Place(row["code"], row.get("state", ""), details))
+        if row.get("sensor"):
+            place.sensors.setdefault(row["sensor"], (row.get("direction", ""), row.get("lane", "")))
     return list(found.values())
 
 

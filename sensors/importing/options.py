@@ -10,7 +10,7 @@ class Options:
     sensor_column: tuple[str, ...] = ()
     time_column: tuple[str, ...] = ()
     value_column: tuple[str, ...] = ()
-    sheet: str = ""
+    sheet: str | tuple[str, ...] = ""
     labels: str = ""
     date_order: str = ""
     unit: str = ""
@@ -21,6 +21,25 @@ class Options:
     file_timezone: str = ""
     skip_bad_rows: bool = False
     short_count: bool = False
+    date: str = ""
+    missing: tuple[str, ...] = ()
+    per_vehicle: bool = False
+    classes: bool = False
+    speeds: bool = False
+    speed_unit: str = ""
+    new_interval: bool = False
+    # Of a station list.
+    code_column: str = ""
+    name_column: str = ""
+    latitude_column: str = ""
+    longitude_column: str = ""
+    road_class_column: str = ""
+    direction_column: str = ""
+    lane_column: str = ""
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return self.sheet if isinstance(self.sheet, tuple) else (self.sheet,) * bool(self.sheet)
 
     @classmethod
     def of(cls, values: dict[str, Any]) -> "Options":

@@ -1,18 +1,24 @@
 """Settles each series' interval and the instant at which each of its readings starts."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import numpy as np
 
 from sensors.errors import InputError
-from sensors.importing import clock, limits, stamps
+from sensors.importing import binning, clock, limits, stamps
 from sensors.importing.extract import Extraction
 from sensors.importing.intervals import LONGEST, Spacing
+from sensors.numerics import units
 from sensors.numerics.arrays import Array, Ints, Mask
-from sensors.numerics.timeline import DAY, Grid, instant_of, iso_stamps, wall_times
+from sensors.numerics.timeline import DAY, Grid, instant_of, iso_stamps, occurrences, wall_times
 
 YEAR = 365 * DAY
+
+
+class OtherIntervalError(InputError):
+    """The readings are not at the interval that their sensor has had."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +58,33 @@ class Resolver:
         if self.file_interval % 60:
             self.file_interval = 0
         self.stated = (self.options.interval or 0) * 60
-        if self.plan.slots and not self.stated:
-            self.stated = int(np.diff(sorted(self.plan.slots.seconds)).min())
+        if self.plan.slots:
+            self._take_slots_interval(int(np.diff(sorted(self.plan.slots.seconds)).min()))
+        elif not self.stated:
+            self.stated = self._layouts_interval(extraction.steps)
+        self.surveyed, self.places = extraction.surveyed, extraction.places
+        self.codes = {name.code for name in extraction.series}
+        # One series that repeats itself, among many that do not, is a slip and not a wrong reading of the file.
+        self.may_repeat = len(extraction.series) if self.options.skip_bad_rows else len(extraction.series) // 10
+
+    def _take_slots_interval(self, seconds: int) -> None:
+        if self.stated and self.stated > seconds:
+            raise self.table.error(f"its slots are {seconds // 60} minutes apart, which contradicts --interval.")
+        self.stated = self.stated or seconds
+
+    def _layouts_interval(self, steps: Counter[int]) -> int:
+        """What such files usually have, unless this one's times steadily show another."""
+        assumed = (self.plan.header.layout.options.interval or 0) * 60
+        step, count = steps.most_common(1)[0] if steps else (0, 0)
+        if not assumed or step == assumed or count < max(2, 0.8 * steps.total()) or steps[assumed] > 1:
+            return assumed
+        if step > LONGEST or step % 60:
+            apart = "a row is a day" if step == DAY else f"its rows are {step / 60:g} minutes apart"
+            raise self.table.error(f"{apart}, and only intervals of 1 to 60 minutes are read. Export finer data.")
+        self.report.note(
+            f"{self.table.name}: such files usually have {assumed // 60}-minute rows, but these are {step // 60}."
+        )
+        return step
 
     def _labels(self, forms: int) -> str:
         if slots := self.plan.slots:
@@ -75,7 +106,7 @@ class Resolver:
             )
         return ""
 
-    def resolve(self, code: str, records: Array, stored: Grid | None) -> Incoming:
+    def resolve(self, code: str, records: Array, stored: Grid | None, site: str = "") -> Incoming:
         columns: list[Array] = [
             np.ascontiguousarray(records[name]) for name in ("wall", "offset", "value", "line", "mark")
         ]
@@ -83,6 +114,8 @@ class Resolver:
         if self.labels == "end" and not self.plan.slots:
             walls = _with_closing_midnights(walls)
         placed = clock.place(self.file_zone, walls, offsets, values)
+        if width := self._bin_seconds(placed, stored):
+            return self._binned(code, placed, width, (values, marks, lines), stored, site)
         seconds = self._interval(code, placed, lines, stored)
         if (shift := self._label_shift(walls, seconds)) is not None:
             # Some loggers label by the real clock, others by the hours of an ordinary day.
@@ -107,8 +140,66 @@ class Resolver:
         # Blank rows make gaps too, but not rows for a time that has yet to come.
         due = fits & (present | (instants + seconds <= instant_of(datetime.now(UTC))))
         until = int(instants.max(where=due, initial=-seconds)) + seconds
+        if self.plan.class_column is not None and not self.plan.by_class:
+            rows = fits & present
+            whole = binning.combined(
+                instants[rows], values[rows], marks[rows], lines[rows], add=not self.plan.companion
+            )
+            return Incoming(grid, whole.instants, whole.values, whole.marks, whole.lines, until)
         kept = self._one_per_interval(code, instants, values, lines, fits & present)
         incoming = Incoming(grid, instants[kept], values[kept], marks[kept], lines[kept], until)
+        self._check_span(code, incoming)
+        return incoming
+
+    @property
+    def _counts(self) -> bool:
+        return units.MEASURES[self.plan.unit or "vehicles"] == units.VOLUME and self.plan.companion != "speed"
+
+    def _bin_seconds(self, placed: clock.Placed, stored: Grid | None) -> int:
+        """The interval to gather the series into, or 0 if its rows are intervals already."""
+        if self.options.per_vehicle:
+            return self.stated
+        if self.plan.slots or self.table.live or (stored and stored.holds(placed.instants).all()):
+            return 0
+        spacing, wanted = Spacing.of(placed.instants), self.stated or (stored.seconds if stored else 0)
+        if 0 < spacing.usual < 60 and (spacing.regular or not self._counts):
+            return wanted or 60
+        irregular = 0 if self._counts else binning.interval_of_irregular(spacing.times)
+        return (wanted or irregular) if irregular else 0
+
+    def _binned(
+        self, code: str, placed: clock.Placed, seconds: int, columns: tuple[Array, ...], stored: Grid | None, site: str
+    ) -> Incoming:
+        if stored and stored.seconds != seconds:
+            raise self._changed(code, stored.seconds, seconds, columns[2][0])
+        instants, rows, due = placed.instants - (self.labels == "end"), np.arange(len(placed.instants)), 0
+        add = self._counts and self.plan.unit != "veh/h"
+        if not self.options.per_vehicle:
+            rows = np.unique(instants, return_index=True)[1]
+            self.report.counts["repeated"] += len(instants) - len(rows)
+            due = seconds // Spacing.of(instants).usual if add else 0
+            self.report.note(
+                f"{self.table.name}: samples are {'summed' if add else 'averaged'} in {seconds // 60}-minute intervals."
+            )
+        values, marks, lines = (each[rows] for each in columns)
+        found = binning.combined(binning.starts(self.zone, instants[rows], seconds), values, marks, lines, add, due)
+        if not (add or due or self.options.per_vehicle) and (sharing := len(rows) - len(found.instants)):
+            self.report.note(f"{self.table.name}: {sharing:,} samples of {code} share an interval with another.")
+        if self.options.per_vehicle and add:
+            surveyed = occurrences(self.file_zone, 60 * np.array(sorted(self.surveyed[site])))[0]
+            found = binning.with_quiet_intervals(
+                found, np.unique(binning.starts(self.zone, surveyed, seconds)), seconds
+            )
+            self.report.note(
+                f"{self.table.name}: each row is counted as a vehicle. The first and last interval may be partial."
+            )
+        grid, kept = stored or Grid(self.zone, seconds // 60), ~np.isnan(found.values)
+        kept &= grid.holds(found.instants)
+        incoming = Incoming(
+            grid,
+            *(each[kept] for each in (found.instants, found.values, found.marks, found.lines)),
+            int(found.instants[-1]) + seconds,
+        )
         self._check_span(code, incoming)
         return incoming
 
@@ -130,7 +221,8 @@ class Resolver:
         if seconds % 60 or seconds > LONGEST:
             raise self.table.error(
                 f"the readings of sensor {code!r} are {seconds / 60:g} minutes apart, and intervals run from 1 "
-                "to 60 whole minutes. If they are samples of a shorter interval, give it with --interval.",
+                "to 60 whole minutes. If each row is a vehicle, give --per-vehicle; if each is a count of a shorter "
+                "interval, give that with --interval.",
                 lines[0],
             )
         if stored and seconds != stored.seconds:
@@ -143,11 +235,13 @@ class Resolver:
 
     def _changed(self, code: str, was: int, now: int, line: int) -> InputError:
         sparse = f", or give --interval {was // 60} if they are the same with rows absent" if now % was == 0 else ""
-        return self.table.error(
+        error = self.table.error(
             f"sensor {code!r} has an interval of {was // 60} minutes, but these readings are {now / 60:g} minutes "
-            f"apart. Intervals are never mixed: import them under another sensor code or network{sparse}.",
+            "apart. Intervals are never mixed. If it reports so from now on, import the later readings with "
+            f"--new-interval; if it is another series, use another sensor code or network{sparse}.",
             line,
         )
+        return OtherIntervalError(str(error))
 
     def _label_shift(self, walls: Ints, seconds: int) -> Ints | int | None:
         """How far each time is past the start of its interval."""
@@ -190,11 +284,19 @@ class Resolver:
         again = np.diff(instants[rows], prepend=-1) == 0
         kept = rows[np.maximum.accumulate(np.where(again, 0, np.arange(len(rows))))]
         differs = np.flatnonzero(values[rows] != values[kept])
-        if len(differs) >= 10 and len(differs) > 0.2 * len(rows):
+        rivals = len(differs) >= 10 and len(differs) > 0.2 * len(rows)
+        if rivals and self.may_repeat:
+            self.may_repeat -= 1
+            which = "last" if self.keep_last else "first"
+            self.report.note(
+                f"{self.table.name}: {code} has {len(differs):,} times twice, with other values. The {which} stay."
+            )
+        elif rivals:
             raise self.table.error(
                 f"sensor {code!r} has several different values for the same time, here and on {len(differs) - 1:,} "
                 "more rows. Name every column that tells the series apart with --sensor-column, and every part "
-                "of the time with --time-column.",
+                "of the time with --time-column. If the rows are classes, give --classes; if only this series is "
+                "at fault, --skip-bad-rows.",
                 lines[rows[differs[0]]],
             )
         self.report.counts["repeated"] += int(again.sum()) - len(differs)

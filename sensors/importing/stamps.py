@@ -31,9 +31,9 @@ ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "cet": 60, "mez": 60,
 DATES = [
     re.compile(pattern + r"(?!\d)", re.ASCII)
     for pattern in (
-        r"(?P<year>\d{4})[-/. 年]+(?P<month>\d\d?)[-/. 月]+(?P<day>\d\d?)日?",
+        r"(?P<year>\d{4})[-/._ 年]+(?P<month>\d\d?)[-/._ 月]+(?P<day>\d\d?)日?",
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4}|\d\d)",
-        r"(?P<one>\d\d?)[-/ ](?P<two>\d\d?)[-/ ](?P<year>\d{4}|\d\d)",
+        r"(?P<one>\d\d?)[-/ ](?P<two>\d\d?)[-/ ] ?(?P<year>\d{4}|\d\d)",
         r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de )?(?P<name>[a-z]{3,10})[-/., ]*(?:de )?(?P<year>\d{4}|\d\d)",
         r"(?P<name>[a-z]{3,10})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)",
         r"(?P<year>\d{4})[-/ ](?P<name>[a-z]{3,10})[-/ ](?P<day>\d\d?)",
@@ -93,6 +93,10 @@ def clock(text: str, ranges: bool = True) -> Stamp | None:
     """A time of day, in seconds from midnight. A range such as 07:00-07:15 gives its start."""
     if ranges and (match := CLOCK_RANGE.fullmatch(text)):
         start, end = clock(match[1]), clock(match[2])
+        if end and match[2].endswith("m") and not match[1].endswith("m"):
+            # In 11:00-12:00PM only the end says which half of the day it is in.
+            halves = (clock(f"{match[1]}{half}") for half in ("am", "pm"))
+            start = next((each for each in halves if each and 0 < (end.wall - each.wall) % DAY <= 3600), None)
         # 04:00:00-05:00 and 04:00-0500 are times with offsets.
         alike = match[1].count(":") <= match[2].count(":") or re.fullmatch(r"\d\d?:\d\d\D+\d\d?", text)
         if start and end and alike and 0 < (end.wall - start.wall) % DAY <= 3600:
@@ -154,6 +158,8 @@ def read(text: str, order: str = "dmy") -> Stamp | None:
         return None if apart and text.count(" ") < 2 else Stamp(day * DAY, form=DATE_ONLY)
     # In one cell with its date, 01:00-02:00 is a time and an offset.
     time = clock(rest, ranges=apart or " - " in rest)
+    if not time and apart and not rest.isascii():
+        time = clock(without_hour_words(rest))
     return time and time._replace(wall=day * DAY + time.wall)
 
 
@@ -197,6 +203,28 @@ def has_date(text: str) -> bool:
     if len(text) < 6 or len(text) > 60 or re.fullmatch(r"[\d.,]{1,7}|\d+[.,]\d+|\d{9,11}|\d{13}", text):
         return False
     return read(text) is not None or read(text, "mdy") is not None
+
+
+def date_in(text: str) -> str:
+    """The first date in a title or a label, as it is written, or ""."""
+    plain = _plain(text[:200])
+    for word in re.finditer(r"(?<![\w/.:-])\w|(?<=[a-z]:)\d", plain):
+        if (match := _date_part(plain[word.start() :])) and has_date(match[0]):
+            return match[0]
+    return ""
+
+
+def time_of_day(text: str) -> int | None:
+    """In seconds, from a cell that holds no date."""
+    stamp = clock(without_hour_words(re.sub(r"^1899-12-3[01]t", "", _plain(text))))
+    return stamp.wall if stamp else None
+
+
+def without_hour_words(label: str) -> str:
+    """7시, 7時~8時 and 7-8 uur as 7 and 7-8: the word for "hour" may be in any language."""
+    label = re.sub(r"[~\u2010-\u2015\u301c]", "-", unicodedata.normalize("NFKC", label))
+    label = re.sub(r"\d", lambda digit: str(int(digit[0])), label)
+    return re.sub(r"(?<=\d) ?(?![ap]\.? ?m\b|[ap]\b|z$|utc|gmt)[^\W\d]+\.?(?= ?-|$)", "", label)
 
 
 def order_evidence(text: str) -> str | None:

@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -29,6 +30,8 @@ class Table(ABC):
     name: str
     head: list[Row]  # the first rows that are not empty
     found: dict[str, str]  # what was detected, for the report
+    file = ""  # where that is not the name
+    site = ""  # that a sheet's name gives, when several sheets are read
     live = False  # a few readings from a feed, which say little about their interval
     done = 0.0  # how far the latest pass has come, from 0 to 1
 
@@ -36,8 +39,34 @@ class Table(ABC):
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
         """The chosen columns of the rows below line `after`."""
 
+    def rows(self, after: int) -> Iterator[Row]:
+        """The rows below line `after`, one at a time: slow, but of any shape."""
+        width = max((len(cells) for _, cells in self.head), default=1)
+        for batch in self.batches(after, width, range(width), ()):
+            cells = zip(*(batch.columns[column].to_pylist() for column in range(width)), strict=True)
+            yield from ((line, trimmed(row)) for line, row in zip(batch.lines.tolist(), cells, strict=True) if any(row))
+
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+
+
+class RowsTable(Table):
+    """Another table, reshaped. `make` gives all of its rows afresh, each with the line that it came from."""
+
+    def __init__(self, source: Table, make: Callable[[], Iterator[Row]], how: str) -> None:
+        self.name, self.site, self.source, self.make = source.name, source.site, source, make
+        self.file = source.file
+        self.found = source.found | {"reshaped for": ", ".join(filter(None, [source.found.get("reshaped for"), how]))}
+        self.head = list(islice(self.rows(-1), HEAD_ROWS))
+
+    def rows(self, after: int) -> Iterator[Row]:
+        return ((line, kept) for line, cells in self.make() if line > after and (kept := trimmed(cells)))
+
+    def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
+        rows = self.rows(after)
+        while some := list(islice(rows, max(1, BATCH_CELLS // 4 // width))):
+            self.done = self.source.done
+            yield batch_of_rows(some, width, {*text, *numbers})
 
 
 def trimmed(cells: Sequence[str]) -> list[str]:

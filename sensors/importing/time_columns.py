@@ -22,10 +22,27 @@ class TimeFinder:
         self.table = table
         self.header = headers.find(table, options)
         self.layout = self.header.layout
-        self.options = options.over(self.layout.options)
+        # The layout's interval is an assumption, which the times themselves may overrule.
+        self.options = options.over(replace(self.layout.options, interval=None))
+        if not options.date_order and self.options.date_order in ("dmy", "mdy"):
+            self._check_date_order()
         self.roles = [vocabulary.role(name) for name in self.header.names]
         if not self.header.rows:
             raise table.error("there is a header but no readings below it.", self.header.line)
+
+    def _check_date_order(self) -> None:
+        """A file that was saved again in another country has that country's order, not its layout's."""
+        column = self.header.named(self.options.time_column[0]) if self.options.time_column else None
+        if column is not None:
+            shown = set(map(stamps.order_evidence, set(self.header.sample(column)))) - {None}
+            if shown == {"?"}:
+                cells = self.table.batches(self.header.line, len(self.header.names), [column], ())
+                dates = ({text[:10] for text in batch.columns[column].unique().to_pylist()} for batch in cells)
+                shown = next(
+                    (sure for some in dates if (sure := set(map(stamps.order_evidence, some)) - {None, "?"})), set()
+                )
+            if len(sure := shown - {"?"}) == 1:
+                self.options = replace(self.options, date_order=str(sure.pop()))
 
     def _problem(self, cause: str) -> InputError:
         return self.table.error(cause, self.header.line or None)
@@ -57,16 +74,44 @@ class TimeFinder:
         if "hour" in named and "minute" in named:
             return [*day, named["hour"], named["minute"]]
         clocks = [named[role] for role in ("time", "hour", "end") if named.get(role, day[0]) not in day]
+        # "From" may be a street.
+        clocks = [c for c in clocks if not self.header.sample(c) or self._mostly(c, re.compile(r"\W*\d").match)]
         clocks += [c for c in free if c not in day and self._mostly(c, re.compile(r"\d\d?:\d\d").match)]
         return day + clocks[:1]
 
+    def _with_date(self, time: list[int]) -> list[int]:
+        """Times of day alone need the date that reshaping puts in the first column."""
+        if (
+            len(time) > 1
+            or self._stamps(time)
+            or not self._mostly(time[0], lambda cell: stamps.time_of_day(cell) is not None)
+        ):
+            return time
+        if time[0] and self._mostly(0, stamps.has_date):
+            return [0, *time]
+        raise self._problem(
+            f"{self.header.listed(time)} holds times with no date. Name its column too, or give --date."
+        )
+
     def _dates_only(self, time: list[int]) -> bool:
         return all(stamp.wall % DAY == 0 for stamp in self._stamps(time))
+
+    def _may_head_slots(self, time: list[int]) -> bool:
+        """Some exports put the first slot's time on every date."""
+        found = self._stamps(time)
+        clocks = {stamp.wall % DAY for stamp in found}
+        return self._dates_only(time) or (
+            len(clocks) == 1 and max(clocks) <= 3600 and len(time) == 1 and not self._have_offsets(time)
+        )
 
     def _with_time_names(self, time: list[int], slots: Slots | None) -> Options:
         """The options, with what the names of the time's columns say about them."""
         options, roles = self.options, [self.roles[column] for column in time]
         if not options.labels and roles[-1] == "end" and not slots:
+            options = replace(options, labels="end")
+        if options.labels == "within" and all(stamp.wall % 300 == 0 for stamp in self._stamps(time)):
+            if roles[-1] != "end":
+                raise self._problem("its times are not each interval's last minute. Say which end with --labels.")
             options = replace(options, labels="end")
         if roles[:3] == ["year", "month", "day"]:
             options = replace(options, date_order="ymd")

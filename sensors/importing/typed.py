@@ -41,6 +41,9 @@ class SheetTable(Table):
             self.done = min(some[-1][0] / max(self.sheet.total_height, 1), 1)
             yield batch_of_rows(some, width, {*text, *numbers})
 
+    def rows(self, after: int) -> Iterator[Row]:
+        return (row for row in self._rows(()) if row[0] > after)
+
     def _rows(self, numbers: Collection[int]) -> Iterator[Row]:
         if not self.sheet.height:
             return

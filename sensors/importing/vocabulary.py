@@ -21,7 +21,22 @@ def keys(names: str) -> frozenset[str]:
 
 def _with_codes(names: str) -> frozenset[str]:
     """Each name alone, and as in `sensor_id`, `id_sensor` or `Zählstellen-Nr`."""
-    tags = ["id", "code", "no", "nr", "num", "number", "nummer", "numero", "codigo", "cod", "name", "nom", "nombre"]
+    tags = [
+        "id",
+        "code",
+        "no",
+        "nr",
+        "num",
+        "number",
+        "nummer",
+        "numero",
+        "codigo",
+        "cod",
+        "name",
+        "nom",
+        "nombre",
+        "identifiant",
+    ]
     links = ["", "n", "s", "de", "du", "del"]
     return frozenset(
         spelling
@@ -35,7 +50,7 @@ def _with_codes(names: str) -> frozenset[str]:
 
 ROLES = {
     "sensor": _with_codes(
-        "sensor detector counter link segment series tmc loop device contador espira tramo enlace punto "
+        "sensor detector installation counter link segment series tmc loop device contador espira tramo enlace punto "
         "punto_medida detektor zähler messquerschnitt mq strecke capteur compteur détecteur tronçon boucle arc"
     )
     | keys("idelem"),
@@ -88,6 +103,7 @@ ROLES = {
         "occupancy ocupación belegung quality status flag week temp temperature holiday weather"
     ),
 }
+SERIES_ROLES = ("station", "sensor", "direction", "lane")
 TIME_ROLES = ("timestamp", "date", "time", "end", "year", "month", "day", "hour", "minute")
 VALUE_ROLES = ("value", "volume", "travel_time", "speed")
 UNITS = {
@@ -107,6 +123,61 @@ SUMMARIES = TOTALS | keys(
     "subtotal total_general gesamtsumme gesamtergebnis zwischensumme insgesamt durchschnitt media avg median "
     "min max minimum maximum mínimo máximo"
 )
+
+
+STATISTICS = keys("mean average avg median min max vmin vmax vmean vpp85 vpp95 sd mittelwert promedio moyenne")
+IDENTIFIER = re.compile(r"(^|[ .-])(id|uuid|code|no|nr|num|number|nummer|número|key)\.?$|^(id|identifiant|código) |^#$")
+NOT_VEHICLES = re.compile(
+    r"%|\b(occ|occupancy|occupation|ocupaci[oó]n|belegung|percent|percentage|pct|share|anteil|v\d\d|headway|gap|"
+    r"temperature|temperatur|uptime|quality|qualit[aä]e?t|battery|voltage|intervall?|easting|northing|phf)\b"
+)
+# Names that any site's columns may have, so that they cannot tell two sites apart.
+CHANNEL = re.compile(
+    r"(ch|channel|kanal|lane|spur|dir|direction|richtung|r)?\d{1,2}|(north|south|east|west)(bound)?|[nsew]b?|in|out|"
+    r"(in|out)bound|ab|ba|road|total|both|combined|volume|count"
+)
+WHOLE_ROAD = keys("road total both combined volume count")
+NUMBERED_CLASS = re.compile(r"(?:class|cls|klasse|clase|classe|bin|c) ?[#.]? ?0*(\d{1,2})")
+NAMED_CLASS = re.compile(
+    r"\b(cars?|pkw|taxis?|vans?|lgvs?|lorr(y|ies)|trucks?|hgvs?|ogv\d?|psv|lkw|sv|heavy|light|large|bus(es)?|coach(es)?|"
+    r"motor ?(cycles?|bikes?)|krad|ligeros|pesados|vl|pl)\b"
+)
+CLASS_COLUMNS = keys("class cls cl vehicle_class veh_class fhwa_class vehicle_type klasse fahrzeugklasse clase classe")
+LATITUDES = keys("lat latitude latitud breite breitengrad nb_latitude")
+LONGITUDES = keys("lon lng long longitude longitud länge längengrad nb_longitude")
+
+
+def is_identifier(name: str) -> bool:
+    return bool(IDENTIFIER.search(words(name).strip(" :")))
+
+
+def may_name_a_site(name: str) -> bool:
+    return is_identifier(name) or bool(
+        re.search(r"\b(name|street|road|stra(ß|ss)e|bezeichnung|libell[eé])$", words(name))
+    )
+
+
+def counts_no_vehicles(name: str) -> bool:
+    """Whether the name says that its numbers are of another kind: codes, shares, speeds and the like."""
+    return key(name) in STATISTICS or is_identifier(name) or bool(NOT_VEHICLES.search(words(name)) or measure_in(name))
+
+
+def class_columns(names: list[str], among: list[int], pattern: str = "") -> list[int]:
+    if pattern:
+        return [column for column in among if re.fullmatch(pattern, key(names[column]))]
+    counts = [column for column in among if not counts_no_vehicles(names[column])]
+    numbered = [column for column in counts if NUMBERED_CLASS.fullmatch(words(names[column]))]
+    return numbered or [column for column in counts if NAMED_CLASS.search(words(names[column]))]
+
+
+def class_name(text: str) -> str:
+    """A class's number, if it has one, from a column's name or a cell."""
+    match = NUMBERED_CLASS.fullmatch(words(text)) or re.fullmatch(r"0*(\d+)", text)
+    return match[1] if match else text
+
+
+def bare_key(name: str) -> str:
+    return key(re.sub(r"[(\[].*?[)\]]", "", name))
 
 
 def role(name: str) -> str:

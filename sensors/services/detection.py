@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from sensors.models import Decision, Flag, Sensor
-from sensors.numerics import long_view, screening
+from sensors.numerics import long_view, screening, units
 from sensors.numerics.arrays import Floats
 from sensors.numerics.long_view import LongView
 from sensors.numerics.rules import CLOCK, LASTING_RULES, LEVEL, family_of
@@ -13,7 +13,7 @@ from sensors.numerics.rules.evidence import Finding, Traits
 from sensors.numerics.steady import week
 from sensors.numerics.steady.survey import KnownFaults
 from sensors.numerics.timeline import Timeline
-from sensors.services import decisions, periods, series
+from sensors.services import decisions, periods, readings, series
 from sensors.services.groups import Group
 
 CONTEXT_DAYS = 84
@@ -67,7 +67,9 @@ def passing_flags(
         offset = (timeline.first - view.timeline.first).days
         backdrop = view.backdrop.on_days(slice(offset, offset + timeline.day_count))
         values = group.in_vehicles(np.array(_unjudged(group, timeline, as_of)))
-        found = screening.screen(timeline, group.days(timeline), values, _traits(group), None, backdrop)
+        found = screening.screen(
+            timeline, group.days(timeline), values, _traits(group), None, backdrop, _counts(group, timeline)
+        )
         window = timeline.day_span(start, end)
         low, high = window.start if start > first else 0, window.stop if end < last else len(timeline)
         for sensor, findings in zip(group.sensors, found, strict=True):
@@ -78,6 +80,15 @@ def passing_flags(
                     flag.vehicles *= (inside.stop - inside.start) / (finding.span.stop - finding.span.start)
                     _add(flags[sensor.pk], flag, cut=finding.span.start < low)
     return flags
+
+
+def _counts(group: Group, timeline: Timeline) -> dict[int, Floats]:
+    """By row: what the totals of the group's speeds counted, as it was imported."""
+    if group.measure != units.SPEED:
+        return {}
+    totals = list(Sensor.objects.filter(parts__in=group.sensors, interval=group.grid.minutes, phase=group.grid.phase))
+    counted = dict(zip((each.pk for each in totals), readings.load(totals, timeline)[0], strict=True))
+    return {row: counted[s.total_id] for row, s in enumerate(group.sensors) if s.total_id in counted}
 
 
 def _traits(group: Group) -> list[Traits]:

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import transaction
 
 from sensors.errors import InputError
-from sensors.importing import containers, limits, plan
+from sensors.importing import companions, containers, increments, limits, numbers, plan, spelling
 from sensors.importing.extract import Extraction
 from sensors.importing.options import Options
 from sensors.importing.report import Report
@@ -50,7 +50,9 @@ def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: 
 
     def tables() -> Iterator[tuple[Table, Progress]]:
         for index, (name, path) in enumerate(files):
-            for table in opener.tables(name, path):
+            for table in (
+                each for whole in opener.tables(name, path) for each in increments.by_interval(whole, report.note)
+            ):
                 yield table, progress.part(index / len(files), (index + 1) / len(files), f"Reading {name}")
 
     names = ", ".join(name for name, _ in files)
@@ -71,9 +73,10 @@ def import_tables(
     name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
 ) -> dict[str, Any]:
     merger, first_with = None, dict[str, str]()
-    for table, progress in tables:
+    for found, progress in _plans(tables, request.options, report):
+        table = found.table
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
-            extraction = Extraction(plan.make(table, request.options), spill, report)
+            extraction = Extraction(found, spill, report)
             extraction.run(progress.part(0, 0.6))
             if merger is None:
                 network = _locked_network(request, extraction, report)
@@ -88,11 +91,10 @@ def import_tables(
     record = merger.record
     record.until = moment(merger.until) if merger.until > 0 else None
     _advance(record.network, record.until)
-    if request.options.short_count:
-        counts = list(record.network.sensors.filter(code__in=report.sensors))
+    if counts := list(record.network.sensors.filter(pk__in=merger.short_counts)):
         short_counts.set_status(counts, Sensor.Status.SHORT_COUNT, by_hand=True)
-    if found := short_counts.recognise(record.network):
-        report.note(f"Taken for short counts, with nothing expected around them: {listed([s.code for s in found])}.")
+    if counts := short_counts.recognise(record.network):
+        report.note(f"Taken for short counts, with nothing expected around them: {listed([s.code for s in counts])}.")
     record.report = report.as_dict()
     record.save()
     if not report.counts["added"] and not report.counts["replaced"]:
@@ -100,6 +102,24 @@ def import_tables(
         record.changes.all().delete()
     transaction.set_rollback(request.dry_run)
     return record.report | {"import": None if request.dry_run else record.pk, "network": request.network}
+
+
+def _plans(
+    tables: Iterable[tuple[Table, Progress]], options: Options, report: Report
+) -> Iterator[tuple[plan.Plan, Progress]]:
+    """For each table its totals' plan, and then those of its classes and speeds."""
+    for table, progress in tables:
+        with containers.reading(table.name):
+            totals = plan.make(table, options)
+        plans, header = [totals, *companions.of(totals)], totals.header
+        unread = [
+            c
+            for c in totals.unread
+            if all(c in each.unread for each in plans) and numbers.is_number(header.sample(c)[0])
+        ]
+        if unread:
+            report.note(f"{table.name}: these columns of numbers were not read: {header.listed(unread)}.")
+        yield from progress.parts(plans)
 
 
 def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
@@ -114,7 +134,8 @@ def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
     found |= {"date order": conventions.order.value, "decimal mark": conventions.decimal.value}
     found |= {"time zone": resolver.file_zone, "times mark the": resolver.labels or "start"}
     found = {name: value for name, value in found.items() if value}
-    for group in extraction.spill.groups(len(extraction.series)):
+    codes = [name.code for name in extraction.series]
+    for group in spelling.joined(codes, extraction.spill.groups(len(codes)), merger.spellings):
         merger.merge(resolver, {extraction.series[number]: records for number, records in group.items()}, found)
         progress(max(group, default=0) / len(extraction.series))
     if len(merger.report.files) < limits.REPORTED_LINES:

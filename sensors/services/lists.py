@@ -12,7 +12,7 @@ from sensors.importing import containers, lists
 from sensors.importing.options import Options
 from sensors.importing.table import Table
 from sensors.models import CalendarDay, Network, Sensor, Station
-from sensors.services import stale
+from sensors.services import placing, stale
 from sensors.words import counted
 
 Files = Sequence[tuple[str, Path]]
@@ -30,7 +30,7 @@ def _tables(files: Files, options: Options) -> Iterator[Table]:
 @transaction.atomic
 def import_stations(network_name: str, files: Files, options: Options) -> str:
     """Add or update stations, and give each loose sensor the station that has its code."""
-    places = [place for table in _tables(files, options) for place in lists.places(table)]
+    places = [place for table in _tables(files, options) for place in lists.places(table, options)]
     network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
     stored = {station.code: station for station in network.stations.all()}
     several_states = len({place.state for place in places}) > 1
@@ -38,7 +38,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
     for code, station in stored.items():
         if code not in listed:
             unpadded[code.lstrip("0")].append(station)
-    added = 0
+    added, ties = 0, dict[str, tuple[Station, str, str]]()
     for place in places:
         with_state = f"{place.state}-{place.code}"
         code = with_state if several_states or with_state in stored else place.code
@@ -50,11 +50,16 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
             setattr(station, name, value)
         station.save()
         stored[code] = station
-    loose = [sensor for sensor in network.sensors.filter(station=None) if sensor.code in stored]
+        ties |= {sensor: (station, *where) for sensor, where in place.sensors.items() if sensor not in ties}
+    tied = placing.tie(network, ties)
+    loose = [s for s in network.sensors.filter(station=None, total=None) if s.code in stored]
     for sensor in loose:
         sensor.station = stored[sensor.code]
     Sensor.objects.bulk_update(loose, ["station"], batch_size=500)
-    return f"{counted(len(places), 'station')}, {added:,} new; {counted(len(loose), 'sensor')} joined a station."
+    placing.follow_totals(network)
+    listed_sensors = f" The list places {counted(len(ties), 'sensor')}, now or when they are imported." * bool(ties)
+    joined = counted(len(loose) + tied, "sensor")
+    return f"{counted(len(places), 'station')}, {added:,} new; {joined} joined a station.{listed_sensors}"
 
 
 @transaction.atomic

@@ -7,16 +7,18 @@ from datetime import date
 
 import numpy as np
 
+from sensors.errors import InputError
 from sensors.importing.extract import SeriesName
 from sensors.importing.report import Report
-from sensors.importing.resolve import Incoming, Resolver
-from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Station, Step
+from sensors.importing.resolve import Incoming, OtherIntervalError, Resolver
+from sensors.importing.spelling import Spellings, plain
+from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Step, VehicleSpeeds
 from sensors.models.bulk import copy_rows, update_rows
 from sensors.numerics.arrays import Array, Codes, Floats, known
 from sensors.numerics.changes import REPEATED, WRITTEN, Change
 from sensors.numerics.series import Mark
-from sensors.numerics.timeline import Timeline, iso_stamps, moment
-from sensors.services import readings, stale
+from sensors.numerics.timeline import DAY, Timeline, day_from_number, iso_stamps, moment
+from sensors.services import intervals, placing, readings, stale
 from sensors.words import counted
 
 PREVIEW_ROWS = 10
@@ -26,31 +28,65 @@ OVERRULING = (Decision.REJECTED, Decision.SHIFTED, Decision.SCALED)
 class Merger:
     def __init__(self, record: Import, report: Report, replace: bool) -> None:
         self.record, self.network, self.report, self.replace = record, record.network, report, replace
-        self.until = 0
+        self.until, self.short_counts = 0, set[int]()
+        self.spellings = Spellings(self.network.sensors.values_list("code", flat=True))
 
     def merge(self, resolver: Resolver, series: dict[SeriesName, Array], found: dict[str, object]) -> None:
-        codes = [name.code for name in series]
-        sensors = {sensor.code: sensor for sensor in self.network.sensors.filter(code__in=codes)}
+        stored = {name: self._stored_code(name.code, resolver) for name in series}
+        by_code = {sensor.code: sensor for sensor in self.network.sensors.filter(code__in=stored.values())}
+        sensors = {name.code: by_code[code] for name, code in stored.items() if code in by_code}
         arrivals: dict[SeriesName, Incoming] = {}
         for name, records in series.items():
-            sensor = sensors.get(name.code)
-            incoming = resolver.resolve(name.code, records, sensor.grid if sensor else None)
+            try:
+                incoming = self._resolve(resolver, name, records, sensors)
+            except InputError as error:
+                self._set_series_aside(resolver, name, len(records), error)
+                continue
             self.until = max(self.until, incoming.until)
-            if sensor:
-                self._check_unit(resolver, sensor)
             if len(incoming.instants):
                 arrivals[name] = incoming
-            elif not sensor:
+            elif name.code not in sensors:
                 self.report.note(f"{resolver.table.name}: {name.code} has no values, so no sensor was made for it.")
-        new = {name: incoming for name, incoming in arrivals.items() if name.code not in sensors}
-        sensors |= self._create(new, resolver.plan.unit or "vehicles")
+        sensors |= self._create(resolver, {name: each for name, each in arrivals.items() if name.code not in sensors})
         self._store(resolver.table.name, {sensors[name.code]: incoming for name, incoming in arrivals.items()})
+        if resolver.options.short_count:
+            self.short_counts |= {sensors[name.code].pk for name in arrivals}
+        if resolver.options.per_vehicle and resolver.plan.companion == "speed":
+            self._store_speeds({sensors[name.code]: series[name] for name in arrivals})
         if arrivals and "first rows" not in found:
             name, incoming = next(iter(arrivals.items()))
             found |= {"interval": f"{incoming.grid.minutes} minutes", "unit": sensors[name.code].unit}
             stamps = iso_stamps(self.network.timezone, incoming.instants[:PREVIEW_ROWS]).tolist()
             values = [f"{value:.7g}" for value in incoming.values[:PREVIEW_ROWS]]
             found["first rows"] = [[name.code, *row] for row in zip(stamps, values, strict=True)]
+
+    def _stored_code(self, code: str, resolver: Resolver) -> str:
+        if (stored := self.spellings.of(code, resolver.codes)) != code:
+            self.report.note(f"{resolver.table.name}: {code!r} is taken to be the stored sensor {stored!r}.")
+        return stored
+
+    def _resolve(self, resolver: Resolver, name: SeriesName, records: Array, sensors: dict[str, Sensor]) -> Incoming:
+        """Points `sensors` at the one of the series' intervals that these readings have, which may be a new one."""
+        if not (sensor := sensors.get(name.code)):
+            return resolver.resolve(name.code, records, None, name.station)
+        self._check_unit(resolver, sensor)
+        try:
+            return resolver.resolve(name.code, records, sensor.grid, name.station)
+        except OtherIntervalError:
+            earlier = {each.interval: each for each in sensor.predecessors.all()}
+            if not (earlier or resolver.options.new_interval):
+                raise
+            incoming = resolver.resolve(name.code, records, None, name.station)
+            if not (resolver.options.new_interval or incoming.grid.minutes in earlier):
+                raise
+        sensors[name.code] = intervals.sensor_for(sensor, incoming)
+        return incoming
+
+    def _set_series_aside(self, resolver: Resolver, name: SeriesName, rows: int, error: InputError) -> None:
+        if not resolver.options.skip_bad_rows or len(resolver.codes) == 1:
+            raise error
+        self.report.counts["set_aside"] += rows
+        self.report.note(f"{name.code} is set aside whole. {error}")
 
     def _check_unit(self, resolver: Resolver, sensor: Sensor) -> None:
         unit = resolver.plan.unit or sensor.unit
@@ -61,28 +97,41 @@ class Merger:
                 "Units are never mixed: import them under another sensor code or network."
             )
 
-    def _create(self, new: dict[SeriesName, Incoming], unit: str) -> dict[str, Sensor]:
-        places = {name.station or name.code for name in new}
-        wanted = {name.station for name in new if name.station}
-        Station.objects.bulk_create(
-            [Station(network=self.network, code=code) for code in wanted], ignore_conflicts=True
-        )
-        stations = {station.code: station for station in self.network.stations.filter(code__in=places)}
+    def _create(self, resolver: Resolver, new: dict[SeriesName, Incoming]) -> dict[str, Sensor]:
+        if new and resolver.plan.companion == "speed" and not resolver.plan.unit:
+            raise resolver.table.error("the unit of its speeds is not stated. Give it with --speed-unit.")
+        places = placing.of_new(self.network, new, resolver.places)
+        wanted = {name: self.spellings.of(name.total, resolver.codes) for name in new if name.total}
+        totals = dict(self.network.sensors.filter(code__in=wanted.values()).values_list("code", "pk"))
         sensors = [
             Sensor(
                 network=self.network,
                 code=name.code,
-                unit=unit,
+                unit=resolver.plan.unit or "vehicles",
                 interval=incoming.grid.minutes,
                 phase=incoming.grid.phase,
-                station=stations.get(name.station or name.code),
-                direction=name.direction,
-                lane=name.lane,
+                station=places[name][0],
+                direction=places[name][1],
+                lane=places[name][2],
+                total_id=totals.get(wanted.get(name, "")),
+                vehicle_class=name.vehicle_class,
             )
             for name, incoming in new.items()
         ]
         self.report.new_sensors += len(sensors)
+        for sensor in sensors:
+            self.spellings.stored[plain(sensor.code)].append(sensor.code)
         return {sensor.code: sensor for sensor in Sensor.objects.bulk_create(sensors)}
+
+    def _store_speeds(self, vehicles: dict[Sensor, Array]) -> None:
+        """Means cannot give percentiles, so each day's distribution is kept too."""
+        rows = []
+        for sensor, records in vehicles.items():
+            timed = records[known(records["value"])]
+            for day in np.unique(timed["wall"] // DAY):
+                speeds, counts = np.unique(timed["value"][timed["wall"] // DAY == day].round(1), return_counts=True)
+                rows.append((self.record.pk, sensor.pk, day_from_number(day), speeds, counts))
+        copy_rows(VehicleSpeeds, ["source", "sensor", "day", "speeds", "vehicles"], rows)
 
     def _store(self, file: str, arrivals: dict[Sensor, Incoming]) -> None:
         edits, changes, newly_due = [], [], list[stale.DayRange]()

@@ -8,12 +8,12 @@ from django.db.models import Max, Min
 from django.utils import timezone
 
 from sensors.errors import InputError
-from sensors.models import Import, ImportChange, Network, Readings, Sensor, Step
+from sensors.models import Import, ImportChange, Network, Readings, Sensor, Step, VehicleSpeeds
 from sensors.models.bulk import update_rows
 from sensors.numerics.arrays import known
 from sensors.numerics.changes import WRITTEN, Change
 from sensors.numerics.timeline import moment
-from sensors.services import problem_summary, problems, readings, short_counts, stale
+from sensors.services import intervals, problem_summary, problems, readings, short_counts, stale
 from sensors.services.progress import SILENT, Progress
 
 
@@ -36,6 +36,7 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
         change = ImportChange.objects.get(pk=pk)
         _revert(change, sensors[change.sensor_id], counts)
     record.changes.all().delete()
+    VehicleSpeeds.objects.filter(source=record).delete()
     record.undone_at = timezone.now()
     record.save(update_fields=["undone_at"])
     shared = set(network.problems.filter(sensor=None, flags__sensor__in=sensors).values_list("pk", flat=True))
@@ -73,7 +74,7 @@ def _shrink(sensor: Sensor) -> None:
     """A sensor with no reading left goes too, so that a wrong unit or interval can be imported again."""
     first, last = Readings.objects.filter(sensor=sensor).aggregate(Min("day"), Max("day")).values()
     if first is None:
-        sensor.delete()
+        intervals.hand_back(sensor)
         return
     ends = []
     for day, end in ((first, 0), (last, -1)):

@@ -1,3 +1,4 @@
+from sensors.forms import ListForm
 from sensors.management.commands import import_stations
 from sensors.services import lists
 
@@ -5,3 +6,4 @@ from sensors.services import lists
 class Command(import_stations.Command):
     help = "Load local holidays, school holidays and events from a table with the columns start, end, kind and name."
     load = staticmethod(lists.import_calendar)
+    form = ListForm

@@ -1,0 +1,62 @@
+"""Puts vehicles, and samples that come too often or at no steady pace, on a grid of intervals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.numerics.arrays import Array, Ints
+from sensors.numerics.series import Mark
+from sensors.numerics.timeline import DAY, wall_times
+
+USUAL_MINUTES = np.array([1, 2, 3, 5, 10, 15, 20, 30, 60])
+ON_ITS_GRID = 0.9  # of the times; a series with fewer is irregular
+FEWEST_IRREGULAR = 5
+LONGEST_QUIET = DAY  # a tube that records nothing for longer was not on the road
+
+
+@dataclass(frozen=True)
+class Binned:
+    instants: Ints
+    values: Array
+    marks: Array
+    lines: Array
+
+
+def starts(zone: str, instants: Ints, seconds: int) -> Ints:
+    return np.asarray(instants - wall_times(zone, instants) % DAY % seconds)
+
+
+def interval_of_irregular(times: Ints) -> int:
+    """In seconds, or 0 if these distinct times keep to a steady grid, perhaps with holes."""
+    if len(steps := np.diff(times)) < FEWEST_IRREGULAR or (usual := float(np.median(steps))) > 3600:
+        return 0
+    if (grid := int(np.gcd.reduce(steps))) % 60 == 0 and (grid > 60 or usual < 4 * grid):
+        return 0
+    seconds = 60 * int(USUAL_MINUTES[np.abs(np.log(USUAL_MINUTES * 60 / usual)).argmin()])
+    commonest = int(np.bincount(steps[steps <= 3600]).argmax())
+    steady = max(np.bincount(times % each).max() for each in (seconds, commonest)) >= ON_ITS_GRID * len(times)
+    return 0 if steady and commonest % 60 == 0 else seconds
+
+
+def combined(bins: Ints, values: Array, marks: Array, lines: Array, add: bool, due: int = 0) -> Binned:
+    """Sums or means of each bin's values. A sum of fewer than `due` is kept, but marked as faulty."""
+    instants, first, which = np.unique(bins, return_index=True, return_inverse=True)
+    counts, totals = np.bincount(which, ~np.isnan(values)), np.bincount(which, np.nan_to_num(values))
+    worst = np.zeros(len(instants), np.uint8)
+    np.maximum.at(worst, which, marks)
+    if add:
+        worst[counts < due] = Mark.FAULTY
+    result = np.where(counts > 0, totals if add else totals / np.maximum(counts, 1), np.nan)
+    return Binned(instants, result.astype(np.float32), worst, lines[first])
+
+
+def with_quiet_intervals(counted: Binned, surveyed: Ints, seconds: int) -> Binned:
+    """Zeros wherever the survey was running. `surveyed` are the bins in which any of the site's channels counted."""
+    bouts = np.split(surveyed, np.flatnonzero(np.diff(surveyed) > LONGEST_QUIET) + 1)
+    every = np.union1d(np.concatenate([np.arange(bout[0], bout[-1] + 1, seconds) for bout in bouts]), counted.instants)
+    places = np.searchsorted(every, counted.instants)
+    whole = Binned(
+        every, np.zeros(len(every), np.float32), np.zeros(len(every), np.uint8), np.full(len(every), counted.lines[0])
+    )
+    whole.values[places], whole.marks[places], whole.lines[places] = counted.values, counted.marks, counted.lines
+    return whole

@@ -1,0 +1,198 @@
+"""Turns sheets that are laid out for people into plain tables: a header, then rows that each carry their date.
+
+Each step answers None for a table that is not of its kind. They are tried only when a table cannot be read as it is.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from functools import lru_cache
+from pathlib import PurePosixPath
+
+from sensors.importing import header as headers
+from sensors.importing import numbers, stamps, titles, vocabulary
+from sensors.importing.options import Options
+from sensors.importing.table import Row, RowsTable, Table
+from sensors.numerics.timeline import DAY, day_from_number
+
+DEEPEST = headers.DEEPEST_HEADER
+WHOLE_DAY = re.compile(r"0?0(:?00)? ?- ?(0?0|24)(:?00)?|0?[67] ?- ?(19|22|0?0|24)")  # rows of totals, such as 07-19
+NEW_DAY = DAY // 2  # a clock that goes back by more than this has passed midnight
+
+Step = Callable[[Table, Options], Table | None]
+
+
+def _is_clock(cell: str) -> bool:
+    return bool(cell) and not stamps.has_date(cell) and stamps.time_of_day(cell) is not None
+
+
+def _carried(cells: list[str], width: int) -> list[str]:
+    """A merged cell's text stands only in its first column."""
+    carried: list[str] = []
+    for cell in cells + [""] * (width - len(cells)):
+        carried.append(cell or (carried[-1] if carried else ""))
+    return carried
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return sum(not numbers.is_number(cell) and not _is_clock(cell) for cell in cells if cell) * 2 > sum(
+        map(bool, cells)
+    )
+
+
+def dates_across(table: Table, options: Options) -> Table | None:
+    """Dates head the columns. The rows are times of day, or else series under whole timestamps."""
+    rows = table.head[:DEEPEST]
+    index = next((at for at, (_, cells) in enumerate(rows) if _heads_columns(cells, rows[at + 1 : at + 4])), None)
+    if index is None:
+        return None
+    line, top = rows[index]
+    first = next(column for column, cell in enumerate(top) if stamps.has_date(cell))
+    names = rows[index + 1][1] if _is_heading(rows[index + 1][1][first:]) else []
+    last_heading, width = rows[index + 1][0] if names else line, max(len(top), len(names))
+    dates, names = _carried(top, width) if names else top, names + [""] * (width - len(names))
+    days = [column for column in range(first, width) if stamps.has_date(dates[column])]
+    labels = [names[column] or top[column] for column in range(first)]
+    sample = rows[index + 2 if any(names) else index + 1][1]
+    clock = next((c for c in range(first) if c < len(sample) and _is_clock(sample[c]) and ":" in sample[c]), None)
+    if clock is None and not any(":" in dates[c] for c in days):
+        clock = next((c for c in range(first) if vocabulary.role(labels[c]) in ("time", "hour", "end")), None)
+    series = [column for column in range(first) if column != clock]
+    parts = list(dict.fromkeys(names[column] for column in days))
+
+    def plain() -> Iterator[Row]:
+        yield from rows[:index]
+        times = ["timestamp"] if clock is None else ["date", labels[clock] or "time"]
+        yield last_heading, [*times, *(labels[c] or "sensor" for c in series), *(part or "value" for part in parts)]
+        for number, cells in table.rows(last_heading):
+            cells, by_date = cells + [""] * (width - len(cells)), dict[str, dict[str, str]]()
+            for column in days:
+                by_date.setdefault(dates[column], {})[names[column]] = cells[column]
+            for day, values in by_date.items():
+                time = [day] if clock is None else [day, cells[clock]]
+                yield number, [*time, *(cells[c] for c in series), *(values.get(part, "") for part in parts)]
+
+    return RowsTable(table, plain, "dates across the columns")
+
+
+def _heads_columns(cells: list[str], below: list[Row]) -> bool:
+    """Several dates, with numbers under them; a title's "from" and "to" have none."""
+    dates = [column for column, cell in enumerate(cells) if stamps.has_date(cell)]
+    if len({cells[column] for column in dates}) < 2 or not dates[0]:
+        return False
+    between = cells[dates[0] : dates[-1]]
+    numeric = (len(row) > dates[0] and numbers.is_number(row[dates[0]]) for _, row in below)
+    return all(stamps.has_date(cell) for cell in between if cell) and any(numeric)
+
+
+def two_row_header(table: Table, options: Options) -> Table | None:
+    """Names in two rows, such as sites above their directions, become one name each."""
+    rows = table.head[:DEEPEST]
+    start = next((at for at, (_, cells) in enumerate(rows) if at > 1 and not _is_heading(cells) and len(cells) > 1), 0)
+    if start < 2 or not (_is_heading(upper := rows[start - 2][1]) and _is_heading(lower := rows[start - 1][1])):
+        return None
+    width = max(len(lower), len(upper))
+    repeats = len(set(filter(None, lower))) < sum(map(bool, lower))
+    if len(upper) < 2 or any(map(stamps.has_date, upper)) or not (repeats or (upper[0] and not lower[0])):
+        return None
+    pairs = zip(_carried(upper, width), lower + [""] * (width - len(lower)), strict=True)
+    names = [
+        low if vocabulary.role(low) in vocabulary.TIME_ROLES else "-".join(filter(None, (up, low))) for up, low in pairs
+    ]
+
+    def plain() -> Iterator[Row]:
+        yield from rows[: start - 2]
+        yield rows[start - 1][0], names
+        yield from table.rows(rows[start - 1][0])
+
+    return RowsTable(table, plain, "a header of two rows")
+
+
+def date_outside(table: Table, options: Options) -> Table | None:
+    """The date is given by --date, or stands above each day's rows, in the corner, in a title or in a name."""
+    if not (found := _undated_header(table)):
+        return None
+    index, clock = found
+    (line, names), above = table.head[index], table.head[:index]
+    by_slots = clock is None
+    corner = stamps.date_in(names[0]) if by_slots else ""
+    day = options.date or corner or titles.date(table, above) or _named_date(table)
+    if not day:
+        raise table.error("its rows have times but no date, and no title or name gives one. Give it with --date.", line)
+    heading = ["sensor" if by_slots and (corner or not names[0]) else names[0], *names[1:]]
+    if clock is not None and vocabulary.role(heading[clock]) not in vocabulary.TIME_ROLES:
+        heading[clock] = "time"
+    keys = [c for c, name in enumerate(heading) if vocabulary.role(name) in vocabulary.SERIES_ROLES]
+
+    def plain() -> Iterator[Row]:
+        yield from above
+        yield line, ["date", *heading]
+        today, clocks = day, dict[tuple[str, ...], tuple[int, int]]()
+        for number, cells in table.rows(line):
+            padded = cells + [""] * (len(names) - len(cells))
+            time = None if clock is None or WHOLE_DAY.fullmatch(padded[clock]) else stamps.time_of_day(padded[clock])
+            if (block := _block_date(cells)) and (by_slots or time is None):
+                today, clocks = _next_block(table, options, block, number), {}
+            elif time is not None:
+                before, days_on = clocks.get(key := tuple(padded[c] for c in keys), (0, 0))
+                clocks[key] = time, (days_on := days_on + (before - time > NEW_DAY))
+                yield number, [_later(table, today, days_on, options, number), *cells]
+            elif cells != names and not (clock is not None and WHOLE_DAY.fullmatch(padded[clock])):
+                yield number, [today if by_slots or any(map(numbers.is_number, cells)) else "", *cells]
+
+    return RowsTable(table, plain, f"the date {day!r} from outside the rows")
+
+
+def _undated_header(table: Table) -> tuple[int, int | None] | None:
+    """The header's place in the table's head, and the column of times; None for that if slots head the columns."""
+    rows = table.head[:DEEPEST]
+    for index, (_, names) in enumerate(rows[:-1]):
+        below = [cells for _, cells in rows[index + 1 : index + 3]]
+        if len(names) < 2 or any(stamps.has_date(cell) for cell in below[0]):
+            continue
+        if len(names) > headers.FEWEST_HOURS and headers.slots(names, list(range(1, len(names)))):
+            return index, None
+        for column, name in enumerate(names[: len(below[0])]):
+            named = vocabulary.role(name) in vocabulary.TIME_ROLES
+            timed = all(column < len(row) and _is_clock(row[column]) and (named or ":" in row[column]) for row in below)
+            if timed and _is_heading(names):
+                return index, column
+    return None
+
+
+def _block_date(cells: list[str]) -> str:
+    """The date of a row that holds little else."""
+    return "" if sum(map(numbers.is_number, cells)) > 1 else next(filter(None, map(stamps.date_in, cells)), "")
+
+
+def _next_block(table: Table, options: Options, day: str, line: int) -> str:
+    if options.date:
+        raise table.error(f"{day!r} begins another day's rows, so --date cannot be right. Leave it out.", line)
+    return day
+
+
+def _named_date(table: Table) -> str:
+    """From the sheet's name or the file's. Only dates that begin with their year are trusted there."""
+    for name in (table.found.get("sheet", ""), PurePosixPath(table.name).name):
+        found = re.findall(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)(?!\d)", name)
+        if len(set(found)) == 1:
+            return "-".join(found[0])
+    return stamps.date_in(table.found.get("sheet", ""))
+
+
+def _later(table: Table, day: str, days_on: int, options: Options, line: int) -> str:
+    if not days_on:
+        return day
+    if not (later := _days_after(day, days_on, options.date_order)):
+        raise table.error(f"{day!r} may be day first or month first. Say with --date-order dmy or mdy.", line)
+    return later
+
+
+@lru_cache(maxsize=1024)
+def _days_after(day: str, days_on: int, order: str) -> str:
+    order = order or stamps.order_evidence(day) or "dmy"
+    stamp = stamps.read(day, order) if order != "?" else None
+    return str(day_from_number(stamp.wall // DAY) + timedelta(days_on)) if stamp else ""
+
+
+STEPS: list[Step] = [dates_across, two_row_header, date_outside]
