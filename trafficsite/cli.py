@@ -1,5 +1,6 @@
 """The `trafficsite` program: Django's commands, with the database up and errors as sentences."""
 
+import io
 import os
 import signal
 import sys
@@ -23,6 +24,12 @@ MANAGE_SCHEMA = {"restore", "migrate", "makemigrations", "showmigrations", "sqlm
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii":
+        # Under such a locale no accented name could be given or printed. Python settles this at its start.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() == "ascii":
+            stream.reconfigure(encoding="utf-8")
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)

@@ -52,7 +52,7 @@ def forecast_job(
     sensor: Sequence[str] = (),
     **options: Any,
 ) -> dict[str, Any]:
-    sensors = networks.sensors_of(network, sensor)
+    sensors = [each for each in networks.sensors_of(network, sensor) if sensor or not each.successor_id]
     window = periods.period(network, start, end)
     if window[1] - window[0] > LONGEST:
         raise InputError("A forecast covers ten years at most.")

@@ -1,6 +1,7 @@
 """The best value for each interval, measured or estimated, and its totals over longer periods."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -60,12 +61,32 @@ class Best:
             series.rule_names,
         )
 
+    @classmethod
+    def joined(cls, parts: list["Best"]) -> "Best":
+        """One after another in time."""
+        if len(parts) == 1:
+            return parts[0]
+        methods = list(dict.fromkeys(name for part in parts for name in part.methods))
+        flags = list(dict.fromkeys(name for part in parts for name in part.flags))
+        parts = [
+            replace(
+                part,
+                method=np.array([methods.index(name) for name in part.methods])[part.method],
+                flag=np.array([flags.index(name) for name in part.flags])[part.flag],
+            )
+            for part in parts
+        ]
+        arrays = [name for name, each in vars(parts[0]).items() if isinstance(each, np.ndarray)]
+        whole: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays}
+        return cls(**whole, methods=methods, flags=flags)
+
     def take(self, index: slice | Array) -> "Best":
         return replace(self, **{name: part[index] for name, part in vars(self).items() if not isinstance(part, list)})
 
-    def totals(self, periods: Ints, scale: float | None) -> "Best":
+    def totals(self, periods: Ints, scale: float | Floats | None, weights: Floats | None = None) -> "Best":
         """Over each stretch with the same period start: the sum times `scale`, or the mean without one.
 
+        A mean may have `weights`; a period in which they are unknown, or all zero, has the plain mean.
         A period with an interval that has no value has none either. The ends of the band are added
         up, which errs on the wide side.
         """
@@ -78,10 +99,14 @@ class Best:
 
         def combined(values: Floats) -> Floats:
             if scale is None:
-                return ratio(total(np.nan_to_num(values)), total(known(values)))
-            return np.where(total(known(values)) > 0, total(np.nan_to_num(values)) * scale, np.nan)
+                plain = ratio(total(np.nan_to_num(values)), total(known(values)))
+                weight = np.where(known(values), np.nan if weights is None else weights, 0)
+                return otherwise(ratio(total(np.nan_to_num(values) * weight), total(weight)), plain)
+            return np.where(total(known(values)) > 0, total(np.nan_to_num(values) * scale), np.nan)
 
-        status = np.maximum.reduceat(self.status, starts)
+        # An interval with no vehicle has no speed to miss.
+        idle = np.zeros(len(periods), bool) if weights is None else (weights == 0) & (self.status == MISSING)
+        status = np.where(total(~idle) > 0, np.maximum.reduceat(np.where(idle, MEASURED, self.status), starts), MISSING)
         has_band = (total(known(self.lower)) > 0) & (status == IMPUTED)
         lower, upper = (
             np.where(has_band, combined(otherwise(end, self.value)), np.nan) for end in (self.lower, self.upper)

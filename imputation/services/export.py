@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -11,10 +12,12 @@ from imputation.models import Estimates
 from imputation.numerics.best import MEASURED, STATUSES, Best
 from sensors.models import Sensor
 from sensors.numerics import units
+from sensors.numerics.arrays import Array, Floats, Ints
 from sensors.numerics.panel import Banded
 from sensors.numerics.series import Series
 from sensors.numerics.timeline import Timeline, iso_stamps
-from sensors.services import expected, networks, series, tables
+from sensors.services import expected, intervals, networks, series, tables
+from sensors.services.periods import ALWAYS
 
 COLUMNS = ["sensor", "timestamp", "value", "status", "method", "lower", "upper", "raw", "flag"]
 EXPECTED_COLUMNS = ["expected", "surprise"]
@@ -66,28 +69,66 @@ def timeline_of(sensor: Sensor, selection: Selection) -> Timeline | None:
     return sensor.grid.timeline(first, last)
 
 
-def table(sensor: Sensor, selection: Selection) -> pa.Table | None:
-    """At the sensor's interval and in its unit; totals of volumes are in vehicles."""
+@dataclass(frozen=True)
+class _Part:
+    """The selected intervals of one sensor, or of one of its intervals if it has had several."""
+
+    rows: Best
+    stamps: Array
+    periods: Ints  # the start of the hour, day or month that each is in
+    scale: Floats  # vehicles for a value of 1
+    weights: Floats  # for a speed: the vehicles behind it, where they are known
+    normally: Floats  # EXPECTED_COLUMNS x intervals
+
+
+def _part(sensor: Sensor, selection: Selection, share: tuple[datetime, datetime]) -> _Part | None:
+    """`share` is the time for which this sensor speaks in its history."""
     if not (timeline := timeline_of(sensor, selection)):
         return None
     rows = best(sensor, timeline, with_estimates=not selection.measured_only)
-    chosen = np.ones(len(timeline), bool)
+    chosen = np.zeros(len(timeline), bool)
+    chosen[timeline.span(*share)] = True
     if selection.weekdays or selection.holidays is not None:
         days = networks.calendar_days(sensor.network, timeline.first, timeline.last)[timeline.day_index]
         chosen &= np.isin(days.weekday + 1, selection.weekdays or range(1, 8))
         chosen &= selection.holidays is None or (days.holiday > 0) == selection.holidays
     inside = (timeline.instants >= selection.start.timestamp()) & (timeline.instants < selection.end.timestamp())
+    periods = timeline.period_starts(selection.interval) if selection.interval else timeline.instants
+    # A period that the selection reaches into is given whole, so that no total is silently partial.
+    chosen &= np.isin(periods, periods[inside & rows.expected]) if selection.interval else inside & rows.expected
+    weights, normally = np.full(len(timeline), np.nan), np.empty((0, len(timeline)))
+    if selection.interval and sensor.measure == units.SPEED and sensor.total and sensor.total.grid == sensor.grid:
+        weights = best(sensor.total, timeline).value
+    if selection.with_expected:
+        found = expected.along(sensor, timeline, selection.interval)
+        normally = np.array([found.expected, found.surprise])
+    stamps = np.empty(0) if selection.interval else timeline.stamps[chosen]
+    scale = np.full(int(chosen.sum()), sensor.vehicles_per_unit)
+    return _Part(rows.take(chosen), stamps, periods[chosen], scale, weights[chosen], normally[:, chosen])
+
+
+def table(sensor: Sensor, selection: Selection, earlier: Sequence[Sensor] = ()) -> pa.Table | None:
+    """At the sensor's interval and in its unit; totals of volumes are in vehicles. `earlier` had other intervals."""
+    history = [*earlier, sensor]
+    edges = [ALWAYS[0], *(each.data_from or ALWAYS[1] for each in history[1:]), ALWAYS[1]]
+    parts = [
+        part for each, share in zip(history, pairwise(edges), strict=True) if (part := _part(each, selection, share))
+    ]
+    if not parts:
+        return None
+    rows, normally = Best.joined([part.rows for part in parts]), np.hstack([part.normally for part in parts])
+    stamps = np.concatenate([part.stamps for part in parts])
     if selection.interval:
-        # A period that the selection reaches into is given whole, so that no total is silently partial.
-        periods = timeline.period_starts(selection.interval)
-        chosen &= np.isin(periods, periods[inside & rows.expected])
-        rows = rows.take(chosen).totals(
-            periods[chosen], sensor.vehicles_per_unit if sensor.measure == units.VOLUME else None
+        periods, scale = (
+            np.concatenate([part.periods for part in parts]),
+            np.concatenate([part.scale for part in parts]),
         )
-        stamps = iso_stamps(sensor.network.timezone, rows.instants)
-    else:
-        chosen &= inside & rows.expected
-        rows, stamps = rows.take(chosen), timeline.stamps[chosen]
+        weights = np.concatenate([part.weights for part in parts])
+        rows = rows.totals(periods, scale) if sensor.measure == units.VOLUME else rows.totals(periods, None, weights)
+        stamps, normally = (
+            iso_stamps(sensor.network.timezone, rows.instants),
+            normally[:, np.searchsorted(periods, rows.instants)],
+        )
     decimals = 3 if selection.interval else None
     columns = {
         "sensor": tables.repeated(sensor.code, len(stamps)),
@@ -98,16 +139,12 @@ def table(sensor: Sensor, selection: Selection) -> pa.Table | None:
         **{name: tables.numbers(getattr(rows, name), decimals) for name in ("lower", "upper", "raw")},
         "flag": tables.words(rows.flag, rows.flags),
         "coverage": tables.numbers(rows.coverage, 4),
+        **{name: tables.numbers(values, 3) for name, values in zip(EXPECTED_COLUMNS, normally, strict=False)},
     }
-    if selection.with_expected:
-        normally, cells = (
-            expected.along(sensor, timeline, selection.interval),
-            np.searchsorted(timeline.instants, rows.instants),
-        )
-        columns |= {name: tables.numbers(getattr(normally, name)[cells], 3) for name in EXPECTED_COLUMNS}
     result = pa.table(columns)
     return result.filter(rows.status == MEASURED) if selection.measured_only and not selection.interval else result
 
 
 def tables_of(sensors: Sequence[Sensor], selection: Selection) -> Iterator[pa.Table]:
-    return (rows for sensor in sensors if (rows := table(sensor, selection)) is not None)
+    found = (table(history[-1], selection, history[:-1]) for history in intervals.histories(sensors))
+    return (rows for rows in found if rows is not None)

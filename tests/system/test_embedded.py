@@ -48,3 +48,10 @@ def test_the_database_recovers_from_an_unclean_stop(site):
     holder.communicate()
     until(lambda: not site.processes())
     assert values(site) == ["10", "20", "30"]
+
+
+def test_an_accented_name_survives_an_ascii_locale(tmp_path):
+    site = Installation(tmp_path / "home", LC_ALL="C", PYTHONCOERCECLOCALE="0", PYTHONUTF8="0")
+    (file := tmp_path / "zählung.csv").write_text("timestamp,Süd\n2024-01-01 08:00,1\n2024-01-01 09:00,2\n")
+    site.run("import_readings", file, "--network", "Köln")
+    assert "Süd,2024" in site.run("export_readings", "--network", "Köln", "--sensor", "Süd")
