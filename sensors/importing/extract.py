@@ -98,7 +98,7 @@ class Extraction:
 
         if plan.summed:
             counted = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
-            values, keep = counted[None], keep.all(axis=0, keepdims=True)
+            values, keep = counted[None], np.asarray(keep.all(axis=0, keepdims=True))
 
         records: Array = np.empty((len(values), rows), RECORD)
         records["wall"] = walls // DAY * DAY + np.array(plan.slots.seconds)[:, None] if plan.slots else walls

@@ -33,7 +33,7 @@ def by_interval(table: Table, note: Callable[[str], None]) -> list[Table]:
             raise table.error(f"the time increment {code!r} is not blank, 1 to 4, or A to L.", number)
         if day.setdefault(code, (number, ordered))[1] != ordered:
             raise table.error(f"this row contradicts line {day[code][0]}, for the same day and time increment.", number)
-    days_by_minutes = defaultdict(list)
+    days_by_minutes: dict[int, list[dict[str, Row]]] = defaultdict(list)
     for name, days in series.items():
         intervals = {INCREMENTS[code][0] for day in days.values() for code in day}
         days_by_minutes[max(intervals)] += days.values()

@@ -195,11 +195,8 @@ class Resolver:
             )
         grid, kept = stored or Grid(self.zone, seconds // 60), ~np.isnan(found.values)
         kept &= grid.holds(found.instants)
-        incoming = Incoming(
-            grid,
-            *(each[kept] for each in (found.instants, found.values, found.marks, found.lines)),
-            int(found.instants[-1]) + seconds,
-        )
+        until = int(found.instants[-1]) + seconds
+        incoming = Incoming(grid, found.instants[kept], found.values[kept], found.marks[kept], found.lines[kept], until)
         self._check_span(code, incoming)
         return incoming
 

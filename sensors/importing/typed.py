@@ -62,19 +62,19 @@ class ParquetTable(Table):
 
     def __init__(self, name: str, path: Path) -> None:
         self.name, self.found = name, {"container": "Parquet"}
-        self.file = pyarrow.parquet.ParquetFile(path)
-        self.names = self.file.schema_arrow.names
-        size = self.file.metadata
+        self.parquet = pyarrow.parquet.ParquetFile(path)
+        self.names = self.parquet.schema_arrow.names
+        size = self.parquet.metadata
         if size.num_columns > limits.COLUMNS or size.num_rows * size.num_columns * 4 > limits.UNPACKED_BYTES:
             raise self.error(f"{size.num_rows:,} rows of {size.num_columns:,} columns are past the limit.")
         self.head = [(1, [re.sub(r"^__index_level_\d+__$", "", name) for name in self.names])]
-        for start in islice(self.file.iter_batches(HEAD_ROWS), 1):
+        for start in islice(self.parquet.iter_batches(HEAD_ROWS), 1):
             rows = zip(*(self._as_text(column).to_pylist() for column in start.columns), strict=True)
             self.head += [(line, trimmed(row)) for line, row in enumerate(rows, 2) if any(row)]
 
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
         line = 2
-        for rows in self.file.iter_batches(max(1, BATCH_CELLS // len(self.names))):
+        for rows in self.parquet.iter_batches(max(1, BATCH_CELLS // len(self.names))):
             columns = {index: self._as_text(rows.column(index)) for index in text}
             for index in numbers:
                 column = rows.column(index)
@@ -83,7 +83,7 @@ class ParquetTable(Table):
                 columns[index] = column.cast(pa.float64(), safe=False) if numeric else self._as_text(column)
             yield Batch(line + np.arange(len(rows)), columns)
             line += len(rows)
-            self.done = (line - 2) / self.file.metadata.num_rows
+            self.done = (line - 2) / self.parquet.metadata.num_rows
 
     @staticmethod
     def _as_text(column: pa.Array) -> pa.Array:
@@ -101,11 +101,11 @@ class LiveTable(Table):
 
     def __init__(self, rows: list[tuple[str, str, float | None]]) -> None:
         self.name, self.found = "readings", {}
-        self.rows = [
+        self.readings = [
             (line, [sensor, time, "" if value is None else f"{value:.16e}"])
             for line, (sensor, time, value) in enumerate(rows, 1)
         ]
-        self.head = [(0, ["sensor", "timestamp", "value"]), *self.rows[:HEAD_ROWS]]
+        self.head = [(0, ["sensor", "timestamp", "value"]), *self.readings[:HEAD_ROWS]]
 
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
-        yield batch_of_rows(self.rows, width, {*text, *numbers})
+        yield batch_of_rows(self.readings, width, {*text, *numbers})

@@ -48,7 +48,8 @@ def of_new(
         return {}
     listed = {each.code: each for each in network.placements.select_related("station")}
     stations = {station.code: station for station in network.stations.all()}
-    by_list, spellings, made, places = Spellings(listed), Spellings(stations), dict[str, Station](), {}
+    by_list, spellings, made = Spellings(listed), Spellings(stations), dict[str, Station]()
+    places: dict[SeriesName, tuple[Station | None, str, str]] = {}
     for name in names:
         if entry := listed.get(by_list.of(name.total or name.code)):
             places[name] = entry.station, entry.direction, entry.lane
