@@ -9,6 +9,7 @@ from sensors.importing.plan import Plan
 from sensors.numerics import units
 
 NOT_A_MEAN = re.compile(r"v\d\d|85|percentil|max|min\b|limit|reference|\d ?- ?\d|%")
+MEANS = vocabulary.keys("mean vmean spd v_kfz")  # as counters head their mean speeds
 
 
 def of(plan: Plan) -> Iterator[Plan]:
@@ -55,6 +56,7 @@ def _speeds(plan: Plan) -> Plan:
             c for c in _unread(plan) if units.SPEED in (vocabulary.role(names[c]), vocabulary.measure_in(names[c]))
         ]
         found = [c for c in found if not NOT_A_MEAN.search(vocabulary.words(names[c]))]
+        found = found or [c for c in _unread(plan) if vocabulary.key(names[c]) in MEANS]
     if len(found) != 1:
         cause = f"{plan.header.listed(found)} all hold speeds" if found else "no column is named as a mean speed is"
         raise plan.table.error(f"--speeds was given, but {cause}.", plan.header.line)

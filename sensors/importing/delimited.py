@@ -19,6 +19,8 @@ from sensors.importing.table import HEAD_ROWS, Batch, Row, Table, batch_of_rows,
 BLOCK_BYTES = 8 * 2**20
 HEAD_BYTES = 2 * limits.LINE_BYTES
 SEPARATORS = {"\t": "tab", ";": ";", "|": "|", ",": ","}
+SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: [AaPp][Mm]\b| (?:Num|No\.?)(?!\S))?')
+AXLE_PICTURE = re.compile(r"(?<=\S) +o[o ]*$")  # tube counters draw each vehicle at the end of its row
 
 # Opens the bytes afresh, as a function to read with and one that tells the share read so far.
 Opener = Callable[[], AbstractContextManager[tuple[Callable[[int], bytes], Callable[[], float]]]]
@@ -176,7 +178,7 @@ def _splitter(lines: list[str]) -> Callable[[str], list[str]]:
     """The way of cutting at spaces under which a header has as many cells as the rows."""
 
     def at_every_space(line: str) -> list[str]:
-        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [AaPp][Mm]\b)?', line)]
+        return [cell.strip('"') for cell in SPACED_CELL.findall(AXLE_PICTURE.sub("", line))]
 
     def keeping_timestamps(line: str) -> list[str]:
         return [cell.replace("\0", " ") for cell in at_every_space(re.sub(r"(\d[-/.]\d+) +(?=\d\d?:)", "\\1\0", line))]

@@ -21,6 +21,7 @@ from sensors.numerics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.timeline import DAY, day_number, instant_of
 
 NO_SERIES, UNWANTED = -1, -2
+WHOLE = vocabulary.WHOLE_ROAD | {""}
 ROW_COUNT = re.compile(r"(?i)[\d,.]+ (rows?|records?|zeilen|filas|lignes)\b.*")
 # Spreadsheets' and our own ways to keep a code as text.
 KEPT_AS_TEXT = re.compile(r"""="(.*)"|'('*[=+\-@].*|\d+)""")
@@ -173,7 +174,9 @@ class Extraction:
             return True
         if all(word == plan.header.names[column] for column, word in words.items()):
             kind = "the header again"
-        elif any(vocabulary.key(words[c]) in vocabulary.SUMMARIES for c in plan.sensor_columns + plan.time_columns):
+        elif any(vocabulary.key(words[c]) in vocabulary.SUMMARIES for c in plan.sensor_columns) or any(
+            vocabulary.is_summary(words[c]) for c in plan.time_columns
+        ):
             kind = "a row of totals"
         elif valueless and (not time[:1].isdigit() or ROW_COUNT.fullmatch(time)):
             kind = "a remark, with no time or value"
@@ -233,7 +236,7 @@ class Extraction:
         kind = (cells.pop() or "unknown") if plan.by_class else plan.header.names[column] * (plan.companion == "class")
         if plan.sensor_columns and not any(cells):
             return NO_SERIES
-        parts, of_total = [plan.site, *cells], plan.total_column
+        parts, of_total = [plan.site, plan.direction, *cells], plan.total_column
         if not plan.companion and column >= 0:
             parts.append(_code(plan.header.names[column]))
         elif not (cells or plan.lone_code):
@@ -266,13 +269,19 @@ class Extraction:
         parts = dict(zip(roles, cells, strict=False))
         if self.plan.site and "direction" not in parts and "lane" not in parts:
             # Channels may be lanes or directions. Either way they add up, but a channel that is their total does not.
-            whole = vocabulary.key(last_part) in vocabulary.WHOLE_ROAD
-            return SeriesName(code, self.plan.site, "" if whole else last_part)
+            if vocabulary.is_kind_of_vehicle(last_part):
+                return SeriesName(code)
+            part = "" if vocabulary.key(vocabulary.COUNT_WORDS.sub("", last_part.lower())) in WHOLE else last_part
+            if direction := self.plan.direction:
+                return SeriesName(code, self.plan.site, direction, "" if part == direction else part)
+            return SeriesName(code, self.plan.site, part)
         if "direction" not in parts and "lane" not in parts:
             return SeriesName(code, code if set(parts) == {"station"} else "")
         station = next((parts[role] for role in ("station", "id", "sensor") if role in parts), self.plan.site)
         lane = parts.get("lane", "")
-        return SeriesName(code, station, parts.get("direction", ""), "" if lane.lower() in ("0", "all") else lane)
+        return SeriesName(
+            code, station, parts.get("direction", self.plan.direction), "" if lane.lower() in ("0", "all") else lane
+        )
 
     def _marks(self, batch: Batch) -> Array | int:
         marks = self.plan.header.layout.marks

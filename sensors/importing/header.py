@@ -12,6 +12,7 @@ from sensors.numerics.timeline import DAY
 
 DEEPEST_HEADER = 60
 FEWEST_HOURS = 8  # of a count that covers part of each day
+NO_HEADER = "there is no header row. Add one, or give the columns' numbers, as in --time-column 1."
 SLOT_LABEL = re.compile(r"([^\W\d]*[ ._]*)(\d.*)")
 
 
@@ -64,6 +65,21 @@ def find(table: Table, options: Options) -> Header:
 
     candidates = [index for index in range(min(len(rows), DEEPEST_HEADER)) if not dated[index]]
     index = max(candidates, key=score, default=None)
+    if index is not None and len(rows[index][1]) == 1 and options.time_column and not score(index)[0]:
+        # Only titles stand above the readings, so the columns go by their numbers.
+        first = next((at for at in range(index, len(rows)) if dated[at] and len(rows[at][1]) > 1), None)
+        if first is not None:
+            numbered = [*map(str, range(1, widest + 1))]
+            return Header(
+                rows[first][0] - 1, numbered, layouts.GENERIC, rows[:first], _padded(table.head[first:], widest)
+            )
+    if (
+        index is not None
+        and len(rows[index][1]) == 1
+        and any(is_data and len(cells) > 1 for (_, cells), is_data in zip(rows, dated, strict=True))
+        and layouts.without_header(rows[0][1]) is layouts.GENERIC
+    ):
+        raise table.error(NO_HEADER)
     if (
         index is None
         or layouts.without_header(rows[0][1]) is not layouts.GENERIC
@@ -71,7 +87,7 @@ def find(table: Table, options: Options) -> Header:
     ):
         layout = layouts.without_header(rows[0][1])
         if layout is layouts.GENERIC and not options.time_column:
-            raise table.error("there is no header row. Add one, or give the columns' numbers, as in --time-column 1.")
+            raise table.error(NO_HEADER)
         # PeMS rows grow with the number of lanes.
         width, known = (
             max(widest, 100 if layout.headerless and not layout.columns else 0),

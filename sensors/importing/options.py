@@ -22,6 +22,7 @@ class Options:
     skip_bad_rows: bool = False
     short_count: bool = False
     date: str = ""
+    saved_date: str = ""  # a mapping's, which gives way to any date of the file's own
     missing: tuple[str, ...] = ()
     per_vehicle: bool = False
     classes: bool = False

@@ -1,6 +1,7 @@
 """Works out which columns hold the series, the time and the values."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -35,6 +36,25 @@ class Plan:
     by_class: bool = False  # or else a series for each class
     companion: str = ""  # "class" or "speed", if its series are tied to the totals of another plan
     total_column: int | None = None  # of that plan
+    direction: str = ""  # from a title, beside the site
+
+    def doubts(self) -> Iterator[str]:
+        """What the user should know of a reading that is likely, but not sure."""
+        classes = vocabulary.class_columns(self.header.names, self.value_columns)
+        if len(classes) > 1 and not (self.options.classes or self.summed or self.slots):
+            yield f"{self.header.listed(classes)} are each read as a sensor. If they are classes, give --classes."
+        roles = {vocabulary.role(self.header.names[column]) for column in self.sensor_columns}
+        nameless = roles <= {"direction", "lane"} and not (self.site or self.lone_code or self.options.sensor_column)
+        sites = [c for c in self.unread if vocabulary.may_name_a_site(self.header.names[c])]
+        sites = [column for column in sites if len(set(self.header.sample(column))) == 1]
+        titled = titles.labelled_site(self.header.titles) if self.header.layout is layouts.GENERIC else ""
+        if titled and self.lone_code and titled not in self.lone_code and not self.options.sensor:
+            yield f"its sensor is named after the file, but its title has the site {titled!r}. --sensor sets the code."
+        if sites and nameless:
+            yield (
+                f"the sensors' codes hold no site. If {self.header.listed(sites)} names it, say so with "
+                "--sensor-column, or other sites' files will go to the same sensors."
+            )
 
     @property
     def place_columns(self) -> list[int]:
@@ -101,6 +121,10 @@ def make(table: Table, options: Options) -> Plan:
         found = _Planner(across or table, options).plan()
         if options.date and not across:
             raise table.error("its rows have dates of their own, so --date cannot be used.", found.header.line)
+        names = [found.header.names[column] for column in found.value_columns]
+        nameless = not (found.slots or found.sensor_columns or across) and all(map(vocabulary.fits_any_site, names))
+        if nameless and not options.value_column and (both := reshaping.sites_above_channels(table, found.header)):
+            return _Planner(both, options).plan()
         return found
     except InputError:
         plain = across or table
@@ -128,14 +152,16 @@ class _Planner(ValueFinder):
         summed = self.layout.summed and not self.options.value_column
         if by_class is not None:
             free.remove(by_class)
-        elif self.options.classes and not values and not self._having(vocabulary.VALUE_ROLES, {*series, *time}):
-            values, summed = self._classes_or_their_total(free)
+        elif self.options.classes and not values:
+            named = self._having(("value", "volume"), {*series, *time})
+            values, summed = (named[:1] * (len(named) == 1), summed) if named else self._classes_or_their_total(free)
         if slots:
             self._check_no_slot_is_lost(slots, values or free)
             values = slots.columns
         elif not values:
             series, values = self._value_columns(free, series, time)
         self._check_distinct(values)
+        self._check_not_periods(values)
         if slots and not series and self.layout is layouts.GENERIC:
             series = self._unnamed_series([column for column in free if column not in values], time)
         time, options = self._with_zone_column(time, self._with_time_names(time, slots), slots)
@@ -146,7 +172,17 @@ class _Planner(ValueFinder):
             self.table, self.header, options, series, time, values, slots, marks, code, unit, site, summed, by_class
         )
         self._check_no_site_is_passed_over(found)
-        return found
+        return self._with_direction(found)
+
+    def _with_direction(self, plan: Plan) -> Plan:
+        """A title's direction tells apart the files, or the blocks, of one site."""
+        direction = titles.direction(self.header.titles)
+        if not direction or self.layout is not layouts.GENERIC or "direction" in self.roles:
+            return plan
+        if plan.lone_code:
+            named = "reshaped for" in self.table.found and not self.options.sensor
+            return replace(plan, lone_code=f"{plan.lone_code}-{direction}") if named else plan
+        return replace(plan, direction=direction) if plan.site else plan
 
     def _class_column(self, free: list[int]) -> int | None:
         return next((c for c in free if vocabulary.key(self.header.names[c]) in vocabulary.CLASS_COLUMNS), None)
@@ -172,14 +208,14 @@ class _Planner(ValueFinder):
     def _of_vehicles(self, series: list[int], time: list[int], free: list[int]) -> Plan:
         if not self.options.sensor_column:
             series = series + [
-                c for c in free if re.fullmatch(r"ch(an(nel)?)?|kanal", vocabulary.key(self.header.names[c]))
+                c for c in free if re.fullmatch(r"ch(an(nel)?)?|kanal|dr", vocabulary.key(self.header.names[c]))
             ]
         time, options = self._with_zone_column(time, self._with_time_names(time, None), None)
         options = replace(options, per_vehicle=True, labels="start", interval=options.interval or 15)
         site = self._site(series, [], or_file=True) if series else ""
         code = "" if series else self._lone_code([], None)
         found = Plan(self.table, self.header, options, series, time, [], None, {}, code, "vehicles", site)
-        return replace(found, class_column=self._class_column(free) if options.classes else None)
+        return self._with_direction(replace(found, class_column=self._class_column(free) if options.classes else None))
 
     def _site(self, series: list[int], named: list[int], or_file: bool = False) -> str:
         """What to put before codes such as "Channel 1" or "North", which come from `series` or the `named` columns."""
@@ -187,7 +223,7 @@ class _Planner(ValueFinder):
             return ""
         parts = [self.header.names[c] for c in named if len(named) > 1 or not series]
         parts += [cell for c in series if not self.roles[c] for cell in self.header.sample(c)]
-        if not (series or parts) or not all(vocabulary.CHANNEL.fullmatch(vocabulary.key(part)) for part in parts):
+        if not (series or parts) or not all(map(vocabulary.fits_any_site, parts)):
             return ""
         if or_file and len(self.options.sensor) == 1:
             return self.options.sensor[0]
@@ -209,9 +245,11 @@ class _Planner(ValueFinder):
             for column, codes in seen.items():
                 codes |= {cell.strip() for cell in batch.columns[column].unique().to_pylist()} - {"", names[column]}
                 if len(codes) > 1:
+                    known = self.header.listed(plan.sensor_columns)
+                    otherwise = f"name only {known}" if known else "name the series with --sensor"
                     raise self._problem(
                         f"does {names[column]!r} tell sites apart? If so, name it and any other columns of the "
-                        "series with --sensor-column; if not, name the series with --sensor."
+                        f"series with --sensor-column; if not, {otherwise}."
                     )
 
     def _file_stem(self) -> str:
@@ -229,7 +267,8 @@ class _Planner(ValueFinder):
             if self.layout.code_above_header and column is not None and any(cells[column : column + 1]):
                 return cells[column]
         if slots or not values or self.options.classes or self.roles[values[0]] or self.layout is not layouts.GENERIC:
+            tied = self.options.classes and self.layout is layouts.GENERIC
             # A file that holds only a day is one of many, so its own name is no name for its sensor.
-            titled = titles.site(self.header.titles) if not values or "reshaped for" in self.table.found else ""
+            titled = titles.site(self.header.titles) if not values or tied or "reshaped for" in self.table.found else ""
             return self.table.site or titled or self._file_stem()
         return ""

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import PurePosixPath
 
 from sensors.importing import header as headers
@@ -17,6 +18,7 @@ from sensors.numerics.timeline import DAY, day_from_number
 
 DEEPEST = headers.DEEPEST_HEADER
 WHOLE_DAY = re.compile(r"0?0(:?00)? ?- ?(0?0|24)(:?00)?|0?[67] ?- ?(19|22|0?0|24)")  # rows of totals, such as 07-19
+TWELVE_HOURS = re.compile(r"(?i)(0?[1-9]|1[0-2]):\d\d(?::\d\d)? ?([ap]m)?")
 NEW_DAY = DAY // 2  # a clock that goes back by more than this has passed midnight
 
 Step = Callable[[Table, Options], Table | None]
@@ -85,16 +87,92 @@ def _heads_columns(cells: list[str], below: list[Row]) -> bool:
     return all(stamps.has_date(cell) for cell in between if cell) and any(numeric)
 
 
+def weekdays_across(table: Table, options: Options) -> Table | None:
+    """Days of the week head the columns, and --date or a title gives the first one's date."""
+    index = next((at for at, (_, names) in enumerate(table.head[:DEEPEST]) if _weekdays(names)), None)
+    if index is None:
+        return None
+    line, names = table.head[index]
+    days = _weekdays(names)
+    first = options.date or titles.date(table, table.head[:index]) or _named_date(table) or options.saved_date
+    opening = days[min(days)]
+    orders = [options.date_order] if options.date_order else ["dmy", "mdy"]
+    dates = {day_from_number(stamp.wall // DAY) for order in orders if (stamp := stamps.read(first, order))}
+    if len(fitting := [date for date in dates if date.weekday() == opening]) != 1:
+        cause = f"its columns are days of the week. Give the date of the first, {names[min(days)]!r}, with --date."
+        raise table.error(cause, line)
+    dated = [
+        str(fitting[0] + timedelta((days[c] - opening) % 7)) if c in days else name for c, name in enumerate(names)
+    ]
+
+    def plain() -> Iterator[Row]:
+        for number, cells in table.rows(-1):
+            if number > line and (day := _block_date(cells)):
+                raise table.error(f"{day!r} begins another week. Put each week in a file or sheet of its own.", number)
+            yield number, dated if number == line else cells
+
+    return dates_across(RowsTable(table, plain, "days of the week"), options)
+
+
+def _weekdays(names: list[str]) -> dict[int, int]:
+    """By column, if several days of the week head the columns, each once and with no date."""
+    days = {c: day for c, name in enumerate(names[:30]) if (day := vocabulary.weekday(name)) is not None}
+    return days if len(set(days.values())) == len(days) > 2 and not any(map(stamps.has_date, names)) else {}
+
+
+def halves_across(table: Table, options: Options) -> Table | None:
+    """The rows run through twelve hours, beside one column for the morning and one for the afternoon."""
+    found = (row for row in table.head[:DEEPEST] if len(row[1]) > 2 and _are_halves(*row[1][-2:]))
+    line, names = next(found, (0, []))
+    if not names or any(_are_halves(*pair) for pair in pairwise(names[:-2])):
+        return None
+    clock = len(names) - 3
+
+    def plain() -> Iterator[Row]:
+        for number, cells in table.rows(-1):
+            padded = cells + [""] * (len(names) - len(cells))
+            if cells == names:
+                yield number, [*names[:-2], "count"]
+            elif number > line and (match := TWELVE_HOURS.fullmatch(padded[clock])) and not match[2]:
+                for half, value in zip(("AM", "PM"), padded[clock + 1 :], strict=False):
+                    yield number, [*padded[:clock], f"{padded[clock]} {half}", value]
+            elif number > line and _is_clock(padded[clock]):
+                raise table.error(f"{padded[clock]!r} is no time for both a morning and an afternoon.", number)
+            else:
+                yield number, cells[: clock + 2] if number > line else cells
+
+    return RowsTable(table, plain, "mornings beside afternoons")
+
+
+def _are_halves(*names: str) -> bool:
+    return all(vocabulary.key(name) in half for name, half in zip(names, vocabulary.HALVES_OF_A_DAY, strict=True))
+
+
 def two_row_header(table: Table, options: Options) -> Table | None:
     """Names in two rows, such as sites above their directions, become one name each."""
     rows = table.head[:DEEPEST]
-    start = next((at for at, (_, cells) in enumerate(rows) if at > 1 and not _is_heading(cells) and len(cells) > 1), 0)
-    if start < 2 or not (_is_heading(upper := rows[start - 2][1]) and _is_heading(lower := rows[start - 1][1])):
+    for start in range(2, len(rows)):
+        upper, lower, below = (cells for _, cells in rows[start - 2 : start + 1])
+        if len(below) > 1 and len(upper) > 1 and not _is_heading(below) and _is_heading(upper) and _is_heading(lower):
+            repeats = len(set(filter(None, lower))) < sum(map(bool, lower))
+            if not any(map(stamps.has_date, upper)) and (repeats or (upper[0] and not lower[0])):
+                return _with_joined_names(table, start)
+    return None
+
+
+def sites_above_channels(table: Table, header: headers.Header) -> Table | None:
+    """Names such as NB and EB need not repeat to belong to the sites in the row above them."""
+    upper = header.titles[-1][1] if header.titles else []
+    if sum(map(bool, upper)) < 2 or upper[0] or len(upper) > len(header.names) or not _is_heading(upper):
         return None
+    return _with_joined_names(table, len(header.titles) + 1)
+
+
+def _with_joined_names(table: Table, start: int) -> Table:
+    """`start` is the first row of readings in the table's head."""
+    rows = table.head
+    upper, lower = rows[start - 2][1], rows[start - 1][1]
     width = max(len(lower), len(upper))
-    repeats = len(set(filter(None, lower))) < sum(map(bool, lower))
-    if len(upper) < 2 or any(map(stamps.has_date, upper)) or not (repeats or (upper[0] and not lower[0])):
-        return None
     pairs = zip(_carried(upper, width), lower + [""] * (width - len(lower)), strict=True)
     names = [
         low if vocabulary.role(low) in vocabulary.TIME_ROLES else "-".join(filter(None, (up, low))) for up, low in pairs
@@ -116,7 +194,7 @@ def date_outside(table: Table, options: Options) -> Table | None:
     (line, names), above = table.head[index], table.head[:index]
     by_slots = clock is None
     corner = stamps.date_in(names[0]) if by_slots else ""
-    day = options.date or corner or titles.date(table, above) or _named_date(table)
+    day = options.date or corner or titles.date(table, above) or _named_date(table) or options.saved_date
     if not day:
         raise table.error("its rows have times but no date, and no title or name gives one. Give it with --date.", line)
     heading = ["sensor" if by_slots and (corner or not names[0]) else names[0], *names[1:]]
@@ -128,7 +206,7 @@ def date_outside(table: Table, options: Options) -> Table | None:
         yield from above
         yield line, ["date", *heading]
         today, clocks = day, dict[tuple[str, ...], tuple[int, int]]()
-        for number, cells in table.rows(line):
+        for number, cells in table.rows(line) if clock is None else _with_half_days(table.rows(line), clock):
             padded = cells + [""] * (len(names) - len(cells))
             time = None if clock is None or WHOLE_DAY.fullmatch(padded[clock]) else stamps.time_of_day(padded[clock])
             if (block := _block_date(cells)) and (by_slots or time is None):
@@ -141,6 +219,19 @@ def date_outside(table: Table, options: Options) -> Table | None:
                 yield number, [today if by_slots or any(map(numbers.is_number, cells)) else "", *cells]
 
     return RowsTable(table, plain, f"the date {day!r} from outside the rows")
+
+
+def _with_half_days(rows: Iterator[Row], clock: int) -> Iterator[Row]:
+    """Printed reports write AM or PM only where it changes."""
+    half, hour = "", 0
+    for number, cells in rows:
+        if match := TWELVE_HOURS.fullmatch(cells[clock]) if clock < len(cells) else None:
+            if half and int(match[1]) == 12 and hour == 11:
+                half = "PM" if half == "AM" else "AM"
+            half, hour = (match[2] or half).upper(), int(match[1])
+            if half and not match[2]:
+                cells = [*cells[:clock], f"{cells[clock]} {half}", *cells[clock + 1 :]]
+        yield number, cells
 
 
 def _undated_header(table: Table) -> tuple[int, int | None] | None:
@@ -195,4 +286,4 @@ def _days_after(day: str, days_on: int, order: str) -> str:
     return str(day_from_number(stamp.wall // DAY) + timedelta(days_on)) if stamp else ""
 
 
-STEPS: list[Step] = [dates_across, two_row_header, date_outside]
+STEPS: list[Step] = [dates_across, weekdays_across, halves_across, two_row_header, date_outside]

@@ -185,6 +185,8 @@ class Resolver:
         found = binning.combined(binning.starts(self.zone, instants[rows], seconds), values, marks, lines, add, due)
         if not (add or due or self.options.per_vehicle) and (sharing := len(rows) - len(found.instants)):
             self.report.note(f"{self.table.name}: {sharing:,} samples of {code} share an interval with another.")
+            if self.plan.unit in ("km/h", "mph") and not self.plan.companion:
+                self.report.note(f"{self.table.name}: if each row is a vehicle, give --per-vehicle and --speeds.")
         if self.options.per_vehicle and add:
             surveyed = occurrences(self.file_zone, 60 * np.array(sorted(self.surveyed[site])))[0]
             found = binning.with_quiet_intervals(

@@ -24,16 +24,25 @@ def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, str]]:
                 yield label, value
 
 
-def site(rows: Sequence[Row]) -> str:
-    """A site's code or name under its label; or else a title that is nothing but a long number, as counters write."""
+def labelled_site(rows: Sequence[Row]) -> str:
     labelled = [
         (label, value) for label, value in _labelled(rows) if vocabulary.role(label.removesuffix("s")) in SITE_ROLES
     ]
     named = sorted(labelled, key=lambda pair: not vocabulary.is_identifier(pair[0]))
+    return next((value for _, value in named if not vocabulary.role(value)), "")
+
+
+def direction(rows: Sequence[Row]) -> str:
+    """The one direction that the rows below count. A row of several is a header, not a title."""
+    pairs = _labelled([row for row in rows if sum(map(bool, row[1])) <= 2])
+    found = (value for label, value in pairs if vocabulary.role(label) == "direction")
+    return next((value for value in found if vocabulary.BEARING.fullmatch(vocabulary.key(value))), "")
+
+
+def site(rows: Sequence[Row]) -> str:
+    """A site's code or name under its label; or else a title that is nothing but a long number, as counters write."""
     bare = (cells[0] for _, cells in rows if len(cells) == 1 and re.fullmatch(r"\d{4,}", cells[0]))
-    return next((value for _, value in named if not vocabulary.role(value)), None) or next(
-        (number for number in bare if not stamps.has_date(number)), ""
-    )
+    return labelled_site(rows) or next((number for number in bare if not stamps.has_date(number)), "")
 
 
 def date(table: Table, rows: Sequence[Row]) -> str:

@@ -10,6 +10,8 @@ from sensors.importing.time_columns import TimeFinder
 from sensors.importing.vocabulary import SERIES_ROLES
 from sensors.numerics import units
 
+FEWEST_WEEKDAYS = 3
+
 
 class ValueFinder(TimeFinder):
     def _given(self, names: tuple[str, ...]) -> list[int]:
@@ -171,6 +173,21 @@ class ValueFinder(TimeFinder):
                 raise self._problem(f"{cause}. Give each column of values a name of its own.")
             seen.add(name)
 
+    def _check_not_periods(self, values: list[int]) -> None:
+        """Columns for the days of a week, or the halves of a day, are one series. Reshaping may read them."""
+        names = [self.header.names[column] for column in values]
+        if len({vocabulary.weekday(name) for name in names} - {None}) >= FEWEST_WEEKDAYS:
+            raise self._problem(
+                "its columns are days of the week, not sensors. Head each with its date, or give the first "
+                "column's date with --date."
+            )
+        keys = set(map(vocabulary.key, names))
+        if all(keys & half for half in vocabulary.HALVES_OF_A_DAY):
+            raise self._problem(
+                "its columns are mornings and afternoons, not sensors. Put each afternoon below its morning, "
+                "with AM or PM after each time."
+            )
+
     def _mark_columns(self, values: list[int]) -> dict[int, int]:
         if not (marks := self.layout.marks):
             return {}
@@ -180,6 +197,7 @@ class ValueFinder(TimeFinder):
     def _stated_unit(self, values: list[int], slots: Slots | None, time: list[int]) -> str:
         """From the values' names, a row of units under them, or a column of units."""
         texts = [] if slots else [self.header.names[column] for column in values]
+        texts = [text for text in texts if not vocabulary.SPEED_BIN.fullmatch(vocabulary.words(text))]  # they count
         if len(found := set(map(vocabulary.unit_in, texts))) == 2 and "" in found:
             texts = []  # among sensors' names, "A1 30 mph" is a name
         if not any(cell[:1].isdigit() for cell in (self.header.rows[0][column] for column in time)):

@@ -68,9 +68,10 @@ ROLES = {
         "datetime_utc fecha_hora fecha_y_hora marca_de_tiempo marca_temporal zeitstempel zeitpunkt datum_zeit "
         "datum_uhrzeit datum_und_uhrzeit horodatage horodate date_heure date_et_heure date_et_heure_de_comptage"
     ),
-    "date": keys("date local_date count_date start_date fecha datum"),
+    "date": keys("date local_date count_date start_date yyyy-mm-dd fecha datum"),
     "time": keys(
-        "time local_time start start_time interval_start from tiempo inicio zeit uhrzeit beginn von temps début",
+        "time hh:mm:ss local_time start start_time interval_start from tiempo inicio "
+        "zeit uhrzeit beginn von temps début",
     ),
     "end": keys(
         "end end_time end_date end_datetime end_timestamp time_end interval_end period_end interval_ending "
@@ -129,13 +130,32 @@ STATISTICS = keys("mean average avg median min max vmin vmax vmean vpp85 vpp95 s
 IDENTIFIER = re.compile(r"(^|[ .-])(id|uuid|code|no|nr|num|number|nummer|número|key)\.?$|^(id|identifiant|código) |^#$")
 NOT_VEHICLES = re.compile(
     r"%|\b(occ|occupancy|occupation|ocupaci[oó]n|belegung|percent|percentage|pct|share|anteil|v\d\d|headway|gap|"
-    r"temperature|temperatur|uptime|quality|qualit[aä]e?t|battery|voltage|intervall?|easting|northing|phf)\b"
+    r"temperature|temperatur|uptime|quality|qualit[aä]e?t|battery|voltage|intervall?|easting|northing|phf|spd|"
+    r"humidity|precipitation|rainfall|niederschlag|cumulative|(running|hourly|daily) total|vpp ?\d\d)\b|"
+    r"^v ?(kfz|pkw|lkw|sv)\b|^(rain|snow|wind|record|rec|seq|sequence)$|[(\[](mm|°[cf]|hpa)[)\]]"
 )
 # Names that any site's columns may have, so that they cannot tell two sites apart.
 CHANNEL = re.compile(
     r"(ch|channel|kanal|lane|spur|dir|direction|richtung|r)?\d{1,2}|(north|south|east|west)(bound)?|[nsew]b?|in|out|"
     r"(in|out)bound|ab|ba|road|total|both|combined|volume|count"
 )
+BEARING = re.compile(r"(north|south|east|west){1,2}(bound)?|[nsew]b?|(in|out)(bound)?|ab|ba|nord|süd|sud|ost")
+COUNT_WORDS = re.compile(r"\b(volumes?|vol|counts?|flow|vehicles)\b")
+TURN = re.compile(r"(.*?)(left|right|thru|through|uturn)")
+SPEED_BIN = re.compile(r"(speed )?([<>]=? ?\d+|\d+ ?(-|to) ?\d+|\d+ ?\+) ?(mph|km/?h|kph)?")
+WEEKDAYS = [
+    keys(names)
+    for names in (
+        "mon monday mo montag lunes lundi",
+        "tue tues tuesday di dienstag martes mardi",
+        "wed wednesday mi mittwoch miércoles mercredi",
+        "thu thur thurs thursday do donnerstag jueves jeudi",
+        "fri friday fr freitag viernes vendredi",
+        "sat saturday sa samstag sábado samedi",
+        "sun sunday so sonntag domingo dimanche",
+    )
+]
+HALVES_OF_A_DAY = keys("am morning"), keys("pm afternoon")
 WHOLE_ROAD = keys("road total both combined volume count")
 NUMBERED_CLASS = re.compile(r"(?:class|cls|klasse|clase|classe|bin|c) ?[#.]? ?0*(\d{1,2})")
 NAMED_CLASS = re.compile(
@@ -152,9 +172,34 @@ def is_identifier(name: str) -> bool:
 
 
 def may_name_a_site(name: str) -> bool:
-    return is_identifier(name) or bool(
-        re.search(r"\b(name|street|road|stra(ß|ss)e|bezeichnung|libell[eé])$", words(name))
-    )
+    places = r"name|street|road|stra(ß|ss)e|bezeichnung|libell[eé]|camera|junction|intersection|approach|knoten|route"
+    return is_identifier(name) or bool(re.search(rf"\b({places})$", words(name)) or re.fullmatch("[A-Z]{1,2}ID", name))
+
+
+def is_channel(name: str) -> bool:
+    """A direction, a lane, a turn or their total, as in `NB Volume` or `Southbound Left`."""
+    bare = key(COUNT_WORDS.sub("", words(name))) or key(name)
+    if turn := TURN.fullmatch(bare):
+        bare = turn[1] or "road"
+    return bool(CHANNEL.fullmatch(bare)) and not SPEED_BIN.fullmatch(words(name))
+
+
+def is_kind_of_vehicle(name: str) -> bool:
+    """A class, or a bin of speeds."""
+    return any(pattern.fullmatch(words(name)) for pattern in (NUMBERED_CLASS, NAMED_CLASS, SPEED_BIN))
+
+
+def fits_any_site(name: str) -> bool:
+    return is_channel(name) or is_kind_of_vehicle(name)
+
+
+def is_summary(label: str) -> bool:
+    return key(label) in SUMMARIES or bool(re.search(r"\b(totals?|peak|average|summe)\b", words(label)))
+
+
+def weekday(name: str) -> int | None:
+    """From 0 for Monday."""
+    return next((day for day, names in enumerate(WEEKDAYS) if key(name) in names), None)
 
 
 def counts_no_vehicles(name: str) -> bool:

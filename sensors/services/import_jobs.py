@@ -16,7 +16,7 @@ def request_from(settings: dict[str, Any]) -> imports.Request:
         if not (saved := SavedMapping.objects.filter(name=name).first()):
             others = ", ".join(SavedMapping.objects.values_list("name", flat=True)) or "none"
             raise InputError(f"There is no saved mapping {name!r}. Saved so far: {others}.")
-        options = options.over(Options.of(saved.options))
+        options = options.over(Options.of(saved.options | {"date": "", "saved_date": _date_of(saved)}))
     return imports.Request(
         network=settings.get("network") or networks.DEFAULT,
         timezone=settings.get("timezone", ""),
@@ -26,6 +26,10 @@ def request_from(settings: dict[str, Any]) -> imports.Request:
         dry_run=settings.get("dry_run", False),
         user_id=settings.get("user_id"),
     )
+
+
+def _date_of(saved: SavedMapping) -> str:
+    return str(saved.options.get("date") or saved.options.get("saved_date", ""))
 
 
 def import_job(

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import transaction
 
 from sensors.errors import InputError
-from sensors.importing import companions, containers, increments, limits, numbers, plan, spelling
+from sensors.importing import companions, containers, increments, limits, numbers, plan, sites, spelling
 from sensors.importing.extract import Extraction
 from sensors.importing.options import Options
 from sensors.importing.report import Report
@@ -50,9 +50,8 @@ def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: 
 
     def tables() -> Iterator[tuple[Table, Progress]]:
         for index, (name, path) in enumerate(files):
-            for table in (
-                each for whole in opener.tables(name, path) for each in increments.by_interval(whole, report.note)
-            ):
+            blocks = (block for whole in opener.tables(name, path) for block in sites.by_site(whole))
+            for table in (each for block in blocks for each in increments.by_interval(block, report.note)):
                 yield table, progress.part(index / len(files), (index + 1) / len(files), f"Reading {name}")
 
     names = ", ".join(name for name, _ in files)
@@ -119,6 +118,8 @@ def _plans(
         ]
         if unread:
             report.note(f"{table.name}: these columns of numbers were not read: {header.listed(unread)}.")
+        for doubt in totals.doubts():
+            report.note(f"{table.name}: {doubt}")
         yield from progress.parts(plans)
 
 
