@@ -129,10 +129,14 @@ SUMMARIES = TOTALS | keys(
 STATISTICS = keys("mean average avg median min max vmin vmax vmean vpp85 vpp95 sd mittelwert promedio moyenne")
 IDENTIFIER = re.compile(r"(^|[ .-])(id|uuid|code|no|nr|num|number|nummer|número|key)\.?$|^(id|identifiant|código) |^#$")
 NOT_VEHICLES = re.compile(
-    r"%|\b(occ|occupancy|occupation|ocupaci[oó]n|belegung|percent|percentage|pct|share|anteil|v\d\d|headway|gap|"
+    r"%|\b(occ|occupancy|occupation|ocupaci[oó]n|belegung|percent|percentage|pct|share|anteil|v(15|50|85|95)|headway|gap|"
     r"temperature|temperatur|uptime|quality|qualit[aä]e?t|battery|voltage|intervall?|easting|northing|phf|spd|"
     r"humidity|precipitation|rainfall|niederschlag|cumulative|(running|hourly|daily) total|vpp ?\d\d)\b|"
     r"^v ?(kfz|pkw|lkw|sv)\b|^(rain|snow|wind|record|rec|seq|sequence)$|[(\[](mm|°[cf]|hpa)[)\]]"
+)
+# "Gap Road" and "Quality Street" are places.
+STREET = re.compile(
+    r"[^\W\d]+ (road|rd|street|st|lane|ln|avenue|ave|drive|way|hill|bridge|blvd|highway|hwy)\b\.?( [nsew]b)?"
 )
 # Names that any site's columns may have, so that they cannot tell two sites apart.
 CHANNEL = re.compile(
@@ -204,6 +208,8 @@ def weekday(name: str) -> int | None:
 
 def counts_no_vehicles(name: str) -> bool:
     """Whether the name says that its numbers are of another kind: codes, shares, speeds and the like."""
+    if STREET.fullmatch(words(name)) and not re.match(r"(speed|occ|occupancy|headway) lane", words(name)):
+        return False
     return key(name) in STATISTICS or is_identifier(name) or bool(NOT_VEHICLES.search(words(name)) or measure_in(name))
 
 

@@ -145,3 +145,9 @@ def test_a_mapping_keeps_list_options_and_its_date_gives_way_to_a_files_own(prod
     assert SavedMapping.objects.get().options["missing"] == ["999", "888"]
     product.load(text, "--mapping", "tubes", name="2022-06-22.csv")
     assert totals(product) == {"NB": 6}
+
+
+@pytest.mark.parametrize("name", ["Gap Road", "Quality St NB", "Share Lane", "V10"])
+def test_a_place_that_sounds_like_a_measure_is_a_sensor(product, name):
+    product.load(f"Date,Time,A,{name}\n" + rows("1,2"))
+    assert set(totals(product)) == {"A", name}
