@@ -1,19 +1,22 @@
 """A year of hourly vehicle counts for a sensor or a station: the basis of every annual figure."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from imputation.services import export
+from imputation.services import accounts, export
 from sensors.errors import InputError
-from sensors.models import Network, Sensor
-from sensors.numerics import annual, units
-from sensors.numerics.arrays import Floats, known, otherwise
+from sensors.models import Network, Sensor, Station
+from sensors.numerics import units
+from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.calendar import Days
-from sensors.services import networks
+from sensors.services import intervals, networks, series
+
+BATCH = 50  # subjects whose readings are fetched together
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Subject:
     sensors: list[Sensor]
     road_class: str = ""
     is_station: bool = False
+    station: Station | None = None  # the one that it is
 
     @property
     def network(self) -> Network:
@@ -51,15 +55,57 @@ def subjects(
     for sensor in counting:
         sensor.station = places.get(sensor.station_id)
     if not (stations or all_stations):
-        return [of_sensor(sensor) for sensor in counting]
+        histories = intervals.histories(counting)
+        return [Subject(some[-1].code, some[::-1], of_sensor(some[-1]).road_class) for some in histories]
     members: dict[int, list[Sensor]] = {}
     for sensor in networks.sensors_of(network):
         if sensor.station_id and sensor.measure == units.VOLUME:
             members.setdefault(sensor.station_id, []).append(sensor)
-    found = [Subject(place.code, members[pk], place.road_class, True) for pk, place in places.items() if pk in members]
+    found = [
+        Subject(place.code, members[pk], place.road_class, True, place) for pk, place in places.items() if pk in members
+    ]
     if unknown := set(stations) - {subject.code for subject in found}:
         raise InputError(f"Network {network.name!r} has no station {min(unknown)!r} with volume sensors.")
     return [subject for subject in found if not stations or subject.code in stations]
+
+
+def sites(network: Network) -> list[Subject]:
+    """Each road once: the stations, and the sensors that have none."""
+    loose = [each for each in subjects(network) if not (each.sensors[0].station_id or each.sensors[0].total_id)]
+    return [*subjects(network, all_stations=True), *loose]
+
+
+def counted(sensors: Sequence[Sensor], year: int, minutes: int = 60) -> dict[int, Floats]:
+    """By sensor id: the measured vehicles, as days x periods of the wall clock."""
+    by_grid, found = defaultdict(list), {}
+    for sensor in sensors:
+        by_grid[sensor.grid].append(sensor)
+    for grid, some in by_grid.items():
+        timeline = grid.timeline(date(year, 1, 1), date(year, 12, 31))
+        for sensor, each in zip(some, series.load(some, timeline), strict=True):
+            found[sensor.pk] = timeline.wall_totals(each.measured * sensor.vehicles_per_unit, minutes)
+    return found
+
+
+def _estimated(sensor: Sensor, year: int, minutes: int) -> Floats:
+    timeline = sensor.grid.timeline(date(year, 1, 1), date(year, 12, 31))
+    return timeline.wall_totals(export.best(sensor, timeline).value * sensor.vehicles_per_unit, minutes)
+
+
+def days_of(network: Network, year: int) -> Days:
+    return networks.calendar_days(network, date(year, 1, 1), date(year, 12, 31))
+
+
+def batches(subjects: Sequence[Subject]) -> Iterator[Sequence[Subject]]:
+    return (subjects[start : start + BATCH] for start in range(0, len(subjects), BATCH))
+
+
+def years(subjects: Sequence[Subject], year: int) -> Iterator["Year"]:
+    """The same as a `Year` of each, with far fewer queries."""
+    for some in batches(subjects):
+        hours = counted([sensor for subject in some for sensor in subject.sensors], year)
+        days = days_of(some[0].network, year)
+        yield from (Year(subject, year, fetched=(days, hours)) for subject in some)
 
 
 @dataclass(frozen=True)
@@ -67,33 +113,41 @@ class Year:
     subject: Subject
     year: int
     with_estimates: bool = False
+    fetched: tuple[Days, accounts.Counts] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def days(self) -> Days:
-        return networks.calendar_days(self.subject.network, date(self.year, 1, 1), date(self.year, 12, 31))
+        return self.fetched[0] if self.fetched else days_of(self.subject.network, self.year)
+
+    @property
+    def working(self) -> Mask:
+        return np.asarray(np.isin(self.days.weekday, self.subject.network.weekdays_at_work) & (self.days.holiday == 0))
+
+    @cached_property
+    def measured(self) -> accounts.Counts:
+        return self.fetched[1] if self.fetched else counted(self.subject.sensors, self.year)
+
+    @cached_property
+    def account(self) -> accounts.Account:
+        if self.subject.is_station:
+            return accounts.of(self._in_service(), self.measured, self.year)
+        return accounts.Account([accounts.Stream(self.subject.sensors)])
 
     def totals(self, minutes: int) -> tuple[Floats, dict[str, Floats]]:
         """Days x periods of the wall clock, in all and by direction."""
-        parts: dict[tuple[str, str], Floats] = {}
-        for sensor in self._in_service():
-            timeline = sensor.grid.timeline(date(self.year, 1, 1), date(self.year, 12, 31))
-            best = export.best(sensor, timeline, self.with_estimates)
-            values = best.value if self.with_estimates else np.where(best.coverage > 0, best.value, np.nan)
-            counts = timeline.wall_totals(values * sensor.vehicles_per_unit, minutes)
-            # A replacement takes over from the sensor that it replaces.
-            key = sensor.direction, sensor.lane
-            parts[key] = otherwise(parts[key], counts) if key in parts else counts
-        return annual.total(parts)
+        sensors = [sensor for stream in self.account.streams for sensor in stream.sensors]
+        sources = [self.measured if minutes == 60 else counted(sensors, self.year, minutes)]
+        if self.with_estimates:
+            sources.append({sensor.pk: _estimated(sensor, self.year, minutes) for sensor in sensors})
+        return self.account.added([stream.values(*sources) for stream in self.account.streams])
 
     def _in_service(self) -> list[Sensor]:
         """A lane counts unless it was retired before this year or first read after it."""
 
         def counts(sensor: Sensor) -> bool:
-            years = of_sensor(sensor).years
+            read = Subject(sensor.code, [sensor]).years
             return (
-                bool(years)
-                and years[0] <= self.year
-                and (sensor.status == Sensor.Status.PERMANENT or self.year in years)
+                bool(read) and read[0] <= self.year and (sensor.status == Sensor.Status.PERMANENT or self.year in read)
             )
 
         return [sensor for sensor in self.subject.sensors if counts(sensor)] or self.subject.sensors

@@ -19,7 +19,7 @@ class SensorAdmin(JobActions, Admin):
     list_filter = ["network", "unit", "interval", "status"]
     list_select_related = ["network", "station"]
     search_fields = ["code", "station__code", "station__name"]
-    autocomplete_fields = ["station", "total"]
+    autocomplete_fields = ["station", "total", "same_as"]
     form = thresholds.ThresholdsForm
     fieldsets = [
         (
@@ -39,6 +39,7 @@ class SensorAdmin(JobActions, Admin):
                 ]
             },
         ),
+        ("Its part in the station's total", {"fields": ["role", "same_as", "opened", "closed"]}),
         thresholds.FIELDSET,
     ]
     readonly_fields = ["network", "unit", "interval"]

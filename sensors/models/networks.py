@@ -156,6 +156,11 @@ class Sensor(models.Model):
         SHORT_COUNT = "short_count"
         RETIRED = "retired"
 
+    class Role(models.TextChoices):
+        INFERRED = "", "As its readings suggest"
+        ADDS = "adds", "Adds to the total"
+        LEFT_OUT = "left_out", "Left out of the total"
+
     network = models.ForeignKey(Network, models.CASCADE, related_name="sensors")
     code = models.CharField(max_length=NAME_LENGTH)
     unit = models.CharField(max_length=16, choices=[(unit, unit) for unit in units.MEASURES])
@@ -194,6 +199,17 @@ class Sensor(models.Model):
         related_name="predecessors",
         help_text="The same sensor since it took another interval.",
     )
+    role = models.CharField("in its station", max_length=16, choices=Role, blank=True, default="", db_default="")
+    same_as = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="A sensor of its station that it replaces or doubles. They are never added.",
+    )
+    opened = models.DateField("lane opened", null=True, blank=True, help_text="Before this day it had no traffic.")
+    closed = models.DateField("lane closed", null=True, blank=True, help_text="After this day it had no traffic.")
     thresholds = models.JSONField(default=dict, editable=False)
     group = models.IntegerField(null=True, editable=False, help_text="The sensors that it is worked on with.")
     silence_reported = models.DateTimeField(null=True, editable=False, help_text="`data_until` at the last digest.")

@@ -200,13 +200,17 @@ class Timeline:
     def per_day(self, values: Array) -> Floats:
         return np.bincount(self.day_index, values, self.day_count).astype(float)
 
+    @cached_property
+    def _second_of_day(self) -> Ints:
+        return np.asarray(wall_times(self.grid.zone, self.instants) % DAY)
+
     def wall_totals(self, values: Floats, minutes: int) -> Floats:
         """Days x periods of the wall clock; NaN where a value is missing.
 
         A repeated hour holds both occurrences and a skipped one holds nothing, so each day's sum is its true total.
         """
         periods = 1440 // minutes
-        cell = self.day_index * periods + wall_times(self.grid.zone, self.instants) % DAY // (minutes * 60)
+        cell = self.day_index * periods + self._second_of_day // (minutes * 60)
         totals = np.bincount(cell, values, self.day_count * periods)
         # A skipped hour is known to be empty only if the sensor was reporting then.
         for skipped in np.flatnonzero(np.bincount(cell, minlength=len(totals)) == 0)[::-1]:

@@ -39,6 +39,10 @@ def _succeed(old: Sensor, incoming: Incoming) -> Sensor:
         "thresholds",
         "total_id",
         "vehicle_class",
+        "role",
+        "same_as_id",
+        "opened",
+        "closed",
     ]
     new = Sensor(
         network=old.network,
