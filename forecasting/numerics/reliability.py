@@ -14,7 +14,15 @@ PERIODS = {
     "weekdays 16-20": (False, 16, 20),
     "weekends 06-20": (True, 6, 20),
 }
-FIGURES = ["mean", "free_flow", "recurring_delay", "non_recurring_delay", "reliability_ratio", "buffer_index"]
+FIGURES = [
+    "mean",
+    "free_flow",
+    "recurring_delay",
+    "non_recurring_delay",
+    "reliability_ratio",
+    "buffer_index",
+    "travel_time_index",
+]
 
 
 def as_times(values: Floats, measure: str) -> Floats:
@@ -39,5 +47,13 @@ def figures(times: Floats, in_events: Floats, unhindered: float) -> dict[str, fl
     mean, delay = times.mean(), np.maximum(times - unhindered, 0).mean()
     non_recurring = min(in_events.mean(), delay)
     median, eightieth, highest = np.quantile(times, [0.5, 0.8, 0.95])
-    values = (mean, unhindered, delay - non_recurring, non_recurring, eightieth / median, (highest - mean) / mean)
+    values = (
+        mean,
+        unhindered,
+        delay - non_recurring,
+        non_recurring,
+        eightieth / median,
+        (highest - mean) / mean,
+        mean / unhindered,
+    )
     return {name: round(float(value), 3) for name, value in zip(FIGURES, values, strict=True)}

@@ -7,7 +7,7 @@ import numpy as np
 from django import forms
 from django.http import HttpRequest
 
-from imputation.services import statistics, volumes
+from imputation.services import best_aadt, breakdowns, statistics, volumes
 from imputation.services.volumes import Subject, Year
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import FilterForm
@@ -56,6 +56,9 @@ def _yearly_row(row: dict[str, Any]) -> list[Any]:
     shown |= {
         name: f"{row[name]:02}:00" for name in ("morning_peak_hour", "evening_peak_hour") if row[name] is not None
     }
+    for name in ("morning_peak", "evening_peak"):
+        if start := shown.pop(f"{name}_start"):
+            shown[f"{name}_hour"] += f" (by quarters, {start})"
     return list(shown.values())[1:]
 
 
@@ -73,6 +76,7 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
         for row in [measured, *[second] * (second["aadt"] not in (None, measured["aadt"]))]
     ]
     methods = [statistics.aadt(each, method) for each in (year, filled) for method in annual.METHODS]
+    (best,) = best_aadt.rows([subject], year.year)
     names = [name[:3] for name in MONTHS]
     months = [
         charts.bars("Measured", names, _column(statistics.monthly(year), "madt")),
@@ -95,6 +99,15 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
     factors = annual.factors(year.hours, year.days).round(3).tolist()
     parts: list[blocks.Block] = [
         form.block(),
+        blocks.Facts(
+            f"The best AADT for {year.year}",
+            {
+                "AADT": best["aadt"],
+                "90% band": best["aadt"] and f"{best['lower']:,.0f} to {best['upper']:,.0f}",
+                "Basis": best["basis"],
+                "Notes": best["reason"],
+            },
+        ),
         blocks.Table(f"{subject.code} by year, FHWA method", HEADINGS, [_yearly_row(row) for row in years]),
         blocks.Table(
             f"AADT in {year.year}",
@@ -113,6 +126,15 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
             "AADT over the mean of each month and weekday.",
         ),
     ]
+    if subject.is_station:
+        parts.append(
+            blocks.Table(
+                "What measures what",
+                ["Sensor", "Direction", "Lane", "Part in the total"],
+                [[row["sensor"], row["direction"], row["lane"], row["part"]] for row in breakdowns.account(year)],
+                "Correct a sensor's part on its own page.",
+            )
+        )
     if all(sensor.status == Sensor.Status.SHORT_COUNT for sensor in subject.sensors):
         parts.insert(
             1,

@@ -23,12 +23,16 @@ AADT = {
     "coverage": float,
     "reason": str,
     "days_used": int,
+    "lower": float | None,
+    "upper": float | None,
+    "basis": str,
 }
 YEARLY = {
     **{"sensor": str, "year": int, "basis": str, "coverage": float},
     **dict.fromkeys(["aadt", "aawdt", "growth", "hour_30", "k_factor", "d_factor"], float | None),
     **dict.fromkeys(["morning_peak_hour", "evening_peak_hour"], int | None),
     **{"peak_hour_factor": float | None, "reason": str},
+    **dict.fromkeys(["morning_peak_start", "evening_peak_start"], str | None),
 }
 MONTHLY = {
     "sensor": str,
@@ -61,7 +65,7 @@ def _basis(year: Year) -> str:
 
 def _reason(year: Year, figure: annual.Figure) -> str:
     warnings = cautions.of_year(year.subject.sensors, year.year, figure.value) if figure.value is not None else ""
-    return f"{figure.reason} {warnings}".strip()
+    return year.account.doubt or f"{figure.reason} {warnings}".strip()
 
 
 def aadt(year: Year, method: str) -> Row:
@@ -75,25 +79,46 @@ def aadt(year: Year, method: str) -> Row:
         year.coverage,
         _reason(year, figure),
         figure.days_used,
+        None,
+        None,
+        _basis(year),
     )
     return dict(zip(AADT, row, strict=True))
 
 
-def yearly(year: Year, before: Year | None = None) -> Row:
-    hours, days = year.hours, year.days
-    figure, weekdays = annual.aadt(hours, days), year.subject.network.weekdays_at_work
-    row: Row = dict.fromkeys(YEARLY) | {"sensor": year.subject.code, "year": year.year, "basis": _basis(year)}
-    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": _reason(year, figure)}
-    row["aawdt"] = _round(annual.aadt(hours, days, weekdays=weekdays).value)
-    working = mean(hours[np.isin(days.weekday, weekdays) & (days.holiday == 0)], axis=0)
+def design_figures(year: Year, aadt: float | None) -> Row:
+    """AAWDT, the peak hours by the clock, and the 30th hour with K and D."""
+    hours, days, weekdays = year.hours, year.days, year.subject.network.weekdays_at_work
+    row: Row = {"aawdt": _round(annual.aadt(hours, days, weekdays=weekdays).value)}
+    working = mean(hours[year.working], axis=0)
     if known(working).all():
         row |= {"morning_peak_hour": int(working[:12].argmax()), "evening_peak_hour": 12 + int(working[12:].argmax())}
-    if figure.value and (cell := annual.design_hour(hours)):
-        row |= {"hour_30": _round(hours[cell]), "k_factor": _round(hours[cell] / figure.value, 4)}
+    if aadt and (cell := annual.design_hour(hours)):
+        row |= {"hour_30": _round(hours[cell]), "k_factor": _round(hours[cell] / aadt, 4)}
         if len(ways := [way[cell] for way in year.by_hour[1].values()]) > 1 and sum(ways) > 0:
             row["d_factor"] = _round(max(ways) / sum(ways), 4)
-        if all(15 % sensor.interval == 0 for sensor in year.subject.sensors):
-            row["peak_hour_factor"] = _round(annual.peak_hour_factor(year.totals(15)[0].reshape(-1, 24, 4)[cell]), 3)
+    return row
+
+
+def _by_quarters(year: Year, aadt: float | None) -> Row:
+    quarters, row = year.totals(15)[0], Row()
+    if known(working := mean(quarters[year.working], axis=0)).all():
+        for name, first in (("morning_peak_start", 0), ("evening_peak_start", 48)):
+            hour, quarter = divmod(annual.busiest_hour(working, first, first + 48), 4)
+            row[name] = f"{hour:02}:{15 * quarter:02}"
+    if aadt and (cell := annual.design_hour(year.hours)):
+        row["peak_hour_factor"] = _round(annual.peak_hour_factor(quarters.reshape(-1, 24, 4)[cell]), 3)
+    return row
+
+
+def yearly(year: Year, before: Year | None = None) -> Row:
+    figure = annual.aadt(year.hours, year.days)
+    row: Row = dict.fromkeys(YEARLY) | {"sensor": year.subject.code, "year": year.year, "basis": _basis(year)}
+    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": _reason(year, figure)}
+    row |= design_figures(year, figure.value)
+    if all(15 % sensor.interval == 0 for sensor in year.subject.sensors):
+        row |= _by_quarters(year, figure.value)
+    if figure.value:
         before = before or Year(year.subject, year.year - 1, year.with_estimates)
         if earlier := annual.aadt(before.hours, before.days).value:
             row["growth"] = _round(figure.value / earlier - 1, 4)
@@ -136,19 +161,18 @@ def profile(
 
 def _permanent(network: Network) -> dict[str, list[Subject]]:
     """By road class: the permanent stations, and the permanent sensors that have no station."""
-    loose = [subject for subject in volumes.subjects(network) if not subject.sensors[0].station_id]
     classes = defaultdict(list)
-    for subject in [*volumes.subjects(network, all_stations=True), *loose]:
+    for subject in volumes.sites(network):
         if any(sensor.status == Sensor.Status.PERMANENT for sensor in subject.sensors):
             classes[subject.road_class].append(subject)
     return classes
 
 
-def _mean_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, int]:
+def _group_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, int]:
     sample = subjects[:: -(-len(subjects) // MOST_STATIONS_IN_A_CLASS) or 1]
-    tables = [annual.factors(year.hours, year.days) for year in (Year(subject, number) for subject in sample)]
+    tables = [annual.factors(year.hours, year.days) for year in volumes.years(sample, number)]
     tables = [table for table in tables if known(table).any()]
-    return mean(np.reshape(tables, (-1, 13, 8)), axis=0), len(tables)
+    return annual.group_factors(np.reshape(tables, (-1, 13, 8))), len(tables)
 
 
 def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator[Row]:
@@ -158,12 +182,12 @@ def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator
 
 
 def factors(subject: Subject, number: int) -> Iterator[Row]:
-    return _factor_rows(subject.code, "station" if subject.is_station else "sensor", *_mean_factors([subject], number))
+    return _factor_rows(subject.code, "station" if subject.is_station else "sensor", *_group_factors([subject], number))
 
 
 def class_factors(network: Network, number: int) -> Iterator[Row]:
     for road_class, members in _permanent(network).items():
-        yield from _factor_rows(road_class, "road class", *_mean_factors(members, number))
+        yield from _factor_rows(road_class, "road class", *_group_factors(members, number))
 
 
 def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iterator[Row]:
@@ -173,7 +197,7 @@ def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iter
         year, figure, source = Year(subject, number), annual.Figure(None, 0, "No permanent station has an AADT."), ""
         for key in ((road_class, each) for road_class in (subject.road_class, None) for each in (number, number - 1)):
             members = [m for name, some in classes.items() for m in some if key[0] in (name, None)]
-            table, count = found[key] = found.get(key) or _mean_factors(members, key[1])
+            table, count = found[key] = found.get(key) or _group_factors(members, key[1])
             if count:
                 figure = annual.expand(year.hours, year.days, table)
                 source = f"{count} stations{' of class ' + key[0] if key[0] else ''}, {key[1]}"

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Ints, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, known, mean, median, otherwise, ratio, spans
 from sensors.numerics.calendar import MONTHS, WEEKDAYS, Days
 
 METHODS = ("fhwa", "aashto", "simple")
+AUTO = "auto"  # needs other sensors too, and so is not one of METHODS
+SHUT_FACTOR = 2.5  # a month with AADT over its mean above this
 DESIGN_HOUR = 30
 ENOUGH_DAYS = 0.9  # of the year; a simple mean of fewer comes with a warning
 
@@ -22,12 +24,8 @@ class Figure:
 
 def _cells(values: Floats, days: Days) -> Floats:
     """Months x weekdays x whatever else: means over the days."""
-    return np.array(
-        [
-            [mean(values[(days.month == month + 1) & (days.weekday == day)], axis=0) for day in range(7)]
-            for month in range(12)
-        ]
-    )
+    member = (np.arange(84)[:, None] == (days.month - 1) * 7 + days.weekday).astype(float)
+    return ratio(member @ otherwise(values, 0), member @ known(values)).reshape(12, 7, *values.shape[1:])
 
 
 def _occurrences(days: Days) -> Ints:
@@ -92,10 +90,41 @@ def factors(hours: Floats, days: Days) -> Floats:
 
 
 def expand(hours: Floats, days: Days, group_factors: Floats) -> Figure:
-    """A short count's AADT: each complete day is factored, and then they are averaged."""
-    factored = hours.sum(axis=1) * group_factors[days.month - 1, days.weekday]
-    used = int(known(factored).sum())
-    return Figure(float(mean(factored)), used) if used else Figure(None, 0, "There is no complete day.")
+    """A short count's AADT: each complete day is factored, and then they are averaged.
+
+    Failing a complete day, any 24 hours on end will do. Holidays are used only if nothing else was counted.
+    """
+    factored = hours * group_factors[days.month - 1, days.weekday][:, None]
+    totals, holiday = factored.sum(axis=1), days.holiday > 0
+    if not known(totals).any():
+        totals, holiday = np.full(len(hours), np.nan), holiday.copy()
+        for run in spans(known(factored.ravel())):
+            if run.stop - run.start >= 24:
+                totals[run.start // 24] = factored.ravel()[run][:24].sum()
+                holiday[run.start // 24] |= holiday[(run.start + 23) // 24]
+    if not known(totals).any():
+        return Figure(None, 0, "There is no complete day, and no 24 hours on end.")
+    ordinary = known(totals) & ~holiday
+    if not ordinary.any():
+        warning = "Warning: it was counted over a holiday, which the factors do not allow for."
+        return Figure(float(mean(totals)), int(known(totals).sum()), warning)
+    left_out = int((known(totals) & holiday).sum())
+    note = f"Holidays left out: {left_out}." if left_out else ""
+    return Figure(float(mean(totals[ordinary])), int(ordinary.sum()), note)
+
+
+def group_factors(tables: Floats) -> Floats:
+    """The median of stations x 13 x 8 factors, without any station that was nearly shut for a time."""
+    months = tables[:, :12, 7]
+    plain = mean(np.abs(np.log(np.maximum(months, 1e-9))), axis=1)
+    sound = (otherwise(months, np.inf).max(axis=1) < SHUT_FACTOR) | (plain <= np.min(plain, initial=np.inf) * 2)
+    return median(tables[sound], axis=0) if sound.any() else np.full((13, 8), np.nan)
+
+
+def busiest_hour(quarters: Floats, first: int, last: int) -> int:
+    """Of a day's 96 quarters, the one from `first` to before `last` that starts the busiest hour."""
+    sums = np.convolve(np.append(quarters, quarters[:3]), np.ones(4), "valid")
+    return first + int(sums[first:last].argmax())
 
 
 def total(parts: dict[tuple[str, str], Floats]) -> tuple[Floats, dict[str, Floats]]:

@@ -3,6 +3,7 @@ from typing import Any
 
 from imputation.forms import AadtForm
 from imputation.management.commands import statistics
+from sensors.numerics import annual
 
 COLUMNS = ["sensor", "year", "method", "aadt", "coverage", "reason"]
 
@@ -16,4 +17,5 @@ class Command(statistics.Command):
         parser.add_argument("--days-used", action="store_true", help="Add a column with the number of days used.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.write_report("aadt", COLUMNS + ["days_used"] * options["days_used"], options)
+        band = ["lower", "upper", "basis"] * (options["method"] == annual.AUTO)
+        self.write_report("aadt", COLUMNS + ["days_used"] * options["days_used"] + band, options)

@@ -5,6 +5,7 @@ from typing import Any
 from imputation.forms import AadtForm, StatisticsForm
 from imputation.services import filling, reports
 from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
+from sensors.numerics import annual
 from sensors.services import networks, quality
 
 
@@ -30,9 +31,8 @@ class Command(DataCommand):
         network, asked = networks.named(options["network"]), form_parameters(self.form, options)
         sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
         with progress_bar() as progress:
-            quality.refresh(
-                networks.sensors_of(network) if name in ("class-factors", "expanded") else sensors, progress
-            )
+            uses_others = name in reports.USING_OTHER_SENSORS or asked["method"] == annual.AUTO
+            quality.refresh(networks.sensors_of(network) if uses_others else sensors, progress)
             if asked["with_estimates"]:
                 filling.fill_all(sensors, progress)
         self.write_tables(

@@ -1,0 +1,170 @@
+"""A year's AADT from whatever hours of it were counted, by what the very same hours were at permanent sensors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, Mask, interpolate, known, mean, median, otherwise, ratio
+from sensors.numerics.calendar import Days
+
+Z = 1.645  # standard deviations to each end of a 90% band
+LEAST_COVERAGE = 0.7  # of the year's hours, for a sensor to lend its pattern
+NEAREST = 20
+FEW = 8  # lenders: with fewer, their agreement says little about the error
+RIDGE = 0.3
+DAY_ERROR = 0.12  # of the logarithm of an AADT expanded from one day, where nothing better is known
+BLIND_ERROR = 0.2  # more, if nothing is known of the other seasons
+UNSEEN_HOUR_ERROR = 0.8  # more, if nothing is known of the other hours of the day
+WEEK = 7
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float  # vehicles a day
+    error: float  # the standard deviation of its logarithm
+    lenders: int = 0
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.value * float(np.exp(-Z * self.error)), self.value * float(np.exp(Z * self.error))
+
+    def with_prior(self, prior: "Estimate") -> "Estimate":
+        """Weighted by precision, unless the two disagree: then the road has changed, and the prior is void."""
+        if min(self.value, prior.value) <= 0:
+            return self
+        apart, spread = np.log(prior.value / self.value), np.hypot(self.error, prior.error)
+        if not abs(apart) < 2.5 * spread:
+            return self
+        share = (self.error / spread) ** 2
+        return Estimate(
+            self.value * float(np.exp(share * apart)), float(self.error * prior.error / spread), self.lenders
+        )
+
+
+def _kinds(days: Days) -> Floats:
+    return np.where(days.holiday > 0, 6, days.weekday)
+
+
+def own_week(hours: Floats, days: Days) -> Floats:
+    """Days x 24: each hour's mean on that weekday, or else on any day."""
+    kinds = _kinds(days)
+    week = np.array([mean(hours[kinds == kind], axis=0) for kind in range(WEEK)])
+    return otherwise(week, mean(hours, axis=0))[kinds.astype(int)]
+
+
+def completed(hours: Floats, days: Days) -> Floats:
+    """Sensors x days x 24, with each gap taken from the sensor's week and level and the network's day."""
+    usual = np.array([own_week(each, days) for each in hours], np.float32)
+    level = ratio(np.nansum(hours, axis=2), np.where(known(hours), usual, 0).sum(axis=2))
+    common = otherwise(interpolate(median(level, axis=0)), 1)
+    for each, own in zip(usual, ratio(level, common), strict=True):
+        each *= (common * np.clip(otherwise(interpolate(own), 1), 0.5, 1.5))[:, None]
+    return otherwise(hours, usual).astype(np.float32)
+
+
+def _spread(values: Floats) -> float:
+    """A standard deviation that gives the values' own 90% range."""
+    return float(np.quantile(np.abs(values), min(0.9 * (1 + 1 / len(values)), 1)) / Z)
+
+
+@dataclass(frozen=True)
+class Lenders:
+    """The permanent sensors whose whole year is known well enough."""
+
+    hours: Floats  # sensors x days x 24, without gaps
+    days: Days
+
+    @classmethod
+    def among(cls, hours: Floats, days: Days) -> tuple["Lenders", Mask]:
+        chosen = (known(hours).mean(axis=(1, 2)) >= LEAST_COVERAGE) & known(hours).any(axis=1).all(axis=1)
+        chosen &= np.nansum(hours, axis=(1, 2)) > 0
+        return cls(completed(hours[chosen], days) if chosen.any() else hours[chosen], days), chosen
+
+    @cached_property
+    def aadt(self) -> Floats:
+        return np.asarray(self.hours.sum(axis=2).mean(axis=1), float)
+
+    @cached_property
+    def _daily(self) -> Floats:
+        return np.asarray(self.hours.sum(axis=2))
+
+    def _features(self, hours: Floats) -> tuple[Floats, Floats]:
+        """Over the counted hours: each series' sum, and its shape. The counted series comes first."""
+        seen = known(hours)
+        rows = np.flatnonzero(seen.any(axis=1))
+        every = np.concatenate([otherwise(hours, 0)[None, rows], self.hours[:, rows] * seen[rows]], dtype=np.float32)
+        # A few days are compared hour by hour; more by the hours of working days and days off, and week by week.
+        if len(rows) <= 2:
+            parts = [every.reshape(len(every), -1)]
+        else:
+            off = self.days.weekend[rows] | (self.days.holiday[rows] > 0)
+            weeks = np.eye(54, dtype=np.float32)[rows // WEEK]
+            parts = [np.stack([off, ~off]).astype(np.float32) @ every, every.sum(axis=2) @ weeks]
+        sums = every.sum(axis=(1, 2), dtype=float)
+        shapes = np.hstack([part.reshape(len(every), -1) for part in parts]) / np.maximum(sums, 1)[:, None]
+        return sums, np.sqrt(np.maximum(shapes, 0))
+
+    def expand(self, hours: Floats) -> Estimate:
+        """`hours` is days x 24, NaN where nothing was counted."""
+        seen = known(hours)
+        unseen, days_counted = 1 - seen.mean(), seen.sum() / 24
+        least_error = DAY_ERROR * unseen / max(days_counted, 1 / 24) ** 0.25
+        sums, shapes = self._features(hours)
+        usable = np.flatnonzero(sums[1:] > 0)
+        if not len(usable):
+            return unaided(hours, self.days)
+        factors = np.log(self.aadt[usable] / sums[1:][usable])
+        counting = 1 / max(sums[0], 1) * unseen**2  # the chance in a small count, as a variance
+        if len(usable) < FEW:
+            # Of a few, the one whose year was plainest is least likely to have been shut on these days.
+            weekly = np.add.reduceat(self._daily[usable, :364], np.arange(0, 364, WEEK), axis=1)
+            wobble = weekly.std(axis=1) / weekly.mean(axis=1)
+            factor = float(np.median(factors[wobble <= 2 * wobble.min() + 0.02]))
+            error = least_error
+        else:
+            factor, error = _by_likeness(shapes[0], shapes[1:][usable], factors)
+        value = max(sums[0] * np.exp(factor), sums[0] / len(hours))
+        return Estimate(float(value), float(np.sqrt(error**2 + counting)), len(usable))
+
+
+def _by_likeness(shape: Floats, shapes: Floats, factors: Floats) -> tuple[float, float]:
+    """The factor of the most alike lenders, and its error when each lender is expanded from the others likewise."""
+    every = np.vstack([shape, shapes])
+    squares = (every**2).sum(axis=1)
+    apart = np.sqrt(np.maximum(squares[:, None] + squares[1:] - 2 * every @ shapes.T, 0))
+    others = apart + np.vstack([np.zeros(len(shapes)), np.diag(np.full(len(shapes), np.inf))])
+    nearest = np.argsort(others, axis=1)[:, : min(NEAREST, len(shapes) - 1)]
+    voted = np.median(factors[nearest], axis=1)
+    # A smooth fit to the shape uses every lender. One that was shut on these days must not pull it.
+    reach = 3 * np.median(np.abs(factors - voted[1:])) + 1e-6
+    tame = np.clip(factors, voted[1:] - reach, voted[1:] + reach) - np.median(factors)
+    kernel = np.exp(-apart / (2 * np.median(apart) + 1e-9))
+    inverse = np.linalg.inv(kernel[1:] + RIDGE * np.eye(len(shapes)))
+    weights = inverse @ tame
+    fitted = np.median(factors) + np.append(kernel[0] @ weights, tame - weights / np.diag(inverse))
+    guess = (voted + fitted) / 2
+    # A shape like no other is expanded less surely.
+    strange = np.take_along_axis(others, nearest, axis=1).mean(axis=1) + 1e-9
+    scale = np.sqrt(np.clip(strange / np.median(strange[1:]), 0.5, 9))
+    return float(guess[0]), float(scale[0] * _spread((factors - guess[1:]) / scale[1:]))
+
+
+def unaided(hours: Floats, days: Days) -> Estimate:
+    """With no permanent sensor to go by: the site's own week, and a band as wide as what it never saw."""
+    usual = own_week(hours, days)
+    months = len(np.unique(days.month[known(hours).any(axis=1)]))
+    error = (
+        (1 - known(hours).mean()) * DAY_ERROR / max(known(hours).sum() / 24, 1) ** 0.25
+        + BLIND_ERROR * (1 - months / 12)
+        + UNSEEN_HOUR_ERROR * (1 - known(usual).mean())
+    )
+    return Estimate(float(otherwise(otherwise(hours, usual), mean(hours)).sum(axis=1).mean()), float(error))
+
+
+def gap_error(hours: Floats, days: Days) -> float:
+    """What the gaps leave uncertain in a measured year: each one's days vary as the counted days do."""
+    usual = own_week(hours, days)
+    scatter = np.nanstd(ratio(np.nansum(hours, axis=1), np.where(known(hours), usual, 0).sum(axis=1)))
+    missing = np.add.reduceat(np.where(known(hours), 0, usual).sum(axis=1), np.arange(0, len(hours), WEEK))
+    return float(otherwise(ratio(scatter * np.sqrt((missing**2).sum()), usual.sum()), 0))
