@@ -11,3 +11,9 @@ class ImputationConfig(AppConfig):
             "Compare imputers", "imputation.services.evaluation.evaluate_job", "imputation.forms.EvaluationForm", always
         )
         KINDS["impute"] = Kind("Fill gaps", "imputation.services.filling.impute_job", "imputation.forms.ImputeForm")
+        KINDS["publish"] = Kind(
+            "Publish a year",
+            "imputation.services.publishing.editions.publish_job",
+            "imputation.forms.PublishForm",
+            signed=True,
+        )

@@ -1,7 +1,7 @@
 from django import forms
 
 from imputation.numerics.imputers import IMPUTERS
-from sensors.forms import ListField, NumbersField, SensorsForm, TimeField, choices, methods_field
+from sensors.forms import ListField, NumbersField, ParametersForm, SensorsForm, TimeField, choices, methods_field
 from sensors.numerics import annual
 from sensors.services import periods
 
@@ -48,7 +48,9 @@ class EvaluationForm(ImputerOptionsForm):
 
 class AadtForm(SensorsForm):
     year = forms.IntegerField(min_value=periods.YEARS[1], max_value=periods.YEARS[-1], help_text="The calendar year.")
-    method = forms.ChoiceField(initial="fhwa", choices=choices(annual.METHODS), help_text="How AADT is computed.")
+    method = forms.ChoiceField(
+        initial="fhwa", choices=choices([*annual.METHODS, annual.AUTO]), help_text="How AADT is computed."
+    )
     station = ListField(help_text="A station's code: its total, in place of sensors.")
     stations = forms.BooleanField(required=False, help_text="Every station's total, in place of sensors.")
     with_estimates = forms.BooleanField(required=False, help_text="Add a second figure that includes estimates.")
@@ -60,3 +62,10 @@ class StatisticsForm(AadtForm):
     holidays = forms.ChoiceField(
         initial="exclude", choices=choices(["exclude", "include", "only"]), help_text="For the profile."
     )
+
+
+class PublishForm(ParametersForm):
+    year = forms.IntegerField(min_value=periods.YEARS[1], max_value=periods.YEARS[-1], help_text="The calendar year.")
+    new_edition = forms.BooleanField(required=False, help_text="Publish again a year that is published already.")
+    compare = forms.BooleanField(required=False, help_text="Only find how the figures differ from the latest edition.")
+    note = forms.CharField(required=False, max_length=500, help_text="Printed with the edition.")

@@ -1,7 +1,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from sensors.models import Sensor
+from sensors.models import Network, Sensor
 from sensors.models.fields import SeriesField
 from sensors.models.readings import SensorDay
 
@@ -28,3 +28,41 @@ class Filling(models.Model):
 
     def __str__(self) -> str:
         return f"{self.method} for {self.sensor}"
+
+
+class Edition(models.Model):
+    """A year's figures as they were published. They never change: later data makes a new edition."""
+
+    network = models.ForeignKey(Network, models.PROTECT, related_name="editions")
+    year = models.PositiveSmallIntegerField()
+    number = models.PositiveSmallIntegerField()
+    published_by = models.TextField()
+    published_at = models.DateTimeField(auto_now_add=True)
+    note = models.TextField(blank=True)
+    tables = models.JSONField(help_text="Rows by table: sites, months, hours, classes, speeds and trend.")
+    changes = models.JSONField(default=list, help_text="How it differs from the edition before.")
+    differences = models.JSONField(default=list, help_text="How the figures differed from it at `compared_at`.")
+    compared_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-year", "-number"]
+        constraints = [models.UniqueConstraint(fields=["network", "year", "number"], name="one_edition_per_number")]
+
+    def __str__(self) -> str:
+        return f"{self.year}, edition {self.number}"
+
+
+class PublishedHours(models.Model):
+    """The measured hours of one direction and lane, as an edition has them."""
+
+    edition = models.ForeignKey(Edition, models.CASCADE, related_name="hours")
+    record_id = models.TextField(help_text="The site's id in FHWA records.")
+    direction = models.PositiveSmallIntegerField(help_text="As the FHWA numbers them.")
+    lane = models.PositiveSmallIntegerField()
+    vehicles = models.BinaryField(help_text="Days x 24 little-endian 32-bit integers, deflated; -1 if not measured.")
+
+    class Meta:
+        verbose_name_plural = "published hours"
+
+    def __str__(self) -> str:
+        return f"{self.record_id} in {self.edition}"

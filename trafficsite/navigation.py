@@ -45,6 +45,7 @@ SIDEBAR = [
             _models("Forecasts", "trending_up", "forecasting.forecast"),
             _models("Alerts", "notifications", "forecasting.alert"),
             _models("Congestion events", "car_crash", "forecasting.congestionevent"),
+            _models("Published years", "verified", "imputation.edition"),
             _models("Evaluations", "compare", "sensors.evaluation"),
             _models("Jobs", "pending_actions", "sensors.job"),
             _models("Schedule", "schedule", "django_celery_beat.periodictask"),

@@ -1,5 +1,9 @@
 from django.urls import path
+from rest_framework.routers import SimpleRouter
 
-from imputation.api import readings, statistics
+from imputation.api import editions, readings, statistics
 
-urlpatterns = [path("readings/", readings.ReadingsView.as_view()), *statistics.routes]
+router = SimpleRouter()
+router.register("editions", editions.EditionViewSet)
+
+urlpatterns = [*router.urls, path("readings/", readings.ReadingsView.as_view()), *statistics.routes]

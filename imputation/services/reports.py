@@ -1,15 +1,17 @@
 """The statistics by name, for the command line and the API alike."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
 
-from imputation.services import statistics, volumes
+from imputation.services import best_aadt, breakdowns, statistics, trend, volumes
+from imputation.services.publishing import editions
 from imputation.services.statistics import Row
 from imputation.services.volumes import Subject, Year
 from sensors.models import Network
+from sensors.numerics import annual
 from sensors.services import tables
 
 Asked = dict[str, Any]
@@ -32,8 +34,18 @@ def subjects_of(network: Network, asked: Asked) -> list[Subject]:
 
 def _years(subjects: list[Subject], asked: Asked) -> Iterator[Year]:
     """A figure with estimates is always a second one, after the measured figure."""
-    bases = [False, True] if asked.get("with_estimates") else [False]
-    return (Year(subject, asked["year"], basis) for subject in subjects for basis in bases)
+    for year in volumes.years(subjects, asked["year"]):
+        yield year
+        if asked.get("with_estimates"):
+            yield replace(year, with_estimates=True)
+
+
+def _aadt(network: Network, subjects: list[Subject], asked: Asked) -> Iterator[Iterable[Row]]:
+    if (method := asked.get("method", "fhwa")) == annual.AUTO:
+        kind = "station" if subjects and subjects[0].is_station else "sensor"
+        rows = editions.beside_published(best_aadt.rows(subjects, asked["year"]), network, asked["year"], kind)
+        return ([row] for row in rows)
+    return ([statistics.aadt(year, method)] for year in _years(subjects, asked))
 
 
 def _profiles(network: Network, subjects: list[Subject], asked: Asked) -> Iterator[Iterable[Row]]:
@@ -45,9 +57,7 @@ REPORTS = {
     "aadt": Report(
         "AADT with its coverage and days used, or the reason why it is withheld.",
         statistics.AADT,
-        lambda _, subjects, asked: (
-            [statistics.aadt(year, asked.get("method", "fhwa"))] for year in _years(subjects, asked)
-        ),
+        _aadt,
     ),
     "yearly": Report(
         "AADT, AAWDT, growth, the 30th hour with K and D, and the peak hours.",
@@ -74,4 +84,28 @@ REPORTS = {
         statistics.EXPANDED,
         lambda network, subjects, asked: [statistics.expanded(network, subjects, asked["year"])],
     ),
+    "account": Report(
+        "What each sensor of a station is in its total.",
+        breakdowns.ACCOUNT,
+        lambda network, subjects, asked: map(
+            breakdowns.account, volumes.years(breakdowns.stations_of(network, subjects), asked["year"])
+        ),
+    ),
+    "classes": Report(
+        "AADT by vehicle class, with each class's share and that of heavy vehicles.",
+        breakdowns.CLASSES,
+        lambda _, subjects, asked: [breakdowns.classes(subjects, asked["year"])],
+    ),
+    "speeds": Report(
+        "The mean and percentiles of single vehicles' speeds.",
+        breakdowns.SPEEDS,
+        lambda _, subjects, asked: (breakdowns.speeds(subject, asked["year"]) for subject in subjects),
+    ),
+    "trend": Report(
+        "The network's change on the year before, by month and in all, on the same sound sites.",
+        trend.TREND,
+        lambda network, _, asked: [trend.rows(network, asked["year"])],
+        by_subject=False,
+    ),
 }
+USING_OTHER_SENSORS = ("class-factors", "expanded", "classes", "trend")

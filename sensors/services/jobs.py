@@ -45,6 +45,7 @@ class Kind:
     function: str  # called as (network, progress, **parameters), returns the result as a dict
     form: str = ""  # checks the parameters; without one, users cannot start the job directly
     slow: Callable[[dict[str, Any]], bool] = lambda parameters: False  # slow work has a queue of its own
+    signed: bool = False  # the function is also told `by` whom
 
 
 KINDS: dict[str, Kind] = {}
@@ -104,7 +105,8 @@ def run(job_id: int, progress: Progress = SILENT) -> dict[str, Any] | None:
         log.info("%s started on network %s, attempt %s.", job, job.network, job.attempts)
         try:
             function = import_string(KINDS[job.kind].function)
-            result: dict[str, Any] = function(job.network, _recorded(job_id, progress), **job.parameters)
+            signature = {"by": job.user.get_username()} if KINDS[job.kind].signed and job.user else {}
+            result: dict[str, Any] = function(job.network, _recorded(job_id, progress), **job.parameters | signature)
         except CancelledError:
             return None
         except RETRIED:

@@ -1,0 +1,1 @@
+"""A year's figures, frozen as editions and written out as files."""
