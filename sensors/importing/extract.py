@@ -50,13 +50,15 @@ class Extraction:
         self._numbers: dict[tuple[str, int], int] = {}
         self._parts: dict[str, list[str]] = {}
         self._respell = stamps.respelling({"\t".join(row[c] for c in plan.time_columns) for row in plan.header.rows})
+        self._weight_column = plan.total_column if plan.options.per_vehicle and plan.companion == "speed" else None
         self._latest = instant_of(datetime.now(UTC) + limits.FURTHEST_AHEAD)
 
     def run(self, progress: Callable[[float], None]) -> None:
         plan = self.plan
         text = [*plan.sensor_columns, *plan.time_columns, *plan.mark_columns.values(), *plan.place_columns]
         text += [] if plan.class_column is None else [plan.class_column]
-        for batch in plan.table.batches(plan.header.line, len(plan.header.names), text, plan.value_columns):
+        numeric = plan.value_columns + ([] if self._weight_column is None else [self._weight_column])
+        for batch in plan.table.batches(plan.header.line, len(plan.header.names), text, numeric):
             for line in batch.overlong:
                 self._bad_row(line, "the row has more cells than the header")
             if len(batch.lines):
@@ -113,7 +115,21 @@ class Extraction:
         series, records = np.broadcast_to(series, records.shape).ravel(), records.ravel()
         if not keep.all():
             series, records = series[keep.ravel()], records[keep.ravel()]
+        if self._weight_column is not None:
+            vehicles = self._vehicles(batch, self._weight_column)[keep.ravel()]
+            records["value"][vehicles == 0] = np.nan
+            series, records = (np.repeat(each, np.maximum(vehicles, 1)) for each in (series, records))
         self.spill.add(series, records)
+
+    def _vehicles(self, batch: Batch, column: int) -> Ints:
+        """How many each row stands for, so that its speed counts once for each."""
+        cells = batch.columns[column]
+        counts, unreadable = numbers.parse(cells, self.conventions.decimal_mark(cells, _line_finder(cells, batch)))
+        counts = np.where((counts > 0) & ~unreadable & ~np.isin(counts, self._missing), counts, 0)
+        if counts.sum() > limits.WEIGHTED_SPEEDS:
+            cause = "its rows stand for too many vehicles to keep the speed of each. Leave out --speeds."
+            raise self.plan.table.error(cause)
+        return np.asarray(counts.round(), np.int64)
 
     def _values(self, batch: Batch) -> tuple[Floats, Mask]:
         """Both are value columns x rows."""
@@ -242,7 +258,8 @@ class Extraction:
         elif not (cells or plan.lone_code):
             parts.append(_code(plan.header.names[plan.value_columns[0] if of_total is None else of_total]))
         code = "-".join(filter(None, parts)) or plan.lone_code
-        if plan.options.sensor and not {code, plan.site} & set(plan.options.sensor):
+        bare = "-".join(filter(None, parts[2:]))
+        if plan.options.sensor and not {code, bare, plan.site} & set(plan.options.sensor):
             return UNWANTED
         name = self._name(code, cells if column < 0 or plan.companion else [], parts[-1])
         if plan.companion:

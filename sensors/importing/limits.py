@@ -18,3 +18,4 @@ EARLIEST_DAY = date(1970, 1, 2)
 FURTHEST_AHEAD = timedelta(366)
 LONGEST_SILENCE_YEARS = 10
 REPORTED_LINES = 1_000  # of each kind; the counts are always complete
+WEIGHTED_SPEEDS = 20_000_000  # vehicles in one batch of rows that each stand for several

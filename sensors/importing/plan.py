@@ -16,6 +16,7 @@ from sensors.importing.value_columns import ValueFinder
 
 SERIES_ROLES = vocabulary.SERIES_ROLES
 VEHICLE_NUMBERS = vocabulary.keys("veh_no vehicle_no vehicle_number veh_number")
+SHORTEST_RUNNING_COUNT = 6  # fewer rows may rise one by one by chance
 
 
 @dataclass(frozen=True)
@@ -95,12 +96,12 @@ class Plan:
         }
 
 
-def choose_sheet(tables: list[Table], options: Options) -> Table:
+def choose_sheet(tables: list[Table], options: Options, stored: frozenset[str] = frozenset()) -> Table:
     """The one sheet that holds readings."""
     readable, problems = [], []
     for table in tables:
         try:
-            make(table, options)
+            make(table, options, stored)
             readable.append(table)
         except InputError as problem:
             problems.append((len(table.head), problem))
@@ -114,17 +115,20 @@ def choose_sheet(tables: list[Table], options: Options) -> Table:
     return readable[0]
 
 
-def make(table: Table, options: Options) -> Plan:
-    """For the table as it is; or, if that cannot be read, as the steps that fit it reshape it."""
+def make(table: Table, options: Options, stored: frozenset[str] = frozenset()) -> Plan:
+    """For the table as it is; or, if that cannot be read, as the steps that fit it reshape it.
+
+    `stored` has the codes of the network's sensors, as `spelling.plain` gives them.
+    """
     across = reshaping.dates_across(table, options)
     try:
-        found = _Planner(across or table, options).plan()
+        found = _Planner(across or table, options, stored).plan()
         if options.date and not across:
             raise table.error("its rows have dates of their own, so --date cannot be used.", found.header.line)
         names = [found.header.names[column] for column in found.value_columns]
         nameless = not (found.slots or found.sensor_columns or across) and all(map(vocabulary.fits_any_site, names))
         if nameless and not options.value_column and (both := reshaping.sites_above_channels(table, found.header)):
-            return _Planner(both, options).plan()
+            return _Planner(both, options, stored).plan()
         return found
     except InputError:
         plain = across or table
@@ -132,7 +136,7 @@ def make(table: Table, options: Options) -> Plan:
             plain = step(plain, options) or plain
         if plain is (across or table):
             raise
-    return _Planner(plain, options).plan()
+    return _Planner(plain, options, stored).plan()
 
 
 class _Planner(ValueFinder):
@@ -146,7 +150,7 @@ class _Planner(ValueFinder):
             series = self._series_columns({*values, *time})
         free = [column for column in range(len(self.roles)) if column not in {*series, *time}]
         if self.options.per_vehicle or self._lists_vehicles(free, time, values):
-            return self._of_vehicles(series, time, free)
+            return self._of_vehicles(series, time, free, values)
         slots = headers.slots(self.header.names, values or free) if self._may_head_slots(time) else None
         by_class = self._class_column(free) if self.options.classes else None
         summed = self.layout.summed and not self.options.value_column
@@ -167,7 +171,8 @@ class _Planner(ValueFinder):
         time, options = self._with_zone_column(time, self._with_time_names(time, slots), slots)
         code = "" if series else self._lone_code(values[:1] if summed else values, slots)
         marks, unit = self._mark_columns(values), self._unit(values, slots, time, bool(series))
-        site = self._site(series, [] if code or slots or summed else values)
+        channels = [column for column in values if column not in self.sensors_despite_name]
+        site = self._site(series, [] if code or slots or summed else channels)
         found = Plan(
             self.table, self.header, options, series, time, values, slots, marks, code, unit, site, summed, by_class
         )
@@ -205,7 +210,23 @@ class _Planner(ValueFinder):
         seconds = {stamp.wall % 60 for stamp in self._stamps(time)}
         return (numbered or self._class_column(free) is not None) and len(seconds) > 2
 
-    def _of_vehicles(self, series: list[int], time: list[int], free: list[int]) -> Plan:
+    def _vehicles_in_a_row(self, free: list[int], given: list[int]) -> list[int]:
+        """The column that says how many vehicles each row stands for, or none."""
+        counts = [c for c in given if not vocabulary.measure_in(self.header.names[c])] or [
+            c
+            for c in free
+            if self.roles[c] == "volume"
+            and self.header.sample(c)
+            and self._numeric(c)
+            and not (self._counts_up(c) and len(self.header.sample(c)) >= SHORTEST_RUNNING_COUNT)
+        ]
+        if len(counts) > 1:
+            among = self.header.listed(counts)
+            raise self._problem(f"which of {among} holds each row's number of vehicles? Say with --value-column.")
+        return counts
+
+    def _of_vehicles(self, series: list[int], time: list[int], free: list[int], given: list[int]) -> Plan:
+        counts = self._vehicles_in_a_row(free, given)
         if not self.options.sensor_column:
             series = series + [
                 c for c in free if re.fullmatch(r"ch(an(nel)?)?|kanal|dr", vocabulary.key(self.header.names[c]))
@@ -214,7 +235,7 @@ class _Planner(ValueFinder):
         options = replace(options, per_vehicle=True, labels="start", interval=options.interval or 15)
         site = self._site(series, [], or_file=True) if series else ""
         code = "" if series else self._lone_code([], None)
-        found = Plan(self.table, self.header, options, series, time, [], None, {}, code, "vehicles", site)
+        found = Plan(self.table, self.header, options, series, time, counts, None, {}, code, "vehicles", site)
         return self._with_direction(replace(found, class_column=self._class_column(free) if options.classes else None))
 
     def _site(self, series: list[int], named: list[int], or_file: bool = False) -> str:

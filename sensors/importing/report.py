@@ -31,6 +31,7 @@ class Report:
     notes: dict[str, None] = field(default_factory=dict)
     set_aside_lines: list[dict[str, Any]] = field(default_factory=list)
     conflict_lines: list[dict[str, Any]] = field(default_factory=list)
+    bare_codes: dict[str, str] = field(default_factory=dict)  # the site that this import gave each such sensor to
 
     def note(self, sentence: str) -> None:
         if len(self.notes) < limits.REPORTED_LINES:
@@ -60,6 +61,7 @@ class Report:
             "notes": list(self.notes),
             "set_aside_lines": in_order(self.set_aside_lines),
             "conflict_lines": in_order(self.conflict_lines),
+            **({"bare_codes": self.bare_codes} if self.bare_codes else {}),
         }
 
 

@@ -12,6 +12,7 @@ from sensors.importing.extract import Extraction
 from sensors.importing.intervals import LONGEST, Spacing
 from sensors.numerics import units
 from sensors.numerics.arrays import Array, Ints, Mask
+from sensors.numerics.series import Mark
 from sensors.numerics.timeline import DAY, Grid, instant_of, iso_stamps, occurrences, wall_times
 
 YEAR = 365 * DAY
@@ -182,6 +183,9 @@ class Resolver:
                 f"{self.table.name}: samples are {'summed' if add else 'averaged'} in {seconds // 60}-minute intervals."
             )
         values, marks, lines = (each[rows] for each in columns)
+        if self.options.per_vehicle and add:
+            # A row without a sound count leaves its interval's total unknown.
+            marks = np.where(values >= 0, marks, np.uint8(Mark.FAULTY))
         found = binning.combined(binning.starts(self.zone, instants[rows], seconds), values, marks, lines, add, due)
         if not (add or due or self.options.per_vehicle) and (sharing := len(rows) - len(found.instants)):
             self.report.note(f"{self.table.name}: {sharing:,} samples of {code} share an interval with another.")
@@ -192,8 +196,10 @@ class Resolver:
             found = binning.with_quiet_intervals(
                 found, np.unique(binning.starts(self.zone, surveyed, seconds)), seconds
             )
+            counts = self.plan.value_columns if self.plan.total_column is None else [self.plan.total_column]
+            worth = f"the vehicles in {self.plan.header.listed(counts)}" if counts else "a vehicle"
             self.report.note(
-                f"{self.table.name}: each row is counted as a vehicle. The first and last interval may be partial."
+                f"{self.table.name}: each row is counted as {worth}. The first and last interval may be partial."
             )
         grid, kept = stored or Grid(self.zone, seconds // 60), ~np.isnan(found.values)
         kept &= grid.holds(found.instants)

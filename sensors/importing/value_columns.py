@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from sensors.importing import layouts, numbers, vocabulary
+from sensors.importing import layouts, numbers, spelling, vocabulary
 from sensors.importing.header import Slots
+from sensors.importing.options import Options
+from sensors.importing.table import Table
 from sensors.importing.time_columns import TimeFinder
 from sensors.importing.vocabulary import SERIES_ROLES
 from sensors.numerics import units
@@ -14,6 +16,11 @@ FEWEST_WEEKDAYS = 3
 
 
 class ValueFinder(TimeFinder):
+    def __init__(self, table: Table, options: Options, stored: frozenset[str]) -> None:
+        super().__init__(table, options)
+        self.stored = stored
+        self.sensors_despite_name: set[int] = set()  # columns that are read only because the network has them
+
     def _given(self, names: tuple[str, ...]) -> list[int]:
         columns = []
         for name in names:
@@ -88,11 +95,12 @@ class ValueFinder(TimeFinder):
 
     def _value_columns(self, free: list[int], series: list[int], time: list[int]) -> tuple[list[int], list[int]]:
         """The series' columns, which may only now become clear, and the values'."""
+        sensors = [] if series else self._claim_stored_sensors(free, time)
         named = [column for column in free if self.roles[column] in vocabulary.VALUE_ROLES]
         if self.options.unit and len(named) > 1:
             named = [c for c in named if self.roles[c] == units.MEASURES[self.options.unit]] or named
         unknown = [c for c in free if not self.roles[c] and (self.header.names[c] or not self._row_numbers(c))]
-        foreign = [column for column in unknown if self._numeric(column) and self._holds_no_counts(column, time)]
+        foreign = [c for c in unknown if c not in sensors and self._numeric(c) and self._holds_no_counts(c, time)]
         unknown = [column for column in unknown if column not in foreign]
         numeric = [column for column in unknown if self._numeric(column)]
         if not series and not self.options.unit and (numeric or any(self.roles[c] == units.VOLUME for c in named)):
@@ -117,6 +125,17 @@ class ValueFinder(TimeFinder):
             among = self.header.listed(values or free)
             raise self._problem(f"which of {among} holds the values? Say with --value-column.")
         return series, values
+
+    def _claim_stored_sensors(self, free: list[int], time: list[int]) -> list[int]:
+        """The columns that are named as the network's sensors are. They lose any role that their names suggest."""
+        sensors = [c for c in free if spelling.plain(self.header.names[c]) in self.stored and self._numeric(c)]
+        if all(self.roles[column] in vocabulary.VALUE_ROLES for column in sensors):
+            return []  # a lone `Count` is read anyway, as the file's own series
+        for column in sensors:
+            if self.roles[column] or self._holds_no_counts(column, time):
+                self.sensors_despite_name.add(column)
+            self.roles[column] = ""
+        return sensors
 
     def _holds_no_counts(self, column: int, time: list[int]) -> bool:
         """By its name; or it counts the rows, before the time."""

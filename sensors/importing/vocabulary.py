@@ -134,10 +134,15 @@ NOT_VEHICLES = re.compile(
     r"humidity|precipitation|rainfall|niederschlag|cumulative|(running|hourly|daily) total|vpp ?\d\d)\b|"
     r"^v ?(kfz|pkw|lkw|sv)\b|^(rain|snow|wind|record|rec|seq|sequence)$|[(\[](mm|°[cf]|hpa)[)\]]"
 )
-# "Gap Road" and "Quality Street" are places.
+# "Old Gap Road" and "Quality Street" are places, but "Speed Lane" and "Gap Lane 2" are a lane's measures.
 STREET = re.compile(
-    r"[^\W\d]+ (road|rd|street|st|lane|ln|avenue|ave|drive|way|hill|bridge|blvd|highway|hwy)\b\.?( [nsew]b)?"
+    r"\b(?!(speed|occ|occupancy|headway) lane)[^\W\d]+ (road|rd|street|st|lane|ln|avenue|ave|drive|dr|way|hill|"
+    r"bridge|blvd|boulevard|highway|hwy|parkway|pkwy|park|place|pl|square|court|terrace|row|tunnel|pike|creek)"
+    r"\b(?! ?\d+\b)"
 )
+# So are "Florida Key" and "Cumberland Gap", but not "Record Key" or "Mean Gap".
+LANDMARK = re.compile(r"\b([^\W\d]{3,}) (key|gap)\b")
+RECORD_WORDS = keys("record rec primary foreign unique surrogate sort data event channel vehicle veh axle headway")
 # Names that any site's columns may have, so that they cannot tell two sites apart.
 CHANNEL = re.compile(
     r"(ch|channel|kanal|lane|spur|dir|direction|richtung|r)?\d{1,2}|(north|south|east|west)(bound)?|[nsew]b?|in|out|"
@@ -206,11 +211,21 @@ def weekday(name: str) -> int | None:
     return next((day for day, names in enumerate(WEEKDAYS) if key(name) in names), None)
 
 
+def _without_places(name: str) -> str:
+    """A name's words, less those that only belong to a street's or a landmark's name."""
+
+    def unless_data(match: re.Match[str]) -> str:
+        first = match[1]
+        of_data = role(first) or is_channel(first) or key(first) in RECORD_WORDS | STATISTICS
+        return match[0] if of_data else first
+
+    return LANDMARK.sub(unless_data, STREET.sub("street", words(name)))
+
+
 def counts_no_vehicles(name: str) -> bool:
     """Whether the name says that its numbers are of another kind: codes, shares, speeds and the like."""
-    if STREET.fullmatch(words(name)) and not re.match(r"(speed|occ|occupancy|headway) lane", words(name)):
-        return False
-    return key(name) in STATISTICS or is_identifier(name) or bool(NOT_VEHICLES.search(words(name)) or measure_in(name))
+    rest = _without_places(name)
+    return key(name) in STATISTICS or is_identifier(rest) or bool(NOT_VEHICLES.search(rest) or measure_in(rest))
 
 
 def class_columns(names: list[str], among: list[int], pattern: str = "") -> list[int]:

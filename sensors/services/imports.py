@@ -45,7 +45,7 @@ def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: 
     if len(files) > limits.FILES:
         raise InputError(f"{len(files):,} files are over the limit of {limits.FILES:,} for one import.")
     report = Report()
-    choose = partial(plan.choose_sheet, options=request.options)
+    choose = partial(plan.choose_sheet, options=request.options, stored=_stored_codes(request))
     opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, report.note)
 
     def tables() -> Iterator[tuple[Table, Progress]]:
@@ -56,6 +56,11 @@ def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: 
 
     names = ", ".join(name for name, _ in files)
     return import_tables(names, checksum(files), tables(), request, report)
+
+
+def _stored_codes(request: Request) -> frozenset[str]:
+    codes = Sensor.objects.filter(network__name=request.network).values_list("code", flat=True)
+    return frozenset(map(spelling.plain, codes))
 
 
 def checksum(files: Sequence[tuple[str, Path]]) -> str:
@@ -72,7 +77,7 @@ def import_tables(
     name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
 ) -> dict[str, Any]:
     merger, first_with = None, dict[str, str]()
-    for found, progress in _plans(tables, request.options, report):
+    for found, progress in _plans(tables, request.options, _stored_codes(request), report):
         table = found.table
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
             extraction = Extraction(found, spill, report)
@@ -104,12 +109,12 @@ def import_tables(
 
 
 def _plans(
-    tables: Iterable[tuple[Table, Progress]], options: Options, report: Report
+    tables: Iterable[tuple[Table, Progress]], options: Options, stored: frozenset[str], report: Report
 ) -> Iterator[tuple[plan.Plan, Progress]]:
     """For each table its totals' plan, and then those of its classes and speeds."""
     for table, progress in tables:
         with containers.reading(table.name):
-            totals = plan.make(table, options)
+            totals = plan.make(table, options, stored)
         plans, header = [totals, *companions.of(totals)], totals.header
         unread = [
             c
@@ -124,6 +129,7 @@ def _plans(
 
 
 def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
+    extraction.series = merger.bare_codes.applied(extraction.plan, extraction.series)
     resolver = Resolver(extraction, merger.network.timezone, keep_last=merger.replace)
     conventions = extraction.conventions
     usual = extraction.plan.header.layout.timezone

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from sensors.errors import InputError
+from sensors.importing.bare_codes import BareCodes
 from sensors.importing.extract import SeriesName
 from sensors.importing.report import Report
 from sensors.importing.resolve import Incoming, OtherIntervalError, Resolver
@@ -29,7 +30,10 @@ class Merger:
     def __init__(self, record: Import, report: Report, replace: bool) -> None:
         self.record, self.network, self.report, self.replace = record, record.network, report, replace
         self.until, self.short_counts = 0, set[int]()
-        self.spellings = Spellings(self.network.sensors.values_list("code", flat=True))
+        codes = list(self.network.sensors.values_list("code", flat=True))
+        self.spellings = Spellings(codes)
+        earlier = self.network.imports.filter(undone_at=None, report__has_key="bare_codes")
+        self.bare_codes = BareCodes(codes, earlier.values_list("report__bare_codes", flat=True), report)
 
     def merge(self, resolver: Resolver, series: dict[SeriesName, Array], found: dict[str, object]) -> None:
         stored = {name: self._stored_code(name.code, resolver) for name in series}

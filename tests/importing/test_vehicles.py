@@ -134,3 +134,21 @@ def test_coordinates_in_a_file_of_readings_make_stations(product):
         51.5,
         -2.6,
     )
+
+
+def test_a_row_that_stands_for_several_vehicles_counts_for_each(product):
+    passed = ["08:01:05,2,3,30", "08:02:11,9,1,70", "08:03:00,9,0,99", "08:31:40,2,5,80"]
+    text = "Site: T\nDate,Time,Class,Count,Speed (mph)\n" + "".join(f"2022-06-21,{row}\n" for row in passed)
+    product.load(text, "--per-vehicle", "--classes", "--speeds")
+    assert (values(product, "T"), values(product, "T-class-2")) == ([4, 0, 5], [3, 0, 5])
+    assert values(product, "T-speed")[0] == 40
+
+
+def test_a_blank_count_leaves_its_interval_unmeasured(product):
+    product.load("time,count\n2022-06-21 08:01:05,3\n2022-06-21 08:02:09,\n2022-06-21 08:16:00,2\n", "--per-vehicle")
+    assert [row["status"] for row in product.export()] == ["missing", "measured"]
+
+
+def test_a_count_that_numbers_the_rows_is_not_added_up(product):
+    product.load("time,count\n" + "".join(f"2022-06-21 08:0{n}:05,{n}\n" for n in range(1, 9)), "--per-vehicle")
+    assert list(product.raw().values()) == [8]

@@ -1,0 +1,63 @@
+"""Keeps a titled site's readings in sensors whose codes hold no site, such as `1` for `4-North-1`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sensors.importing.extract import SeriesName
+from sensors.importing.plan import Plan
+from sensors.importing.report import Report
+from sensors.importing.spelling import Spellings, plain
+from sensors.words import listed
+
+
+class BareCodes:
+    """Nothing stored says whose such a sensor is. The first site to come takes it, and no other site ever shares it."""
+
+    def __init__(self, stored: Iterable[str], earlier: Iterable[dict[str, str]], report: Report) -> None:
+        """`earlier` has the `bare_codes` of each import that still stands."""
+        self.spellings, self.report = Spellings(stored), report
+        self.sites = {plain(code): site for each in earlier for code, site in each.items()}
+
+    def applied(self, plan: Plan, series: list[SeriesName]) -> list[SeriesName]:
+        if not plan.site or plan.options.per_vehicle:
+            return series
+        site = "-".join(filter(None, [plan.site, plan.direction]))
+        kept = self._kept(plan, site, [(name.total or name.code).removeprefix(f"{site}-") for name in series])
+        return [
+            replace(name, code=name.code.removeprefix(f"{site}-"), total=name.total.removeprefix(f"{site}-"))
+            if (name.total or name.code).removeprefix(f"{site}-") in kept
+            else name
+            for name in series
+        ]
+
+    def _is_stored(self, code: str) -> bool:
+        return plain(code) in self.spellings.stored
+
+    def _kept(self, plan: Plan, site: str, codes: list[str]) -> set[str]:
+        """Those of a file's bare codes that stay bare."""
+        wanted = [code for code in codes if self._is_stored(code) and not self._is_stored(f"{site}-{code}")]
+        taken = {code: self.sites[plain(code)] for code in wanted if plain(code) in self.sites}
+        others = {code: owner for code, owner in taken.items() if plain(owner) != plain(site)}
+        kept = set(taken) - set(others)
+        if others:
+            code, owner = next(iter(others.items()))
+            if plain(code) in map(plain, self.report.bare_codes):
+                raise plan.table.error(
+                    f"the stored sensor {code!r} may be that of {owner!r} or of {site!r}. Put its site before its "
+                    f"code in the admin, as in {f'{owner}-{code}'!r}, and likewise for its other sensors."
+                )
+            self.report.note(f"{plan.table.name}: sensor {code!r} is that of {owner!r}, so {site!r} gets its own.")
+        elif not any(self._is_stored(f"{site}-{code}") for code in codes):
+            self._take(plan, site, sorted(set(wanted) - kept))
+            kept = set(wanted)
+        return kept
+
+    def _take(self, plan: Plan, site: str, codes: list[str]) -> None:
+        self.sites |= {plain(code): site for code in codes}
+        self.report.bare_codes |= dict.fromkeys(codes, site)
+        if codes:
+            self.report.note(
+                f"{plan.table.name}: from now on the readings of {site!r} go to the stored sensors {listed(codes)}, "
+                "whose codes hold no site. If those are another site's, undo this import, put that site before "
+                "their codes in the admin, and import again."
+            )
