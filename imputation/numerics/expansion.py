@@ -5,14 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Mask, interpolate, known, mean, median, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, interpolate, known, mean, median, otherwise, ratio
 from sensors.numerics.calendar import Days
 
 Z = 1.645  # standard deviations to each end of a 90% band
 LEAST_COVERAGE = 0.7  # of the year's hours, for a sensor to lend its pattern
 NEAREST = 20
 FEW = 8  # lenders: with fewer, their agreement says little about the error
-RIDGE = 0.3
+RIDGE = 0.03
+KERNEL_WIDTH = 4  # typical distances between two shapes
+LEVEL_WEIGHT = 0.3  # likewise, between two roads of which one has e times the traffic
+FARTHEST = 5  # typical misses
 DAY_ERROR = 0.12  # of the logarithm of an AADT expanded from one day, where nothing better is known
 BLIND_ERROR = 0.2  # more, if nothing is known of the other seasons
 UNSEEN_HOUR_ERROR = 0.8  # more, if nothing is known of the other hours of the day
@@ -42,7 +45,7 @@ class Estimate:
         )
 
 
-def _kinds(days: Days) -> Floats:
+def _kinds(days: Days) -> Ints:
     return np.where(days.holiday > 0, 6, days.weekday)
 
 
@@ -50,7 +53,7 @@ def own_week(hours: Floats, days: Days) -> Floats:
     """Days x 24: each hour's mean on that weekday, or else on any day."""
     kinds = _kinds(days)
     week = np.array([mean(hours[kinds == kind], axis=0) for kind in range(WEEK)])
-    return otherwise(week, mean(hours, axis=0))[kinds.astype(int)]
+    return otherwise(week, mean(hours, axis=0))[kinds]
 
 
 def completed(hours: Floats, days: Days) -> Floats:
@@ -123,31 +126,36 @@ class Lenders:
             factor = float(np.median(factors[wobble <= 2 * wobble.min() + 0.02]))
             error = least_error
         else:
-            factor, error = _by_likeness(shapes[0], shapes[1:][usable], factors)
+            every = np.append(0, usable + 1)
+            factor, error = _by_likeness(shapes[every], np.log(np.maximum(sums[every], 1)), factors)
         value = max(sums[0] * np.exp(factor), sums[0] / len(hours))
         return Estimate(float(value), float(np.sqrt(error**2 + counting)), len(usable))
 
 
-def _by_likeness(shape: Floats, shapes: Floats, factors: Floats) -> tuple[float, float]:
-    """The factor of the most alike lenders, and its error when each lender is expanded from the others likewise."""
-    every = np.vstack([shape, shapes])
-    squares = (every**2).sum(axis=1)
-    apart = np.sqrt(np.maximum(squares[:, None] + squares[1:] - 2 * every @ shapes.T, 0))
-    others = apart + np.vstack([np.zeros(len(shapes)), np.diag(np.full(len(shapes), np.inf))])
-    nearest = np.argsort(others, axis=1)[:, : min(NEAREST, len(shapes) - 1)]
-    voted = np.median(factors[nearest], axis=1)
-    # A smooth fit to the shape uses every lender. One that was shut on these days must not pull it.
-    reach = 3 * np.median(np.abs(factors - voted[1:])) + 1e-6
-    tame = np.clip(factors, voted[1:] - reach, voted[1:] + reach) - np.median(factors)
-    kernel = np.exp(-apart / (2 * np.median(apart) + 1e-9))
-    inverse = np.linalg.inv(kernel[1:] + RIDGE * np.eye(len(shapes)))
-    weights = inverse @ tame
-    fitted = np.median(factors) + np.append(kernel[0] @ weights, tame - weights / np.diag(inverse))
-    guess = (voted + fitted) / 2
+def _by_likeness(shapes: Floats, levels: Floats, factors: Floats) -> tuple[float, float]:
+    """The first series' factor, by a smooth fit to the lenders' that follows the most alike of them most.
+
+    Its error comes from fitting each lender likewise without itself. `levels` and `factors` are logarithms.
+    """
+    squares = (shapes**2).sum(axis=1)
+    apart = np.sqrt(np.maximum(squares[:, None] + squares[1:] - 2 * shapes @ shapes[1:].T, 0))
+    apart = np.hypot(apart, LEVEL_WEIGHT * np.median(apart) * (levels[:, None] - levels[1:])) + 1e-9
+    others = apart + np.vstack([np.zeros(len(factors)), np.diag(np.full(len(factors), np.inf))])
+    nearest = np.argsort(others, axis=1)[:, : min(NEAREST, len(factors) - 1)]
+    # A lender that was shut on these days must not pull the fit: its factor is bounded, and its weight falls.
+    voted, middle = np.median(factors[nearest[1:]], axis=1), np.median(factors)
+    reach = FARTHEST * np.median(np.abs(factors - voted))
+    tame = np.clip(factors, voted - reach, voted + reach) - middle
+    kernel, misses = np.exp(-((apart / (KERNEL_WIDTH * np.median(apart))) ** 2)), factors - voted
+    for _ in range(2):
+        noise = RIDGE * (1 + (misses / (2 * np.median(np.abs(misses)) + 1e-9)) ** 2)
+        inverse = np.linalg.inv(kernel[1:] + np.diag(noise))
+        weights = inverse @ tame
+        misses = factors - middle - (tame - weights / np.diag(inverse))
     # A shape like no other is expanded less surely.
-    strange = np.take_along_axis(others, nearest, axis=1).mean(axis=1) + 1e-9
+    strange = np.take_along_axis(others, nearest, axis=1).mean(axis=1)
     scale = np.sqrt(np.clip(strange / np.median(strange[1:]), 0.5, 9))
-    return float(guess[0]), float(scale[0] * _spread((factors - guess[1:]) / scale[1:]))
+    return float(middle + kernel[0] @ weights), float(scale[0] * _spread(misses / scale[1:]))
 
 
 def unaided(hours: Floats, days: Days) -> Estimate:

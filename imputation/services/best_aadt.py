@@ -12,7 +12,7 @@ from imputation.services.statistics import AADT, Row
 from imputation.services.volumes import Subject, Year
 from sensors.models import Flag, Network, Sensor
 from sensors.numerics import annual
-from sensors.numerics.arrays import Floats, known, otherwise, ratio
+from sensors.numerics.arrays import Floats, known, mean, otherwise, ratio
 from sensors.numerics.calendar import Days
 
 MEASURED, PARTLY_ESTIMATED, EXPANDED = "measured", "partly estimated", "expanded"
@@ -89,7 +89,7 @@ class Best:
 
 def _of_hours(hours: Floats, days: Days, year: int, reference: Reference) -> Best:
     if not known(hours).any():
-        return Best(None, note="There is no sound reading for a whole hour.")
+        return Best(None, note="There is no sound reading in the year.")
     if (standard := annual.aadt(hours, days).value) is not None:
         return Best(Estimate(standard, expansion.gap_error(hours, days)), MEASURED)
     estimate, counted = reference.lenders(year).expand(hours), known(hours).any(axis=1)
@@ -117,7 +117,16 @@ def _earlier(subject: Subject, year: int, reference: Reference) -> tuple[Estimat
     return None
 
 
+def _from_parts_of_hours(sensor: Sensor, year: int) -> Floats:
+    """For a sensor that never has a whole hour."""
+    minutes = sensor.interval if 60 % sensor.interval == 0 else 60
+    counts = volumes.counted([sensor], year, minutes)[sensor.pk]
+    return mean(counts.reshape(len(counts), 24, -1), axis=2) * 60 / minutes
+
+
 def _of_whole(hours: Floats, subject: Subject, year: Year, reference: Reference) -> Best:
+    if not known(hours).any() and len(subject.sensors) == 1:
+        hours = _from_parts_of_hours(subject.sensors[0], year.year)
     best = _of_hours(hours, year.days, year.year, reference)
     # Months of the year itself say more than any other year.
     if best.estimate and best.estimate.error > YEARLY_DRIFT / 2 and best.basis != MEASURED:
@@ -164,7 +173,7 @@ def row(year: Year, reference: Reference, flags: Sequence[Flag]) -> Row:
     if not best.estimate:
         return found | {"reason": best.note, "basis": ""}
     value, (lower, upper) = best.estimate.value, best.estimate.band
-    days = max(known(stream.values(year.measured)).sum() for stream in year.account.streams) / 24
+    days = max(known(stream.values(year.measured)).sum() for stream in year.account.streams) / 24 or 1
     doubt = cautions.weighed(flags, year.subject.network, year.year, value, days)
     # An open problem may be a fault, so the band reaches to what the figure would then be.
     ends = {"aadt": value, "lower": max(lower - doubt.too_many, 0), "upper": upper + doubt.too_few}
