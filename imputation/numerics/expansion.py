@@ -20,6 +20,8 @@ DAY_ERROR = 0.12  # of the logarithm of an AADT expanded from one day, where not
 BLIND_ERROR = 0.2  # more, if nothing is known of the other seasons
 UNSEEN_HOUR_ERROR = 0.8  # more, if nothing is known of the other hours of the day
 WEEK = 7
+BY_DAY_UP_TO = 14  # counted days; the course of more is followed by the week
+WILD = 6  # typical departures: beyond that, one odd week is as unlike as another
 
 
 @dataclass(frozen=True)
@@ -92,28 +94,33 @@ class Lenders:
     def _daily(self) -> Floats:
         return np.asarray(self.hours.sum(axis=2))
 
-    def _features(self, hours: Floats) -> tuple[Floats, Floats]:
-        """Over the counted hours: each series' sum, and its shape. The counted series comes first."""
+    def _unlikeness(self, hours: Floats) -> tuple[Floats, Floats]:
+        """Over the counted hours: each series' sum, and its distance from each lender. The counted one comes first."""
         seen = known(hours)
         rows = np.flatnonzero(seen.any(axis=1))
         every = np.concatenate([otherwise(hours, 0)[None, rows], self.hours[:, rows] * seen[rows]], dtype=np.float32)
-        # A few days are compared hour by hour; more by the hours of working days and days off, and week by week.
+        daily = every.sum(axis=2, dtype=float)
+        sums = daily.sum(axis=1)
         if len(rows) <= 2:
-            parts = [every.reshape(len(every), -1)]
+            by_hour, course = every, np.zeros((len(every), 1))
         else:
             off = self.days.weekend[rows] | (self.days.holiday[rows] > 0)
-            weeks = np.eye(54, dtype=np.float32)[rows // WEEK]
-            parts = [np.stack([off, ~off]).astype(np.float32) @ every, every.sum(axis=2) @ weeks]
-        sums = every.sum(axis=(1, 2), dtype=float)
-        shapes = np.hstack([part.reshape(len(every), -1) for part in parts]) / np.maximum(sums, 1)[:, None]
-        return sums, np.sqrt(np.maximum(shapes, 0))
+            by_hour = np.stack([off, ~off]).astype(np.float32) @ every
+            weeks = np.add.reduceat(daily, np.flatnonzero(np.diff(rows // WEEK, prepend=-1)), axis=1)
+            course = _against_the_rest(weeks if len(rows) > BY_DAY_UP_TO else daily)
+        shape = np.sqrt(np.maximum(by_hour.reshape(len(every), -1), 0) / np.maximum(sums, 1)[:, None])
+        levels = np.log(np.maximum(sums, 1))
+        squares = _squares_apart(shape) + _squares_apart(course) + (LEVEL_WEIGHT * (levels[:, None] - levels[1:])) ** 2
+        return sums, np.sqrt(squares) + 1e-9
 
     def expand(self, hours: Floats) -> Estimate:
         """`hours` is days x 24, NaN where nothing was counted."""
         seen = known(hours)
         unseen, days_counted = 1 - seen.mean(), seen.sum() / 24
         least_error = DAY_ERROR * unseen / max(days_counted, 1 / 24) ** 0.25
-        sums, shapes = self._features(hours)
+        if not len(self.hours):
+            return unaided(hours, self.days)
+        sums, apart = self._unlikeness(hours)
         usable = np.flatnonzero(sums[1:] > 0)
         if not len(usable):
             return unaided(hours, self.days)
@@ -126,27 +133,40 @@ class Lenders:
             factor = float(np.median(factors[wobble <= 2 * wobble.min() + 0.02]))
             error = least_error
         else:
-            every = np.append(0, usable + 1)
-            factor, error = _by_likeness(shapes[every], np.log(np.maximum(sums[every], 1)), factors)
+            factor, error = _by_likeness(apart[np.ix_(np.append(0, usable + 1), usable)], factors)
         value = max(sums[0] * np.exp(factor), sums[0] / len(hours))
         return Estimate(float(value), float(np.sqrt(error**2 + counting)), len(usable))
 
 
-def _by_likeness(shapes: Floats, levels: Floats, factors: Floats) -> tuple[float, float]:
+def _against_the_rest(totals: Floats) -> Floats:
+    """Series x periods: how each one rose and fell against the lenders' median, from -1 to 1."""
+    logs = np.log(np.maximum(totals, 1))
+    logs -= np.median(logs, axis=1, keepdims=True)
+    logs -= np.median(logs[1:], axis=0)
+    logs -= np.median(logs, axis=1, keepdims=True)
+    return np.asarray(np.tanh(logs / (WILD * np.median(np.abs(logs[1:])) + 1e-6)))
+
+
+def _squares_apart(features: Floats) -> Floats:
+    """Of each series from each lender, in units of the typical."""
+    squares = (features**2).sum(axis=1)
+    apart = np.maximum(squares[:, None] + squares[1:] - 2 * features @ features[1:].T, 0)
+    return np.asarray(apart / (np.median(apart) + 1e-9))
+
+
+def _by_likeness(apart: Floats, factors: Floats) -> tuple[float, float]:
     """The first series' factor, by a smooth fit to the lenders' that follows the most alike of them most.
 
-    Its error comes from fitting each lender likewise without itself. `levels` and `factors` are logarithms.
+    Its error comes from fitting each lender likewise without itself. `apart` is series x lenders, and `factors` are
+    logarithms.
     """
-    squares = (shapes**2).sum(axis=1)
-    apart = np.sqrt(np.maximum(squares[:, None] + squares[1:] - 2 * shapes @ shapes[1:].T, 0))
-    apart = np.hypot(apart, LEVEL_WEIGHT * np.median(apart) * (levels[:, None] - levels[1:])) + 1e-9
     others = apart + np.vstack([np.zeros(len(factors)), np.diag(np.full(len(factors), np.inf))])
     nearest = np.argsort(others, axis=1)[:, : min(NEAREST, len(factors) - 1)]
     # A lender that was shut on these days must not pull the fit: its factor is bounded, and its weight falls.
     voted, middle = np.median(factors[nearest[1:]], axis=1), np.median(factors)
     reach = FARTHEST * np.median(np.abs(factors - voted))
     tame = np.clip(factors, voted - reach, voted + reach) - middle
-    kernel, misses = np.exp(-((apart / (KERNEL_WIDTH * np.median(apart))) ** 2)), factors - voted
+    kernel, misses = np.exp(-((apart / KERNEL_WIDTH) ** 2)), factors - voted
     for _ in range(2):
         noise = RIDGE * (1 + (misses / (2 * np.median(np.abs(misses)) + 1e-9)) ** 2)
         inverse = np.linalg.inv(kernel[1:] + np.diag(noise))
