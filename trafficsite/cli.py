@@ -16,7 +16,7 @@ from django.db import OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from sensors.errors import InputError
-from trafficsite import home
+from trafficsite import guide, home
 from trafficsite.embedded import postgres
 
 WITHOUT_DATABASE = {"help", "check", "spectacular", "collectstatic"}
@@ -56,6 +56,9 @@ def main() -> None:
 def _run(words: list[str]) -> None:
     if words[0] in ("--version", "version"):
         print(version("trafficsite"))
+        return
+    if words in (["help"], ["--help"], ["-h"]):
+        print(guide.text())
         return
     needs_database = words[0] not in WITHOUT_DATABASE and not {"-h", "--help"} & set(words)
     with _database(migrated=words[0] not in MANAGE_SCHEMA) if needs_database else nullcontext():

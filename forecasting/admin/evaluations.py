@@ -28,3 +28,4 @@ def figures(evaluation: Evaluation) -> list[blocks.Block]:
 
 evaluations.FIGURES["forecast"] = figures
 jobs.RESULT_PAGES["evaluate_forecast"] = evaluations.job_result
+jobs.WHOLE_PAGES["evaluate_forecast"] = evaluations.job_page

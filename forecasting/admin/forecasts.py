@@ -32,24 +32,40 @@ def layer(window: sensor_page.Window) -> list[charts.Trace]:
     return _traces(window, view, "Forecast") if view else []
 
 
+def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:
+    sensor = forecast.sensor
+    window = sensor_page.Window(sensor, forecast.start, forecast.end)
+    view = export.outlook(sensor, forecast.start, forecast.end, [forecast])
+    x, (measured,) = window.thinned(view.timeline, series.load([sensor], view.timeline)[0].measured)
+    traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
+    figure = charts.figure(traces, f"Local time, {sensor.network.timezone}", sensor.unit_label, 380)
+    return blocks.Chart(
+        title, figure, f"By {forecast.method}, from what was known at {local(sensor.network, forecast.origin)}."
+    )
+
+
+def _latest_charts(sensor: Sensor) -> list[blocks.Block]:
+    whole, until = sensor.forecasts.filter(values__isnull=False).order_by("-origin", "end"), sensor.data_until
+    chosen = {
+        "The latest forecast that has run its course, against what happened": whole.filter(end__lte=until).first(),
+        "The current forecast": whole.filter(end__gt=until).first(),
+    }
+    return [_against_readings(forecast, title) for title, forecast in chosen.items() if forecast]
+
+
 def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     forecast = get_object_or_404(Forecast, pk=object_id)
     sensor, network = forecast.sensor, forecast.sensor.network
     if "csv" in request.GET:
         return downloads.response(f"forecast-{forecast.pk}", "csv", export.COLUMNS, [export.table_of(forecast)])
-    window = sensor_page.Window(sensor, forecast.start, forecast.end)
-    view = export.outlook(sensor, forecast.start, forecast.end, [forecast])
-    x, (measured,) = window.thinned(view.timeline, series.load([sensor], view.timeline)[0].measured)
-    traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
     facts = {"Sensor": blocks.Link.to(sensor), "Method": forecast.method, "Origin": local(network, forecast.origin)}
     facts |= {"From": local(network, forecast.start), "Until": local(network, forecast.end)}
     facts |= {"From readings until": local(network, forecast.readings_until)}
     facts |= {"NRMSE": forecast.nrmse, "Last year's NRMSE": forecast.last_year_nrmse}
     facts |= {f"AADT {y['year']}": f"{y['aadt']:,.0f} ({y['lower']:,.0f} to {y['upper']:,.0f})" for y in forecast.years}
-    chart = blocks.Chart("", charts.figure(traces, f"Local time, {network.timezone}", sensor.unit_label, 420))
     parts: list[blocks.Block] = [
         blocks.Facts("", facts),
-        chart,
+        _against_readings(forecast, ""),
         blocks.Text("", links=[blocks.Link("Download as csv", "?csv")]),
     ]
     return blocks.page(request, f"Forecast for {sensor.code}", parts)
@@ -89,6 +105,7 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     ]
     figure = charts.figure(traces, "Origin", "NRMSE; lower is better", 300, yaxis={"rangemode": "tozero"})
     return [
+        *_latest_charts(sensor),
         *[
             blocks.Table(
                 "Forecast AADT, with its 90% band", ["Year", "Method", "AADT", "Lower", "Upper", "Origin"], years

@@ -155,26 +155,30 @@ def _check_fit(model: PatternModel, day: date, error: float, members: int) -> No
 
 
 def _watch(sensor: Sensor, patterns: Patterns, names: list[str], day: Days, curve: Floats) -> None:
-    """Replay the day from its readings as they now stand, so that late or repeated ones do no harm."""
+    """Replay the day from its readings as they now stand, so that late or repeated ones do no harm.
+
+    A day has one alert, from its first revision. Later revisions change that alert's profile from their own time on.
+    """
     timeline, cluster = sensor.grid.timeline(day.dates[0], day.dates[0]), int(patterns.classify(day)[0])
-    alerts = []
-    for revision in patterns.revisions(curve, cluster, pattern_store.member_source(sensor)):
-        time = moment(timeline.instants[np.flatnonzero(timeline.slot == revision.slot)[-1]] + sensor.grid.seconds)
-        profile = revision.profile / sensor.vehicles_per_unit
-        alerts.append(
-            Alert(
-                sensor=sensor,
-                time=time,
-                from_pattern=names[cluster],
-                to_pattern=names[revision.cluster],
-                profile=profile,
-            )
-        )
-        cluster = revision.cluster
     start, end = timeline.period(slice(0, len(timeline)))
-    sensor.alerts.filter(time__gt=start, time__lte=end).exclude(time__in=[alert.time for alert in alerts]).delete()
+    stored = sensor.alerts.filter(time__gt=start, time__lte=end)
+    if not (revisions := patterns.revisions(curve, cluster, pattern_store.member_source(sensor))):
+        stored.delete()
+        return
+    profile = revisions[0].profile.copy()
+    for revision in revisions[1:]:
+        profile[revision.slot + 1 :] = revision.profile[revision.slot + 1 :]
+    time = moment(timeline.instants[np.flatnonzero(timeline.slot == revisions[0].slot)[-1]] + sensor.grid.seconds)
+    alert = Alert(
+        sensor=sensor,
+        time=time,
+        from_pattern=names[cluster],
+        to_pattern=names[revisions[-1].cluster],
+        profile=profile / sensor.vehicles_per_unit,
+    )
+    stored.exclude(time=time).delete()
     Alert.objects.bulk_create(
-        alerts,
+        [alert],
         update_conflicts=True,
         unique_fields=["sensor", "time"],
         update_fields=["from_pattern", "to_pattern", "profile"],

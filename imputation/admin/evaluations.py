@@ -13,3 +13,4 @@ def figures(evaluation: Evaluation) -> list[blocks.Block]:
 
 evaluations.FIGURES["imputation"] = figures
 jobs.RESULT_PAGES["evaluate_imputation"] = evaluations.job_result
+jobs.WHOLE_PAGES["evaluate_imputation"] = evaluations.job_page

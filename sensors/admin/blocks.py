@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin
@@ -32,18 +33,30 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Folded:
+    """A table's cell that opens on a click."""
+
+    summary: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
-    columns: Sequence[str]
+    columns: Sequence[str | Link]
     rows: Sequence[Sequence[Any]]
     note: str = ""
     empty: str = "None."
     half: bool = False
+    links: Sequence[Link] = ()  # below it
+    tall: bool = False  # it scrolls with the page, not within a box
     kind = "table"
 
     @property
     def shown(self) -> list[list[Any]]:
-        return [[cell if isinstance(cell, Link) else show(cell) for cell in row] for row in self.rows[:MOST_ROWS]]
+        return [
+            [cell if isinstance(cell, Link | Folded) else show(cell) for cell in row] for row in self.rows[:MOST_ROWS]
+        ]
 
     @property
     def hidden(self) -> int:
@@ -81,7 +94,20 @@ class Form:
     method: str = "post"
     url: str = ""
     folded: Sequence[str] = ()  # fields that stay behind "More options"
+    half: bool = False
     kind = "form"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A part with a template of its own, which finds `content` under that name."""
+
+    template: str
+    content: Any
+    title: str = ""
+    note: str = ""
+    half: bool = False
+    kind = "panel"
 
 
 @dataclass(frozen=True)
@@ -93,7 +119,13 @@ class Text:
     kind = "text"
 
 
-Block = Table | Facts | Chart | Form | Text
+Block = Table | Facts | Chart | Form | Text | Panel
+
+
+def address(page: str, /, *args: Any, **query: Any) -> str:
+    """Of an admin page, by its name. Empty parts of the query are left out."""
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return reverse(f"admin:{page}", args=args) + f"?{urlencode(given, doseq=True)}" * bool(given)
 
 
 def show(value: Any) -> str:

@@ -8,13 +8,30 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 
-from sensors.admin import blocks, charts
+from sensors.admin import blocks, charts, jobs
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Evaluation, Job
-from sensors.services import downloads, evaluations, tables
+from sensors.services import downloads, evaluations, tables, verdicts
 
 # The charts of each kind of evaluation.
 FIGURES: dict[str, Callable[[Evaluation], list[blocks.Block]]] = {}
+
+
+LEGEND = "The error is NRMSE: the root mean square error over the mean reading. Lower is better."
+WORDS = {
+    **{name: name.upper() for name in ("rmse", "nrmse", "mae", "mare", "mape", "wape", "aadt")},
+    **{"r2": "R²", "sd": "spread", "p": "p"},
+}
+HEADINGS = {
+    "p_value": "Chance of such a difference (p)",
+    "band_coverage": "Share inside the 90% band",
+    "level": "Error of the total",
+}
+
+
+def _heading(column: str) -> str:
+    text = HEADINGS.get(column) or " ".join(WORDS.get(word, word) for word in column.split("_"))
+    return text[:1].upper() + text[1:]
 
 
 def box_plot(title: str, rows: list[evaluations.Row], score: str, label: str) -> blocks.Chart:
@@ -32,9 +49,7 @@ def box_plot(title: str, rows: list[evaluations.Row], score: str, label: str) ->
 
 def _blocks(evaluation: Evaluation) -> list[blocks.Block]:
     def shown(table: dict[str, Any]) -> blocks.Table:
-        return blocks.Table(
-            table["title"], [name.replace("_", " ") for name in table["columns"]], table["rows"], table["note"]
-        )
+        return blocks.Table(table["title"], list(map(_heading, table["columns"])), table["rows"], table["note"])
 
     url = blocks.Link.to(evaluation).url
     links = [
@@ -42,12 +57,19 @@ def _blocks(evaluation: Evaluation) -> list[blocks.Block]:
         for each in evaluation.tables
     ]
     summary, *others = (shown(table) for table in evaluation.tables if table["name"] != "runs")
-    return [*FIGURES[evaluation.kind](evaluation), summary, *others, blocks.Text("", links=links)]
+    verdict = blocks.Text(verdicts.sentence(evaluation), LEGEND)
+    return [verdict, *FIGURES[evaluation.kind](evaluation), summary, *others, blocks.Text("", links=links)]
 
 
 def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
     evaluation = Evaluation.objects.filter(pk=job.result["evaluation"]).first() if job.result else None
     return _blocks(evaluation) if evaluation else []
+
+
+def job_page(request: HttpRequest, job: Job) -> HttpResponse:
+    failed = list((job.result or {}).get("failed", {}).items())
+    failures = [blocks.Table("Sensors that failed", ["Sensor", "Reason"], failed)] if failed else []
+    return blocks.page(request, f"Job {job.pk}: {jobs.title_of(job)}", [*job_result(request, job), *failures])
 
 
 def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
@@ -56,7 +78,7 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
         columns, rows = evaluations.rows_of(evaluation, name)
         return downloads.response(f"evaluation-{object_id}-{name}", "csv", columns, [tables.of_rows(rows, columns)])
     facts = {"Network": evaluation.network, **blocks.described(evaluation.parameters)}
-    return blocks.page(request, str(evaluation), [blocks.Facts("", facts), *_blocks(evaluation)])
+    return blocks.page(request, str(evaluation), [*_blocks(evaluation), blocks.Facts("What was asked", facts)])
 
 
 @admin.register(Evaluation)

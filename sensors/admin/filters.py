@@ -1,9 +1,10 @@
 """The small forms at the top of report pages."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Self
 
 from django import forms
+from django.db.models import Min
 from django.http import HttpRequest
 
 from sensors.admin import blocks
@@ -27,6 +28,61 @@ class FilterForm(forms.Form):
 
     def block(self, **buttons: str) -> blocks.Form:
         return blocks.Form("", self, {"show": "Show", **buttons}, method="get")
+
+
+class NetworkForm(FilterForm):
+    """Without one in the query: the network that was looked at last, or else the one with the latest readings."""
+
+    network = forms.ModelChoiceField(Network.objects.exclude(data_until=None), empty_label=None)
+
+    def __init__(self, request: HttpRequest, **defaults: Any) -> None:
+        super().__init__(request, **defaults)
+        if Network.objects.exclude(data_until=None).count() == 1:
+            self.fields["network"].widget = forms.HiddenInput()
+
+    @classmethod
+    def of(cls, request: HttpRequest, **defaults: Any) -> Self | None:
+        """None if no network has readings."""
+        known = list(Network.objects.exclude(data_until=None).order_by("-data_until").values_list("pk", flat=True))
+        if not known:
+            return None
+        last = request.session.get("network")
+        form = cls(request, network=last if last in known else known[0], **defaults)
+        if form.chosen.pk != last:
+            request.session["network"] = form.chosen.pk
+        return form
+
+    @property
+    def chosen(self) -> Network:
+        network: Network = self.cleaned_data["network"]
+        return network
+
+    def shown(self) -> list[blocks.Form]:
+        return [self.block()] if self.visible_fields() else []
+
+
+class NetworkYearForm(NetworkForm):
+    """Without a year: the latest that is over, or else the one that there is."""
+
+    year = forms.IntegerField(required=False, min_value=periods.YEARS[1], max_value=periods.YEARS[-1])
+
+    def __init__(self, request: HttpRequest, **defaults: Any) -> None:
+        super().__init__(request, **defaults)
+        network = self.chosen
+        start, end = network.sensors.aggregate(first=Min("data_from"))["first"], network.data_until
+        assert end and network.last_day
+        years = range(network.day_of(start or end).year, network.last_day.year + 1) or [network.last_day.year]
+        asked = self.cleaned_data["year"]
+        self.year_chosen: int = asked if asked in years else max(network.day_of(end).year - 1, years[0])
+        self.data = {**self.data, "year": self.year_chosen}
+        self.fields["year"].widget = forms.Select(choices=[(year, year) for year in reversed(years)])
+
+
+def no_readings(request: HttpRequest) -> blocks.Text:
+    start = [blocks.Link("Import your first file", blocks.address("sensors_import_add"))]
+    note = "Upload a file of counts, travel times or speeds. You see how it is understood before anything is stored."
+    may_import = request.user.has_perm("sensors.add_import")
+    return blocks.Text("There are no readings yet", note * may_import, start * may_import)
 
 
 class PeriodForm(FilterForm):

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from django.utils.html import format_html
 
-from sensors.admin import blocks
+from sensors.admin import blocks, widgets
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
 from sensors.forms import ParametersForm, form_of
 from sensors.models import Job, Network, Sensor
@@ -18,6 +18,8 @@ from sensors.services import jobs, networks
 
 # How a kind of job shows its result, where a list of its entries will not do.
 RESULT_PAGES: dict[str, Callable[[HttpRequest, Job], list[blocks.Block]]] = {}
+# Kinds whose result is a page of its own, with nothing of the job on it.
+WHOLE_PAGES: dict[str, Callable[[HttpRequest, Job], HttpResponse]] = {}
 
 
 def title_of(job: Job) -> str:
@@ -65,15 +67,15 @@ def _start_page(request: HttpRequest, kind: str, form: ParametersForm) -> HttpRe
         return reverse("admin:sensors_job_start", args=[name])
 
     tabs = [blocks.Link(each.title, url(name), name == kind) for name, each in jobs.KINDS.items() if each.form]
-    return blocks.page(
-        request, "Run a job", [blocks.Form("", form, {"queue": "Run"}, url=url(kind), folded=form.folded)], tabs
-    )
+    block = blocks.Form("", widgets.with_pickers(form), {"queue": "Run"}, url=url(kind), folded=form.folded)
+    return blocks.page(request, "Run a job", [block], tabs)
 
 
 def start(request: HttpRequest, kind: str) -> HttpResponse:
     if kind not in jobs.KINDS or not jobs.KINDS[kind].form:
         raise Http404
-    form = _start_form(kind)(request.POST or None, initial=request.GET.dict())
+    initial: dict[str, Any] = {"network": request.session.get("network"), **request.GET.dict()}
+    form = _start_form(kind)(request.POST or None, initial=initial | {"sensor": request.GET.getlist("sensor")})
     if not form.is_valid():
         return _start_page(request, kind, form)
     parameters = form.parameters()
@@ -84,6 +86,8 @@ def start(request: HttpRequest, kind: str) -> HttpResponse:
 
 def detail(request: HttpRequest, object_id: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=object_id)
+    if job.state == Job.State.DONE and job.kind in WHOLE_PAGES:
+        return WHOLE_PAGES[job.kind](request, job)
     facts: dict[str, Any] = {"State": job.get_state_display(), "Network": job.network, "Asked by": job.user}
     facts |= {"Started": local(job.network, job.started_at), "Finished": local(job.network, job.finished_at)}
     facts |= blocks.described(job.parameters)

@@ -28,9 +28,17 @@ class Window:
     sensor: Sensor
     start: datetime
     end: datetime
+    by_day: bool = False
+
+    @property
+    def means(self) -> str:
+        """To follow the unit."""
+        return {"": "", "1h": ", hourly means", "1d": ", daily means"}[self.step]
 
     @property
     def step(self) -> str:
+        if self.by_day:
+            return "1d"
         minutes = (self.end - self.start) / timedelta(minutes=1)
         return "" if minutes / self.sensor.interval <= MOST_POINTS else "1h" if minutes / 60 <= MOST_POINTS else "1d"
 
@@ -85,8 +93,7 @@ def figure(sensor: Sensor, start: str = "", end: str = "") -> dict[str, Any]:
     xaxis: dict[str, Any] = {"type": "date"}
     if shown[1] != periods.ALWAYS[1]:
         xaxis["range"] = [f"{time.astimezone(network.zone):%Y-%m-%d %H:%M}" for time in shown]
-    means = {"": "", "1h": ", hourly means", "1d": ", daily means"}[window.step]
     yaxis = {"rangemode": "tozero", "fixedrange": True}
     return charts.figure(
-        traces, f"Local time, {network.timezone}", sensor.unit_label + means, 420, xaxis=xaxis, yaxis=yaxis
+        traces, f"Local time, {network.timezone}", sensor.unit_label + window.means, 420, xaxis=xaxis, yaxis=yaxis
     )

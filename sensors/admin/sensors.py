@@ -1,22 +1,35 @@
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 
-from sensors.admin import blocks, review, sensor_page, thresholds
-from sensors.admin.base import Admin, local
+from sensors.admin import blocks, review, sensor_page, silent, thresholds
+from sensors.admin.base import OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
 from sensors.errors import InputError
 from sensors.models import Sensor, Step
-from sensors.services import placing, stale
+from sensors.services import health, placing, short_counts, stale
+from sensors.words import counted
+
+
+class ReportingFilter(admin.SimpleListFilter):
+    title = parameter_name = "reporting"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("silent", "Silent")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Sensor]) -> QuerySet[Sensor]:
+        return queryset.filter(pk__in=health.silent().values("pk")) if self.value() else queryset
 
 
 @admin.register(Sensor)
-class SensorAdmin(JobActions, Admin):
+class SensorAdmin(JobActions, OverviewAdmin):
     list_display = ["code", "network", "station", "direction", "lane", "unit", "interval", "status", "latest"]
-    list_filter = ["network", "unit", "interval", "status"]
+    list_filter = ["network", ReportingFilter, "unit", "interval", "status"]
+    actions = ["retire", "reinstate"]
     list_select_related = ["network", "station"]
     search_fields = ["code", "station__code", "station__name"]
     autocomplete_fields = ["station", "total", "same_as"]
@@ -43,11 +56,20 @@ class SensorAdmin(JobActions, Admin):
         thresholds.FIELDSET,
     ]
     readonly_fields = ["network", "unit", "interval"]
-    change_form_outer_before_template = "admin/blocks.html"
 
     @admin.display(description="Readings until", ordering="data_until")
     def latest(self, sensor: Sensor) -> str:
         return local(sensor.network, sensor.data_until)
+
+    @admin.action(description="Retire: expect no more readings", permissions=["change"])
+    def retire(self, request: HttpRequest, chosen: QuerySet[Sensor]) -> None:
+        short_counts.set_status(sensors := list(chosen), Sensor.Status.RETIRED, by_hand=True)
+        messages.success(request, f"Retired {counted(len(sensors), 'sensor')}.")
+
+    @admin.action(description="Make permanent: expect readings again", permissions=["change"])
+    def reinstate(self, request: HttpRequest, chosen: QuerySet[Sensor]) -> None:
+        short_counts.set_status(sensors := list(chosen), Sensor.Status.PERMANENT, by_hand=True)
+        messages.success(request, f"Readings are expected of {counted(len(sensors), 'sensor')}.")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -65,20 +87,26 @@ class SensorAdmin(JobActions, Admin):
         if set(form.changed_data) - {"code"}:
             stale.mark_whole(Step.QUALITY, [obj])
 
-    def render_change_form(
-        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
-    ) -> HttpResponse:
-        sensor = kwargs["obj"]
-        chart = blocks.Chart("", {}, source=reverse("admin:sensors_sensor_chart", args=[sensor.pk]))
-        context |= {"blocks": [chart, *review.review_blocks(request, sensor)], "page_tabs": sensor_page.tabs(sensor)}
-        return super().render_change_form(request, context, *args, **kwargs)
+    def overview(self, request: HttpRequest, row: Sensor) -> HttpResponse:
+        chart = blocks.Chart("", {}, source=reverse("admin:sensors_sensor_chart", args=[row.pk]))
+        return blocks.page(request, row.code, [chart, *review.review_blocks(request, row)], _tabs(request, row, ""))
+
+    def tabs(self, request: HttpRequest, row: Sensor, current: str) -> list[blocks.Link]:
+        return _tabs(request, row, current)
 
     def pages(self) -> list[URLPattern]:
         return [
+            *super().pages(),
+            self.page("silent/", silent.page, "silent", "change"),
             self.page("<int:pk>/chart/", chart, "chart"),
             self.page("<int:pk>/show/<slug:name>/", tab, "tab"),
             self.page("<int:pk>/review/", review.judge, "review", "sensors.change_flag"),
         ]
+
+
+def _tabs(request: HttpRequest, sensor: Sensor, current: str) -> list[blocks.Link]:
+    station = [blocks.Link.to(sensor.station, f"Station {sensor.station.code}")] if sensor.station else []
+    return [*sensor_page.tabs(sensor, current), *settings_tab(request, sensor, current), *station]
 
 
 def chart(request: HttpRequest, pk: int) -> JsonResponse:
@@ -94,4 +122,4 @@ def tab(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if not (chosen := sensor_page.TABS.get(name)) or not chosen.applies(sensor):
         raise Http404
     parts = chosen.blocks(request, sensor) if sensor.data_from else [blocks.Text("This sensor has no readings.")]
-    return blocks.page(request, f"{sensor.code}: {chosen.title}", parts, sensor_page.tabs(sensor, name))
+    return blocks.page(request, f"{sensor.code}: {chosen.title}", parts, _tabs(request, sensor, name))

@@ -75,7 +75,7 @@ def test_a_day_that_leaves_its_pattern_is_revised_whatever_order_its_readings_co
         run_queued()
     alerts = planner.get("/api/v1/alerts/?start=2023-03-14").json()["results"]
     assert "Sunday" in alerts[-1]["to_pattern"]
-    assert len({alert["time"] for alert in alerts}) == len(alerts) == Alert.objects.count()
+    assert len(alerts) == Alert.objects.count() == 1
     rest = column(
         product.rows("forecast", "--method", "esnn", "--start", "2023-03-14T11:00", "--end", "2023-03-14"), "value"
     )

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 from django.contrib import admin
+from django.core.management import get_commands
 from django.urls import reverse
 
 from sensors.admin import sensor_page
 from sensors.models import Job, Sensor
+from sensors.services import evaluations
 from tests.helpers import city, wide
+from trafficsite import guide
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
@@ -47,3 +50,33 @@ def test_an_action_queues_a_job_for_a_manager_only(manager, planner, sensor):
     manager.post("/admin/sensors/sensor/", request)
     job = Job.objects.get(state="queued")
     assert (job.kind, job.parameters["sensor"], job.user) == ("impute", [HOSTILE], manager.user)
+
+
+def test_settings_are_apart_from_the_chart(manager, sensor):
+    chart, settings = (
+        manager.get(f"/admin/sensors/sensor/{sensor.pk}/{page}/").text for page in ("change", "settings")
+    )
+    assert ('class="plot"' in chart, 'name="_save"' in chart) == (True, False)
+    assert ('class="plot"' in settings, 'name="_save"' in settings) == (False, True)
+
+
+def test_an_evaluation_opens_with_its_winner(planner, sensor):
+    runs = [
+        {"sensor": str(n), "method": m, "nrmse": e + n / 1e3} for n in range(9) for m, e in (("a", 0.196), ("b", 0.146))
+    ]
+    pk = evaluations.store(
+        sensor.network, "forecast", {}, [evaluations.table(name, "", runs) for name in ("summary", "runs")]
+    )
+    opening = planner.get(f"/admin/sensors/evaluation/{pk}/change/").context["blocks"][0].title
+    assert opening.startswith(
+        "b won, with 25% less error than a, the next best (15.0% of the mean reading against 20.0%)"
+    )
+    assert opening.endswith("unlikely to be chance.")
+
+
+def test_help_lists_each_of_the_products_commands_and_none_that_is_missing():
+    listed = {name for commands in guide.COMMANDS.values() for name in commands}
+    own = {
+        name for name, app in get_commands().items() if app in ("trafficsite", "sensors", "imputation", "forecasting")
+    }
+    assert own <= listed <= set(get_commands())

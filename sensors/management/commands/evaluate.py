@@ -4,7 +4,7 @@ from typing import Any
 from sensors.forms import form_of
 from sensors.management.base import DataCommand, add_form_options, form_parameters
 from sensors.models import Evaluation
-from sensors.services import evaluations, jobs, networks, tables
+from sensors.services import evaluations, jobs, networks, tables, verdicts
 
 PREFIX = "evaluate_"
 
@@ -28,6 +28,7 @@ class Command(DataCommand):
         if result := self.run_job(kind, network, form_parameters(form_of(kind), options), options["queue"]):
             evaluation = Evaluation.objects.get(pk=result["evaluation"])
             names = ", ".join(each["name"] for each in evaluation.tables)
+            self.tell(verdicts.sentence(evaluation))
             self.tell(f"Stored as evaluation {evaluation.pk}, with the tables {names}.")
             columns, rows = evaluations.rows_of(evaluation, options["table"])
             self.write_tables(columns, [tables.of_rows(rows, columns)], options["output"])

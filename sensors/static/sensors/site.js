@@ -15,6 +15,7 @@ function draw(chart, figure) {
     xaxis: { ...grid, ...figure.layout.xaxis },
     yaxis: { ...grid, ...figure.layout.yaxis },
   };
+  if (layout.yaxis2) layout.yaxis2 = { ...grid, automargin: true, ...layout.yaxis2 };
   if (chart.dataset.dragmode) layout.dragmode = chart.dataset.dragmode;
   return Plotly.react(chart, figure.data, layout, { responsive: true, displayModeBar: false, doubleClick: chart.dataset.source ? false : "reset" });
 }
