@@ -1,25 +1,23 @@
 """Problems: the list, worst first, and a page to decide each."""
 
+from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any
 
-import numpy as np
 from django.contrib import admin, messages
-from django.db.models import QuerySet, Sum
-from django.db.models.functions import Abs
+from django.db.models import Max, Min, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern, reverse
+from django.urls import URLPattern
 
-from sensors.admin import blocks, charts, sensor_page
+from sensors.admin import blocks, filters, problem_chart
 from sensors.admin.base import ReadOnlyAdmin, local
-from sensors.admin.review import CorrectionForm, chart_link, decision_of
+from sensors.admin.review import CorrectionForm
 from sensors.errors import InputError
-from sensors.models import Problem, Sensor
-from sensors.numerics.arrays import known
+from sensors.models import Network, Problem, Stale, Step
 from sensors.numerics.rules import RULES
 from sensors.numerics.rules.evidence import duration
-from sensors.services import expected, problem_rows, review, series
+from sensors.services import periods, problem_rows, review, review_queue
 
 BUTTONS = {
     review.REJECT: "A fault",
@@ -29,7 +27,16 @@ BUTTONS = {
     review.SHIFT: "Shift the clock",
     review.SCALE: "Scale the counts",
 }
-LEAST_MARGIN, SHOWN_FLAGS = timedelta(3), 100
+EFFECTS = {
+    review.REJECT: "Its readings are replaced by estimates.",
+    review.LASTING: "Readings stay, and forecasts follow.",
+    review.TEMPORARY: "Readings stay, and are not forecast again.",
+    review.ACCEPT: "Readings stay, as ordinary traffic.",
+    review.SHIFT: "Readings move, and stay measured.",
+    review.SCALE: "Scaled readings count as estimates.",
+}
+PLAIN_VERDICTS = (review.REJECT, review.LASTING, review.TEMPORARY, review.ACCEPT)
+LAST_DECISION = "last_decision"  # in the session
 
 
 def proposal_of(problem: Problem) -> str:
@@ -42,6 +49,15 @@ def proposal_of(problem: Problem) -> str:
 
 def where(problem: Problem) -> str:
     return problem.sensor.code if problem.sensor else f"{problem.sensor_count:,} sensors"
+
+
+def table(title: str, problems: QuerySet[Problem], empty: str = "None.") -> blocks.Table:
+    rows = [
+        [link(p), where(p), p.network.day_of(p.start), round(p.vehicles), p.summary, p.get_decision_display() or None]
+        for p in problems.select_related("sensor", "network")
+    ]
+    headings = ["Problem", "Where", "From", "Vehicles misstated", "What was seen", "Decision"]
+    return blocks.Table(title, headings, rows, empty=empty)
 
 
 def link(problem: Problem) -> blocks.Link:
@@ -58,10 +74,27 @@ class StateFilter(admin.SimpleListFilter):
         return problem_rows.in_state(queryset, self.value() or "")
 
 
+class YearFilter(admin.SimpleListFilter):
+    title = parameter_name = "year"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        first, last = Problem.objects.aggregate(Min("start"), Max("end")).values()
+        return [(str(year), str(year)) for year in range(last.year, first.year - 1, -1)] if first else []
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Problem]:
+        """By the dates of each network's own zone."""
+        touching = Q(pk=None)
+        for network in Network.objects.all() if self.value() in dict(self.lookup_choices) else ():
+            start, end = periods.period(network, f"{self.value()}-01-01", f"{self.value()}-12-31")
+            touching |= Q(network=network, start__lt=end, end__gt=start)
+        chosen: QuerySet[Problem] = queryset.filter(touching) if self.value() else queryset
+        return chosen
+
+
 @admin.register(Problem)
 class ProblemAdmin(ReadOnlyAdmin):
     list_display = ["what", "place", "since", "length", "misstated", "summary", "proposed", "decision"]
-    list_filter = [StateFilter, "network", "kind", "decision"]
+    list_filter = [StateFilter, YearFilter, "network", "kind", "decision"]
     list_select_related = ["network", "sensor"]
     search_fields = ["sensor__code"]
 
@@ -93,75 +126,104 @@ class ProblemAdmin(ReadOnlyAdmin):
 
     def pages(self) -> list[URLPattern]:
         return [
+            self.page("next/", start_queue, "next"),
+            self.page("undo/", undo, "undo", "sensors.change_flag"),
             self.page("<int:pk>/change/", show, "change"),
             self.page("<int:pk>/decide/", decide, "decide", "sensors.change_flag"),
         ]
 
 
-def show(request: HttpRequest, pk: int) -> HttpResponse:
-    problem = get_object_or_404(Problem.objects.found().select_related("network", "sensor"), pk=pk)
-    network = problem.network
-    facts = {
-        "From": local(network, problem.start),
-        "Until": local(network, problem.end),
-        "State": problem.state,
-        "Vehicles misstated": round(problem.vehicles),
-        "Proposal": proposal_of(problem) or None,
-        "Decision": problem.get_decision_display() or None,
-    }
-    remedy = f" On the road: {RULES[problem.kind].remedy}." if problem.kind in RULES else ""
-    flags = problem.flags.select_related("sensor__network", "decided_by").order_by("start")[:SHOWN_FLAGS]
-    parts: list[blocks.Block] = [
-        blocks.Facts("", facts, problem.summary + remedy),
-        *[_decision_form(problem)] * request.user.has_perm("sensors.change_flag"),
-        _chart(problem),
-        blocks.Table(
-            f"Flags ({problem.flag_count:,})",
-            ["Sensor", "From", "Severity", "Reason", "Decision"],
-            [[blocks.Link.to(f.sensor), chart_link(f), f.severity, f.reason, decision_of(f)] for f in flags],
-        ),
+@dataclass(frozen=True)
+class Button:
+    action: str
+    text: str
+    key: str
+    effect: str
+
+
+def _buttons(problem: Problem) -> list[Button]:
+    """A verdict keeps its key from one problem to the next. The proposal comes first, on a key of its own."""
+    proposal = proposal_of(problem)
+    buttons = [Button(review.PROPOSED, proposal, "1", EFFECTS[problem.proposal])] if proposal else []
+    for key, verdict in enumerate(PLAIN_VERDICTS, 2):
+        buttons.append(Button(verdict, BUTTONS[verdict], str(key), EFFECTS[verdict]))
+    return buttons
+
+
+def _last_decision(request: HttpRequest) -> str:
+    """What the button to undo is about, on the page that follows a decision."""
+    return str(request.session.get(LAST_DECISION, {}).get("said", "")) if "decided" in request.GET else ""
+
+
+def start_queue(request: HttpRequest) -> HttpResponse:
+    if not (form := filters.NetworkForm.of(request)):
+        return blocks.page(request, "Problems to decide", [filters.no_readings(request)])
+    if worst := review_queue.waiting(form.chosen).first():
+        return redirect(link(worst).url)
+    unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=form.chosen).exists()
+    note = "New readings or decisions are still to be checked, and may bring more." * unchecked
+    onward = [
+        blocks.Link("All problems", blocks.address("sensors_problem_changelist")),
+        blocks.Link("The year's figures", blocks.address("imputation_edition_year")),
     ]
-    return blocks.page(request, f"{link(problem).text} at {where(problem)}", parts)
+    parts: list[blocks.Block] = [
+        blocks.Panel("admin/undo.html", _last_decision(request)),
+        blocks.Text("Nothing is waiting", note, onward),
+    ]
+    return blocks.page(request, "Problems to decide", [*form.shown(), *parts])
 
 
-def _decision_form(problem: Problem) -> blocks.Form:
-    buttons = ({review.PROPOSED: proposal_of(problem)} if problem.proposal else {}) | {
-        verdict: text for verdict, text in BUTTONS.items() if text != proposal_of(problem)
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    problem = get_object_or_404(Problem.objects.found().select_related("network", "sensor", "decided_by"), pk=pk)
+    sensor, following = problem_chart.worst_sensor(problem), review_queue.after(problem)
+    waiting, days = review_queue.waiting(problem.network), problem.network.days_of(problem.start, problem.end)
+    screen = {
+        "problem": problem,
+        "period": f"{local(problem.network, problem.start)} to {local(problem.network, problem.end)}",
+        "remedy": RULES[problem.kind].remedy if problem.kind in RULES else "",
+        "sensor": blocks.Link(
+            sensor.code, blocks.address("sensors_sensor_change", sensor.pk, start=days[0], end=days[1])
+        ),
+        "flags": blocks.address("sensors_flag_changelist", problem__id__exact=problem.pk),
+        "figure": problem_chart.figure(problem, sensor),
+        "buttons": _buttons(problem),
+        "place": review_queue.place_of(problem) if waiting.filter(pk=pk).exists() else None,
+        "waiting": waiting.count(),
+        "queue": blocks.address("sensors_problem_changelist", network__id__exact=problem.network_id, state="waiting"),
+        "next": link(following).url if following else "",
+        "last_decision": _last_decision(request),
     }
-    if problem.undecided_flags < problem.flag_count:
-        buttons[review.WITHDRAW] = "Withdraw the decision"
-    url = reverse("admin:sensors_problem_decide", args=[problem.pk])
-    return blocks.Form("What happened?", CorrectionForm(), buttons, url=url, folded=list(CorrectionForm.base_fields))
-
-
-def _chart(problem: Problem) -> blocks.Chart:
-    """The sensor that the problem misstates most, with as long again before and after."""
-    worst = problem.flags.values("sensor").annotate(weight=Sum(Abs("vehicles"))).order_by("-weight", "sensor")[0]
-    sensor = Sensor.objects.select_related("network").get(pk=worst["sensor"])
-    assert sensor.data_from and sensor.network.data_until
-    margin = max((problem.end - problem.start) / 2, LEAST_MARGIN)
-    start, end = max(problem.start - margin, sensor.data_from), min(problem.end + margin, sensor.network.data_until)
-    if problem.shift_minutes:
-        end = min(end, (start := max(start, problem.start - LEAST_MARGIN)) + 3 * LEAST_MARGIN)  # daily means hide it
-    timeline = sensor.grid.between(start, max(end, start + LEAST_MARGIN))
-    raw, due = series.load([sensor], timeline)[0].raw, expected.along(sensor, timeline).expected
-    window = sensor_page.Window(sensor, start, end)
-    x, (raw, due) = window.thinned(timeline, raw, np.where(known(raw), due, np.nan) if window.step else due)
-    traces = [charts.line("Expected", x, due, charts.GREY, "dash"), charts.line("As read", x, raw, charts.BLUE)]
-    edges = [local(sensor.network, time) for time in (problem.start, min(problem.end, end))]
-    shade = {"type": "rect", "x0": edges[0], "x1": edges[1], "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
-    shade["fillcolor"] = charts.faint(charts.ORANGE, 0.15)
-    figure = charts.figure(traces, y=sensor.unit_label, shapes=[shade], yaxis={"rangemode": "tozero"})
-    return blocks.Chart(sensor.code, figure)
+    return blocks.page(
+        request, f"{link(problem).text} at {where(problem)}", [blocks.Panel("admin/review.html", screen)]
+    )
 
 
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
     problem, verdict = get_object_or_404(Problem.objects.found(), pk=pk), request.POST.get("action")
-    if verdict in review.PROBLEM_VERDICTS:
-        try:
-            review.judge_problem(problem, verdict, request.user.pk, *CorrectionForm.correction(request, verdict))
-        except InputError as error:
-            messages.error(request, str(error))
-        else:
-            messages.success(request, "Recorded. Gaps and estimates are being refreshed.")
-    return redirect(link(problem).url if Problem.objects.found().filter(pk=pk) else "admin:sensors_problem_changelist")
+    if verdict not in review.PROBLEM_VERDICTS:
+        return redirect(link(problem).url)
+    before = review_queue.Before.of(problem)
+    try:
+        review.judge_problem(problem, verdict, request.user.pk, *CorrectionForm.correction(request, verdict))
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(link(problem).url)
+    if "advance" not in request.POST:
+        messages.success(request, "Recorded. Gaps and estimates are being refreshed.")
+        found = Problem.objects.found().filter(pk=pk).exists()
+        return redirect(link(problem).url if found else "admin:sensors_problem_changelist")
+    said = f"{link(problem).text} at {where(problem)}: {BUTTONS.get(verdict) or proposal_of(problem)}."
+    request.session[LAST_DECISION] = {"said": said, "before": asdict(before)}
+    if following := review_queue.after(problem):
+        return redirect(blocks.address("sensors_problem_change", following.pk, decided=pk))
+    return redirect(blocks.address("sensors_problem_next", network=problem.network_id, decided=pk))
+
+
+def undo(request: HttpRequest) -> HttpResponse:
+    last = request.session.get(LAST_DECISION)
+    if request.method != "POST" or not last or str(last["before"]["problem"]) != request.POST.get("problem"):
+        messages.error(request, "Only your last decision can be undone here. Withdraw others on their problems' pages.")
+        return redirect("admin:sensors_problem_next")
+    before = review_queue.Before(**request.session.pop(LAST_DECISION)["before"])
+    review_queue.take_back(before, request.user.pk)
+    return redirect("admin:sensors_problem_change", before.problem)

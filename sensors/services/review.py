@@ -74,7 +74,7 @@ def judge_range(
     Flag.objects.bulk_create(flags)
     if verdict == LASTING:
         Problem.objects.filter(pk__in=[flag.problem_id for flag in flags]).update(standing=True)
-    _refresh_after(flags, user_id)
+    refresh_after(flags, user_id)
     return flags
 
 
@@ -146,7 +146,7 @@ def judge_flags(ids: Sequence[int], verdict: str, user_id: int | None) -> int:
         chosen.update(decision="", decided_by=None, decided_at=None, inherited=False, correction=None)
     else:
         chosen.update(decision=DECISIONS[verdict], decided_by=user_id, decided_at=timezone.now(), inherited=False)
-    _refresh_after(flags, user_id)
+    refresh_after(flags, user_id)
     return len(flags)
 
 
@@ -180,7 +180,7 @@ def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, f
     update_rows(flags, ["correction"])
 
 
-def _refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:
+def refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:
     flags = list(flags)
     problem_summary.refresh({flag.problem_id for flag in flags if flag.problem_id})
     stale.mark([Step.QUALITY], [(f.sensor_id, *f.sensor.network.days_of(f.start, f.end)) for f in flags])
