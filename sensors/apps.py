@@ -8,6 +8,8 @@ class SensorsConfig(AppConfig):
         from sensors.services.jobs import KINDS, Kind
 
         KINDS["import_readings"] = Kind("Import readings", "sensors.services.import_jobs.import_job")
+        KINDS["preview_import"] = Kind("Preview an import", "sensors.services.import_jobs.preview_job")
+        KINDS["import_list"] = Kind("Import a list", "sensors.services.import_jobs.list_job")
         KINDS["import_dropped"] = Kind("Import from the watched folder", "sensors.services.inbox.import_job")
         KINDS["undo_import"] = Kind("Undo an import", "sensors.services.undo.undo_job")
         KINDS["assess_quality"] = Kind(

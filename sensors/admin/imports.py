@@ -1,141 +1,146 @@
 """Upload, preview, confirm and undo."""
 
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 
-from sensors.admin import blocks
+from sensors.admin import blocks, import_preview
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
-from sensors.admin.jobs import RESULT_PAGES
-from sensors.forms import ImportForm, StationListForm
-from sensors.importing.options import Options
-from sensors.importing.report import COUNTS, summary
-from sensors.models import Import, Job, SavedMapping
+from sensors.admin.import_forms import (  # noqa: F401 - programs import the fields from here
+    FIRST_OPTIONS,
+    FilesField,
+    FilesInput,
+    ListUploadForm,
+    OptionsForm,
+    UploadForm,
+)
+from sensors.admin.import_preview import report_blocks
+from sensors.admin.jobs import RESULT_PAGES, WHOLE_PAGES
+from sensors.errors import InputError
+from sensors.forms import ImportForm
+from sensors.importing.report import summary
+from sensors.models import Import, Job, Network, SavedMapping
 from sensors.services import jobs, lists, uploads
 
-FIRST_OPTIONS = ["upload", "network", "timezone", "holidays", "unit", "on_conflict", "mapping"]
+PREVIEW = "preview_import"
 FOLDED = [name for name in ImportForm.base_fields if name not in FIRST_OPTIONS]
 LISTS = {"stations": ("Station list", lists.import_stations), "calendar": ("Calendar days", lists.import_calendar)}
 
 
-class FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    widget = FilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        return [forms.FileField.clean(self, file) for file in data or [None]]
-
-
-class OptionsForm(ImportForm):
-    dry_run = None  # type: ignore[assignment]
-
-
-class UploadForm(OptionsForm):
-    upload = FilesField(label="Files", help_text="CSV, TSV, Excel, Parquet, gzip or zip.")
-    field_order = FIRST_OPTIONS
-
-
-class ListUploadForm(StationListForm):
-    upload = FilesField(label="Files", help_text="CSV or Excel; for stations, FHWA .sta too.")
-    field_order = ["upload"]
-
-
 def _tabs(current: str) -> list[blocks.Link]:
-    return [blocks.Link("Readings", reverse("admin:sensors_import_add"), not current)] + [
-        blocks.Link(title, reverse(f"admin:sensors_import_{name}"), name == current)
-        for name, (title, _) in LISTS.items()
+    return [
+        blocks.Link("Readings", reverse("admin:sensors_import_add"), not current),
+        *(
+            blocks.Link(title, reverse(f"admin:sensors_import_{name}"), name == current)
+            for name, (title, _) in LISTS.items()
+        ),
+        blocks.Link("Earlier imports", reverse("admin:sensors_import_changelist")),
     ]
 
 
+def _last_network(request: HttpRequest) -> dict[str, str]:
+    last = Network.objects.filter(pk=request.session.get("network", 0)).first()
+    return {"network": last.name} if last else {}
+
+
 def upload(request: HttpRequest) -> HttpResponse:
-    form = UploadForm(request.POST or None, request.FILES or None)
+    form = UploadForm(request.POST or None, request.FILES or None, initial=_last_network(request))
     if form.is_valid():
         options = form.parameters()
         files = uploads.keep(options.pop("upload"))
-        return redirect(blocks.Link.to(uploads.queue(files, options | {"dry_run": True}, request.user.pk)).url)
+        return redirect(blocks.Link.to(uploads.queue(files, options, request.user.pk, PREVIEW)).url)
     note = "You see how the files are understood before anything is stored."
-    return blocks.page(
-        request, "Import", [blocks.Form("", form, {"preview": "Preview"}, note, folded=FOLDED)], _tabs("")
-    )
+    block = blocks.Form("", form, {"preview": "Preview"}, note, folded=FOLDED)
+    return blocks.page(request, "Load files", [block], _tabs(""))
 
 
 def upload_list(request: HttpRequest, name: str) -> HttpResponse:
-    form = ListUploadForm(request.POST or None, request.FILES or None)
+    form = ListUploadForm(request.POST or None, request.FILES or None, initial=_last_network(request))
     if form.is_valid():
-        options = form.parameters()
-        files = [(shown, Path(path)) for shown, path in uploads.keep(options["upload"])]
-        messages.success(request, LISTS[name][1](options["network"], files, Options.of(options)))
-        return redirect(
-            "admin:sensors_station_changelist" if name == "stations" else "admin:sensors_calendarday_changelist"
-        )
+        options = form.parameters() | {"list": name}
+        files = uploads.keep(options.pop("upload"))
+        return redirect(blocks.Link.to(uploads.queue(files, options, request.user.pk, "import_list")).url)
+    if name != "stations":
+        form.fields = {key: field for key, field in form.fields.items() if not key.endswith("_column")}
     columns = "id, name, latitude, longitude and road class" if name == "stations" else "start, end, kind and name"
-    return blocks.page(
-        request, "Import", [blocks.Form("", form, {"import": "Import"}, f"Columns: {columns}.")], _tabs(name)
-    )
+    folded = [each for each in form.fields if each not in FIRST_OPTIONS]
+    block = blocks.Form("", form, {"import": "Import"}, f"Columns: {columns}.", folded=folded)
+    return blocks.page(request, "Load files", [block], _tabs(name))
 
 
 def again(request: HttpRequest, pk: int) -> HttpResponse:
     """Confirm a previewed upload, or preview its files with other options."""
-    job = get_object_or_404(Job, pk=pk, kind="import_readings")
-    options = job.parameters["settings"] | {"dry_run": False}
-    if request.POST.get("action") != "confirm":
+    job = get_object_or_404(Job, pk=pk, kind__in=[PREVIEW, "import_readings"])
+    options, kind, action = job.parameters["settings"] | {"dry_run": False}, PREVIEW, request.POST.get("action")
+    if action == "confirm":
+        confirmed = import_preview.ConfirmForm(request.POST)
+        if not confirmed.is_valid():
+            raise InputError(f"The mapping's name: {confirmed.errors['save_mapping'][0]}")
+        named = confirmed.cleaned_data if "save_mapping" in request.POST else {}
+        options, kind = options | named | {"then_refresh": True}, "import_readings"
+    elif action == "use_mapping":
+        options |= {
+            "mapping": get_object_or_404(SavedMapping, name=request.POST.get("mapping", "").replace("\0", "")).name
+        }
+    else:
         form = OptionsForm(request.POST or None, initial=options)
         if not form.is_valid():
+            if job.kind == PREVIEW and job.result:
+                return import_preview.page(request, job, form)
             return blocks.page(request, "Import options", [_options_block(job, form)])
-        options = form.parameters() | {"dry_run": True}
-    return redirect(blocks.Link.to(uploads.queue(job.parameters["files"], options, request.user.pk)).url)
+        options = import_preview.with_roles(form.parameters(), import_preview.columns_of(job), request.POST)
+    return redirect(blocks.Link.to(uploads.queue(job.parameters["files"], options, request.user.pk, kind)).url)
 
 
 def _options_block(job: Job, form: forms.Form) -> blocks.Form:
     url = reverse("admin:sensors_import_again", args=[job.pk])
-    note = "An option that a message names, such as --date-order, is the field of that name."
-    return blocks.Form(
-        "Try other options", form, {"preview": "Preview again"}, note, url=url, folded=FOLDED * (not job.error)
-    )
+    return blocks.Form("Try other options", form, {"preview": "Preview again"}, url=url, folded=FOLDED)
 
 
-def report_blocks(report: dict[str, Any]) -> list[blocks.Block]:
-    counts = {label.capitalize(): report[name] for name, label in COUNTS.items() if report[name] or name == "added"}
-    parts: list[blocks.Block] = [
-        blocks.Facts("Readings", counts | {"Sensors": report["sensors"], "New sensors": report["new_sensors"]})
-    ]
-    if report["notes"]:
-        parts.append(blocks.Text("Notes", "\n".join(report["notes"])))
-    for title, key in (("Set aside", "set_aside_lines"), ("Conflicts", "conflict_lines")):
-        if rows := [[each["file"], each["line"], each["reason"]] for each in report[key]]:
-            parts.append(blocks.Table(title, ["File", "Line", "Reason"], rows))
-    for found in report["files"][:10]:
-        facts = {name.capitalize(): value for name, value in found.items() if name not in ("file", "first rows")}
-        parts.append(blocks.Facts(f"How {found['file']} was read", facts))
-        parts.append(blocks.Table("Its first readings", ["Sensor", "Start", "Value"], found.get("first rows", [])))
-    return parts
+def _onward(request: HttpRequest, network_name: str) -> list[blocks.Link]:
+    if network := Network.objects.filter(name=network_name).first():
+        request.session["network"] = network.pk
+    links = [blocks.Link("Look up a road", blocks.address("sensors_station_map"))]
+    if request.user.has_perm("sensors.add_import"):
+        links += [
+            blocks.Link("Review the problems", blocks.address("sensors_problem_next")),
+            blocks.Link("Load more files", blocks.address("sensors_import_add")),
+        ]
+    return links
 
 
 def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
     parts = report_blocks(job.result) if job.result and "added" in job.result else []
     if job.result and job.result.get("import"):
         link = blocks.Link("Open the import", reverse("admin:sensors_import_change", args=[job.result["import"]]))
-        return [blocks.Text("Imported", summary(job.result), [link]), *parts]
+        return [blocks.Text("Imported", summary(job.result), [*_onward(request, job.result["network"]), link]), *parts]
     if job.kind != "import_readings" or not request.user.has_perm("sensors.add_import"):
         return parts
     if job.result:
         url = reverse("admin:sensors_import_again", args=[job.pk])
-        parts.insert(
-            0,
-            blocks.Form(
-                "Preview", forms.Form(), {"confirm": "Import"}, "Nothing is stored until you confirm.", url=url
-            ),
-        )
+        note = "Nothing is stored until you confirm."
+        parts.insert(0, blocks.Form("Preview", forms.Form(), {"confirm": "Import"}, note, url=url))
     return [*parts, _options_block(job, OptionsForm(initial=job.parameters["settings"]))]
+
+
+def _imported(request: HttpRequest, job: Job) -> HttpResponse:
+    parts, watch = job_result(request, job), ""
+    if following := Job.objects.filter(pk=(job.result or {}).get("next_job", 0)).first():
+        said = {Job.State.DONE: "are done", Job.State.FAILED: "failed", Job.State.CANCELLED: "were cancelled"}
+        title = f"Its checks, fills and forecasts {said.get(Job.State(following.state), 'follow by themselves')}"
+        parts.insert(1, blocks.Text(title, following.error))
+        watch = "" if following.finished else blocks.Link.to(following, page="progress").url
+    return blocks.page(request, "Load files", parts, watch=watch)
+
+
+def _list_imported(request: HttpRequest, job: Job) -> HttpResponse:
+    assert job.result
+    links = _onward(request, job.parameters["settings"]["network"])
+    return blocks.page(request, "Load files", [blocks.Text("Imported", job.result["outcome"], links)])
 
 
 def detail(request: HttpRequest, object_id: int) -> HttpResponse:
@@ -200,3 +205,4 @@ class SavedMappingAdmin(Admin):
 
 
 RESULT_PAGES["import_readings"] = RESULT_PAGES["import_dropped"] = job_result
+WHOLE_PAGES.update(preview_import=import_preview.page, import_readings=_imported, import_list=_list_imported)

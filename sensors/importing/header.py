@@ -100,6 +100,12 @@ def find(table: Table, options: Options) -> Header:
     return Header(line, names, layouts.with_header(names), rows[:index], below)
 
 
+def numbered(table: Table) -> Header:
+    """For a table whose header cannot be found: all of its rows, under the columns' numbers."""
+    width = min(max((len(cells) for _, cells in table.head), default=0), limits.COLUMNS)
+    return Header(0, [*map(str, range(1, width + 1))], layouts.GENERIC, [], _padded(table.head, width))
+
+
 def _padded(rows: list[Row], width: int) -> list[list[str]]:
     return [cells + [""] * (width - len(cells)) for _, cells in rows]
 

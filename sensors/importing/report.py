@@ -20,6 +20,14 @@ COUNTS = {
 }
 
 
+@dataclass(frozen=True)
+class Curve:
+    code: str
+    unit: str
+    times: list[str]  # local
+    values: list[float | None]
+
+
 @dataclass
 class Report:
     """What an import understood and did."""
@@ -31,6 +39,8 @@ class Report:
     notes: dict[str, None] = field(default_factory=dict)
     set_aside_lines: list[dict[str, Any]] = field(default_factory=list)
     conflict_lines: list[dict[str, Any]] = field(default_factory=list)
+    new_codes: list[str] = field(default_factory=list)
+    curves: list[Curve] | None = None  # of the first series, if a preview has asked for them with an empty list
     bare_codes: dict[str, str] = field(default_factory=dict)  # the site that this import gave each such sensor to
 
     def note(self, sentence: str) -> None:

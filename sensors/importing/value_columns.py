@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import pairwise
 
+from sensors.errors import InputError
 from sensors.importing import layouts, numbers, spelling, vocabulary
 from sensors.importing.header import Slots
 from sensors.importing.options import Options
@@ -20,6 +22,15 @@ class ValueFinder(TimeFinder):
         super().__init__(table, options)
         self.stored = stored
         self.sensors_despite_name: set[int] = set()  # columns that are read only because the network has them
+
+    def clear_columns(self) -> tuple[list[int], list[int], list[int]]:
+        """The time's, the series' and the values', as far as they are beyond doubt."""
+        time, series, values = list[int](), list[int](), list[int]()
+        with suppress(InputError):
+            values, series = self._given(self.options.value_column), self._given(self.options.sensor_column)
+            time = self._given(self.options.time_column) or self._time_columns({*values, *series})
+            series = series or self._series_columns({*values, *time})
+        return time, series, values
 
     def _given(self, names: tuple[str, ...]) -> list[int]:
         columns = []

@@ -61,6 +61,7 @@ class Lock(IntEnum):
     JOB = 1
     NETWORK = 2
     PROBLEMS = 3
+    FIGURES = 4
 
 
 def lock_until_commit(kind: Lock, key: int) -> None:

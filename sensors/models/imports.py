@@ -45,6 +45,9 @@ class SavedMapping(models.Model):
 
     name = models.CharField(max_length=NAME_LENGTH, unique=True)
     options = models.JSONField()
+    header = models.CharField(
+        max_length=64, default="", db_default="", editable=False, help_text="A digest of its file's column names."
+    )
 
     class Meta:
         ordering = ["name"]

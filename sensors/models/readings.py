@@ -38,6 +38,7 @@ class Step(models.TextChoices):
     CONGESTION = "congestion"
     SCORES = "scores"
     FORECASTS = "forecasts"
+    FIGURES = "figures"
 
 
 class Stale(models.Model):

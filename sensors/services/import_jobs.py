@@ -6,7 +6,7 @@ from typing import Any
 from sensors.errors import InputError
 from sensors.importing.options import Options
 from sensors.models import Network, SavedMapping
-from sensors.services import imports, networks
+from sensors.services import imports, jobs, lists, networks, previews
 from sensors.services.progress import Progress
 
 
@@ -36,9 +36,26 @@ def import_job(
     _: Network | None, progress: Progress, files: list[list[str]], settings: dict[str, Any]
 ) -> dict[str, Any]:
     request = request_from(settings)
-    report = imports.import_files([(name, Path(path)) for name, path in files], request, progress)
-    if settings.get("save_mapping") and not request.dry_run:
-        SavedMapping.objects.update_or_create(
-            name=settings["save_mapping"], defaults={"options": request.options.given()}
-        )
+    paths = [(name, Path(path)) for name, path in files]
+    report = imports.import_files(paths, request, progress)
+    if request.dry_run:
+        return report
+    if settings.get("save_mapping"):
+        seen = previews.first_glance(paths, request)
+        saved = {"options": request.options.given(), "header": seen.header if seen else ""}
+        SavedMapping.objects.update_or_create(name=settings["save_mapping"], defaults=saved)
+    if settings.get("then_refresh") and (report["added"] or report["replaced"]):
+        report["next_job"] = jobs.queue("catch_up", networks.named(request.network), {}, request.user_id).pk
     return report
+
+
+def preview_job(
+    _: Network | None, progress: Progress, files: list[list[str]], settings: dict[str, Any]
+) -> dict[str, Any]:
+    request = request_from(settings | {"dry_run": True})
+    return previews.preview([(name, Path(path)) for name, path in files], request, progress)
+
+
+def list_job(_: Network | None, progress: Progress, files: list[list[str]], settings: dict[str, Any]) -> dict[str, Any]:
+    load = lists.import_stations if settings["list"] == "stations" else lists.import_calendar
+    return {"outcome": load(settings["network"], [(name, Path(path)) for name, path in files], Options.of(settings))}

@@ -40,12 +40,14 @@ class Request:
     user_id: int | None = None
 
 
-def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: Progress = SILENT) -> dict[str, Any]:
+def import_files(
+    files: Sequence[tuple[str, Path]], request: Request, progress: Progress = SILENT, report: Report | None = None
+) -> dict[str, Any]:
     """`files` are names to show with the paths to read. Returns the report, with the import's id."""
     if len(files) > limits.FILES:
         raise InputError(f"{len(files):,} files are over the limit of {limits.FILES:,} for one import.")
-    report = Report()
-    choose = partial(plan.choose_sheet, options=request.options, stored=_stored_codes(request))
+    report = report or Report()
+    choose = partial(plan.choose_sheet, options=request.options, stored=stored_codes(request))
     opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, report.note)
 
     def tables() -> Iterator[tuple[Table, Progress]]:
@@ -58,7 +60,7 @@ def import_files(files: Sequence[tuple[str, Path]], request: Request, progress: 
     return import_tables(names, checksum(files), tables(), request, report)
 
 
-def _stored_codes(request: Request) -> frozenset[str]:
+def stored_codes(request: Request) -> frozenset[str]:
     codes = Sensor.objects.filter(network__name=request.network).values_list("code", flat=True)
     return frozenset(map(spelling.plain, codes))
 
@@ -77,7 +79,7 @@ def import_tables(
     name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
 ) -> dict[str, Any]:
     merger, first_with = None, dict[str, str]()
-    for found, progress in _plans(tables, request.options, _stored_codes(request), report):
+    for found, progress in _plans(tables, request.options, stored_codes(request), report):
         table = found.table
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
             extraction = Extraction(found, spill, report)

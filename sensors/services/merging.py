@@ -4,13 +4,14 @@ import shlex
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 
 import numpy as np
 
 from sensors.errors import InputError
 from sensors.importing.bare_codes import BareCodes
 from sensors.importing.extract import SeriesName
-from sensors.importing.report import Report
+from sensors.importing.report import Curve, Report
 from sensors.importing.resolve import Incoming, OtherIntervalError, Resolver
 from sensors.importing.spelling import Spellings, plain
 from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Step, VehicleSpeeds
@@ -22,8 +23,18 @@ from sensors.numerics.timeline import DAY, Timeline, day_from_number, iso_stamps
 from sensors.services import intervals, placing, readings, stale
 from sensors.words import counted
 
-PREVIEW_ROWS = 10
+PREVIEW_ROWS, PREVIEW_CURVES, PREVIEW_POINTS = 10, 4, 2_000
 OVERRULING = (Decision.REJECTED, Decision.SHIFTED, Decision.SCALED)
+
+
+def _curve(sensor: Sensor, incoming: Incoming) -> Curve:
+    """Its first readings, with a break at each gap."""
+    instants, values = incoming.instants[:PREVIEW_POINTS], incoming.values[:PREVIEW_POINTS]
+    breaks = np.flatnonzero(np.diff(instants) > incoming.grid.seconds) + 1
+    instants = np.insert(instants, breaks, instants[breaks - 1] + incoming.grid.seconds)
+    cells = [None if np.isnan(value) else value for value in np.insert(values, breaks, np.nan).tolist()]
+    times = [stamp[:16] for stamp in iso_stamps(incoming.grid.zone, instants).tolist()]
+    return Curve(sensor.code, sensor.unit_label, times, cells)
 
 
 class Merger:
@@ -57,6 +68,9 @@ class Merger:
             self.short_counts |= {sensors[name.code].pk for name in arrivals}
         if resolver.options.per_vehicle and resolver.plan.companion == "speed":
             self._store_speeds({sensors[name.code]: series[name] for name in arrivals})
+        if self.report.curves is not None:
+            room = islice(arrivals.items(), PREVIEW_CURVES - len(self.report.curves))
+            self.report.curves += [_curve(sensors[name.code], incoming) for name, incoming in room]
         if arrivals and "first rows" not in found:
             name, incoming = next(iter(arrivals.items()))
             found |= {"interval": f"{incoming.grid.minutes} minutes", "unit": sensors[name.code].unit}
@@ -123,6 +137,7 @@ class Merger:
             for name, incoming in new.items()
         ]
         self.report.new_sensors += len(sensors)
+        self.report.new_codes += [sensor.code for sensor in sensors]
         for sensor in sensors:
             self.spellings.stored[plain(sensor.code)].append(sensor.code)
         return {sensor.code: sensor for sensor in Sensor.objects.bulk_create(sensors)}

@@ -35,9 +35,9 @@ def keep(files: Sequence[UploadedFile[Any]]) -> list[list[str]]:
     return [[str(file.name), str(folder / str(number))] for number, file in enumerate(files)]
 
 
-def queue(files: list[list[str]], options: dict[str, Any], user_id: int | None) -> Job:
+def queue(files: list[list[str]], options: dict[str, Any], user_id: int | None, kind: str = "import_readings") -> Job:
     network = Network.objects.filter(name=options["network"]).first()
-    return jobs.queue("import_readings", network, {"files": files, "settings": options | {"user_id": user_id}}, user_id)
+    return jobs.queue(kind, network, {"files": files, "settings": options | {"user_id": user_id}}, user_id)
 
 
 def remove_old() -> None:
