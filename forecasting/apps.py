@@ -15,6 +15,7 @@ class ForecastingConfig(AppConfig):
 
         KINDS.update(
             refresh=Kind("Bring up to date", f"{SERVICES}.pipeline.refresh_job", SENSORS),
+            catch_up=Kind("Check, fill and forecast new readings", f"{SERVICES}.pipeline.catch_up_job"),
             forecast=Kind("Forecast", f"{SERVICES}.forecasts.forecast_job", f"{FORMS}.ForecastForm", is_slow),
             year_ahead=Kind("Forecast the coming year", f"{SERVICES}.pipeline.year_ahead_job", slow=always),
             learn_patterns=Kind("Learn patterns", f"{SERVICES}.patterns.learn_job", f"{FORMS}.PatternsForm", always),

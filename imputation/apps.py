@@ -11,6 +11,7 @@ class ImputationConfig(AppConfig):
             "Compare imputers", "imputation.services.evaluation.evaluate_job", "imputation.forms.EvaluationForm", always
         )
         KINDS["impute"] = Kind("Fill gaps", "imputation.services.filling.impute_job", "imputation.forms.ImputeForm")
+        KINDS["site_figures"] = Kind("Work out AADT", "imputation.services.site_figures.refresh_job")
         KINDS["publish"] = Kind(
             "Publish a year",
             "imputation.services.publishing.editions.publish_job",

@@ -1,7 +1,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from sensors.models import Network, Sensor
+from sensors.models import Network, Sensor, Station
 from sensors.models.fields import SeriesField
 from sensors.models.readings import SensorDay
 
@@ -66,3 +66,26 @@ class PublishedHours(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record_id} in {self.edition}"
+
+
+class SiteFigure(models.Model):
+    """A site's `auto` AADT as last worked out, so that pages of thousands open at once. It can be deleted."""
+
+    network = models.ForeignKey(Network, models.CASCADE, db_index=False, related_name="+")
+    year = models.PositiveSmallIntegerField()
+    station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="figures")
+    sensor = models.ForeignKey(Sensor, models.CASCADE, null=True, related_name="+", help_text="If it has no station.")
+    aadt = models.FloatField(null=True)
+    lower = models.FloatField(null=True)
+    upper = models.FloatField(null=True)
+    basis = models.TextField()
+    coverage = models.FloatField()
+    growth = models.FloatField(null=True, help_text="On the year before, unless either figure is from a short count.")
+    reason = models.TextField()
+    worked_out_at = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["network", "year"])]
+
+    def __str__(self) -> str:
+        return f"{self.station or self.sensor} in {self.year}"

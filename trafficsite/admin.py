@@ -10,9 +10,12 @@ from django.http import HttpRequest
 from unfold import forms
 
 from sensors.admin.base import Admin
+from sensors.admin.networks import STATION_PAGES
+from trafficsite.lookup import maps, station
 from trafficsite.models import Token
 
 admin.site.unregister([User, Group])
+STATION_PAGES.update(map=maps.page, traffic=station.page)
 
 
 @admin.register(User)

@@ -22,6 +22,7 @@ app.conf.beat_schedule = {
     "Resume jobs": _every(int(os.environ.get("RESEND_SECONDS", "60")), "sensors.tasks.resume_jobs"),
     "Import from the watched folder": _every(30, "sensors.tasks.scan_inbox"),
     "Watch today's readings": _every(60, "forecasting.tasks.queue_adaptation"),
+    "Work out the admin's AADT": _every(60, "imputation.tasks.queue_site_figures"),
     "Remove old uploads": _every(6 * 3600, "sensors.tasks.remove_old_uploads"),
     "Send the digest": {"task": "sensors.tasks.send_digest", "schedule": crontab(minute=0, hour=6)},
 }

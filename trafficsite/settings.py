@@ -94,13 +94,17 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [("plotly", str(distribution("plotly").locate_file("plotly/package_data")))]
+STATICFILES_DIRS = [
+    ("plotly", str(distribution("plotly").locate_file("plotly/package_data"))),
+    ("leaflet", str(distribution("django-leaflet").locate_file("leaflet/static/leaflet"))),
+]
 WHITENOISE_USE_FINDERS = True
 
 MEDIA_ROOT = home.folder("uploads")
 SCRATCH_FOLDER = FILE_UPLOAD_TEMP_DIR = home.folder("scratch")
 WATCH_FOLDER = Path(os.environ.get("TRAFFICSITE_INBOX") or home.folder("inbox"))
 DATA_UPLOAD_MAX_NUMBER_FILES = 1_000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000  # a tick for every sensor
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 
 CACHES = {
@@ -109,7 +113,7 @@ CACHES = {
     "models": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": home.folder("models")},
 }
 
-MAP_TILES = os.environ.get("MAP_TILES", "")
+MAP_TILES, MAP_CREDIT = os.environ.get("MAP_TILES", ""), os.environ.get("MAP_CREDIT", "")
 
 DIGEST_TO = [address for address in os.environ.get("DIGEST_TO", "").split(",") if address]
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM", "trafficsite@localhost")

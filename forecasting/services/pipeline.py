@@ -12,7 +12,7 @@ from django.db.models import F
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.services import forecasts, patterns, record
-from imputation.services import filling
+from imputation.services import filling, site_figures
 from sensors.models import Flag, Network, Sensor, Step
 from sensors.numerics import units
 from sensors.services import groups, networks, quality, stale
@@ -34,6 +34,12 @@ def refresh_job(network: Network, progress: Progress, sensor: Sequence[str] = ()
         members = [each for each in group.sensors if each in wanted]
         _refresh(group, members, counts, outcome["failed"], part)
     return outcome | counts
+
+
+def catch_up_job(network: Network, progress: Progress) -> dict[str, Any]:
+    """After an import that a person waits for: the problems and the AADT come first."""
+    site_figures.refresh_job(network, progress.part(0, 0.3))
+    return refresh_job(network, progress.part(0.3, 1))
 
 
 def _refresh(

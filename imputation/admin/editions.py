@@ -10,6 +10,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 
+from imputation.admin import year
 from imputation.forms import PublishForm
 from imputation.models import Edition
 from imputation.services.publishing import editions, files
@@ -33,7 +34,7 @@ def _sites(edition: Edition) -> blocks.Table:
             *(None if site[name] is None else round(site[name]) for name in ("aadt", "lower", "upper")),
             site["basis"],
             blocks.percent(site["coverage"]),
-            site["reason"],
+            year.notes(site["reason"]),
         ]
         for site in edition.tables["sites"]
     ]
@@ -75,7 +76,9 @@ def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
     said = (
         "Published" if job.result["published"] else f"Not published again: {job.result['differences']:,} entries differ"
     )
-    return [blocks.Text(said, links=[blocks.Link.to(edition)])]
+    address = blocks.address("imputation_edition_year", network=edition.network_id, year=edition.year)
+    table = blocks.Link("The year's table and its files", address)
+    return [blocks.Text(said, links=[table, blocks.Link.to(edition)])]
 
 
 @admin.register(Edition)
@@ -96,7 +99,12 @@ class EditionAdmin(ReadOnlyAdmin):
         def add(request: HttpRequest) -> HttpResponse:
             return redirect("admin:sensors_job_start", "publish")
 
-        return [self.page("add/", add, "add", "add"), self.page("<int:object_id>/change/", detail, "change")]
+        return [
+            self.page("year/", year.page, "year"),
+            self.page("add/", add, "add", "add"),
+            self.page("<int:object_id>/change/", detail, "change"),
+        ]
 
 
 jobs.RESULT_PAGES["publish"] = job_result
+jobs.WHOLE_PAGES["site_figures"] = year.after_job

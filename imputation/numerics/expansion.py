@@ -82,7 +82,7 @@ class Lenders:
 
     @classmethod
     def among(cls, hours: Floats, days: Days) -> tuple["Lenders", Mask]:
-        chosen = (known(hours).mean(axis=(1, 2)) >= LEAST_COVERAGE) & known(hours).any(axis=1).all(axis=1)
+        chosen = (known(hours).mean(axis=(1, 2)) >= LEAST_COVERAGE) & np.all(known(hours).any(axis=1), axis=1)
         chosen &= np.nansum(hours, axis=(1, 2)) > 0
         return cls(completed(hours[chosen], days) if chosen.any() else hours[chosen], days), chosen
 

@@ -12,7 +12,7 @@ from imputation.services.statistics import AADT, Row
 from imputation.services.volumes import Subject, Year
 from sensors.models import Flag, Network, Sensor
 from sensors.numerics import annual
-from sensors.numerics.arrays import Floats, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Array, Floats, known, mean, otherwise, ratio
 from sensors.numerics.calendar import Days
 
 MEASURED, PARTLY_ESTIMATED, EXPANDED = "measured", "partly estimated", "expanded"
@@ -51,7 +51,7 @@ class Reference:
         subjects = subjects[:: -(-len(subjects) // MOST_LENDERS) or 1]
         if not subjects:
             return Lenders(np.empty((0, len(days.month), 24)), days), []
-        hours = np.array([each.hours for each in volumes.years(subjects, year)], np.float32)
+        hours: Array = np.array([each.hours for each in volumes.years(subjects, year)], np.float32)
         if known(hours).any(axis=0).mean() < expansion.LEAST_COVERAGE and any(year - 1 in s.years for s in subjects):
             hours = _continued(hours, np.array([each.hours for each in volumes.years(subjects, year - 1)]))
         sound = self._trusted(subjects, hours, year)

@@ -1,17 +1,21 @@
 """Networks, their calendars and their stations."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 
-from sensors.admin import quality, thresholds
-from sensors.admin.base import Admin, local
+from sensors.admin import blocks, quality, thresholds
+from sensors.admin.base import Admin, OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
-from sensors.models import CalendarDay, Network, Station, Step
+from sensors.models import CalendarDay, Network, Sensor, Station, Step
 from sensors.services import stale
+
+# The pages that draw on every app's results, and so are filled in from the top: "map" and "traffic".
+STATION_PAGES: dict[str, Callable[..., HttpResponse]] = {}
 
 
 @admin.register(Network)
@@ -65,8 +69,24 @@ class CalendarAdmin(Admin):
 
 
 @admin.register(Station)
-class StationAdmin(Admin):
+class StationAdmin(OverviewAdmin):
     list_display = ["code", "name", "road_class", "latitude", "longitude", "network"]
     list_filter = ["network", "road_class"]
     list_select_related = ["network"]
     search_fields = ["code", "name"]
+
+    def overview(self, request: HttpRequest, row: Station) -> HttpResponse:
+        return STATION_PAGES["traffic"](request, row, self.tabs(request, row, ""))
+
+    def tabs(self, request: HttpRequest, row: Station, current: str) -> list[blocks.Link]:
+        return [blocks.Link("Traffic", blocks.Link.to(row).url, not current), *settings_tab(request, row, current)]
+
+    def delete_model(self, request: HttpRequest, obj: Station) -> None:
+        self.delete_queryset(request, Station.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Station]) -> None:
+        stale.mark_whole(Step.FIGURES, Sensor.objects.filter(station__in=queryset).select_related("network"))
+        queryset.delete()
+
+    def pages(self) -> list[URLPattern]:
+        return [*super().pages(), self.page("map/", STATION_PAGES["map"], "map")]

@@ -19,9 +19,15 @@ def silent() -> QuerySet[Sensor]:
     return behind.select_related("network")
 
 
-def faults(network: Network) -> dict[int, Flag]:
-    """By sensor id, the latest fault of the network's last week that no manager has cleared."""
-    recent = Flag.objects.filter(sensor__network=network, end__gt=F("sensor__network__data_until") - FAULTY_WITHIN)
+def recent_faults(network: Network) -> QuerySet[Flag]:
+    """Those of the network's last week that no manager has cleared."""
+    if not network.data_until:
+        return Flag.objects.none()
+    recent = Flag.objects.filter(sensor__network=network, end__gt=network.data_until - FAULTY_WITHIN)
     cleared = [Flag.Decision.ACCEPTED, *decisions.REAL]
-    standing = recent.exclude(severity=Flag.Severity.NOTE, decision="", vehicles=0).exclude(decision__in=cleared)
-    return {flag.sensor_id: flag for flag in standing.select_related("sensor__network").order_by("end")}
+    return recent.exclude(severity=Flag.Severity.NOTE, decision="", vehicles=0).exclude(decision__in=cleared)
+
+
+def faults(network: Network) -> dict[int, Flag]:
+    """By sensor id, the latest of them."""
+    return {flag.sensor_id: flag for flag in recent_faults(network).select_related("sensor__network").order_by("end")}

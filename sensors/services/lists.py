@@ -11,7 +11,7 @@ from django.db import transaction
 from sensors.importing import containers, lists
 from sensors.importing.options import Options
 from sensors.importing.table import Table
-from sensors.models import CalendarDay, Network, Sensor, Station
+from sensors.models import CalendarDay, Network, Sensor, Station, Step
 from sensors.services import placing, stale
 from sensors.words import counted
 
@@ -56,6 +56,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
     for sensor in loose:
         sensor.station = stored[sensor.code]
     Sensor.objects.bulk_update(loose, ["station"], batch_size=500)
+    stale.mark_whole(Step.FIGURES, loose)
     placing.follow_totals(network)
     listed_sensors = f" The list places {counted(len(ties), 'sensor')}, now or when they are imported." * bool(ties)
     joined = counted(len(loose) + tied, "sensor")

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,10 +11,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.helpers import city, wide
-from tests.processes import Api, Installation
+from tests.processes import CHROMIUM, Api, Installation
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "api.md").read_text()
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 HOSTILE = "<img src=x onerror=alert(1)>"
 VALUES = city(days=28, sensors=2).values
 VALUES[0, 22, 9:19], VALUES[0, 24] = 0, np.nan
@@ -69,7 +67,9 @@ def test_a_manager_uploads_reviews_fills_and_forecasts_in_a_browser(site):
         page.keyboard.press("Enter")
         page.get_by_role("link", name="Import a file").click()
         page.get_by_label("Files").set_input_files(site.file)
-        page.get_by_label("Network", exact=True).fill("north")
+        page.get_by_label("Network", exact=True).select_option(label="A new network")
+        page.get_by_label("The new network's name").fill("north")
+        page.get_by_label("Time zone", exact=True).select_option("UTC")
         page.get_by_role("button", name="Preview").click()
         expect(page.get_by_text("Nothing is stored until you confirm")).to_be_visible()
         page.get_by_role("button", name="Import", exact=True).click()

@@ -3,6 +3,7 @@
 import tempfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,7 @@ ROADS = [
     "Mill Lane", "Market Street", "River Bridge", "Station Street", "Stadium Way", "Park Avenue",
 ]  # fmt: skip
 HOURLY_ROADS = 8
+TUBE_DAYS_AGO, TUBE_DAYS = 75, 2
 CLASSES = ["Motorway"] * 4 + ["Arterial"] * 4 + ["Collector"] * 4
 
 
@@ -47,7 +49,9 @@ def load(now: datetime) -> Network:
     for seed, (names, minutes, since) in enumerate([(hourly, 60, first), (fine, 15, today - timedelta(FINE_DAYS))]):
         timeline = Grid(ZONE, minutes).timeline(since, today)
         counts = traffic.volumes(networks.calendar_days(network, since, today), minutes, len(names), seed)
-        _import(names, timeline, _troubled(counts, seed), "vehicles", now)
+        counts = _troubled(counts if seed else _with_lasting_troubles(counts), seed)
+        _import(names, timeline, counts, "vehicles", now)
+    _add_tube_count(network, today - timedelta(TUBE_DAYS_AGO))
     timeline = Grid(ZONE, 5).timeline(today - timedelta(LINK_DAYS), today)
     seconds = traffic.travel_times(networks.calendar_days(network, timeline.first, today), 5, 4, seed=2)
     seconds[:2, -6, 130:154] *= 1 + 2.5 * np.hanning(24)  # a crash blocks two links
@@ -73,6 +77,32 @@ def _add_calendar(network: Network, years: range) -> None:
             network.calendar_days.create(kind=kind, name=name, first_day=first, last_day=last)
 
 
+def _with_lasting_troubles(counts: Floats) -> Floats:
+    """For hourly counts over years."""
+    counts[8, -150:] = np.round(counts[8, -150:] * np.linspace(1, 0.45, 150)[:, None])  # a loop fades
+    counts[10, -200:-140] = np.roll(counts[10, -200:-140], 1, axis=1)  # a clock is an hour out
+    counts[12:14, -420:-330] = np.round(counts[12:14, -420:-330] * 0.5)  # road works
+    counts[14:16, -240:] = np.round(counts[14:16, -240:] * 1.35)  # a new estate opens
+    return counts
+
+
+def _add_tube_count(network: Network, first: date) -> None:
+    """A short count with a row for each vehicle, and so with classes and speeds."""
+    place = {"latitude": 51.478, "longitude": 7.455, "road_class": CLASSES[-1]}
+    network.stations.create(code="T01", name="School Lane", **place)
+    random, days = np.random.default_rng(3), networks.calendar_days(network, first, first + timedelta(TUBE_DAYS - 1))
+    by_minute = random.binomial(traffic.volumes(days, 1, 1, seed=3).astype(int).ravel(), 0.25)
+    seconds = np.sort(np.repeat(60 * np.arange(len(by_minute)), by_minute) + random.integers(60, size=by_minute.sum()))
+    vehicles = {
+        "timestamp": (np.datetime64(first, "s") + seconds).astype(str).tolist(),
+        "class": random.choice([2, 3, 5, 9], len(seconds), p=[0.78, 0.14, 0.06, 0.02]),
+        "speed (km/h)": random.normal(46, 7, len(seconds)).round(),
+    }
+    _import_table(
+        "tube-count", vehicles, Options(("T01",), per_vehicle=True, classes=True, speeds=True, short_count=True)
+    )
+
+
 def _troubled(counts: Floats, seed: int) -> Floats:
     """Days count back from today, so that the first view of a sensor's chart has something to show."""
     random, hour = np.random.default_rng(seed), counts.shape[2] // 24
@@ -96,7 +126,11 @@ def _troubled(counts: Floats, seed: int) -> Floats:
 def _import(codes: list[str], timeline: Timeline, matrix: Floats, unit: str, now: datetime) -> None:
     past = timeline.instants < instant_of(now) // 3600 * 3600
     columns = dict(zip(codes, timeline.from_matrix(matrix)[:, past], strict=True))
+    table = {"timestamp": timeline.stamps[past].tolist(), **columns}
+    _import_table(f"simulated-{timeline.grid.minutes}-minutes", table, Options(unit=unit))
+
+
+def _import_table(name: str, columns: dict[str, Any], options: Options) -> None:
     with tempfile.NamedTemporaryFile(dir=settings.SCRATCH_FOLDER) as file:
-        pyarrow.parquet.write_table(pa.table({"timestamp": timeline.stamps[past].tolist(), **columns}), file.name)
-        name = f"simulated-{timeline.grid.minutes}-minutes.parquet"
-        imports.import_files([(name, Path(file.name))], imports.Request(NAME, options=Options(unit=unit)))
+        pyarrow.parquet.write_table(pa.table(columns), file.name)
+        imports.import_files([(f"{name}.parquet", Path(file.name))], imports.Request(NAME, options=options))

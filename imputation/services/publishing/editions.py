@@ -45,7 +45,7 @@ def differences(published: Tables, now: Tables) -> Iterator[Row]:
             if key in old and key in new:
                 cells = [(name, old[key].get(name), new[key].get(name)) for name in contents.COLUMNS[table]]
             else:
-                cells = [("row", *("present" if key in each else "absent" for each in (old, new)))]
+                cells = [("row", "present", "absent") if key in old else ("row", "absent", "present")]
             for name, before, after in cells:
                 if before != after:
                     texts = ("" if each is None else str(each) for each in (before, after))

@@ -28,6 +28,8 @@ class Command(serve.Command):
         with progress_bar() as progress:
             jobs.run_here("assess_quality", network, {"sensor": kinds[2]}, progress)
         jobs.wait_for(queued)
+        jobs.run_here("site_figures", network, {})
+        jobs.queue("publish", network, {"year": network.last_day.year - 1, "by": "demo"})
         jobs.queue("refresh", network, {"sensor": kinds[2]})  # years of hourly data take the longest
         self.tell("Slower models go on in the background; see Jobs.")
         self._queue_slow_work(network)

@@ -1,0 +1,1 @@
+"""The pages on which planners look up a road. They draw on all three apps."""

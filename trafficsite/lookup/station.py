@@ -1,0 +1,127 @@
+"""A station's page: all that is known of its traffic."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+
+from forecasting.services import site_outlook
+from imputation.admin import year as year_page
+from imputation.models import SiteFigure
+from imputation.services import breakdowns
+from imputation.services.volumes import Subject, Year
+from sensors.admin import blocks, problems, quality_charts, sensor_page
+from sensors.admin.base import local
+from sensors.admin.filters import FilterForm
+from sensors.models import Flag, Problem, Sensor, Station
+from sensors.numerics import units
+from sensors.services import periods, quality_report
+from trafficsite.lookup import station_charts
+
+CHARTED_YEARS, LISTED_PROBLEMS, CHARTED_SPEEDS = 5, 20, 8
+
+
+class YearForm(FilterForm):
+    year = forms.IntegerField(min_value=periods.YEARS[1], max_value=periods.YEARS[-1])
+
+
+def page(request: HttpRequest, station: Station, tabs: Sequence[blocks.Link]) -> HttpResponse:
+    network, title = station.network, f"{station.code} {station.name}".strip()
+    sensors = list(network.sensors.filter(station=station).exclude(data_from=None))
+    if not sensors:
+        return blocks.page(request, title, [blocks.Text("No sensor at this station has readings.")], tabs)
+    known_years = Subject(station.code, sensors).years
+    assert network.data_until
+    usual = min(max(network.day_of(network.data_until).year - 1, known_years[0]), known_years[-1])
+    form = YearForm(request, year=usual)
+    year = form.cleaned_data["year"]
+    form.fields["year"].widget = forms.Select(choices=[(each, each) for each in sorted({*known_years, year})[::-1]])
+    counting = [sensor for sensor in sensors if sensor.measure == units.VOLUME]
+    subject = Subject(station.code, counting, station.road_class, True, station)
+    period = network.period_of(date(year, 1, 1), date(year, 12, 31))
+    troubles = Problem.objects.filter(
+        pk__in=Flag.objects.filter(sensor__in=sensors).overlapping(*period).values("problem")
+    )
+    parts = [
+        form.block(),
+        *(_volumes(request, subject, year) if counting else []),
+        *station_charts.speeds([each for each in sensors if each not in counting][:CHARTED_SPEEDS], year),
+        quality_charts.coverage(quality_report.by_day(sensors, *period)),
+        problems.table(f"The worst problems of {year}", troubles[:LISTED_PROBLEMS]),
+        _sensors(sensors),
+    ]
+    return blocks.page(request, title, parts, tabs)
+
+
+def _volumes(request: HttpRequest, subject: Subject, number: int) -> list[blocks.Block]:
+    network, today = subject.network, subject.network.last_day
+    assert subject.station and today
+    last = min(max(number, subject.years[0]) + CHARTED_YEARS - 1, subject.years[-1])
+    years = [Year(subject, each) for each in range(max(last - CHARTED_YEARS + 1, subject.years[0]), last + 1)]
+    year = next((each for each in years if each.year == number), None) or Year(subject, number)
+    figures = list(subject.station.figures.order_by("year"))
+    figure = next((each for each in figures if each.year == number), None)
+    current = last == today.year
+    ahead = list(site_outlook.years(years[-1].account if current else Year(subject, today.year).account, today))
+    parts: list[blocks.Block] = [
+        *year_page.freshness(request, network, number),
+        *([_headline(figure)] if figure else []),
+        station_charts.over_time(years),
+        station_charts.by_year(figures, ahead),
+        station_charts.typical_week(year),
+        *(station_charts.against_forecast(years[-2:], today) if current else []),
+        *_classes_and_speeds(year, figure),
+    ]
+    if request.user.has_perm("sensors.add_job") and not any(each.label == str(today.year + 1) for each in ahead):
+        asked = {"network": network.pk, "start": f"{today.year + 1}-01-01", "end": f"{today.year + 1}-12-31"}
+        url = blocks.address("sensors_job_start", "forecast", sensor=[each.code for each in subject.sensors], **asked)
+        parts.append(blocks.Text("", links=[blocks.Link(f"Forecast the AADT of {today.year + 1}", url)]))
+    return parts
+
+
+def _headline(figure: SiteFigure) -> blocks.Facts:
+    facts = {
+        f"AADT in {figure.year}": "withheld" if figure.aadt is None else round(figure.aadt),
+        "90% band": year_page.band(figure),
+        "Basis": figure.basis or None,
+        "Hours measured": blocks.percent(figure.coverage),
+        f"Growth on {figure.year - 1}": year_page.growth(figure),
+    }
+    return blocks.Facts("", facts, figure.reason)
+
+
+def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Block]:
+    classed = [sensor for sensor in year.subject.sensors if sensor.vehicle_class]
+    known = {"aadt": figure.aadt if figure else None, "basis": figure.basis if figure else ""}
+    classes, speeds = (
+        list(breakdowns.class_rows(year, known, classed)),
+        list(breakdowns.speeds(year.subject, year.year)),
+    )
+    parts: list[blocks.Block] = []
+    if classes:
+        rows = [
+            [row["vehicle_class"], row["aadt"] and round(row["aadt"]), blocks.percent(row["share"])] for row in classes
+        ]
+        parts.append(blocks.Table("Vehicle classes", ["Class", "AADT", "Share"], rows, classes[0]["reason"], half=True))
+    if speeds:
+        headings = ["Unit", "Vehicles", "Mean", *(f"{each}th percentile" for each in breakdowns.PERCENTILES)]
+        rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:]] for row in speeds]
+        parts.append(blocks.Table("Speeds of single vehicles", headings, rows, half=True))
+    return parts
+
+
+def _sensors(sensors: Sequence[Sensor]) -> blocks.Table:
+    rows = [
+        [
+            blocks.Link.to(sensor),
+            f"{sensor.vehicle_class} {sensor.unit_label}".strip(),
+            sensor.direction,
+            sensor.lane,
+            sensor.get_status_display(),
+            local(sensor.network, sensor.data_until),
+            blocks.Link("Forecasts", sensor_page.link(sensor, "forecasts").url),
+        ]
+        for sensor in sensors
+    ]
+    return blocks.Table("Sensors", ["Sensor", "Measures", "Direction", "Lane", "Status", "Readings until", ""], rows)

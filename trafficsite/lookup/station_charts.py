@@ -1,0 +1,136 @@
+"""The charts of a station's page."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from forecasting.services import site_outlook
+from imputation.models import SiteFigure
+from imputation.services import best_aadt
+from imputation.services.volumes import Year
+from sensors.admin import blocks, charts
+from sensors.models import Sensor
+from sensors.numerics.arrays import Floats, known, mean
+from sensors.numerics.calendar import WEEKDAYS
+from sensors.services import series
+
+BY_HOUR_UP_TO = 21  # days with readings
+DAYS_BACK, DAYS_AHEAD = 28, 14
+BASES = {best_aadt.MEASURED: "circle", best_aadt.PARTLY_ESTIMATED: "square", best_aadt.EXPANDED: "triangle-up"}
+
+
+def _with_directions(years: Sequence[Year]) -> dict[str, Floats]:
+    """Days x 24 over these consecutive years: the total, and each direction if there are several."""
+    ways = sorted({way for year in years for way in year.by_hour[1]})
+    found = {"Total": np.concatenate([year.hours for year in years])}
+    for way in ways if len(ways) > 1 else ():
+        found[f"Direction {way}"] = np.concatenate([year.by_hour[1].get(way, year.hours * np.nan) for year in years])
+    return found
+
+
+def _lines(x: Sequence[object] | Floats, curves: dict[str, Floats], dots: bool = False) -> list[charts.Trace]:
+    return [
+        charts.line(name, x, values, charts.PALETTE[n % 8], charts.DASHES[n % 5], 1.5 if n else 1.8)
+        | ({"mode": "lines+markers", "marker": {"size": 3}} if dots else {})
+        for n, (name, values) in enumerate(curves.items())
+    ]
+
+
+def over_time(years: Sequence[Year]) -> blocks.Block:
+    hours = _with_directions(years)
+    counted = np.flatnonzero(known(np.array(list(hours.values()))).any(axis=(0, 2)))
+    if not len(counted):
+        return blocks.Text("Traffic over time", years[-1].account.doubt or "There is no sound reading.")
+    first, span = np.datetime64(date(years[0].year, 1, 1)), slice(counted[0], counted[-1] + 1)
+    days = first + np.arange(span.start, span.stop)
+    if len(counted) <= BY_HOUR_UP_TO:
+        times = (days[:, None] + np.arange(24) * np.timedelta64(1, "h")).ravel().astype("datetime64[m]").astype(str)
+        curves, unit = {name: each[span].ravel() for name, each in hours.items()}, "Vehicles an hour"
+    else:
+        times, unit = days.astype(str), "Vehicles a day"
+        curves = {name: each[span].sum(axis=1) for name, each in hours.items()}
+    figure = charts.figure(_lines(times, curves, dots=True), y=unit, showlegend=True, yaxis={"rangemode": "tozero"})
+    return blocks.Chart(
+        "Traffic over time", figure, "What was measured in full. Drag to zoom, and click twice to go back."
+    )
+
+
+def by_year(figures: Sequence[SiteFigure], ahead: Sequence[site_outlook.Ahead]) -> blocks.Chart:
+    def marks(
+        name: str, labels: list[str], rows: Sequence[SiteFigure | site_outlook.Ahead], colour: str, symbol: str
+    ) -> charts.Trace:
+        value, lower, upper = np.array([[row.aadt, row.lower, row.upper] for row in rows], float).T
+        bars = {"array": charts.cells(upper - value), "arrayminus": charts.cells(value - lower), "symmetric": False}
+        return charts.points(name, labels, value, colour, symbol, 10, error_y=bars)
+
+    traces = [
+        marks(basis.capitalize(), [str(row.year) for row in rows], rows, charts.BLUE, symbol)
+        for basis, symbol in BASES.items()
+        if (rows := [figure for figure in figures if figure.basis == basis])
+    ]
+    if ahead:
+        traces.append(marks("Forecast", [each.label for each in ahead], ahead, charts.GREEN, "diamond-open"))
+    order = [str(figure.year) for figure in figures] + [each.label for each in ahead]
+    xaxis = {"type": "category", "categoryorder": "array", "categoryarray": order}
+    figure = charts.figure(
+        traces, y="Vehicles a day", height=300, showlegend=True, xaxis=xaxis, yaxis={"rangemode": "tozero"}
+    )
+    return blocks.Chart("AADT by year, with 90% bands", figure, half=True)
+
+
+def _week_axis() -> dict[str, object]:
+    return {
+        "tickvals": [24 * day + 12 for day in range(7)],
+        "ticktext": [name[:3] for name in WEEKDAYS],
+        "range": [0, 168],
+    }
+
+
+def typical_week(year: Year) -> blocks.Chart:
+    days = [(year.days.weekday == weekday) & (year.days.holiday == 0) for weekday in range(7)]
+    curves = {
+        name: np.concatenate([mean(hours[day], axis=0) for day in days])
+        for name, hours in _with_directions([year]).items()
+    }
+    figure = charts.figure(
+        _lines(range(168), curves), y="Vehicles an hour", height=300, xaxis=_week_axis(), yaxis={"rangemode": "tozero"}
+    )
+    return blocks.Chart(f"The typical week of {year.year}", figure, half=True)
+
+
+def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
+    """Or travel times: a chart for each unit."""
+    by_unit: dict[str, list[charts.Trace]] = {}
+    for n, sensor in enumerate(sensors):
+        timeline = sensor.grid.timeline(date(year, 1, 1), date(year, 12, 31))
+        if known(day := mean(timeline.to_matrix(series.load([sensor], timeline)[0].measured), axis=0)).any():
+            hours = np.arange(len(day)) * sensor.interval / 60
+            by_unit.setdefault(sensor.unit, []).append(
+                charts.line(sensor.code, hours, day, charts.PALETTE[n % 8], charts.DASHES[n % 5])
+            )
+    return [
+        blocks.Chart(
+            f"Mean {'travel time' if unit == 'seconds' else 'speed'} through the day in {year}",
+            charts.figure(traces, "Hour", unit, 280, showlegend=True, yaxis={"rangemode": "tozero"}),
+            half=True,
+        )
+        for unit, traces in by_unit.items()
+    ]
+
+
+def against_forecast(years: Sequence[Year], today: date) -> list[blocks.Block]:
+    """`years` end with the one that holds `today`."""
+    first = max(today - timedelta(DAYS_BACK), date(years[0].year, 1, 1))
+    value, lower, upper = site_outlook.daily(years[-1].account, first, today + timedelta(DAYS_AHEAD))
+    if not known(value).any():
+        return []
+    days = (np.datetime64(first) + np.arange(len(value))).astype(str)
+    measured = np.concatenate([year.hours for year in years]).sum(axis=1)[(first - date(years[0].year, 1, 1)).days :]
+    traces = [
+        charts.band("90% band", days, lower, upper, charts.GREEN, showlegend=False),
+        charts.line("Forecast", days, value, charts.GREEN, "dash"),
+        charts.points("Measured", days[: len(measured)], measured[: len(days)], charts.BLUE, size=7),
+    ]
+    figure = charts.figure(traces, y="Vehicles a day", height=280, yaxis={"rangemode": "tozero"})
+    return [blocks.Chart("Forecasts against what happened", figure, half=True)]
