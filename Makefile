@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
 .PHONY: install demo test lint
 
@@ -8,18 +9,23 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Trafficsite needs Python 3.11 or later.")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(PIP) --editable .
+	touch $@
+
+# The tools of one target: .venv/with-test or .venv/with-lint.
+.venv/with-%: .venv/installed
+	$(PIP) --editable ".[$*]"
 	touch $@
 
 demo: install
 	$(BIN)/trafficsite demo
 
-test: install
+test: .venv/with-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # A home of its own keeps the checks away from your data.
 lint: export TRAFFICSITE_HOME := $(CURDIR)/.venv/lint-home
-lint: install
+lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -56,12 +56,14 @@ services:
 
   worker:
     <<: *app
-    command: [celery, --app, trafficsite, worker, --queues, celery, --loglevel, INFO]
+    command: [celery, --app, trafficsite, worker, --queues, celery, --concurrency, "${WORKER_PROCESSES:-2}", --loglevel, INFO]
+    mem_limit: ${WORKER_MEMORY:-6g}
     healthcheck: *worker-health
 
   slow-worker:
     <<: *app
     command: [celery, --app, trafficsite, worker, --queues, slow, --concurrency, "1", --loglevel, INFO]
+    mem_limit: ${SLOW_WORKER_MEMORY:-3g}
     healthcheck: *worker-health
 
   beat:

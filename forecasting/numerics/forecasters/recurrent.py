@@ -7,6 +7,7 @@ come from feeding its own output back in.
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -65,6 +66,10 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
 
 
 def _forecaster(cell: str, question: Question) -> Callable[[int], Banded]:
+    if not find_spec("tensorflow"):
+        raise CannotAnswerError(
+            f"cannot have {cell}, which needs TensorFlow, and that is not installed. `auto` needs none."
+        )
     return partial(_answer, cell, question)
 
 
