@@ -27,6 +27,7 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 86_400 if HTTPS else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if HTTPS else None
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+PROXIES = int(os.environ.get("TRAFFICSITE_PROXIES", "1" if HTTPS else "0"))  # each adds to X-Forwarded-For
 
 DATABASES = {"default": postgres.database() if EMBEDDED else dict(dj_database_url.config())}
 DATABASES["default"] |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
@@ -71,6 +72,7 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "trafficsite.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AUTH_PASSWORD_VALIDATORS = [
@@ -125,9 +127,10 @@ TIME_ZONE = "UTC"
 USE_I18N = False
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or broker.url()
-CELERY_BEAT_SCHEDULER = "django_celery_beat.schedulers:DatabaseScheduler"
+CELERY_BEAT_SCHEDULER = "trafficsite.scheduler:CatchUpScheduler"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_CONCURRENCY = 2  # and not one for each of the host's cores
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_500_000  # kilobytes; a larger process is replaced after its job
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
@@ -155,7 +158,7 @@ SPECTACULAR_SETTINGS = {
     # Choices stay inline, as several fields of one name have different ones.
     "POSTPROCESSING_HOOKS": ["trafficsite.schema.add_errors"],
     "SERVE_INCLUDE_SCHEMA": False,
-    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "SERVE_PERMISSIONS": ["sensors.api.permissions.ManagersWrite"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }

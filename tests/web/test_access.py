@@ -10,6 +10,7 @@ from rest_framework.throttling import UserRateThrottle
 from sensors.models import Flag, Import, Job, Network, Sensor, Station
 from tests.helpers import city, wide
 from tests.processes import Installation
+from trafficsite import proxy
 from trafficsite.models import Token
 
 OPEN = {"/admin/login/", "/healthz"}
@@ -109,3 +110,27 @@ def test_stations_as_geojson_and_by_bounding_box(product, planner):
     (feature,) = planner.get("/api/v1/stations/geojson/?bbox=-4,40,-3,41").json()["features"]
     assert (feature["geometry"]["coordinates"], feature["properties"]["code"]) == ([-3.7, 40.5], "in")
     assert [row["value"] for row in planner.get("/api/v1/readings/?bbox=-4,40,-3,41").json()["results"]] == [1, 2]
+
+
+def test_taking_a_role_away_closes_the_api(client, planner, routes):
+    header = {"Authorization": f"Token {Token(user=planner.user, name='script').issue()}"}
+    assert client.get("/api/v1/sensors/", headers=header).status_code == 200
+    planner.user.groups.clear()
+    for route in (route for route in routes if route.startswith("/api/")):
+        assert planner.get(route).status_code == 403, route
+    assert "no role" in client.get("/api/v1/readings/", headers=header).json()["error"]["message"]
+
+
+@pytest.mark.parametrize(
+    ("proxies", "forwarded", "address"),
+    [
+        (0, "192.0.2.1", "127.0.0.1"),
+        (1, "192.0.2.1, 192.0.2.2", "192.0.2.2"),
+        (2, "x, 192.0.2.1, 192.0.2.2", "192.0.2.1"),
+        (1, "x", "127.0.0.1"),
+        (2, "", "127.0.0.1"),
+    ],
+)
+def test_only_our_own_proxies_are_believed_about_a_clients_address(rf, settings, proxies, forwarded, address):
+    settings.PROXIES = proxies
+    assert proxy.client_address(rf.get("/", headers={"X-Forwarded-For": forwarded})) == address
