@@ -1,10 +1,15 @@
 """A whole site in one zip file: each table as COPY text, which any version of PostgreSQL reads."""
 
 import json
+import secrets
 import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from django.apps import apps
+from django.contrib.contenttypes.models import ContentType
 from django.core.cache import caches
 from django.core.management import call_command
 from django.core.management.color import no_style
@@ -62,31 +67,93 @@ def back_up(path: Path) -> int:
 
 @transaction.atomic
 def restore(path: Path, replace: bool) -> None:
-    """Rebuild the tables as they were at the backup, load them, and migrate on. All of it or none."""
-    with reading(str(path)), zipfile.ZipFile(path) as archive, connection.cursor() as cursor:
+    """All of it or none. Tables that exist are refilled and not dropped, so an operator's views and grants stay."""
+    with reading(str(path)), zipfile.ZipFile(path) as archive:
         if MANIFEST not in archive.namelist():
             raise InputError(f"{path} is not a Trafficsite backup.")
-        manifest, known = json.loads(archive.read(MANIFEST)), MigrationExecutor(connection).loader.graph.nodes
+        manifest, graph = json.loads(archive.read(MANIFEST)), MigrationExecutor(connection).loader.graph
         targets = [(app, name) for app, name in manifest["migrations"]]
-        if manifest["format"] > FORMAT or any(target not in known for target in targets):
+        if manifest["format"] > FORMAT or any(target not in graph.nodes for target in targets):
             raise InputError(f"{path} comes from a later version of Trafficsite. Upgrade first.")
         existing = _tables()
         if not replace and Network._meta.db_table in existing and Network.objects.exists():
             raise InputError("This site has data already. Add --replace to overwrite all of it.")
-        old = ", ".join(map(connection.ops.quote_name, [*existing, "django_migrations"]))
-        cursor.execute(f"DROP TABLE IF EXISTS {old} CASCADE")
-        MigrationExecutor(connection).migrate(targets)
-        # A migration that adds a foreign key leaves it checked at once, and tables load in any order.
-        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
-        for table, columns in manifest["tables"].items():
+        if not existing:
+            _build(archive, targets, manifest["tables"])
+        else:
+            _migrate()
+            _empty()
+            if set(targets) == set(graph.leaf_nodes()):
+                _load(archive, manifest["tables"])
+            else:
+                _load_by_way_of_a_copy(archive, targets, manifest["tables"])
+    caches["models"].clear()
+
+
+def _migrate() -> None:
+    # Content types are looked up by id, and those of other tables may be remembered.
+    ContentType.objects.clear_cache()
+    call_command("migrate", verbosity=0, skip_checks=True)
+    connection.check_constraints()
+
+
+def _build(archive: zipfile.ZipFile, targets: list[tuple[str, str]], tables: dict[str, list[str]]) -> None:
+    """Make the tables as they were at the backup, load them, and migrate on."""
+    MigrationExecutor(connection).migrate(targets)
+    _load(archive, tables)
+    _migrate()
+
+
+def _empty() -> None:
+    ours = list(map(connection.ops.quote_name, _tables()))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT conrelid::regclass || ' (' || conname || ')' FROM pg_constraint WHERE contype = 'f'"
+            " AND confrelid = ANY(%(ours)s::regclass[]) AND conrelid <> ALL(%(ours)s::regclass[]) ORDER BY 1",
+            {"ours": ours},
+        )
+        if foreign := [name for (name,) in cursor.fetchall()]:
+            raise InputError(
+                f"These tables of your own have foreign keys to rows that would be replaced: {', '.join(foreign)}. "
+                "Drop those constraints first. Nothing was changed."
+            )
+        cursor.execute(f"TRUNCATE {', '.join(ours)}")
+
+
+def _load(archive: zipfile.ZipFile, tables: dict[str, list[str]]) -> None:
+    with _loading(tables) as cursor:
+        for table, columns in tables.items():
             with archive.open(table) as member, cursor.copy(f"COPY {_target(table, columns)} FROM STDIN") as rows:
                 while block := member.read(2**20):
                     rows.write(block)
+
+
+def _load_by_way_of_a_copy(
+    archive: zipfile.ZipFile, targets: list[tuple[str, str]], tables: dict[str, list[str]]
+) -> None:
+    """An older backup is brought up to date in a schema of its own, and copied from there."""
+    quote, aside = connection.ops.quote_name, f"trafficsite_restore_{secrets.token_hex(4)}"
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW search_path")
+        (usual_path,) = cursor.fetchone()
+        cursor.execute(f"CREATE SCHEMA {aside}; SET LOCAL search_path = {aside}")
+        _build(archive, targets, tables)
+        current = _tables()
+        cursor.execute("SELECT set_config('search_path', %s, true)", [usual_path])
+    with _loading(current) as cursor:
+        for table, columns in current.items():
+            names = ", ".join(map(quote, columns))
+            cursor.execute(f"INSERT INTO {_target(table, columns)} SELECT {names} FROM {aside}.{quote(table)}")
+        cursor.execute(f"DROP SCHEMA {aside} CASCADE")
+
+
+@contextmanager
+def _loading(tables: Collection[str]) -> Iterator[Any]:
+    """Yields a cursor. Tables may load in any order, and new ids go on from those that were loaded."""
+    with connection.cursor() as cursor:
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
+        yield cursor
         connection.check_constraints()
-        loaded = [
-            model for model in apps.get_models(include_auto_created=True) if model._meta.db_table in manifest["tables"]
-        ]
+        loaded = [model for model in apps.get_models(include_auto_created=True) if model._meta.db_table in tables]
         for statement in connection.ops.sequence_reset_sql(no_style(), loaded):
             cursor.execute(statement)
-        call_command("migrate", verbosity=0, skip_checks=True)
-    caches["models"].clear()

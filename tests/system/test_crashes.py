@@ -117,3 +117,23 @@ def test_a_job_delivered_twice_and_started_twice_stores_its_work_once(site):
     assert "Made" in rival.communicate()[0]
     site.assert_filled_once("twice", number)
     assert site.sql(f"SELECT attempts FROM sensors_job WHERE id = {number}") == [(1,)]
+
+
+def test_a_dropped_file_that_kills_its_worker_at_every_attempt_goes_to_failed(site):
+    site.new_network("fatal").communicate()
+    folder = site.home / "inbox" / "fatal"
+    folder.mkdir(exist_ok=True)
+    (folder / "latest.csv").write_text(wide({"A": [1, 2]}))
+    os.utime(folder / "latest.csv", (0, 0))
+    job, scan = "FROM sensors_job WHERE kind = 'import_dropped'", "from sensors.services import inbox; inbox.scan()"
+    with site.holding("sensors_importchange"):
+        site.python(scan)
+        for attempt in (1, 2, 3):
+            until(lambda attempt=attempt: site.sql(f"SELECT attempts, state {job}") == [(attempt, "running")])
+            until(lambda: not (folder / "latest.csv").exists())
+            site.kill("--queues celery")
+            site.sql("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted")
+        until(lambda: site.sql(f"SELECT state {job}") == [("failed",)])
+    site.python(scan)
+    assert "stopped 3 times" in (folder / "failed" / "latest.csv.report.txt").read_text()
+    assert site.sql(f"SELECT count(*) {job}") == [(1,)]

@@ -2,10 +2,12 @@
 
 import os
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from sensors.models import Import, Job, Network
-from sensors.services import inbox
+from sensors.services import inbox, jobs
+from sensors.services.progress import Progress
 from tests.helpers import run_queued, wide
 
 AMBIGUOUS = "time,A\n01/02/2023 08:00,1\n01/02/2023 09:00,2\n"
@@ -82,3 +84,47 @@ def test_the_watched_folder_takes_settled_files_once_and_files_them_away(product
         "done/good.csv",
         "failed/bad.csv",
     ]
+
+
+@pytest.fixture
+def dropped(product, settings, tmp_path):
+    """A settled `latest.csv` whose job is queued."""
+    settings.WATCH_FOLDER = tmp_path / "inbox"
+    path = inbox.folder_of(Network.objects.create(name="default")) / "latest.csv"
+    path.parent.mkdir(parents=True)
+    path.write_text(wide({"A": [1, 2]}))
+    os.utime(path, (0, 0))
+    inbox.scan()
+    return path
+
+
+def settle(path):
+    os.utime(path, (0, 0))
+    inbox.scan()
+    run_queued()
+
+
+def during_the_import(action):
+    actions = [action]
+    jobs.run(Job.objects.get().pk, Progress(lambda *_: actions and actions.pop()()))
+
+
+def test_a_file_that_is_rewritten_during_its_import_is_read_too(product, dropped):
+    during_the_import(lambda: dropped.write_text(wide({"A": [3, 4]}, "2023-01-03")))
+    settle(dropped)
+    assert list(product.raw().values()) == [1, 2, 3, 4]
+    assert len(list(dropped.parent.glob("done/*.csv"))) == 2
+
+
+def test_a_file_that_an_open_writer_adds_to_is_read_again_whole(product, dropped):
+    with dropped.open("a", buffering=1) as writer:
+        during_the_import(lambda: writer.write("2023-01-02T02:00:00+00:00,3\n"))
+    assert product.raw() == {}
+    settle(dropped)
+    assert list(product.raw().values()) == [1, 2, 3]
+
+
+def test_a_file_that_is_being_rewritten_when_its_job_starts_waits(product, dropped):
+    dropped.write_text("timestamp,A\n2023-01-02T00:00Z,1\n2023-01-02T01:00Z,2")
+    run_queued()
+    assert (product.raw(), dropped.exists()) == ({}, True)
