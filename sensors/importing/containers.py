@@ -42,7 +42,7 @@ def reading(name: str) -> Iterator[None]:
     """Turn a container's own errors into a sentence."""
     try:
         yield
-    except (*DAMAGED, struct.error, NotImplementedError) as error:
+    except (*DAMAGED, struct.error, NotImplementedError, UnicodeDecodeError) as error:
         raise InputError(f"{name}: the file is damaged or cut short ({error}).") from error
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror or error}).") from error
@@ -120,6 +120,7 @@ class Containers:
         return True
 
     def _sheets(self, name: str, path: Path) -> Iterator[Table]:
+        workbooks.check_loads(name, path)
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
         by_name = {sheet.casefold(): sheet for sheet in workbook.sheet_names}

@@ -45,6 +45,7 @@ class Extraction:
         self.forms = 0  # every way in which a stamp was written
         self.steps: Counter[int] = Counter()  # between the file's distinct times, whatever their series
         self.places: dict[str, tuple[float, float]] = {}  # latitude and longitude, by series' code
+        self.streets: dict[str, str] = {}  # of those places, likewise
         self.surveyed: dict[str, set[int]] = defaultdict(set)  # by site: the wall-clock minutes with a vehicle
         self._missing = [number for text in plan.options.missing if (number := numbers.read(text, ".")) is not None]
         self._numbers: dict[tuple[str, int], int] = {}
@@ -56,6 +57,7 @@ class Extraction:
     def run(self, progress: Callable[[float], None]) -> None:
         plan = self.plan
         text = [*plan.sensor_columns, *plan.time_columns, *plan.mark_columns.values(), *plan.place_columns]
+        text += plan.street_columns
         text += [] if plan.class_column is None else [plan.class_column]
         numeric = plan.value_columns + ([] if self._weight_column is None else [self._weight_column])
         for batch in plan.table.batches(plan.header.line, len(plan.header.names), text, numeric):
@@ -239,6 +241,9 @@ class Extraction:
             if latitude and longitude and abs(latitude) <= 90 and abs(longitude) <= 180:
                 for number in (number for number in numbers_of_key if number >= 0):
                     self.places.setdefault(self.series[number].code, (latitude, longitude))
+                    for column in self.plan.street_columns:
+                        street = " ".join(CONTROL.sub(" ", batch.columns[column][row].as_py()).split())
+                        self.streets.setdefault(self.series[number].code, street[: limits.CODE_LENGTH])
 
     def _number(self, key: str, column: int, line: int) -> int:
         if (key, column) not in self._numbers:

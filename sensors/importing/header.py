@@ -94,7 +94,7 @@ def find(table: Table, options: Options) -> Header:
             layout.columns or layout.needs,
         )
         names = [*known, *map(str, range(len(known) + 1, width + 1))]
-        return Header(rows[0][0] - 1, names, layout, [], _padded(table.head, width))
+        return Header(rows[0][0] - 1, names, layout, [], _padded(table.head, len(names)))
     line, names = rows[index]
     below = _padded(table.head[index + 1 :], len(names))
     return Header(line, names, layouts.with_header(names), rows[:index], below)

@@ -16,6 +16,7 @@ from sensors.importing.value_columns import ValueFinder
 
 SERIES_ROLES = vocabulary.SERIES_ROLES
 VEHICLE_NUMBERS = vocabulary.keys("veh_no vehicle_no vehicle_number veh_number")
+STREET_NAMES = vocabulary.keys("road_name street_name road street strasse")
 SHORTEST_RUNNING_COUNT = 6  # fewer rows may rise one by one by chance
 
 
@@ -68,9 +69,15 @@ class Plan:
         return [columns[0] for columns in found] if all(found) and has_series and not self.companion else []
 
     @property
+    def street_columns(self) -> list[int]:
+        """The one that names a located station's road, or none."""
+        named = [c for c, name in enumerate(self.header.names) if vocabulary.key(name) in STREET_NAMES]
+        return named[:1] if self.place_columns else []
+
+    @property
     def unread(self) -> list[int]:
         read = {*self.sensor_columns, *self.time_columns, *self.value_columns, *self.mark_columns.values()}
-        read |= {*self.place_columns, *([] if self.class_column is None else [self.class_column])}
+        read |= {*self.place_columns, *self.street_columns, *([] if self.class_column is None else [self.class_column])}
         return [c for c in range(len(self.header.names)) if c not in read and self.header.sample(c)]
 
     def describe(self) -> dict[str, Any]:

@@ -63,7 +63,7 @@ class Resolver:
             self._take_slots_interval(int(np.diff(sorted(self.plan.slots.seconds)).min()))
         elif not self.stated:
             self.stated = self._layouts_interval(extraction.steps)
-        self.surveyed, self.places = extraction.surveyed, extraction.places
+        self.surveyed, self.places, self.streets = extraction.surveyed, extraction.places, extraction.streets
         self.codes = {name.code for name in extraction.series}
         # One series that repeats itself, among many that do not, is a slip and not a wrong reading of the file.
         self.may_repeat = len(extraction.series) if self.options.skip_bad_rows else len(extraction.series) // 10

@@ -35,13 +35,16 @@ class Spill:
         self.file.write(records.view(np.uint8).data)
         self.size += len(records)
 
-    def groups(self, series_count: int) -> Iterator[dict[int, Array]]:
-        """A few series at a time, each whole and in the file's order."""
-        self.file.flush()
+    def rows_by_series(self, series_count: int) -> Ints:
         totals = np.zeros(series_count, np.int64)
         for present, starts in self.batches:
             totals[present] += np.diff(starts)
-        first = 0
+        return totals
+
+    def groups(self, series_count: int) -> Iterator[dict[int, Array]]:
+        """A few series at a time, each whole and in the file's order."""
+        self.file.flush()
+        totals, first = self.rows_by_series(series_count), 0
         while first < series_count:
             end = first + max(1, int(np.searchsorted(np.cumsum(totals[first:]), RECORDS_AT_ONCE)))
             pieces: dict[int, list[memoryview]] = {}

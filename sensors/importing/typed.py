@@ -15,6 +15,8 @@ from python_calamine import CalamineSheet
 from sensors.importing import limits
 from sensors.importing.table import BATCH_CELLS, HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
 
+LONGEST_TEXT = limits.CODE_LENGTH + 50  # still too long for a code, and so refused as one
+
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
@@ -62,15 +64,21 @@ class ParquetTable(Table):
 
     def __init__(self, name: str, path: Path) -> None:
         self.name, self.found = name, {"container": "Parquet"}
-        self.parquet = pyarrow.parquet.ParquetFile(path)
+        size = pyarrow.parquet.read_metadata(path)
+        self._check_size(size)
+        # One long text may stand for a million cells, so texts stay coded until they have been cut short.
+        self.parquet = pyarrow.parquet.ParquetFile(path, read_dictionary=list(range(size.num_columns)))
         self.names = self.parquet.schema_arrow.names
-        size = self.parquet.metadata
-        if size.num_columns > limits.COLUMNS or size.num_rows * size.num_columns * 4 > limits.UNPACKED_BYTES:
-            raise self.error(f"{size.num_rows:,} rows of {size.num_columns:,} columns are past the limit.")
         self.head = [(1, [re.sub(r"^__index_level_\d+__$", "", name) for name in self.names])]
         for start in islice(self.parquet.iter_batches(HEAD_ROWS), 1):
             rows = zip(*(self._as_text(column).to_pylist() for column in start.columns), strict=True)
             self.head += [(line, trimmed(row)) for line, row in enumerate(rows, 2) if any(row)]
+
+    def _check_size(self, size: pyarrow.parquet.FileMetaData) -> None:
+        if size.num_columns > limits.COLUMNS or size.num_rows * size.num_columns * 4 > limits.UNPACKED_BYTES:
+            raise self.error(f"{size.num_rows:,} rows of {size.num_columns:,} columns are past the limit.")
+        if any(size.row_group(n).total_byte_size > limits.PARQUET_GROUP_BYTES for n in range(size.num_row_groups)):
+            raise self.error("a row group unpacks to over the limit of 2 GB. Write smaller groups.")
 
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
         line = 2
@@ -87,10 +95,11 @@ class ParquetTable(Table):
 
     @staticmethod
     def _as_text(column: pa.Array) -> pa.Array:
-        if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
+        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+        if pa.types.is_nested(kind) or pa.types.is_binary(kind):
             return pa.array([""] * len(column))
         coded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
-        words = pa.array([_text(cell) for cell in coded.dictionary.to_pylist()], pa.string())
+        words = pa.array([_text(cell)[:LONGEST_TEXT] for cell in coded.dictionary.to_pylist()], pa.string())
         return pc.fill_null(words.take(coded.indices), "")
 
 

@@ -1,13 +1,35 @@
 """How far a workbook's sheets reach, found before any is loaded: a sheet is held in memory as a whole rectangle."""
 
 import re
+import subprocess
+import sys
 import zipfile
+from pathlib import Path
 
 from sensors.errors import InputError
 from sensors.importing import limits
 
 CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,4})(\d{1,9})["'][^>]*?(?<!/)>""")
 CHUNK, LONGEST_TAG = 2**22, 2000
+
+
+def check_loads(name: str, path: Path) -> None:
+    """In a process of its own, since the library aborts when memory runs out. This holds for every kind of workbook."""
+    trial = [sys.executable, "-P", str(Path(__file__).with_name("workbook_trial.py")), str(path)]
+    try:
+        failed = subprocess.run(
+            [*trial, str(limits.WORKBOOK_MEMORY), str(limits.SHEET_CELLS)],
+            capture_output=True,
+            timeout=limits.WORKBOOK_SECONDS,
+        ).returncode
+    except subprocess.TimeoutExpired:
+        failed = True
+    if failed:
+        raise InputError(
+            f"{name}: the workbook is damaged, or over the limits of {limits.SHEET_CELLS:,} cells in a sheet and "
+            f"{limits.WORKBOOK_MEMORY // limits.GIGABYTE} GB of memory. If it has a stray far cell, delete it; "
+            "otherwise save as CSV."
+        )
 
 
 def check_extent(name: str, archive: zipfile.ZipFile) -> None:

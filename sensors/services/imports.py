@@ -144,6 +144,9 @@ def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:
     found |= {"time zone": resolver.file_zone, "times mark the": resolver.labels or "start"}
     found = {name: value for name, value in found.items() if value}
     codes = [name.code for name in extraction.series]
+    if (rows := extraction.spill.rows_by_series(len(codes))).max(initial=0) > limits.SERIES_ROWS:
+        cause = f"{codes[rows.argmax()]!r} has over the limit of {limits.SERIES_ROWS:,} rows. Split the file by time."
+        raise extraction.plan.table.error(cause)
     for group in spelling.joined(codes, extraction.spill.groups(len(codes)), merger.spellings):
         merger.merge(resolver, {extraction.series[number]: records for number, records in group.items()}, found)
         progress(max(group, default=0) / len(extraction.series))

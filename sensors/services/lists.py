@@ -1,9 +1,10 @@
 """Imports station lists and calendar days."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import TypeVar
 
 from django.conf import settings
 from django.db import transaction
@@ -16,6 +17,7 @@ from sensors.services import placing, stale
 from sensors.words import counted
 
 Files = Sequence[tuple[str, Path]]
+_Item = TypeVar("_Item")
 
 
 def _tables(files: Files, options: Options) -> Iterator[Table]:
@@ -27,10 +29,18 @@ def _tables(files: Files, options: Options) -> Iterator[Table]:
         yield from opener.tables(name, path)
 
 
+def _read(files: Files, options: Options, parse: Callable[[Table, Options], list[_Item]]) -> list[_Item]:
+    items = []
+    for table in _tables(files, options):
+        with containers.reading(table.name):
+            items += parse(table, options)
+    return items
+
+
 @transaction.atomic
 def import_stations(network_name: str, files: Files, options: Options) -> str:
     """Add or update stations, and give each loose sensor the station that has its code."""
-    places = [place for table in _tables(files, options) for place in lists.places(table, options)]
+    places = _read(files, options, lists.places)
     network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
     stored = {station.code: station for station in network.stations.all()}
     several_states = len({place.state for place in places}) > 1
@@ -65,7 +75,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
 
 @transaction.atomic
 def import_calendar(network_name: str, files: Files, options: Options) -> str:
-    entries = [entry for table in _tables(files, options) for entry in lists.entries(table, options)]
+    entries = _read(files, options, lists.entries)
     network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
     changed = []
     for entry in entries:

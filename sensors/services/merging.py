@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from sensors.errors import InputError
+from sensors.importing import limits
 from sensors.importing.bare_codes import BareCodes
 from sensors.importing.extract import SeriesName
 from sensors.importing.report import Curve, Report
@@ -24,6 +25,7 @@ from sensors.services import intervals, placing, readings, stale
 from sensors.words import counted
 
 PREVIEW_ROWS, PREVIEW_CURVES, PREVIEW_POINTS = 10, 4, 2_000
+INTERVALS_AT_ONCE = 5_000_000
 OVERRULING = (Decision.REJECTED, Decision.SHIFTED, Decision.SCALED)
 
 
@@ -40,7 +42,7 @@ def _curve(sensor: Sensor, incoming: Incoming) -> Curve:
 class Merger:
     def __init__(self, record: Import, report: Report, replace: bool) -> None:
         self.record, self.network, self.report, self.replace = record, record.network, report, replace
-        self.until, self.short_counts = 0, set[int]()
+        self.until, self.blank_intervals, self.short_counts = 0, 0, set[int]()
         codes = list(self.network.sensors.values_list("code", flat=True))
         self.spellings = Spellings(codes)
         earlier = self.network.imports.filter(undone_at=None, report__has_key="bare_codes")
@@ -63,7 +65,8 @@ class Merger:
             elif name.code not in sensors:
                 self.report.note(f"{resolver.table.name}: {name.code} has no values, so no sensor was made for it.")
         sensors |= self._create(resolver, {name: each for name, each in arrivals.items() if name.code not in sensors})
-        self._store(resolver.table.name, {sensors[name.code]: incoming for name, incoming in arrivals.items()})
+        for some in self._in_portions(resolver, {sensors[name.code]: incoming for name, incoming in arrivals.items()}):
+            self._store(resolver.table.name, some)
         if resolver.options.short_count:
             self.short_counts |= {sensors[name.code].pk for name in arrivals}
         if resolver.options.per_vehicle and resolver.plan.companion == "speed":
@@ -77,6 +80,22 @@ class Merger:
             stamps = iso_stamps(self.network.timezone, incoming.instants[:PREVIEW_ROWS]).tolist()
             values = [f"{value:.7g}" for value in incoming.values[:PREVIEW_ROWS]]
             found["first rows"] = [[name.code, *row] for row in zip(stamps, values, strict=True)]
+
+    def _in_portions(self, resolver: Resolver, arrivals: dict[Sensor, Incoming]) -> list[dict[Sensor, Incoming]]:
+        """A series takes memory and time for every interval from its first reading to its last, however few it has."""
+        portions, held = [dict[Sensor, Incoming]()], 0
+        for sensor, incoming in arrivals.items():
+            spanned = int(incoming.instants[-1] - incoming.instants[0]) // incoming.grid.seconds + 1
+            self.blank_intervals += spanned - len(incoming.instants)
+            if held and held + spanned > INTERVALS_AT_ONCE:
+                portions, held = [*portions, {}], 0
+            portions[-1][sensor], held = incoming, held + spanned
+        if self.blank_intervals > limits.BLANK_INTERVALS:
+            raise resolver.table.error(
+                f"its series have over the limit of {limits.BLANK_INTERVALS:,} empty intervals between their readings. "
+                "Check its dates, or import it a year at a time."
+            )
+        return portions
 
     def _stored_code(self, code: str, resolver: Resolver) -> str:
         if (stored := self.spellings.of(code, resolver.codes)) != code:
@@ -118,7 +137,7 @@ class Merger:
     def _create(self, resolver: Resolver, new: dict[SeriesName, Incoming]) -> dict[str, Sensor]:
         if new and resolver.plan.companion == "speed" and not resolver.plan.unit:
             raise resolver.table.error("the unit of its speeds is not stated. Give it with --speed-unit.")
-        places = placing.of_new(self.network, new, resolver.places)
+        places = placing.of_new(self.network, new, resolver.places, resolver.streets)
         wanted = {name: self.spellings.of(name.total, resolver.codes) for name in new if name.total}
         totals = dict(self.network.sensors.filter(code__in=wanted.values()).values_list("code", "pk"))
         sensors = [

@@ -41,7 +41,10 @@ def follow_totals(network: Network) -> None:
 
 
 def of_new(
-    network: Network, names: Collection[SeriesName], coordinates: dict[str, tuple[float, float]]
+    network: Network,
+    names: Collection[SeriesName],
+    coordinates: dict[str, tuple[float, float]],
+    streets: dict[str, str] | None = None,
 ) -> dict[SeriesName, tuple[Station | None, str, str]]:
     """For new series: a station list's word, or else the file's. Makes the stations that the file names or locates."""
     if not names:
@@ -60,8 +63,9 @@ def of_new(
             station = made[plain(code)] = Station(network=network, code=code)
         if station and station.latitude is None and name.code in coordinates:
             station.latitude, station.longitude = coordinates[name.code]
+            station.name = station.name or (streets or {}).get(name.code, "")
             if station.pk:
-                station.save(update_fields=["latitude", "longitude"])
+                station.save(update_fields=["latitude", "longitude", "name"])
         places[name] = station, name.direction, name.lane
     Station.objects.bulk_create(made.values())
     return places

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sensors.errors import InputError
-from sensors.models import Sensor
+from sensors.models import Sensor, Station
 from tests.helpers import column, wide
 
 START, NETWORKS = datetime(2022, 6, 21, 8, tzinfo=UTC), count()
@@ -152,3 +152,10 @@ def test_a_blank_count_leaves_its_interval_unmeasured(product):
 def test_a_count_that_numbers_the_rows_is_not_added_up(product):
     product.load("time,count\n" + "".join(f"2022-06-21 08:0{n}:05,{n}\n" for n in range(1, 9)), "--per-vehicle")
     assert list(product.raw().values()) == [8]
+
+
+def test_a_located_station_takes_its_roads_name(product):
+    product.load(
+        "site,road_name,lat,lon,time,count\n" + "".join(f"7,A38,51.4,-2.6,2023-01-02 0{h}:00,5\n" for h in (8, 9))
+    )
+    assert Station.objects.get().name == "A38"
