@@ -41,7 +41,7 @@ def _blocks(request: HttpRequest) -> list[blocks.Block]:
 
 def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     assert network.data_until
-    sensors, faults = list(network.sensors.all()), health.faults(network)
+    sensors, faults = list(network.sensors.only("pk", "network")), health.faults(network)
     silent = list(health.silent().filter(network=network).order_by("-data_until"))
     waiting = Problem.objects.waiting().filter(network=network)
     failed = Job.objects.filter(state=Job.State.FAILED, created_at__gt=timezone.now() - timedelta(FAILED_DAYS))
@@ -77,7 +77,12 @@ def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
         problems.table("The worst problems", waiting[:WORST]),
         blocks.Chart(
             "Coverage over time",
-            charts.figure([coverage], y="% of intervals measured", yaxis={"range": [0, 102]}),
+            charts.figure(
+                [coverage],
+                y="% of intervals measured",
+                yaxis={"range": [0, 102]},
+                xaxis={"type": "date" if len(days) > 7 else "category"},
+            ),
             half=True,
         ),
         maps.block(network, title="Stations by health", half=True),

@@ -11,9 +11,9 @@ from django.urls import URLPattern, reverse
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
 from forecasting.services import export, record
-from sensors.admin import blocks, charts, sensor_page
+from sensors.admin import blocks, charts, jobs, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
-from sensors.models import Sensor
+from sensors.models import Job, Sensor
 from sensors.services import downloads, periods, series
 
 
@@ -46,9 +46,10 @@ def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:
 
 def _latest_charts(sensor: Sensor) -> list[blocks.Block]:
     whole, until = sensor.forecasts.filter(values__isnull=False).order_by("-origin", "end"), sensor.data_until
+    current = whole.filter(end__gt=until).first() if sensor.status != Sensor.Status.RETIRED else None
     chosen = {
         "The latest forecast that has run its course, against what happened": whole.filter(end__lte=until).first(),
-        "The current forecast": whole.filter(end__gt=until).first(),
+        "The current forecast": current,
     }
     return [_against_readings(forecast, title) for title, forecast in chosen.items() if forecast]
 
@@ -121,6 +122,31 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     ]
 
 
+def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
+    if not job.result:
+        return []
+    made = Forecast.objects.filter(
+        sensor__network=job.network, **{key: job.result[key] for key in ("method", "origin", "start", "end")}
+    )
+    if codes := job.parameters.get("sensor"):
+        made = made.filter(sensor__code__in=codes)
+    rows = [
+        [
+            blocks.Link.to(forecast, forecast.sensor.code),
+            blocks.Link.to(forecast.sensor.station) if forecast.sensor.station else "",
+            "; ".join(
+                f"{y['year']}: {y['aadt']:,.0f} ({y['lower']:,.0f} to {y['upper']:,.0f})" for y in forecast.years
+            ),
+            job.result.get("warnings", {}).get(forecast.sensor.code, "").capitalize(),
+        ]
+        for forecast in made.defer(*ARRAYS)
+        .select_related("sensor__station")
+        .order_by("sensor__code")[: blocks.MOST_ROWS]
+    ]
+    summary = blocks.Facts("Result", {"Sensors": job.result["sensors"], "Method": job.result["method"]})
+    return [summary, blocks.Table("Forecasts", ["Sensor", "Station", "AADT, with its 90% band", "Warning"], rows)]
+
+
 @admin.register(Forecast)
 class ForecastAdmin(ReadOnlyAdmin):
     list_display = ["sensor", "method", "made_from", "window", "nrmse", "last_year_nrmse"]
@@ -144,3 +170,4 @@ class ForecastAdmin(ReadOnlyAdmin):
 
 sensor_page.LAYERS.append(layer)
 sensor_page.TABS["forecasts"] = sensor_page.Tab("Forecasts", tab, order=40)
+jobs.RESULT_PAGES["forecast"] = job_result

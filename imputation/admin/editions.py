@@ -20,6 +20,8 @@ from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job
 from sensors.services.jobs import queue
 
+LISTED = 200
+
 
 def _differences(title: str, rows: list[Row], note: str = "") -> blocks.Table:
     cells = [[row[name] for name in editions.DIFFERENCES] for row in rows]
@@ -36,10 +38,11 @@ def _sites(edition: Edition) -> blocks.Table:
             blocks.percent(site["coverage"]),
             year.notes(site["reason"]),
         ]
-        for site in edition.tables["sites"]
+        for site in edition.tables["sites"][:LISTED]
     ]
     headings = ["Site", "AADT", "From", "To", "Basis", "Coverage", "Notes"]
-    return blocks.Table("Sites", headings, rows, "With the 90% band. A site's name opens its sheet to print.")
+    more = f" These are the first {LISTED}; the files have all." * (len(edition.tables["sites"]) > LISTED)
+    return blocks.Table("Sites", headings, rows, f"With the 90% band. A site's name opens its sheet to print.{more}")
 
 
 def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
@@ -81,6 +84,14 @@ def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
     return [blocks.Text(said, links=[table, blocks.Link.to(edition)])]
 
 
+def _after_publishing(request: HttpRequest, job: Job) -> HttpResponse:
+    """A comparison's differences are on the edition's page."""
+    assert job.result
+    if not job.result["published"]:
+        return blocks.page(request, "Publish a year", job_result(request, job))
+    return redirect(blocks.address("imputation_edition_year", network=job.network_id, year=job.parameters["year"]))
+
+
 @admin.register(Edition)
 class EditionAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "network", "published_by", "when", "note"]
@@ -107,4 +118,4 @@ class EditionAdmin(ReadOnlyAdmin):
 
 
 jobs.RESULT_PAGES["publish"] = job_result
-jobs.WHOLE_PAGES["site_figures"] = year.after_job
+jobs.WHOLE_PAGES.update(site_figures=year.after_job, publish=_after_publishing)

@@ -32,7 +32,7 @@ SORTS |= {"coverage": "Coverage", "growth": "Growth"}
 class TableForm(filters.NetworkYearForm):
     q = forms.CharField(required=False, label="Site or name", widget=forms.SearchInput)
     only = forms.ChoiceField(
-        required=False, label="Show", choices={"": "All", "warned": "With a warning", "withheld": "Withheld"}
+        required=False, label="Show", choices={"": "All", "warned": "With a warning of its own", "withheld": "Withheld"}
     )
     sort = forms.ChoiceField(
         initial="code", choices={way + name: name for name in SORTS for way in ("", "-")}, widget=forms.HiddenInput
@@ -103,7 +103,7 @@ def _summary(network: Network, year: int, figures: QuerySet[SiteFigure]) -> bloc
     }
     facts |= {
         "Withheld": only(by_basis.get("", 0), "withheld"),
-        "With a warning": only(figures.filter(WARNED).count(), "warned"),
+        "With a warning of its own": only(figures.filter(WARNED).count(), "warned"),
         "Undecided problems": blocks.Link(f"{waiting:,}", queue),
     }
     ended = network.last_day and network.last_day < date(year, 12, 31)
@@ -114,14 +114,18 @@ def _publishing(request: HttpRequest, network: Network, year: int, edition: Edit
     if edition:
         url = blocks.Link.to(edition).url
         links = [blocks.Link(each.title, f"{url}?file={name}") for name, each in files.FORMATS.items()]
-        note = f"By {edition.published_by}, {local(network, edition.published_at)}. {edition.note}"
+        note = f"By {edition.published_by}, {files.signature(edition)['Published at']}. {edition.note}"
         state = blocks.Text(f"Published as edition {edition.number}", note, [*links, blocks.Link("Details", url)], True)
     else:
         state = blocks.Text(
-            "Not published", "Publishing freezes these figures, and gives the files to download.", half=True
+            "Not published",
+            "Publishing freezes the figures as the readings then give them, and makes the files.",
+            half=True,
         )
     if not request.user.has_perm("imputation.add_edition"):
         return [state]
+    if network.last_day and network.last_day >= date(year, 12, 31) and site_figures.out_of_date(network, year):
+        return [state, blocks.Text("", "Have the figures worked out before you publish them.", half=True)]
     buttons = {"new_edition": "Issue a new edition"} if edition else {"publish": f"Publish {year}"}
     url = blocks.address("imputation_edition_year", network=network.pk, year=year)
     return [state, blocks.Form("", NoteForm(), buttons, url=url, half=True)]
@@ -199,9 +203,8 @@ def _row(figure: Any, published: dict[tuple[str, str], float | None] | None) -> 
     ]
     if published is not None:
         before = published.get((kind, figure.code))
-        cells.append(
-            "the same" if before == figure.aadt else "not in it" if before is None else f"differs: {before:,.0f}"
-        )
+        same = before == figure.aadt or (before is not None and cells[2] == round(before))
+        cells.append("the same" if same else "not in it" if before is None else f"differs: {before:,.0f}")
     return [*cells, notes(figure.reason)]
 
 

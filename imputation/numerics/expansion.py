@@ -18,7 +18,11 @@ LEVEL_WEIGHT = 0.3  # likewise, between two roads of which one has e times the t
 FARTHEST = 5  # typical misses
 DAY_ERROR = 0.12  # of the logarithm of an AADT expanded from one day, where nothing better is known
 BLIND_ERROR = 0.2  # more, if nothing is known of the other seasons
-UNSEEN_HOUR_ERROR = 0.8  # more, if nothing is known of the other hours of the day
+UNSEEN_HOUR_ERROR = 0.8  # more, times the share of a day's traffic in hours that were never counted
+# Percent of a day's traffic by hour, on a road of which nothing else is known. About 78% pass from 07:00 to 19:00.
+ORDINARY_DAY = (
+    np.array([8, 5, 4, 4, 7, 17, 40, 66, 70, 59, 55, 56, 59, 61, 66, 73, 78, 77, 61, 45, 33, 25, 19, 12]) / 10
+)
 WEEK = 7
 BY_DAY_UP_TO = 14  # counted days; the course of more is followed by the week
 WILD = 6  # typical departures: beyond that, one odd week is as unlike as another
@@ -180,14 +184,16 @@ def _by_likeness(apart: Floats, factors: Floats) -> tuple[float, float]:
 
 def unaided(hours: Floats, days: Days) -> Estimate:
     """With no permanent sensor to go by: the site's own week, and a band as wide as what it never saw."""
-    usual = own_week(hours, days)
+    usual, counted = own_week(hours, days), known(hours).any(axis=0)
+    if not counted.all():
+        usual = otherwise(usual, np.nansum(usual, axis=1, keepdims=True) / ORDINARY_DAY[counted].sum() * ORDINARY_DAY)
     months = len(np.unique(days.month[known(hours).any(axis=1)]))
     error = (
         (1 - known(hours).mean()) * DAY_ERROR / max(known(hours).sum() / 24, 1) ** 0.25
         + BLIND_ERROR * (1 - months / 12)
-        + UNSEEN_HOUR_ERROR * (1 - known(usual).mean())
+        + UNSEEN_HOUR_ERROR * ORDINARY_DAY[~counted].sum() / 100
     )
-    return Estimate(float(otherwise(otherwise(hours, usual), mean(hours)).sum(axis=1).mean()), float(error))
+    return Estimate(float(otherwise(hours, usual).sum(axis=1).mean()), float(error))
 
 
 def gap_error(hours: Floats, days: Days) -> float:

@@ -96,6 +96,8 @@ def _of_hours(hours: Floats, days: Days, year: int, reference: Reference) -> Bes
     note = f"From {known(hours).sum():,} hours, and the same hours at {estimate.lenders} permanent sensors."
     if not estimate.lenders:
         note = f"Warning: from {known(hours).sum():,} hours alone, as no permanent sensor has this year's pattern."
+        if not known(hours).any(axis=0).all():
+            note += " The hours of the day that were never counted are assumed to be an ordinary road's."
     if counted.sum() <= SHORT_COUNT_DAYS and (days.holiday[counted] > 0).any():
         note += " Warning: it was counted over a holiday."
     return Best(estimate, EXPANDED if counted.sum() <= SHORT_COUNT_DAYS else PARTLY_ESTIMATED, note)
@@ -132,7 +134,7 @@ def _of_whole(hours: Floats, subject: Subject, year: Year, reference: Reference)
     if best.estimate and best.estimate.error > YEARLY_DRIFT / 2 and best.basis != MEASURED:
         earlier = _earlier(subject, year.year, reference)
         if earlier and (joined := best.estimate.with_prior(earlier[0])) != best.estimate:
-            return Best(joined, best.basis, f"{best.note} Its figure for {earlier[1]} has a say.")
+            return Best(joined, best.basis, f"{best.note} It also draws on its figure for {earlier[1]}.")
     return best
 
 

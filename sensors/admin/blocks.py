@@ -142,8 +142,8 @@ def described(entries: dict[str, Any]) -> dict[str, Any]:
     """A job's plain parameters or results, as facts."""
     return {
         name.replace("_", " ").capitalize(): ", ".join(map(show, value))[:300] if isinstance(value, list) else value
-        for name, value in entries.items()
-        if not isinstance(value, dict) and name != "files"
+        for name, value in (entries | ({"year": str(entries["year"])} if "year" in entries else {})).items()
+        if not isinstance(value, dict) and name != "files" and value is not False
     }
 
 

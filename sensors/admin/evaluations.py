@@ -17,7 +17,10 @@ from sensors.services import downloads, evaluations, tables, verdicts
 FIGURES: dict[str, Callable[[Evaluation], list[blocks.Block]]] = {}
 
 
-LEGEND = "The error is NRMSE: the root mean square error over the mean reading. Lower is better."
+LEGEND = (
+    "The error is NRMSE: the root mean square error over the mean reading. Lower is better. This verdict pools all "
+    "cases; a test below on one kind of gap has fewer, and so is less sure."
+)
 WORDS = {
     **{name: name.upper() for name in ("rmse", "nrmse", "mae", "mare", "mape", "wape", "aadt")},
     **{"r2": "R²", "sd": "spread", "p": "p"},

@@ -1,6 +1,7 @@
 """The page between an upload and its import: the file as a grid, its questions, and what would be stored."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
@@ -89,7 +90,7 @@ def page(request: HttpRequest, job: Job, form: OptionsForm | None = None) -> Htt
         "may_import": request.user.has_perm("sensors.add_import"),
     }
     others = len(job.parameters["files"]) - 1
-    title = file + f", and {counted(others, 'other file')} read the same way" * bool(others)
+    title = file + f", and {counted(others, 'other file')} with the same choices" * bool(others)
     parts: list[blocks.Block] = [blocks.Panel("admin/import_grid.html", content, title, _roles_in_short(columns))]
     if report:
         confirm = [_confirmation(job, file, url)] if content["may_import"] else []
@@ -162,9 +163,10 @@ def report_blocks(report: dict[str, Any], form: forms.Form | None = None) -> lis
     for title, key in (("Set aside", "set_aside_lines"), ("Conflicts", "conflict_lines")):
         if rows := [[each["file"], each["line"], each["reason"]] for each in report[key]]:
             parts.append(blocks.Table(title, ["File", "Line", "Reason"], rows))
-    for found in report["files"][:10]:
+    for before, found in pairwise([{}, *report["files"][:10]]):
+        also = ", continued" * (before.get("file") == found["file"])
         rows = [[name.capitalize(), value] for name, value in found.items() if name not in ("file", "first rows")]
-        parts.append(blocks.Table(f"How {found['file']} was read", ["What", "Found"], sorted(rows), half=True))
+        parts.append(blocks.Table(f"How {found['file']} was read{also}", ["What", "Found"], sorted(rows), half=True))
         first = found.get("first rows", [])
         parts.append(blocks.Table("Its first readings", ["Sensor", "Start", "Value"], first, half=True))
     return parts

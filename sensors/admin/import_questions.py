@@ -52,4 +52,8 @@ def in_plain_words(message: str, form: forms.Form) -> str:
             return f"the role “{ROLES[by_option[name]]}”"
         return f"“{form[name].label}”" if name in form.fields else match[0]
 
-    return OPTION.sub(named, message)
+    return (
+        OPTION.sub(named, message)
+        .replace("Say with the role", "Give it the role")
+        .replace("Say with “", "Choose under “")
+    )

@@ -76,7 +76,7 @@ def start(request: HttpRequest, kind: str) -> HttpResponse:
         raise Http404
     initial: dict[str, Any] = {"network": request.session.get("network"), **request.GET.dict()}
     form = _start_form(kind)(request.POST or None, initial=initial | {"sensor": request.GET.getlist("sensor")})
-    if not form.is_valid():
+    if not widgets.with_pickers(form).is_valid():
         return _start_page(request, kind, form)
     parameters = form.parameters()
     network = parameters.pop("network")

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -32,11 +32,11 @@ EFFECTS = {
     review.LASTING: "Readings stay, and forecasts follow.",
     review.TEMPORARY: "Readings stay, and are not forecast again.",
     review.ACCEPT: "Readings stay, as ordinary traffic.",
-    review.SHIFT: "Readings move, and stay measured.",
-    review.SCALE: "Scaled readings count as estimates.",
+    review.SHIFT: "Readings move; any that cannot are estimated.",
+    review.SCALE: "Parts with no steady factor are estimated.",
 }
 PLAIN_VERDICTS = (review.REJECT, review.LASTING, review.TEMPORARY, review.ACCEPT)
-LAST_DECISION = "last_decision"  # in the session
+DECISIONS_MADE, MOST_UNDONE = "decisions_made", 20  # kept in the session
 
 
 def proposal_of(problem: Problem) -> str:
@@ -152,7 +152,8 @@ def _buttons(problem: Problem) -> list[Button]:
 
 def _last_decision(request: HttpRequest) -> str:
     """What the button to undo is about, on the page that follows a decision."""
-    return str(request.session.get(LAST_DECISION, {}).get("said", "")) if "decided" in request.GET else ""
+    made = request.session.get(DECISIONS_MADE, [])
+    return str(made[-1]["said"]) if made and str(made[-1]["before"]["problem"]) == request.GET.get("decided") else ""
 
 
 def start_queue(request: HttpRequest) -> HttpResponse:
@@ -162,13 +163,18 @@ def start_queue(request: HttpRequest) -> HttpResponse:
         return redirect(link(worst).url)
     unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=form.chosen).exists()
     note = "New readings or decisions are still to be checked, and may bring more." * unchecked
+    elsewhere = Problem.objects.waiting().order_by("network__name").values_list("network", "network__name")
     onward = [
+        *(
+            blocks.Link(f"{count:,} waiting in {name}", blocks.address("sensors_problem_next", network=pk))
+            for pk, name, count in elsewhere.annotate(Count("pk"))
+        ),
         blocks.Link("All problems", blocks.address("sensors_problem_changelist")),
         blocks.Link("The year's figures", blocks.address("imputation_edition_year")),
     ]
     parts: list[blocks.Block] = [
         blocks.Panel("admin/undo.html", _last_decision(request)),
-        blocks.Text("Nothing is waiting", note, onward),
+        blocks.Text(f"Nothing is waiting in {form.chosen}", note, onward),
     ]
     return blocks.page(request, "Problems to decide", [*form.shown(), *parts])
 
@@ -213,17 +219,19 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         found = Problem.objects.found().filter(pk=pk).exists()
         return redirect(link(problem).url if found else "admin:sensors_problem_changelist")
     said = f"{link(problem).text} at {where(problem)}: {BUTTONS.get(verdict) or proposal_of(problem)}."
-    request.session[LAST_DECISION] = {"said": said, "before": asdict(before)}
+    made = [*request.session.get(DECISIONS_MADE, []), {"said": said, "before": asdict(before)}]
+    request.session[DECISIONS_MADE] = made[-MOST_UNDONE:]
     if following := review_queue.after(problem):
         return redirect(blocks.address("sensors_problem_change", following.pk, decided=pk))
     return redirect(blocks.address("sensors_problem_next", network=problem.network_id, decided=pk))
 
 
 def undo(request: HttpRequest) -> HttpResponse:
-    last = request.session.get(LAST_DECISION)
+    *earlier, last = request.session.get(DECISIONS_MADE) or [None]
     if request.method != "POST" or not last or str(last["before"]["problem"]) != request.POST.get("problem"):
         messages.error(request, "Only your last decision can be undone here. Withdraw others on their problems' pages.")
         return redirect("admin:sensors_problem_next")
-    before = review_queue.Before(**request.session.pop(LAST_DECISION)["before"])
+    before, request.session[DECISIONS_MADE] = review_queue.Before(**last["before"]), earlier
     review_queue.take_back(before, request.user.pk)
-    return redirect("admin:sensors_problem_change", before.problem)
+    next_to_undo = earlier[-1]["before"]["problem"] if earlier else None
+    return redirect(blocks.address("sensors_problem_change", before.problem, decided=next_to_undo))

@@ -12,7 +12,7 @@ from sensors.numerics.arrays import Floats
 from sensors.numerics.calendar import WEEKDAYS
 from sensors.services.outlying_days import DayType
 
-MOST_CURVES = 8
+MOST_CURVES, FEW_WEEKS = 8, 6
 
 
 def calendar(days: list[date], values: list[float], texts: list[str], **style: Any) -> dict[str, Any]:
@@ -38,9 +38,9 @@ def calendar(days: list[date], values: list[float], texts: list[str], **style: A
         "ygap": 1,
         **style,
     }
-    return charts.figure(
-        [trace], height=230, yaxis={"autorange": "reversed", "showgrid": False}, xaxis={"showgrid": False}
-    )
+    xaxis = {"showgrid": False, "type": "date" if weeks > FEW_WEEKS else "category"}
+    title = "" if weeks > FEW_WEEKS else "The week from"
+    return charts.figure([trace], title, height=230, yaxis={"autorange": "reversed", "showgrid": False}, xaxis=xaxis)
 
 
 def coverage(days: list[tuple[date, int, int]]) -> Chart:

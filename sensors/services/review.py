@@ -157,15 +157,25 @@ def judge_problem(
     """Rule on all of a problem, and on the days that it grows by. A correction is the proposed one unless given."""
     problems.take_turn(problem.network)
     flags = list(problem.flags.select_related("sensor__network"))
+    unmendable = [flag for flag in flags if verdict == PROPOSED and _lacks_correction(flag, problem.proposal)]
     if verdict == PROPOSED and not (verdict := problem.proposal):
         raise InputError(f"{problem} proposes no decision.")
     if verdict == WITHDRAW and not any(flag.decided_at for flag in flags):
         raise InputError(f"{problem} has no decision to withdraw.")
+    count = 0
+    if unmendable and minutes is None and factor is None:
+        count = judge_flags([flag.pk for flag in unmendable], REJECT, user_id)
+        flags = [flag for flag in flags if flag not in unmendable]
     if verdict != WITHDRAW:
         _set_corrections(flags, verdict, minutes, factor)
-    count = judge_flags([flag.pk for flag in flags], verdict, user_id)
+    count += judge_flags([flag.pk for flag in flags], verdict, user_id)
     Problem.objects.filter(pk=problem.pk).update(standing=verdict != WITHDRAW)
     return count
+
+
+def _lacks_correction(flag: Flag, proposal: str) -> bool:
+    """A part of a problem that no one factor or shift puts right is rejected when the rest is corrected."""
+    return (proposal == SCALE and flag.factor == 1) or (proposal == SHIFT and not flag.shift_minutes)
 
 
 def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, factor: float | None) -> None:

@@ -86,3 +86,12 @@ def test_the_peak_hour_may_start_on_any_quarter_and_speeds_have_percentiles(prod
         )
     (row,) = product.rows("statistics", "speeds", *YEAR)
     assert [float(row[name]) for name in ("vehicles", "mean", "percentile_85", "percentile_95")] == [100, 47.8, 50, 70]
+
+
+@pytest.mark.parametrize("hours", [range(7, 19), range(6, 22), range(0, 24)])
+def test_a_lone_daytime_count_does_not_take_the_night_for_as_busy(product, hours):
+    day = city(days=2, sensors=1).values[0, 1]
+    product.load(wide({"A": day[list(hours)]}, f"2023-01-03T{hours[0]:02}:00"))
+    (row,) = product.rows("aadt", "--year", 2023, "--method", "auto")
+    assert float(row["aadt"]) == pytest.approx(day.sum(), rel=0.08)
+    assert "Warning" in row["reason"]

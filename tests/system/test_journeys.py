@@ -141,7 +141,6 @@ def test_publish(site, page):
     expect(page.get_by_role("link", name="AADT ▲")).to_be_visible()
     shown = page.locator(".table-block tbody td:nth-child(1)").all_inner_texts()
     page.get_by_role("button", name="Publish 2023").click()
-    page.get_by_role("link", name="The year's table and its files").click()
     expect(page.get_by_text("Published as edition 1")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()

@@ -7,7 +7,7 @@ from django.urls import reverse
 from sensors.admin import sensor_page
 from sensors.models import Job, Sensor
 from sensors.services import evaluations
-from tests.helpers import city, wide
+from tests.helpers import city, named, run_queued, wide
 from trafficsite import guide
 
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -80,3 +80,12 @@ def test_help_lists_each_of_the_products_commands_and_none_that_is_missing():
         name for name, app in get_commands().items() if app in ("trafficsite", "sensors", "imputation", "forecasting")
     }
     assert own <= listed <= set(get_commands())
+
+
+def test_a_jobs_form_takes_every_ticked_sensor_and_its_result_leads_to_the_forecasts(manager, product):
+    product.load(wide(named(city(days=14, sensors=3).values)))
+    asked = {"network": Sensor.objects.first().network_id, "start": "2023-01-16", "end": "2023-01-16", "method": "auto"}
+    page = manager.post("/admin/sensors/job/start/forecast/", asked | {"sensor": ["S0", "S2"]})["Location"]
+    run_queued()
+    table = next(block for block in manager.get(page).context["blocks"] if block.title == "Forecasts")
+    assert [row[0].text for row in table.rows] == ["S0", "S2"]

@@ -56,3 +56,22 @@ def test_silent_sensors_are_retired_together_and_no_others(manager, product, que
     run_queued()
     assert [sensor.code for sensor in Sensor.objects.filter(status="retired")] == ["S4", "S5"]
     assert len(product.export("--sensor", "S4")) == 37 * 24
+
+
+@pytest.mark.parametrize(
+    ("proposal", "correction", "decision"),
+    [("scale", {"factor": 2}, "scaled"), ("shift", {"shift_minutes": 60}, "shifted")],
+)
+def test_a_proposed_correction_rejects_the_parts_that_have_none(manager, queue, proposal, correction, decision):
+    Problem.objects.filter(pk=queue[0].pk).update(proposal=proposal, **correction)
+    Flag.objects.filter(pk=queue[0].flags.first().pk).update(**correction)
+    decide(manager, queue[0], "proposed")
+    assert [flag.decision for flag in queue[0].flags.all()] == [decision, "rejected"]
+
+
+def test_decisions_are_undone_one_after_another(manager, queue):
+    for problem in queue:
+        decide(manager, problem, "reject")
+    for problem in reversed(queue):
+        manager.post("/admin/sensors/problem/undo/", {"problem": problem.pk})
+    assert list(Problem.objects.waiting()) == queue

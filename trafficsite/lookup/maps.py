@@ -1,5 +1,6 @@
 """The map of a network's stations, and the search beside it."""
 
+import unicodedata
 from bisect import bisect_right
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -7,13 +8,12 @@ from typing import Any
 import numpy as np
 from django import forms
 from django.conf import settings
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 
 from imputation.admin.year import freshness
 from imputation.models import SiteFigure
 from sensors.admin import blocks, charts, filters
-from sensors.models import Network, Sensor
+from sensors.models import Network, Sensor, Station
 from sensors.services import health
 
 TITLE = "Look up a road"
@@ -110,14 +110,29 @@ def block(network: Network, colour: str = "health", year: int = 0, title: str = 
     return blocks.Panel("admin/map.html", content, title, half=half)
 
 
+def _plain(text: str) -> str:
+    """Without case or accents: Müllerstraße is found as mullerstrasse."""
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
+    )
+
+
 def _found(network: Network, words: str) -> blocks.Table:
-    stations = network.stations.filter(Q(code__icontains=words) | Q(name__icontains=words))
-    stations = stations.filter(pk__in=network.sensors.values("station"))
-    sensors = network.sensors.filter(code__icontains=words).select_related("station")
-    rows = [[blocks.Link.to(each, each.code), "Station", each.name] for each in stations[:MOST_FOUND]]
-    rows += [[blocks.Link.to(each), "Sensor", str(each.station or "")] for each in sensors[: MOST_FOUND - len(rows)]]
-    note = f"The first {MOST_FOUND}." * (len(rows) == MOST_FOUND)
-    return blocks.Table("", ["Code", "Kind", "Place"], rows, note, f"Nothing in {network.name} is called that.")
+    """In every network, the chosen one first."""
+    stations = Station.objects.filter(pk__in=Sensor.objects.values("station")).values_list(
+        "pk", "code", "name", "network__name"
+    )
+    sensors = Sensor.objects.values_list("pk", "code", "station__name", "network__name")
+    wanted = _plain(words)
+    found = [("station", *row) for row in stations if wanted in _plain(f"{row[1]} {row[2]}")]
+    found += [("sensor", *row) for row in sensors if wanted in _plain(row[1])]
+    found.sort(key=lambda row: row[-1] != network.name)
+    rows = [
+        [blocks.Link(code, blocks.address(f"sensors_{kind}_change", pk)), kind.capitalize(), place or "", where]
+        for kind, pk, code, place, where in found[:MOST_FOUND]
+    ]
+    note = f"The first {MOST_FOUND} of {len(found):,}." * (len(found) > MOST_FOUND)
+    return blocks.Table("", ["Code", "Kind", "Place", "Network"], rows, note, "No station or sensor is called that.")
 
 
 def page(request: HttpRequest) -> HttpResponse:

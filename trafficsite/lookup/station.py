@@ -1,5 +1,6 @@
 """A station's page: all that is known of its traffic."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -11,7 +12,7 @@ from imputation.admin import year as year_page
 from imputation.models import SiteFigure
 from imputation.services import breakdowns
 from imputation.services.volumes import Subject, Year
-from sensors.admin import blocks, problems, quality_charts, sensor_page
+from sensors.admin import blocks, problems, quality_charts
 from sensors.admin.base import local
 from sensors.admin.filters import FilterForm
 from sensors.models import Flag, Problem, Sensor, Station
@@ -19,6 +20,7 @@ from sensors.numerics import units
 from sensors.services import periods, quality_report
 from trafficsite.lookup import station_charts
 
+HEAVY_NOTE = "“all heavy” adds up the heavy classes, such as lorries and buses."
 CHARTED_YEARS, LISTED_PROBLEMS, CHARTED_SPEEDS = 5, 20, 8
 
 
@@ -66,21 +68,26 @@ def _volumes(request: HttpRequest, subject: Subject, number: int) -> list[blocks
     ahead = list(site_outlook.years(years[-1].account if current else Year(subject, today.year).account, today))
     parts: list[blocks.Block] = [
         *year_page.freshness(request, network, number),
-        *([_headline(figure)] if figure else []),
+        *(_headline(figure) if figure else []),
         station_charts.over_time(years),
         station_charts.by_year(figures, ahead),
         station_charts.typical_week(year),
         *(station_charts.against_forecast(years[-2:], today) if current else []),
         *_classes_and_speeds(year, figure),
     ]
-    if request.user.has_perm("sensors.add_job") and not any(each.label == str(today.year + 1) for each in ahead):
+    totals = [s.code for s in subject.sensors if s.status == Sensor.Status.PERMANENT and not s.total_id]
+    if (
+        totals
+        and request.user.has_perm("sensors.add_job")
+        and not any(each.label == str(today.year + 1) for each in ahead)
+    ):
         asked = {"network": network.pk, "start": f"{today.year + 1}-01-01", "end": f"{today.year + 1}-12-31"}
-        url = blocks.address("sensors_job_start", "forecast", sensor=[each.code for each in subject.sensors], **asked)
+        url = blocks.address("sensors_job_start", "forecast", sensor=totals, **asked)
         parts.append(blocks.Text("", links=[blocks.Link(f"Forecast the AADT of {today.year + 1}", url)]))
     return parts
 
 
-def _headline(figure: SiteFigure) -> blocks.Facts:
+def _headline(figure: SiteFigure) -> list[blocks.Block]:
     facts = {
         f"AADT in {figure.year}": "withheld" if figure.aadt is None else round(figure.aadt),
         "90% band": year_page.band(figure),
@@ -88,7 +95,14 @@ def _headline(figure: SiteFigure) -> blocks.Facts:
         "Hours measured": blocks.percent(figure.coverage),
         f"Growth on {figure.year - 1}": year_page.growth(figure),
     }
-    return blocks.Facts("", facts, figure.reason)
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", figure.reason)
+    warnings = [each.removeprefix("Warning: ").capitalize() for each in sentences if each.startswith("Warning")]
+    named = [
+        blocks.Link(f"Problem {pk}", blocks.address("sensors_problem_change", pk))
+        for pk in re.findall(r"undecided problem (\d+)", figure.reason)
+    ]
+    rest = " ".join(each for each in sentences if not each.startswith("Warning"))
+    return [blocks.Facts("", facts, rest), *[blocks.Text("Warnings", "\n".join(warnings), named)] * bool(warnings)]
 
 
 def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Block]:
@@ -103,7 +117,15 @@ def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Bl
         rows = [
             [row["vehicle_class"], row["aadt"] and round(row["aadt"]), blocks.percent(row["share"])] for row in classes
         ]
-        parts.append(blocks.Table("Vehicle classes", ["Class", "AADT", "Share"], rows, classes[0]["reason"], half=True))
+        parts.append(
+            blocks.Table(
+                "Vehicle classes",
+                ["Class", "AADT", "Share"],
+                rows,
+                f"{classes[0]['reason']} {HEAVY_NOTE}".strip(),
+                half=True,
+            )
+        )
     if speeds:
         headings = ["Unit", "Vehicles", "Mean", *(f"{each}th percentile" for each in breakdowns.PERCENTILES)]
         rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:]] for row in speeds]
@@ -120,8 +142,7 @@ def _sensors(sensors: Sequence[Sensor]) -> blocks.Table:
             sensor.lane,
             sensor.get_status_display(),
             local(sensor.network, sensor.data_until),
-            blocks.Link("Forecasts", sensor_page.link(sensor, "forecasts").url),
         ]
         for sensor in sensors
     ]
-    return blocks.Table("Sensors", ["Sensor", "Measures", "Direction", "Lane", "Status", "Readings until", ""], rows)
+    return blocks.Table("Sensors", ["Sensor", "Measures", "Direction", "Lane", "Status", "Readings until"], rows)

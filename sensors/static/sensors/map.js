@@ -2,6 +2,7 @@
 (() => {
   const MOST_NAMED = 40;
   const CROWD = 500;
+  const [LETTER_WIDTH, LINE_HEIGHT] = [7, 14];
   const box = document.querySelector(".blocks .map");
   const { key, address, tiles, credit, stations } = JSON.parse(box.nextElementSibling.textContent);
   // Leaflet reads a string as HTML.
@@ -30,16 +31,22 @@
     const inView = shown.getLayers().filter((marker) => bounds.contains(marker.getLatLng()));
     box.dataset.inView = inView.length;
     names.clearLayers();
+    const taken = [];
     for (const marker of inView.length <= MOST_NAMED && !box.closest(".half") ? inView : []) {
+      const room = L.bounds([map.latLngToContainerPoint(marker.getLatLng())]);
+      room.extend(room.min.add([LETTER_WIDTH * marker.options.name.length, LINE_HEIGHT]));
+      if (taken.some((other) => other.overlaps(room))) continue;
+      taken.push(room);
       const label = L.tooltip({ permanent: true, direction: "right", offset: [4, 0], className: "name" });
       names.addLayer(label.setLatLng(marker.getLatLng()).setContent(text(marker.options.name)));
     }
   }
 
+  const plain = (words) => words.toLowerCase().replaceAll("ß", "ss").normalize("NFKD").replace(/\p{M}/gu, "");
   const search = document.querySelector(".blocks [name=q]");
   function narrow() {
-    const words = search?.value.trim().toLowerCase() ?? "";
-    const found = markers.filter((marker) => marker.options.name.toLowerCase().includes(words));
+    const words = plain(search?.value.trim() ?? "");
+    const found = markers.filter((marker) => plain(marker.options.name).includes(words));
     shown.clearLayers();
     (found.length ? found : markers).forEach((marker) => shown.addLayer(marker));
     if (found.length) map.fitBounds(found.map((marker) => marker.getLatLng()), { padding: [30, 30], maxZoom: 15, animate: false });
