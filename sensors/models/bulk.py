@@ -40,7 +40,7 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
         cursor.execute(
             f"UPDATE {meta.db_table} old SET {changes} FROM unnest({arrays}) new({', '.join(columns)})"
             " WHERE old.id = new.id",
-            [[getattr(row, field.attname) for row in rows] for field in fields],
+            [[field.get_prep_value(getattr(row, field.attname)) for row in rows] for field in fields],
         )
 
 

@@ -3,7 +3,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from sensors.models import Problem
+from sensors.models import Flag, Problem
+from sensors.models.bulk import update_rows
 from sensors.services import digest
 from tests.helpers import MONDAY, city, column, named, run_queued, wide
 
@@ -191,3 +192,13 @@ def test_a_fault_that_comes_every_night_stays_rejected_though_it_looks_like_a_cl
     load(product, values, 82)
     rows = product.export("--sensor", "S0", "--start", day(80))
     assert {row["status"] for row in rows if row["raw"] == "0"} == {"missing"}
+
+
+def test_whole_and_fractional_numbers_may_share_a_column_of_a_bulk_update(product):
+    values = city(days=42, sensors=2).values
+    values[0, 20], values[1, 30] = 0, 0
+    load(product, values)
+    flags = list(Flag.objects.order_by("pk")[:2])
+    flags[0].factor, flags[1].factor = 1, np.float64(2.5)
+    update_rows(flags, ["factor"])
+    assert [flag.factor for flag in Flag.objects.order_by("pk")[:2]] == [1, 2.5]
