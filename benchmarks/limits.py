@@ -55,10 +55,10 @@ def sheet(rows: int, columns: int) -> bytes:
     return file.getvalue()
 
 
-def open_document() -> bytes:
-    """One cell, repeated over the whole sheet."""
-    cell = '<table:table-cell table:number-columns-repeated="16384" office:value-type="float" office:value="1"/>'
-    body = f'<table:table table:name="A"><table:table-row table:number-rows-repeated="1048576">{cell}</table:table-row>'
+def open_document(rows: int, columns: int) -> bytes:
+    """One cell, repeated."""
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+    body = f'<table:table table:name="A"><table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
     content = f"<office:spreadsheet>{body}</table:table></office:spreadsheet>"
     kind = b"application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "META-INF/manifest.xml": b"<manifest/>", "content.xml": content.encode()})
@@ -88,7 +88,7 @@ CASES: dict[str, tuple[Callable[[], bytes], str]] = {
     "blanks-over": (partial(mostly_empty, 2000), "empty intervals"),
     "cells": (partial(sheet, 1_000_000, 20), ""),
     "cells-over": (partial(sheet, 1_048_576, 16_384), "stray"),
-    "ods-over": (open_document, "over the limit"),
+    "ods-over": (partial(open_document, 1_000_000, 90), "over the limit"),
     "line-over": (lambda: SMALL + b"9" * 2 * limits.LINE_BYTES, "line is longer"),
     "gzip-over": (lambda: gzip.compress(SMALL) + gzip.compress(b" " * 999 * 2**10 + b"\n") * 30_000, "unpacks to"),
     "zip-over": (lambda: zipped({"a.csv": SMALL + b"\n" * 2**29}), "unpacks to"),
