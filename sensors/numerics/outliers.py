@@ -4,9 +4,9 @@ An outlying day is something to look at, not proof of a fault: the HDR boxplot m
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
 from scipy.stats import gaussian_kde, rankdata
 
 from sensors.numerics import fpca
@@ -16,6 +16,8 @@ from sensors.numerics.panel import CannotAnswerError
 FEWEST_DAYS = 8
 DIRECTIONS = 180
 GRID = 60
+NEAREST_WALL = 0.2  # of the bag's width: with few days its centre may fall on its edge
+SIMULATED_POINTS = 3000
 
 
 @dataclass(frozen=True)
@@ -48,23 +50,72 @@ class Outliers:
     level: Floats  # each day's size against the mean curve
 
 
+def _directions(count: int, turn: float) -> Floats:
+    """2 x count unit vectors, evenly over so many radians."""
+    angles = np.linspace(0, turn, count, endpoint=False)
+    return np.array([np.cos(angles), np.sin(angles)])
+
+
+def _scale_of(points: Floats) -> Floats:
+    """Of each score, unmoved by an outlier."""
+    deviations = np.abs(points - np.median(points, axis=0))
+    typical = np.median(deviations, axis=0)
+    return np.maximum(np.where(typical > 0, typical, deviations.mean(axis=0)), 1e-12)
+
+
 def tukey_depth(points: Floats) -> Floats:
     """The fewest points on one side of a line through each point, over lines a degree apart."""
-    angles = np.linspace(0, np.pi, DIRECTIONS, endpoint=False)
-    along = (points / np.maximum(points.std(axis=0), 1e-12)) @ np.array([np.cos(angles), np.sin(angles)])
+    along = (points / _scale_of(points)) @ _directions(DIRECTIONS, np.pi)
     return np.asarray(np.minimum(rankdata(along, "max", axis=0), rankdata(-along, "max", axis=0)).min(axis=1))
 
 
+@dataclass(frozen=True)
+class _Bag:
+    """A convex region, as its distance from a centre to a wall in each direction."""
+
+    centre: Floats
+    normals: Floats  # 2 x walls, each over its wall's distance
+
+    @classmethod
+    def of(cls, points: Floats) -> "_Bag":
+        """Between the two depth contours that hold more and fewer than half of the points."""
+        scale, ways = _scale_of(points), _directions(2 * DIRECTIONS, 2 * np.pi)
+        along = -np.sort(-(points / scale) @ ways, axis=0)  # row k is the contour of depth k + 1
+        outer, share = divmod(_depth_of_half(tukey_depth(points)) - 1, 1)
+        walls = (1 - share) * along[int(outer)] + share * along[int(outer) + 1]
+        centre = ways @ np.median(along, axis=0) / DIRECTIONS
+        widths = walls + np.roll(walls, DIRECTIONS)
+        if widths.min() <= 1e-9:
+            raise np.linalg.LinAlgError("The bag is flat.")
+        return cls(centre * scale, ways / scale[:, None] / np.maximum(walls - centre @ ways, NEAREST_WALL * widths))
+
+    def reach(self, points: Floats) -> Floats:
+        """How many times the bag must be grown to take in each point."""
+        return np.asarray(((points - self.centre) @ self.normals).max(axis=1))
+
+
+def _depth_of_half(depths: Floats) -> float:
+    """With a fraction. It is two at least, so that no lone day can stretch the bag."""
+    whole = np.sort(depths)[len(depths) // 2]
+    within, deeper = (depths >= whole).sum(), (depths > whole).sum()
+    return float(np.clip(whole + (within - len(depths) / 2) / (within - deeper), 2, max(len(depths) / 2 - 1, 2)))
+
+
+@lru_cache(maxsize=32)
+def _reaches_of_normal_scores(count: int) -> Floats:
+    random = np.random.default_rng(0)
+    samples = random.normal(size=(-(-SIMULATED_POINTS // count), count, 2))
+    return np.concatenate([_Bag.of(each).reach(each) for each in samples])
+
+
 def bagplot(points: Floats, alpha: float) -> Bagplot:
-    """The fence is the bag grown until it would hold all but `alpha` of normal scores."""
-    depth = tukey_depth(points)
-    inner = depth >= np.median(depth)
-    median, hull = points[depth == depth.max()].mean(axis=0), ConvexHull(points[inner])
-    growth = np.sqrt(np.log(alpha) / np.log(0.5))
-    shrunk = median + (points - median) / growth
-    outlying = (shrunk @ hull.equations[:, :2].T + hull.equations[:, 2] > 1e-9).any(axis=1)
-    bag = points[inner][hull.vertices]
-    return Bagplot(int(depth.argmax()), inner, outlying, bag, median + (bag - median) * growth)
+    """The fence is the bag grown until it would hold all but `alpha` of as many normal scores, by simulation."""
+    bag, growth = _Bag.of(points), float(np.quantile(_reaches_of_normal_scores(len(points)), 1 - alpha))
+    rays = _directions(DIRECTIONS, 2 * np.pi).T * _scale_of(points)
+    edge, reach = rays / bag.reach(bag.centre + rays)[:, None], bag.reach(points)
+    deepest = int(np.lexsort((reach, -tukey_depth(points)))[0])
+    inner = reach <= max(1, reach[deepest])
+    return Bagplot(deepest, inner, reach > growth, bag.centre + edge, bag.centre + edge * growth)
 
 
 def hdr(points: Floats, alpha: float) -> Hdr:
@@ -92,5 +143,5 @@ def find(curves: Floats, alpha: float = 0.05) -> Outliers:
     filled = np.where(known(curves), curves, model.predict(curves)[0])
     try:
         return Outliers(scores, filled, bagplot(scores, alpha), hdr(scores, alpha), magnitude, level)
-    except (QhullError, np.linalg.LinAlgError) as error:
+    except np.linalg.LinAlgError as error:
         raise CannotAnswerError("has days that are too much alike to rank.") from error

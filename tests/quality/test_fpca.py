@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sensors.numerics import fpca, outliers
+from tests.helpers import city
 
 TIME = (np.arange(48) + 0.5) / 48
 MEAN = 100 + 40 * np.sin(np.pi * TIME)
@@ -58,3 +59,19 @@ def test_outlying_days_are_found_and_classed():
     assert np.flatnonzero(found.hdr.outlying).tolist() == [0, 1]
     assert found.magnitude[:2].tolist() == [True, False]
     assert outliers.find(curves, alpha=0.1).hdr.outlying.sum() == 10
+
+
+@pytest.mark.parametrize("days", [8, 13, 22, 90])
+def test_the_bagplot_marks_alpha_of_clean_days_however_few_they_are(days):
+    samples = np.random.default_rng(days).normal(size=(1800 // days, days, 2)) * [60, 7] + 500
+    assert np.mean([outliers.bagplot(each, 0.05).outlying for each in samples]) == pytest.approx(0.05, abs=0.02)
+
+
+@pytest.mark.parametrize(("days", "factor"), [(8, 3), (9, 0.2), (14, 2)])
+def test_a_wild_day_among_few_is_outside_the_fence(days, factor):
+    found = []
+    for seed in range(16):
+        curves = city(days=21, sensors=1, seed=seed).values[0][np.arange(21) % 7 < 5][:days]
+        curves[seed % days] *= factor
+        found.append(outliers.find(curves).bagplot.outlying[seed % days])
+    assert sum(found) >= 15
