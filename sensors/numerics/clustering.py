@@ -3,16 +3,14 @@
 import warnings
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
-from sklearn.cluster import DBSCAN, AffinityPropagation
-from sklearn.exceptions import ConvergenceWarning
 
 from sensors.numerics.arrays import Floats, Ints, Mask, known, mean
 from sensors.numerics.profile import close_holes
 
 NOISE = -1
 LEAST_COVERAGE = 0.9
-MOST_NOISE = 0.2
+MOST_NOISE, MOST_NOISE_TO_SPLIT = 0.2, 0.5
+FEWEST_CLUSTERS = 1.5  # working days and days off alone come to 1.8
 RADII, MINIMUM_SIZES = 24, (3, 5)
 
 
@@ -29,24 +27,47 @@ def averaged(curves: Floats, slots: int) -> Floats:
 def dbscan(points: Floats) -> Ints:
     """The labels under the radius and the minimum size that give many clusters and little noise.
 
-    The score is the number of clusters, counted by the entropy of their sizes so that splinters add
-    little, times the squared share of days that are in one.
+    Where little noise leaves the days in effect in one cluster, more is allowed.
     """
+    from scipy.spatial.distance import pdist, squareform  # like scikit-learn, too slow to load every night
+
     distances = squareform(pdist(points))
-    best, best_score = np.full(len(points), NOISE), 0.0
-    for size in (size for size in MINIMUM_SIZES if size <= len(points)):
-        reach = np.sort(distances, axis=1)[:, size - 1]
-        for radius in np.unique(np.quantile(reach, np.linspace(0.5, 1, RADII))):
-            labels = DBSCAN(eps=radius + 1e-9, min_samples=size, metric="precomputed").fit_predict(distances)
-            sizes = np.bincount(labels[labels != NOISE])
-            shares, clustered = sizes / sizes.sum(), sizes.sum() / len(points)
-            score = np.exp(-shares @ np.log(shares)) * clustered**2
-            if clustered >= 1 - MOST_NOISE and score > best_score:
-                best, best_score = labels, score
-    return best
+    labels = _best_labels(distances, MOST_NOISE, least_core=0.5)
+    if _effective_clusters(labels) < FEWEST_CLUSTERS:
+        return max(labels, _best_labels(distances, MOST_NOISE_TO_SPLIT, least_core=0.15), key=_score)
+    return labels
+
+
+def _effective_clusters(labels: Ints) -> float:
+    """Counted by the entropy of their sizes, so that splinters add little."""
+    shares = np.bincount(labels[labels != NOISE]) / max((labels != NOISE).sum(), 1)
+    return float(np.exp(-shares @ np.log(shares)))
+
+
+def _score(labels: Ints) -> float:
+    return _effective_clusters(labels) * float((labels != NOISE).mean()) ** 2
+
+
+def _best_labels(distances: Floats, most_noise: float, least_core: float) -> Ints:
+    """The radii that are tried make from `least_core` to all of the days core points."""
+    from sklearn import config_context
+    from sklearn.cluster import DBSCAN
+
+    tried = [np.full(len(distances), NOISE)]
+    with config_context(assume_finite=True, skip_parameter_validation=True):
+        for size in (size for size in MINIMUM_SIZES if size <= len(distances)):
+            reach = np.sort(distances, axis=1)[:, size - 1]
+            for radius in np.unique(np.quantile(reach, np.linspace(least_core, 1, RADII))):
+                labels = DBSCAN(eps=radius + 1e-9, min_samples=size, metric="precomputed").fit_predict(distances)
+                if (labels != NOISE).mean() >= 1 - most_noise:
+                    tried.append(labels)
+    return max(tried, key=_score)
 
 
 def affinity(points: Floats, seed: int) -> Ints:
+    from sklearn.cluster import AffinityPropagation
+    from sklearn.exceptions import ConvergenceWarning
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "All samples have mutually equal")

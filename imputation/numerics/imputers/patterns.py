@@ -34,7 +34,7 @@ def _clusters(task: Task, sensor: int) -> tuple[Ints, Ints, Floats]:
 
     def label() -> Ints:
         return (
-            clustering.affinity(points, 0)
+            clustering.affinity(points, task.seed)
             if task.options.get("clustering") == "affinity"
             else clustering.dbscan(points)
         )
@@ -65,6 +65,8 @@ def pcc(task: Task, sensor: int) -> Floats:
     features = np.column_stack([calendar.weekday, calendar.month, calendar.holiday > 0])
 
     def classify() -> Ints:
-        return np.asarray(RandomForestClassifier(50, random_state=0).fit(features[days], labels).predict(features))
+        return np.asarray(
+            RandomForestClassifier(50, random_state=task.seed).fit(features[days], labels).predict(features)
+        )
 
     return centroids[task.remembered("pcc", sensor, classify)]

@@ -22,8 +22,8 @@ FEWEST_ROWS, RIDGE = 100, 0.1
 class Elm:
     """A fixed random hidden layer, with a ridge regression on top."""
 
-    def __init__(self, inputs: Array, target: Floats, hidden: int) -> None:
-        random = np.random.default_rng(0)
+    def __init__(self, inputs: Array, target: Floats, hidden: int, seed: int = 0) -> None:
+        random = np.random.default_rng(seed)
         self.weights = (random.normal(size=(inputs.shape[1], hidden)) / np.sqrt(max(inputs.shape[1], 1))).astype(
             np.float32
         )
@@ -42,7 +42,7 @@ class Elm:
 
 class _Context:
     def __init__(self, task: Task, sensor: int) -> None:
-        panel, self.window = task.panel, task.options.get("window", WINDOW)
+        panel, self.window, self.seed = task.panel, task.options.get("window", WINDOW), task.seed
         past = np.repeat(task.history(sensor), panel.slots)
         completeness = known(panel.series[:, past]).mean(axis=1) if past.any() else np.zeros(len(panel.series))
         order = [
@@ -68,7 +68,7 @@ class _Context:
         return np.hstack([window[cells, : int(size)] for window, size in zip(self.windows, sizes, strict=True)])
 
     def sample(self, count: int) -> Ints:
-        return np.sort(np.random.default_rng(0).permutation(self.rows)[:count])
+        return np.sort(np.random.default_rng(self.seed).permutation(self.rows)[:count])
 
     def search(self) -> Ints:
         """Differential evolution on the error of a smaller machine, over the history's last third."""
@@ -78,22 +78,22 @@ class _Context:
 
         def error(sizes: Floats) -> float:
             inputs = every[:, (np.arange(self.window) < sizes[:, None]).ravel()]
-            machine = Elm(inputs[fitted], self.target[rows[fitted]], SEARCH_HIDDEN)
+            machine = Elm(inputs[fitted], self.target[rows[fitted]], SEARCH_HIDDEN, self.seed)
             return float(np.mean((machine.predict(inputs[tested]) - self.target[rows[tested]]) ** 2))
 
         # The first generation spans short and long windows alike.
-        random = np.random.default_rng(0)
+        random = np.random.default_rng(self.seed)
         start = random.random((POPULATION, len(self.sensors))) * np.geomspace(2, self.window, POPULATION)[:, None]
         bounds = [(0, self.window)] * len(self.sensors)
         best = differential_evolution(
-            error, bounds, init=start, maxiter=GENERATIONS, integrality=True, polish=False, tol=0, rng=0
+            error, bounds, init=start, maxiter=GENERATIONS, integrality=True, polish=False, tol=0, rng=self.seed
         )
         return np.asarray(best.x, np.int64)
 
     def estimate(self, task: Task, sensor: int, name: str, sizes: Array) -> Floats:
         def train() -> Elm:
             rows = self.sample(TRAINING_ROWS)
-            return Elm(self.inputs(rows, sizes), self.target[rows], min(HIDDEN, len(rows) // 4))
+            return Elm(self.inputs(rows, sizes), self.target[rows], min(HIDDEN, len(rows) // 4), self.seed)
 
         machine, answer = task.remembered(name, sensor, train), np.full(len(self.target), np.nan)
         cells = np.flatnonzero(task.wanted[sensor].ravel() & self.informed)
