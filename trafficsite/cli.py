@@ -17,6 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from sensors.errors import InputError
 from trafficsite import guide, home
+from trafficsite.apps import AdminConfig
 from trafficsite.embedded import postgres
 
 WITHOUT_DATABASE = {"help", "check", "spectacular", "collectstatic"}
@@ -60,6 +61,7 @@ def _run(words: list[str]) -> None:
     if words in (["help"], ["--help"], ["-h"]):
         print(guide.text())
         return
+    AdminConfig.on_demand = words[0] not in ("check", "shell")
     needs_database = words[0] not in WITHOUT_DATABASE and not {"-h", "--help"} & set(words)
     with _database(migrated=words[0] not in MANAGE_SCHEMA) if needs_database else nullcontext():
         execute_from_command_line(["trafficsite", *words])

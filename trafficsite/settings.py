@@ -39,7 +39,7 @@ INSTALLED_APPS = [
     "imputation",
     "sensors",
     "unfold",
-    "django.contrib.admin",
+    "trafficsite.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

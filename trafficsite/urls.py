@@ -19,6 +19,7 @@ class NoSuchRoute(APIView):
         raise NotFound("There is no such route. Routes end in a slash, and /api/v1/docs/ lists them.")
 
 
+admin.autodiscover()
 docs = login_required(SpectacularSwaggerView.as_view(url_name="schema"))
 api: list[URLPattern | URLResolver] = [
     path("", docs),

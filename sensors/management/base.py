@@ -1,7 +1,7 @@
 """What the data commands share: options from a form, a progress bar, and --queue."""
 
 import sys
-from argparse import ArgumentParser
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +14,7 @@ from django.core.management.base import BaseCommand
 from sensors.errors import InputError
 from sensors.forms import ListField, ParametersForm, form_of
 from sensors.models import Network
-from sensors.services import jobs, networks, tables
+from sensors.services import cores, jobs, networks, tables
 from sensors.services.progress import SILENT, Progress
 
 
@@ -52,11 +52,29 @@ def progress_bar() -> Iterator[Progress]:
         yield Progress(lambda share, activity: bar.update(task, completed=share, description=activity or None))
 
 
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise ArgumentTypeError("give a whole number, 1 or more")
+    return int(text)
+
+
 class DataCommand(BaseCommand):
     requires_system_checks = []
     suppressed_base_arguments = {
         "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color"
     }  # fmt: skip
+
+    def create_parser(self, *args: Any, **kwargs: Any) -> Any:
+        parser = super().create_parser(*args, **kwargs)
+        self.add_cores_option(parser)
+        return parser
+
+    def add_cores_option(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--cores", type=_positive, default=SUPPRESS, metavar="N", help="Use at most so many cores.")
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        with cores.using(options.get("cores") or cores.available()):
+            return super().execute(*args, **options)
 
     def add_network_option(self, parser: ArgumentParser) -> None:
         parser.add_argument("--network", default=networks.DEFAULT, help="Default: %(default)s.")

@@ -7,8 +7,10 @@ from typing import Any
 
 from sensors.models import Sensor
 from sensors.numerics.panel import CannotAnswerError
+from sensors.services import cores
 from sensors.services.groups import Group
 from sensors.services.jobs import RETRIED, CancelledError
+from sensors.services.progress import Progress
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +27,27 @@ def alone(sensor: Sensor, outcome: dict[str, Any]) -> Iterator[None]:
     except Exception as error:
         log.error("Sensor %s of %s failed.", sensor.code, sensor.network, exc_info=error)
         outcome["failed"][sensor.code] = f"failed unexpectedly ({type(error).__name__}: {error})."
+
+
+def apart(group: Group, work: Callable[[Group, dict[str, Any], Progress], object]) -> cores.Work[dict[str, Any]]:
+    """`together`, as a piece of work with an outcome of its own."""
+
+    def run(progress: Progress) -> dict[str, Any]:
+        outcome: dict[str, Any] = {"failed": {}}
+        progress(0)
+        together(group, lambda some: work(some, outcome, progress), outcome)
+        return outcome
+
+    return run
+
+
+def merged(*outcomes: dict[str, Any]) -> dict[str, Any]:
+    """Counts are added, and entries by sensor are joined."""
+    whole: dict[str, Any] = {"failed": {}}
+    for outcome in outcomes:
+        for name, value in outcome.items():
+            whole[name] = whole.get(name, {}) | value if isinstance(value, dict) else whole.get(name, 0) + value
+    return whole
 
 
 def together(group: Group, work: Callable[[Group], object], outcome: dict[str, Any]) -> None:

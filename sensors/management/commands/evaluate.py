@@ -22,6 +22,7 @@ class Command(DataCommand):
                 subject.add_argument("--table", default="summary", help="Which of the result's tables to write.")
                 self.add_output_option(subject)
                 self.add_queue_option(subject)
+                self.add_cores_option(subject)
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, network = PREFIX + options["subject"], networks.named(options["network"])
