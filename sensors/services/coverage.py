@@ -14,11 +14,11 @@ from sensors.services import detection, periods, series
 COVERAGE_COLUMNS = ["sensor", "day", "expected", "measured", "suspect", "rejected", "estimated_at_source"]
 
 
-def cut_gaps(sensor: Sensor, start: datetime, end: datetime) -> None:
+def cut_gaps(sensors: list[Sensor], start: datetime, end: datetime) -> None:
     """Remove the period from the stored gaps, keeping their parts outside it."""
-    old = sensor.gaps.overlapping(start, end)
+    old = Gap.objects.overlapping(start, end).filter(sensor__in=sensors)
     outside = [
-        Gap(sensor=sensor, cause=gap.cause, start=part[0], end=part[1])
+        Gap(sensor_id=gap.sensor_id, cause=gap.cause, start=part[0], end=part[1])
         for gap in old.exclude(start__gte=start, end__lte=end)
         for part in ((gap.start, start), (end, gap.end))
         if part[0] < part[1]

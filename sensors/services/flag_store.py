@@ -28,6 +28,23 @@ class Revision:
                 if edges[0] != edges[1]:
                     yield old.rule, min(edges), max(edges)
 
+    def since(self, settled: datetime) -> "Revision":
+        """Without the second thoughts on what lies before `settled`, unless they come with news of the present."""
+        if any(flag.start < settled < flag.end for flag in self.new + self.gone):
+            return self
+        altered = [(old, new) for old, new in self.altered if max(old.end, new.end) > settled]
+        if any(min(old.end, new.end) < settled for old, new in altered):
+            return self
+        for old, new in altered:
+            new.start = old.start if min(old.start, new.start) < settled else new.start
+        came, went = ([flag for flag in some if flag.end > settled] for some in (self.new, self.gone))
+        return Revision(came, went, altered)
+
+    def of_rejections(self) -> "Revision":
+        """The part that changes which readings are used."""
+        new, gone = ([flag for flag in some if _rejects(flag)] for some in (self.new, self.gone))
+        return Revision(new, gone, [(old, new) for old, new in self.altered if _rejects(old)])
+
     def save(self) -> set[int]:
         """Returns the problems whose flags changed."""
         Flag.objects.filter(pk__in=[flag.pk for flag in self.gone]).delete()
@@ -64,6 +81,10 @@ def revision(stored: Sequence[Flag], found: Sequence[Flag]) -> Revision:
         result.gone.append(old)
         result.new.append(new)
     return result
+
+
+def _rejects(flag: Flag) -> bool:
+    return flag.severity == Flag.Severity.REJECTED or flag.inherited
 
 
 def _overlap(first: Flag, second: Flag) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -12,16 +12,28 @@ from sensors.models import Coverage, Flag, Network, Sensor, Stale, Step
 from sensors.models.bulk import delete_days
 from sensors.numerics.long_view import LongView
 from sensors.numerics.rules import LASTING_RULES
-from sensors.services import baselines, coverage, decisions, detection, flag_store, groups, networks, problems, stale
+from sensors.services import (
+    baselines,
+    cores,
+    coverage,
+    decisions,
+    detection,
+    flag_store,
+    groups,
+    networks,
+    problems,
+    stale,
+)
 from sensors.services.flag_store import Revision
 from sensors.services.groups import Group
-from sensors.services.isolation import together
+from sensors.services.isolation import apart, merged
 from sensors.services.progress import SILENT, Progress
 
 # New readings can change the verdict on those just before and after them,
 REACH = timedelta(3)
 # and on a lasting flag a year away: a second winter without traffic shows that the first was a closure.
 LASTING_REACH = timedelta(400)
+A_NIGHTS_DAYS, OPEN_DAYS, REVIEW_DAYS = 7, timedelta(42), 28
 REMARKS = ("shape_change", "network_change", "time_zone")  # these rules' flags change nothing else
 REPLACEABLE = Q(decided_at=None) | Q(inherited=True)
 COVERAGE_COLUMNS = coverage.COVERAGE_COLUMNS
@@ -41,28 +53,33 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
 
     Returns the reasons, by code, of any that could not be assessed.
     """
-    outcome: dict[str, Any] = {"failed": {}}
-    if sensors and Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
-        for group in progress.each(groups.holding(sensors), "Checking quality"):
-            together(group, _assess, outcome)
-        problems.forget_empty(sensors[0].network)
+    if not sensors or not Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
+        return {}
+    works = [apart(group, lambda some, *_: _assess(some)) for group in groups.holding(sensors)]
+    outcome = merged(*cores.run(works, progress, "Checking quality"))
+    problems.forget_empty(sensors[0].network)
     return dict(outcome["failed"])
 
 
-def _widened(sensor: Sensor, first: date, last: date, found: Sequence[Flag] = ()) -> tuple[date, date]:
-    """These days, widened until they cut none of the rules' passing flags in two, stored or newly found."""
+def _widened(sensor: Sensor, first: date, last: date, flags: Sequence[Flag]) -> tuple[date, date]:
+    """These days, widened until they cut none of these flags in two."""
     while True:
         start, end = sensor.network.period_of(first, last)
-        stored = sensor.flags.overlapping(start, end).filter(REPLACEABLE).exclude(rule__in=LASTING_RULES)
-        cut = [
-            (start, end),
-            *stored.values_list("start", "end"),
-            *((flag.start, flag.end) for flag in found if flag.start < end and flag.end > start),
-        ]
+        cut = [(start, end), *((flag.start, flag.end) for flag in flags if flag.start < end and flag.end > start)]
         reached = sensor.network.days_of(min(each[0] for each in cut), max(each[1] for each in cut))
         if reached == (first, last):
             return reached
         first, last = reached
+
+
+def _passing_flags_on(group: Group, days: DaysBySensor) -> dict[int, list[Flag]]:
+    """By sensor id: the stored ones that the rules may replace, on any of these days."""
+    firsts, lasts = zip(*days.values(), strict=True)
+    stored = Flag.objects.overlapping(*group.network.period_of(min(firsts), max(lasts))).filter(REPLACEABLE)
+    found = defaultdict(list)
+    for flag in stored.filter(sensor__in=list(days)).exclude(rule__in=LASTING_RULES).only("sensor", "start", "end"):
+        found[flag.sensor_id].append(flag)
+    return found
 
 
 def _assess(group: Group) -> None:
@@ -70,26 +87,50 @@ def _assess(group: Group) -> None:
         return
     stale_days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
     view = _long_view(group, stale_days)
-    lasting = detection.lasting_flags(group, view)
-    revisable = {pk: (first - LASTING_REACH, last + LASTING_REACH) for pk, (first, last) in stale_days.items()}
-    days = _with_lasting_changes(group, stale_days, _revisions(group, revisable, lasting, of_lasting=True))
+    lasting, settled = detection.lasting_flags(group, view), _settled_until(group, rows)
+    days = _with_changes(group, stale_days, _lasting_revisions(group, stale_days, lasting, settled))
     days, passing = _screen(group, view, days)
+    cores.wait_for_earlier()  # the order decides how flags gather into problems
     with transaction.atomic():
         problems.take_turn(group.network)
         claimed = stale.claim(rows)
-        days = {pk: days[pk] for pk in claimed}
+        stale_days, days = ({pk: each[pk] for pk in claimed} for each in (stale_days, days))
         # Worked out again under the lock, since a manager may have decided something meanwhile.
-        revisions = [
-            *_revisions(group, {pk: revisable[pk] for pk in claimed}, lasting, of_lasting=True).values(),
-            *_revisions(group, days, passing, of_lasting=False).values(),
-        ]
-        revision = sum(revisions, Revision())
-        changed = revision.save()
+        of_lasting = _lasting_revisions(group, stale_days, lasting, settled)
+        revisions = {pk: of_lasting[pk] + each for pk, each in _revisions(group, days, passing, False).items()}
+        refill = _with_changes(group, stale_days, {pk: each.of_rejections() for pk, each in revisions.items()})
+        changed = sum(revisions.values(), Revision()).save()
         homeless = Flag.objects.filter(sensor__in=claimed, problem=None).exclude(rule=decisions.MANUAL)
         problems.gather(group.network, list(homeless.defer("reason")), changed)
         baselines.store(group, view, claimed)
         _store_coverage(group, days)
-        stale.mark(stale.AFTER_QUALITY, [(pk, *span) for pk, span in days.items()])
+        # A new flag may have taken over a decision, which changes the readings under it.
+        heirs = Flag.objects.filter(
+            pk__in=[flag.pk for each in revisions.values() for flag in each.new], inherited=True
+        )
+        refill |= {pk: days[pk] for pk in heirs.values_list("sensor", flat=True)}
+        stale.mark(stale.AFTER_QUALITY, [(pk, *span) for pk, span in refill.items()])
+        stale.mark([Step.FIGURES], [(pk, *span) for pk, span in days.items()])
+
+
+def _settled_until(group: Group, rows: Sequence[Stale]) -> datetime | None:
+    """A day's data seldom change the verdict on long ago, and then mostly back and forth.
+
+    So a night leaves that alone, except once in REVIEW_DAYS, on a day that differs from group to group.
+    """
+    first, last = min(row.first_day for row in rows), group.last_day
+    since_review = (last.toordinal() + 5 * (group.sensors[0].group or 0)) % REVIEW_DAYS
+    if (last - first).days > min(since_review, A_NIGHTS_DAYS):
+        return None
+    return group.network.period_of(last - OPEN_DAYS, last)[0]
+
+
+def _lasting_revisions(
+    group: Group, days: DaysBySensor, found: dict[int, list[Flag]], settled: datetime | None
+) -> dict[int, Revision]:
+    revisable = {pk: (first - LASTING_REACH, last + LASTING_REACH) for pk, (first, last) in days.items()}
+    revisions = _revisions(group, revisable, found, of_lasting=True)
+    return {pk: each.since(settled) for pk, each in revisions.items()} if settled else revisions
 
 
 def _extent(group: Group, days: DaysBySensor) -> tuple[date, date]:
@@ -129,8 +170,8 @@ def _revisions(group: Group, days: DaysBySensor, found: dict[int, list[Flag]], o
     return revisions
 
 
-def _with_lasting_changes(group: Group, days: DaysBySensor, revisions: dict[int, Revision]) -> DaysBySensor:
-    """The stale days, with those on which a lasting flag comes or goes."""
+def _with_changes(group: Group, days: DaysBySensor, revisions: dict[int, Revision]) -> DaysBySensor:
+    """The stale days, with those on which a flag comes or goes."""
     widened = {}
     for pk, (first, last) in days.items():
         for rule, start, end in revisions[pk].moved_periods():
@@ -147,7 +188,10 @@ def _screen(group: Group, view: LongView, days: DaysBySensor) -> tuple[DaysBySen
     found: dict[int, list[Flag]] = {}
     judged = (date.max, date.min)
     while True:
-        days = {pk: _widened(by_id[pk], *span, found.get(pk, ())) for pk, span in days.items()}
+        before, stored = days, _passing_flags_on(group, days)
+        days = {pk: _widened(by_id[pk], *span, [*stored[pk], *found.get(pk, ())]) for pk, span in days.items()}
+        if days != before:
+            continue
         first, last = _extent(group, days)
         if first > last or (judged[0] <= first and last <= judged[1]):
             return days, found
@@ -159,8 +203,11 @@ def _screen(group: Group, view: LongView, days: DaysBySensor) -> tuple[DaysBySen
 def _store_coverage(group: Group, days: DaysBySensor) -> None:
     if not (sensors := [sensor for sensor in group.sensors if sensor.pk in days]):
         return
+    by_days = defaultdict(list)
     for sensor in sensors:
-        coverage.cut_gaps(sensor, *group.network.period_of(*days[sensor.pk]))
+        by_days[days[sensor.pk]].append(sensor)
+    for span, some in by_days.items():
+        coverage.cut_gaps(some, *group.network.period_of(*span))
     delete_days(Coverage, [(pk, *span) for pk, span in days.items()])
     first, last = _extent(group, days)
     if first <= last:

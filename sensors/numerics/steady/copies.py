@@ -33,7 +33,9 @@ def _repeated_windows(series: Floats) -> tuple[Ints, Ints]:
     # A gap does not end a copy, but it must be in both.
     windows = sliding_window_view(np.where(known(series), series, -1), WINDOW_HOURS)
     starts = np.flatnonzero(information[: len(windows)] >= LEAST_INFORMATION)
-    prints = sum(windows[starts, offset] * mixer for offset, mixer in enumerate(_MIXERS))
+    prints = sum(windows[:, offset] * mixer for offset, mixer in enumerate(_MIXERS))[starts]
+    if np.diff(np.sort(prints)).all():
+        return starts[:0], starts[:0]
     _, first, which = np.unique(prints, return_index=True, return_inverse=True)
     originals = starts[first[which]]
     again = np.flatnonzero(originals != starts)

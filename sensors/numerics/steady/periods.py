@@ -32,7 +32,9 @@ class Period:
 
     @property
     def levels(self) -> Floats:
-        return np.linspace(self.start_level, self.end_level, self.end - self.first)
+        length = self.end - self.first
+        slope = (self.end_level - self.start_level) / max(length - 1, 1)
+        return np.asarray(self.start_level + slope * np.arange(length))
 
 
 def scatter_of(series: Floats) -> Floats:
@@ -50,7 +52,7 @@ def steps(series: Floats, scatter: Floats) -> Floats:
     """Rows x days: the level of each day's period, with no slides and to the nearest LEVEL_STEP."""
     filled = np.nan_to_num(series)
     grid = np.arange(filled.min(), filled.max() + LEVEL_STEP, LEVEL_STEP, dtype=np.float32)
-    costs = filled.T[..., None].astype(np.float32) - grid
+    costs = np.ascontiguousarray(filled.T, np.float32)[..., None] - grid
     np.abs(costs, out=costs)
     costs *= (known(series) / scatter[:, None]).T[..., None].astype(np.float32)
     np.minimum(costs, MOST_SAY, out=costs)
@@ -67,15 +69,15 @@ def levels_of(periods: list[Period], day_count: int) -> Floats:
 
 
 def _periods(values: Floats, stepped: Floats, scatter: float) -> list[Period]:
-    if not known(values).any():
+    if not (measured := known(values)).any():
         return []
+    near = np.abs(values - stepped) < MOST_SAY * scatter
     edges = [0, *(np.flatnonzero(np.diff(stepped)) + 1).tolist(), len(values)]
     found: list[Period] = []
     for first, end in pairwise(edges):
-        inside = values[first:end][known(values[first:end])]
-        close = inside[np.abs(inside - stepped[first]) < MOST_SAY * scatter]
-        level = float(np.median(close) if len(close) else stepped[first])
-        period = Period(first, end, level, level, len(inside))
+        close = np.sort(values[first:end][near[first:end]])
+        level = float((close[len(close) // 2] + close[~(len(close) // 2)]) / 2 if len(close) else stepped[first])
+        period = Period(first, end, level, level, int(np.count_nonzero(measured[first:end])))
         if found and (slide := _as_one_slide(found[-1], period, values, scatter)):
             found[-1] = slide
         else:
@@ -88,12 +90,13 @@ def _as_one_slide(before: Period, after: Period, values: Floats, scatter: float)
     measured = before.measured_days + after.measured_days
     if measured < SHORTEST_SLIDE:
         return None
-    values, apart = values[before.first : after.end], np.concatenate([before.levels, after.levels])
-    days, reach = np.flatnonzero(known(values)), MOST_SAY * scatter
-    tame = np.clip(values, apart - reach, apart + reach)
-    slope, start = np.polyfit(days, tame[days], 1)
-    line = start + slope * np.arange(len(values))
-    line_cost, step_cost = (np.minimum(np.abs(values - each)[days], reach).sum() / scatter for each in (line, apart))
+    values, reach = values[before.first : after.end], MOST_SAY * scatter
+    days = known(values).nonzero()[0]
+    values, apart = values[days], np.concatenate([before.levels, after.levels])[days]
+    tame, from_middle = apart + np.maximum(np.minimum(values - apart, reach), -reach), days - days.sum() / len(days)
+    slope = from_middle @ tame / (from_middle @ from_middle)
+    line = tame.sum() / len(days) + slope * from_middle
+    line_cost, step_cost = (np.minimum(np.abs(values - each), reach).sum() / scatter for each in (line, apart))
     if line_cost > step_cost + CHANGE_PRICE / 3:
         return None
-    return Period(before.first, after.end, float(line[0]), float(line[days[-1]]), measured)
+    return Period(before.first, after.end, float(line[0] - slope * days[0]), float(line[-1]), measured)
