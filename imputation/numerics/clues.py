@@ -6,7 +6,7 @@ All values are over their sensor's mean, so that one model serves busy and quiet
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.linalg import lapack
 
 from sensors.numerics import day_model, peers, profile
 from sensors.numerics.arrays import (
@@ -36,7 +36,10 @@ def _faded(values: Floats, memory: float) -> tuple[Floats, Floats]:
     """Sums and weights of the known values on both sides, fading over `memory` cells."""
     kept = np.exp(-1 / memory)
     both = np.array([np.nan_to_num(values), known(values)])
-    sums = lfilter([0, kept], [1, -kept], both) + lfilter([0, kept], [1, -kept], both[..., ::-1])[..., ::-1]
+    # A running sum that fades is the solution of a system with two diagonals.
+    diagonals, columns = np.tile([1, -kept], (both.shape[-1], 1)).T, both.reshape(-1, both.shape[-1]).T
+    forward, backward = (lapack.dtbtrs(diagonals, columns, "L", way, "U")[0] - columns for way in "NT")
+    sums = (forward + backward).T.reshape(both.shape)
     return sums[0], sums[1]
 
 

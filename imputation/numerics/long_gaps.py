@@ -22,8 +22,13 @@ LARGEST_SHARE = 0.3  # a departure beyond this is an incident, and teaches nothi
 RATIO_RIDGE, ROBUST_ROUNDS, SMALL_ERROR = 0.1, 3, 0.05
 
 
-def improved(value: Floats, clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) -> Floats:
-    """The network model's values for these cells, mixed with those of the sensor's two own models."""
+def improved(
+    value: Floats, clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int, quick: bool = False
+) -> Floats:
+    """The network model's values for these cells, mixed with those of the sensor's two own models.
+
+    With `quick`, the trees are not trained.
+    """
     slots, measured = clues.panel.slots, known(clues.panel.series[sensor])
     if not len(clues.neighbours(sensor)) or measured.sum() < FEWEST_DAYS * slots:
         return value
@@ -31,7 +36,8 @@ def improved(value: Floats, clues: Clues, sensor: int, cells: Ints, focus: Float
     def weekly(values: Floats) -> Floats:
         return np.asarray(np.abs(window_mean(values, 3 * slots, 3 * slots)) + SMALL_ERROR)
 
-    by_ratios, by_trees = _by_ratios(clues, sensor, cells)[cells], _estimate(clues, sensor, focus, seed)[cells]
+    by_ratios = _by_ratios(clues, sensor, cells)[cells]
+    by_trees = by_ratios if quick else _estimate(clues, sensor, focus, seed)[cells]
     # The network's model cannot see a lasting change, which its neighbours' usual days absorb.
     own_level = weekly(by_ratios)
     level = np.clip(weekly(value), own_level * (1 - LEEWAY), own_level * (1 + LEEWAY))

@@ -24,6 +24,8 @@ class Task:
     # What a method has to tell of each sensor, by its row.
     reports: dict[int, Any] = field(default_factory=dict)
     first_day: int = 0  # in an evaluation, where the period under test starts
+    # Sensors x days: each one's own level as a logarithm. It is given when the panel's days are a selection.
+    levels: Floats | None = None
 
     def history(self, sensor: int) -> Mask:
         """The days that the published methods learn from: those before the period under test, or else all."""
@@ -33,10 +35,10 @@ class Task:
         )
 
     def remembered(self, name: str, sensor: int, fit: Callable[[], _Fitted]) -> _Fitted:
-        """The history stays the same through an evaluation, so what is fitted to it is fitted once."""
+        """The history stays the same through an evaluation, so what is fitted to it is fitted once for a seed."""
         if self.history(sensor).all():
             return fit()
-        if (key := f"{name} {sensor}") not in self.memory:
+        if (key := f"{name} {sensor} {self.seed}") not in self.memory:
             self.memory[key] = fit()
         fitted: _Fitted = self.memory[key]
         return fitted

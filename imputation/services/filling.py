@@ -2,34 +2,40 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
-from importlib.metadata import version
+from functools import partial
 from json import dumps, loads
 from typing import Any
 
 import numpy as np
 from django.core.cache import caches
 from django.db import transaction
+from django.db.models import F
 
 from imputation.models import Estimates, Filling
+from imputation.numerics import few_days
 from imputation.numerics.filling import Filled, fill
 from imputation.numerics.task import Task
 from sensors.models import Gap, Network, Sensor, Stale, Step
 from sensors.models.bulk import copy_rows, delete_days
 from sensors.numerics import blind_hours
 from sensors.numerics.arrays import Mask, known
-from sensors.numerics.timeline import Timeline
-from sensors.services import groups, networks, periods, quality, series, stale
+from sensors.numerics.timeline import Timeline, day_number
+from sensors.services import baselines, cores, groups, networks, periods, quality, series, stale
+from sensors.services.cores import Work
 from sensors.services.groups import Group
-from sensors.services.isolation import together
+from sensors.services.isolation import apart, merged
 from sensors.services.progress import SILENT, Progress
 
 WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
-MODEL_DAYS, MODEL_VERSION = 30, 2
+MODEL_DAYS, MODEL_VERSION = 30, 3
 LONG_GAP = timedelta(14)
 NO_READING = "has no sound reading to estimate from."
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
+
+Outcome = dict[str, Any]
 
 
 def impute_job(
@@ -51,79 +57,123 @@ def impute_job(
 
 def fill_all(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
     """Like `refresh`, but a sensor that has never been filled is, with `auto`."""
+    enrol(sensors)
+    return refresh(sensors, progress)
+
+
+def enrol(sensors: Sequence[Sensor]) -> None:
     filled = set(Filling.objects.filter(sensor__in=sensors).values_list("pk", flat=True))
     with transaction.atomic():
         new = [sensor for sensor in sensors if sensor.pk not in filled]
         Filling.objects.bulk_create([Filling(sensor=sensor, method="auto") for sensor in new], ignore_conflicts=True)
         stale.mark_whole(Step.ESTIMATES, new)
-    return refresh(sensors, progress)
 
 
 def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, Any]:
     """Fill the stale days of those sensors that have been filled before, in the same way."""
-    outcome: dict[str, Any] = {"filled": 0, "failed": {}, "reports": {}}
-    if not sensors:
-        return outcome
-    outcome["failed"] |= quality.refresh(sensors, progress.part(0, 0.3))
-    ways = Filling.objects.filter(sensor__in=sensors, sensor__stale__step=Step.ESTIMATES).in_bulk()
+    checked = {"filled": 0, "failed": quality.refresh(sensors, progress.part(0, 0.3)), "reports": {}}
+    first, later = works(sensors)
+    return merged(checked, *cores.run([*first, *later], progress.part(0.3, 1), "Filling gaps"))
 
-    def fill_stale(group: Group) -> None:
+
+def works(sensors: Sequence[Sensor]) -> tuple[list[Work[Outcome]], list[Work[Outcome]]]:
+    """A work for each group with stale days. The first list must open the run: its groups teach the models."""
+    ways = Filling.objects.filter(sensor__in=sensors, sensor__stale__step=Step.ESTIMATES).in_bulk()
+    due = groups.holding([each for each in sensors if each.pk in ways])
+    teachers = _teachers(due, ways)
+
+    def fill_stale(teaches: bool, group: Group, outcome: Outcome, _: Progress) -> None:
+        cores.wait_for_earlier(0 if teaches else len(teachers))
         by_way = defaultdict(list)
         for pk, row in stale.pending(Step.ESTIMATES, group.sensors).items():
             if way := ways.get(pk):
                 by_way[way.method, dumps(way.options, sort_keys=True)].append(row)
         for (method, options), rows in by_way.items():
-            _fill_group(group, rows, method, loads(options), outcome)
+            _fill_group(group, rows, _Way(method, loads(options), teaches), outcome)
 
-    for group in progress.part(0.3, 1).each(
-        groups.holding([each for each in sensors if each.pk in ways]), "Filling gaps"
-    ):
-        together(group, fill_stale, outcome)
-    return outcome
+    later = [apart(group, partial(fill_stale, False)) for group in due if group not in teachers]
+    return [apart(group, partial(fill_stale, True)) for group in teachers], later
 
 
-def _fill_group(group: Group, rows: list[Stale], method: str, options: dict[str, Any], outcome: dict[str, Any]) -> None:
+def _teachers(due: Sequence[Group], ways: dict[int, Filling]) -> list[Group]:
+    """For each kind of sensor, the group with the most history among those with gaps for `auto` to fill."""
+    reach = F("sensor__stale__first_day") - timedelta(1)
+    gaps = Gap.objects.filter(sensor__in=[pk for pk, way in ways.items() if way.method == "auto"])
+    with_gaps = set(
+        gaps.filter(sensor__stale__step=Step.ESTIMATES, end__gt=reach).values_list("sensor", flat=True).distinct()
+    )
+
+    def history(group: Group) -> timedelta:
+        return sum((s.data_until - s.data_from for s in group.sensors if s.data_from and s.data_until), timedelta())
+
+    able = sorted((group for group in due if any(sensor.pk in with_gaps for sensor in group.sensors)), key=history)
+    return list({(group.measure, group.grid.minutes): group for group in able}.values())
+
+
+@dataclass(frozen=True)
+class _Way:
+    method: str
+    options: dict[str, Any]
+    teaches: bool  # what it learns is kept for the network's other groups
+
+
+def _fill_group(group: Group, rows: list[Stale], way: _Way, outcome: Outcome) -> None:
     days = {row.sensor_id: (row.first_day, row.last_day) for row in rows}
     first = max(min(row.first_day for row in rows), group.first_day)
     last = min(max(row.last_day for row in rows), group.last_day)
     new: list[tuple[Any, ...]] = []
-    for window in periods.windows(first, last, WINDOW_DAYS) if first <= last else []:
-        if not (timeline := _context(group, list(days), *window)):
-            continue
-        judged = series.load(group.sensors, timeline)
-        wanted = np.zeros((len(judged), len(timeline)), bool)
-        for index, sensor in enumerate(group.sensors):
-            if sensor.pk in days:
-                span = timeline.day_span(max(window[0], days[sensor.pk][0]), min(window[1], days[sensor.pk][1]))
-                wanted[index, span] = judged[index].to_fill[span]
-        panel = group.to_learn_from(judged)
-        task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, options.get("seed", 0), options)
-        filled = _fill_with_memory(group, task, method)
-        for row, windows in task.reports.items():
-            sizes = ", ".join(f"{group.sensors[other].code}: {size}" for other, size in windows.items())
-            outcome["reports"][group.sensors[row].code] = f"Window sizes: {sizes}"
-        for index, sensor in enumerate(group.sensors):
-            answered = wanted[index] & known(timeline.from_matrix(filled.estimate.value[index]))
-            new += _rows(sensor, timeline, filled, index, answered)
-            outcome["filled"] += int(answered.sum())
-            if (wanted[index] & ~answered).any():
-                outcome["failed"][sensor.code] = blind_hours.REASON if known(panel.values[index]).any() else NO_READING
+    # The latest first, so that a model learns from it.
+    for window in reversed(periods.windows(first, last, WINDOW_DAYS) if first <= last else []):
+        inside = {pk: (max(window[0], start), min(window[1], end)) for pk, (start, end) in days.items()}
+        if timeline := _context(group, list(days), *window):
+            new += _fill_window(group, timeline, inside, way, outcome)
     with transaction.atomic():
         claimed = stale.claim(rows)
         delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])
         copy_rows(Estimates, COLUMNS, (row for row in new if row[0] in claimed))
 
 
-def _fill_with_memory(group: Group, task: Task, method: str) -> Filled:
+def _fill_window(
+    group: Group, timeline: Timeline, days: dict[int, tuple[date, date]], way: _Way, outcome: Outcome
+) -> Iterator[tuple[Any, ...]]:
+    """The rows of estimates for these days, by sensor id, learnt from the timeline's."""
+    judged = series.load(group.sensors, timeline)
+    wanted = np.zeros((len(judged), len(timeline)), bool)
+    for index, sensor in enumerate(group.sensors):
+        if sensor.pk in days:
+            span = timeline.day_span(*days[sensor.pk])
+            wanted[index, span] = judged[index].to_fill[span]
+    panel = group.to_learn_from(judged)
+    task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, way.options.get("seed", 0), way.options)
+    if way.method == "auto" and (kept := few_days.to_learn_from(task)) is not None:
+        departures = baselines.load(group.sensors, timeline).departure
+        filled = few_days.spread(_fill_with_memory(group, few_days.narrowed(task, kept, departures), way), kept)
+    else:
+        filled = _fill_with_memory(group, task, way)
+    for row, windows in task.reports.items():
+        sizes = ", ".join(f"{group.sensors[other].code}: {size}" for other, size in windows.items())
+        outcome.setdefault("reports", {})[group.sensors[row].code] = f"Window sizes: {sizes}"
+    for index in np.flatnonzero(wanted.any(axis=1)).tolist():
+        sensor, answered = (
+            group.sensors[index],
+            wanted[index] & known(timeline.from_matrix(filled.estimate.value[index])),
+        )
+        yield from _rows(sensor, timeline, filled, index, answered)
+        outcome["filled"] = outcome.get("filled", 0) + int(answered.sum())
+        if (wanted[index] & ~answered).any():
+            outcome["failed"][sensor.code] = blind_hours.REASON if known(panel.values[index]).any() else NO_READING
+
+
+def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
-    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, version("scikit-learn"), MODEL_VERSION)
-    key, size, today = "-".join(map(str, kind)), int(known(task.panel.values).sum()), task.panel.days.number[-1]
+    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, MODEL_VERSION)
+    key, size, today = "-".join(map(str, kind)), int(known(task.panel.values).sum()), day_number(group.last_day)
     learnt_from, learnt_on, memory = caches["models"].get(key) or (0, today, {})
-    if size <= 2 * learnt_from and today - learnt_on <= MODEL_DAYS:
+    if not way.teaches or (size <= 2 * learnt_from and abs(today - learnt_on) <= MODEL_DAYS):
         task.memory.update(memory)
     fresh = not task.memory
-    filled = fill(task, method)
-    if fresh and task.memory:
+    filled = fill(task, way.method)
+    if way.teaches and fresh and task.memory:
         caches["models"].set(key, (size, today, task.memory), None)
     return filled
 

@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from imputation.numerics import few_days
 from imputation.numerics.filling import fill
-from imputation.numerics.imputers import IMPUTERS
+from imputation.numerics.imputers import IMPUTERS, imputer
 from imputation.numerics.task import Task
 from sensors.numerics import clustering, errors
 from sensors.numerics.panel import Panel
@@ -137,3 +138,31 @@ def test_a_long_gap_follows_a_change_that_all_the_neighbours_saw(change):
     panel.values[:, 120:] *= change
     value = fill(task_of(panel, np.s_[0, 110:]), "auto").estimate.value
     assert value[0, 130:].sum() == pytest.approx(panel.values[0, 130:].sum(), rel=0.08)
+
+
+@pytest.mark.parametrize("method", ["ssc", "sso", "pcc"])
+def test_the_seed_reaches_the_model_even_when_one_is_remembered(method):
+    panel, memory = city(days=140, sensors=2), {}
+    # Two kinds of day that alternate, so that each weekday has as many of both and the forest's votes are close.
+    panel.values[0] = panel.values[0, 0] * (1 + np.arange(140)[:, None] % 2)
+    wanted = np.zeros(panel.values.shape, bool)
+    wanted[0, 119:] = True
+    panel.values[wanted] = np.nan
+    first, again, other = (
+        imputer(method)(Task(panel, wanted, seed, {"window": 4}, kept, first_day=119))[wanted]
+        for seed, kept in ((1, memory), (1, {}), (2, memory))
+    )
+    np.testing.assert_array_equal(first, again)
+    assert (first != other).any()
+
+
+def test_a_night_fills_its_day_from_few_days_as_well_as_from_all():
+    panel = city(days=500, sensors=5)
+    task = task_of(panel, np.s_[0, 499], np.s_[1, 499, 6:18])
+    kept = few_days.to_learn_from(task)
+    assert kept[[499, 470, 499 - 364]].all()
+    assert kept.sum() < 100
+    quick = few_days.spread(fill(few_days.narrowed(task, kept, np.zeros((5, 500))), "auto"), kept)
+    assert errors.nrmse(np.where(task.wanted, panel.values, np.nan), quick.estimate.value) < 1.15 * score(
+        panel, task, "auto"
+    )

@@ -14,7 +14,7 @@ from imputation.numerics import hiding, long_gaps
 from imputation.numerics.clues import ESTIMATES, NOISE_NEARBY, NOISE_OVERALL, WHOLE_ESTIMATES, Clues
 from imputation.numerics.task import Task
 from imputation.numerics.trees import Trees
-from sensors.numerics import day_model, profile, units
+from sensors.numerics import day_model, profile, threads, units
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, run_lengths
 from sensors.numerics.panel import BAND, Banded, Panel
 from sensors.numerics.steady import states
@@ -53,7 +53,7 @@ def auto(task: Task) -> Banded:
         or not (task.wanted.reshape(task.panel.series.shape) & (_kinds(task.panel) >= LONG_AND_ALONE)).any()
     ):
         return _learnt(task)
-    levels = np.exp(states.own_levels(task.panel))[..., None]
+    levels = np.exp(states.own_levels(task.panel) if task.levels is None else task.levels)[..., None]
     steady = _learnt(replace(task, panel=task.panel.with_values(task.panel.values / levels)))
     return Banded(steady.value * levels, steady.lower * levels, steady.upper * levels)
 
@@ -72,7 +72,9 @@ def _learnt(task: Task) -> Banded:
                 blend, inputs = _blended(model.blends, inputs, kinds[sensor, cells])
                 value = base + blend + model.correction_share * model.correction.predict(inputs)
                 if (long := kinds[sensor, cells] == LONG_AND_ALONE).any():
-                    value[long] = long_gaps.improved(value[long], clues, sensor, cells[long], focus, task.seed)
+                    value[long] = long_gaps.improved(
+                        value[long], clues, sensor, cells[long], focus, task.seed, quick=task.levels is not None
+                    )
                 reach = model.bands[kinds[sensor, cells]].T * _error_size(model.error_size, inputs)
                 answer[:, sensor, cells] = np.array([value, *(value + reach)]) * clues.scale[sensor]
     return Banded(*answer.reshape(3, *panel.values.shape))
@@ -157,7 +159,7 @@ def _worth(correction: Floats, error: Floats, trust: Floats, day: Ints) -> float
 
 
 def _train(task: Task, parts: Array, weights: Floats) -> Model | None:
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(min(threads.allowed, 2)) as pool:
         rounds = pool.map(partial(_examples, task, parts, weights), range(ROUNDS))
     examples = [np.concatenate(column) for column in zip(*(row for rows in rounds for row in rows), strict=True)]
     if not examples or len(examples[0]) < FEWEST_ROWS:
