@@ -65,15 +65,19 @@ def with_classifier(patterns: Patterns, days: Days, name: str) -> Patterns:
     return patterns
 
 
-def replay(patterns: Patterns, values: Floats, days: Days, first: int) -> Iterator[dict[str, Any]]:
+def replay(
+    patterns: Patterns, values: Floats, days: Days, first: int, as_read: Floats | None = None
+) -> Iterator[dict[str, Any]]:
     """Scores for each whole day from `first` on, changing `patterns` as each night would.
 
     Without adaptation a day keeps the profile that the off-line model gave it. With it, each slot is
-    scored on the profile that stood before its reading came.
+    scored on the profile that stood before its reading came. It adapts on the readings `as_read`, with the faults
+    that were found only later, and is scored on the sound `values`. Both are days x slots.
     """
-    fixed, curves_of = patterns.centroids[patterns.classify(days[first:])], source_of(values, days)
-    for index in first + np.flatnonzero(clustering.whole_days(values[first:])):
-        day, curve = days[[index]], values[index]
+    as_read = values if as_read is None else as_read
+    fixed, curves_of = patterns.centroids[patterns.classify(days[first:])], source_of(as_read, days)
+    for index in first + np.flatnonzero(clustering.whole_days(as_read[first:])):
+        day, curve, truth = days[[index]], as_read[index], values[index]
         cluster = int(patterns.classify(day)[0])
         adapted, revisions = patterns.centroids[cluster].copy(), patterns.revisions(curve, cluster, curves_of)
         for revision in revisions:
@@ -81,12 +85,14 @@ def replay(patterns: Patterns, values: Floats, days: Days, first: int) -> Iterat
         label = patterns.absorb(int(day.number[0]), curve, cluster)
         sample, began = calendar_features(day)[:, patterns.features], time.perf_counter()
         patterns.classifier.partial_fit(sample, [label])
+        if not clustering.whole_days(truth[None])[0]:
+            continue
         yield {
             "update_seconds": time.perf_counter() - began,
             "day": str(day.dates[0]),
             "alerts": len(revisions),
-            "r2": errors.r2(curve, fixed[index - first]),
-            "r2_adapted": errors.r2(curve, adapted),
-            "nrmse": errors.nrmse(curve, fixed[index - first]),
-            "nrmse_adapted": errors.nrmse(curve, adapted),
+            "r2": errors.r2(truth, fixed[index - first]),
+            "r2_adapted": errors.r2(truth, adapted),
+            "nrmse": errors.nrmse(truth, fixed[index - first]),
+            "nrmse_adapted": errors.nrmse(truth, adapted),
         }

@@ -4,14 +4,21 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from forecasting.numerics import pattern_fitting, replay
 from forecasting.numerics.forecasters import RECURRENT
 from forecasting.numerics.hourly import TREATMENTS
+from forecasting.numerics.patterns import Patterns
+from forecasting.numerics.spiking_network import FIRST, VOTE
 from forecasting.services import backtests, travel_tables, yearly_tables
 from forecasting.services.backtests import Trial
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
 from sensors.numerics import errors
+from sensors.numerics.arrays import Floats
+from sensors.numerics.calendar import Days
+from sensors.numerics.series import Mark, Series
 from sensors.services import evaluations, groups, history, networks, quality, series
 from sensors.services.evaluations import Row, column, grouped, table
 from sensors.services.isolation import alone
@@ -77,7 +84,8 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
 def _variants(methods: list[str], given: dict[str, Any]) -> Iterator[tuple[str, tuple[str, dict[str, Any]]]]:
     """Each recurrent network with each treatment that was asked for: all of them make the paper's 21."""
     options = {name: value for name, value in given.items() if name != "treatment"}
-    treatments = TREATMENTS if "all" in given.get("treatment", ()) else given.get("treatment", ())
+    asked = given.get("treatment", ())
+    treatments = dict.fromkeys(each for name in asked for each in (TREATMENTS if name == "all" else [name]))
     for method in methods:
         if method in RECURRENT and treatments:
             yield from ((f"{method}+{each}", (method, options | {"treatment": each})) for each in treatments)
@@ -120,18 +128,32 @@ def _replayed_days(
         past = history.known_at(group, network.period_of(first, first)[0], pattern_fitting.HISTORY_DAYS)
         before = len(past.days) - 1
         timeline = group.grid.timeline(first - timedelta(before), last)
-        panel = group.panel(timeline, [each.measured for each in series.load(group.sensors, timeline)])
-        panel.values[:, :before] = past.values[:, :before]
+        judged = series.load(group.sensors, timeline)
+        sound = group.panel(timeline, [each.measured for each in judged])
+        as_read = group.panel(timeline, [_as_read(each) for each in judged])
+        as_read.values[:, :before] = past.values[:, :before]
         for index, sensor in part.each(
             [each for each in enumerate(group.sensors) if each[1] in sensors], "Replaying days"
         ):
             with alone(sensor, outcome):
-                fitted = pattern_fitting.fit(panel.values[index, :before], panel.days[:before])
-                for name in dict.fromkeys(["esnn", *given.get("classifier", ())]):
-                    days = replay.replay(
-                        replay.with_classifier(fitted, panel.days, name), panel.values[index], panel.days, before
-                    )
+                for name, patterns in _classifiers(as_read.values[index, :before], as_read.days[:before], given):
+                    days = replay.replay(patterns, sound.values[index], sound.days, before, as_read.values[index])
                     yield from ({"classifier": name, "sensor": sensor.code, **day} for day in days)
+
+
+def _as_read(judged: Series) -> Floats:
+    """Less only what could be told on arrival: the source's own marks, and negative values."""
+    return np.where((judged.marks == Mark.MEASURED) & (judged.raw >= 0), judged.raw, np.nan)
+
+
+def _classifiers(values: Floats, days: Days, given: dict[str, Any]) -> Iterator[tuple[str, Patterns]]:
+    fitted = pattern_fitting.fit(values, days, given.get("spike_rule", VOTE))
+    for name in dict.fromkeys(["esnn", *given.get("classifier", ())]):
+        published = name == "esnn_first"
+        yield (
+            name,
+            pattern_fitting.fit(values, days, FIRST) if published else replay.with_classifier(fitted, days, name),
+        )
 
 
 def _replay_tables(days: list[Row]) -> list[dict[str, Any]]:

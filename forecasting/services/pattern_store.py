@@ -1,5 +1,6 @@
 """Day patterns to and from their tables."""
 
+from collections.abc import Sequence
 from datetime import date
 from functools import cache
 from typing import Any
@@ -9,12 +10,12 @@ import numpy as np
 from forecasting.models import Cluster, PatternModel
 from forecasting.numerics import pattern_names
 from forecasting.numerics.patterns import CurveSource, Patterns, source_of
-from forecasting.numerics.spiking import EvolvingSpikingClassifier
+from forecasting.numerics.spiking_network import SpikingNetwork
 from sensors.models import Sensor
 from sensors.models.bulk import copy_rows
 from sensors.numerics.arrays import Floats
 from sensors.numerics.bands import Spread
-from sensors.numerics.calendar import Days
+from sensors.numerics.calendar import Calendar, Days
 from sensors.numerics.timeline import day_from_number, day_number
 from sensors.services import networks, series
 
@@ -22,9 +23,14 @@ STATE_VERSION = 1
 
 
 def measured_days(sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
-    timeline = sensor.grid.timeline(first, last)
-    values = timeline.to_matrix(series.load([sensor], timeline)[0].usable) * sensor.vehicles_per_unit
-    return values, networks.calendar_days(sensor.network, first, last)
+    return usable_days([sensor], first, last)[0], networks.calendar_days(sensor.network, first, last)
+
+
+def usable_days(sensors: Sequence[Sensor], first: date, last: date) -> list[Floats]:
+    """For each of these sensors of one grid: days x slots, in vehicles per interval."""
+    timeline = sensors[0].grid.timeline(first, last)
+    loaded = zip(sensors, series.load(sensors, timeline), strict=True)
+    return [timeline.to_matrix(each.usable) * sensor.vehicles_per_unit for sensor, each in loaded]
 
 
 def member_source(sensor: Sensor) -> CurveSource:
@@ -32,7 +38,8 @@ def member_source(sensor: Sensor) -> CurveSource:
 
     @cache
     def stored(first: int, last: int) -> CurveSource:
-        return source_of(*measured_days(sensor, day_from_number(first), day_from_number(last)))
+        days = day_from_number(first), day_from_number(last)
+        return source_of(usable_days([sensor], *days)[0], Calendar().days(*days))
 
     return lambda numbers: stored(min(numbers), max(numbers))(numbers)
 
@@ -44,7 +51,7 @@ def load(model: PatternModel) -> tuple[Patterns, list[str]]:
         [[day_number(day) for day in cluster.members] for cluster in clusters],
         np.array([cluster.centroid for cluster in clusters]),
         np.array([cluster.deviation for cluster in clusters]),
-        EvolvingSpikingClassifier.from_state(state["network"]),
+        SpikingNetwork.from_state(state["network"]),
         state["features"],
         np.array(state["warning_limits"]),
         Spread(*np.array(state["errors"])) if state["errors"] else None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,24 @@ from django.db import transaction
 from forecasting.models import Alert, PatternModel
 from forecasting.numerics import pattern_fitting
 from forecasting.numerics.patterns import Patterns
-from forecasting.services import pattern_store
+from forecasting.services import pattern_store, road_changes
 from sensors.models import Network, Sensor, Stale, Step
 from sensors.numerics import clustering, errors
-from sensors.numerics.arrays import Floats
+from sensors.numerics.arrays import Floats, known
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import CannotAnswerError
-from sensors.numerics.timeline import moment
-from sensors.services import networks, periods, quality, stale
+from sensors.numerics.timeline import EPOCH, day_number, moment
+from sensors.services import cores, networks, periods, quality, stale
 from sensors.services.groups import Group
-from sensors.services.isolation import alone
+from sensors.services.isolation import alone, merged
 from sensors.services.progress import SILENT, Progress
 
 YEAR = timedelta(365)
+AT_A_TIME = 8  # sensors to a core
 # The patterns have stopped fitting when most of two weeks miss by far more than the held-out days did.
 WATCHED_DAYS, MISFIT_DAYS, MISFIT_FACTOR = 14, 12, 2.0
+STOPPED_FITTING = "the patterns had stopped fitting"
+SAME_CHANGE = timedelta(7)  # a change whose start moves by less is not a new one
 
 
 def learn_job(
@@ -33,13 +37,17 @@ def learn_job(
     sensors = networks.sensors_of(network, sensor)
     quality.refresh(sensors, progress.part(0, 0.1))
     if not (recluster or since):
-        return {"sensors": len(sensors), **refresh(sensors, progress.part(0.1, 1))}
+        works = [partial(refresh, sensors[start : start + AT_A_TIME]) for start in range(0, len(sensors), AT_A_TIME)]
+        return merged({"sensors": len(sensors), "days_learnt": 0}, *cores.run(works, progress.part(0.1, 1)))
     outcome: dict[str, Any] = {"sensors": len(sensors), "failed": {}}
     first = network.day_of(periods.period(network, since)[0]) if since else None
     for each in progress.part(0.1, 1).each(sensors, "Clustering days"):
         with alone(each, outcome), transaction.atomic():
             model = _locked_model(each)
-            model.since = first or model.since
+            if first:
+                model.since, model.state["since_by_hand"] = first, str(first)
+            elif model.state:
+                _heed_change(model, road_changes.of([each]).get(each.pk))
             _cluster(each, model, "on request")
     return outcome
 
@@ -59,6 +67,10 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
     todo = stale.pending(Step.PATTERNS, sensors)
     models = PatternModel.objects.filter(sensor__in=sensors)
     settled = set(models.filter(state__due="").values_list("pk", flat=True))
+    latest, changes = _Latest([sensor for sensor in sensors if sensor.pk in todo]), road_changes.of(sensors)
+    idle = [todo[s.pk] for s in sensors if s.pk in settled and s.pk in todo and latest.has_nothing(s, todo[s.pk])]
+    with transaction.atomic():
+        todo = {pk: todo[pk] for pk in todo.keys() - stale.claim(idle)}
     for sensor in progress.each(
         [s for s in sensors if s.pk in todo or (may_cluster and s.pk not in settled)], "Learning patterns"
     ):
@@ -66,7 +78,9 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
             model, row = _locked_model(sensor), todo.get(sensor.pk)
             row = row if row and stale.claim([row]) else None
             if row and model.state:
-                outcome["days_learnt"] += _follow(sensor, model, row)
+                outcome["days_learnt"] += _follow(sensor, model, row, latest)
+            if may_cluster:
+                _heed_change(model, changes.get(sensor.pk))
             if may_cluster and (cause := model.state.get("due", "first clustering")):
                 _cluster(sensor, model, cause)
     return outcome
@@ -77,6 +91,55 @@ def stored(group: Group, sensors: Sequence[Sensor], progress: Progress) -> dict[
     refresh([sensor for sensor in group.sensors if sensor in sensors], progress)
     models = PatternModel.objects.in_bulk([sensor.pk for sensor in sensors])
     return {row: pattern_store.load(models[s.pk])[0] for row, s in enumerate(group.sensors) if s.pk in models}
+
+
+class _Latest:
+    """The last days of many sensors, fetched together."""
+
+    def __init__(self, sensors: Sequence[Sensor]) -> None:
+        self.values: dict[int, Floats] = {}
+        self.alerted: set[tuple[int, date]] = set()  # sensor ids with days
+        if sensors and sensors[0].network.data_until:
+            last = _unfinished_day(sensors[0].network)
+            self.first, self.last = last - timedelta(WATCHED_DAYS), last
+            self.calendar = networks.calendar_days(sensors[0].network, self.first, last)
+            network, since = sensors[0].network, sensors[0].network.period_of(self.first, last)[0]
+            alerts = Alert.objects.filter(sensor__in=sensors, time__gt=since).values_list("sensor", "time")
+            self.alerted = {(pk, network.day_of(time - timedelta(seconds=1))) for pk, time in alerts}
+            for grid in {sensor.grid for sensor in sensors}:
+                alike = [sensor for sensor in sensors if sensor.grid == grid]
+                self.values |= zip(
+                    (s.pk for s in alike), pattern_store.usable_days(alike, self.first, last), strict=True
+                )
+
+    def is_blank(self, sensor: Sensor, day: date) -> bool:
+        """Known to have neither a reading nor an alert, and so nothing to watch."""
+        if sensor.pk not in self.values or day < self.first or (sensor.pk, day) in self.alerted:
+            return False
+        return day > self.last or not known(self.values[sensor.pk][(day - self.first).days]).any()
+
+    def has_nothing(self, sensor: Sensor, row: Stale) -> bool:
+        days = range((row.last_day - row.first_day).days + 1)
+        return all(self.is_blank(sensor, row.first_day + timedelta(step)) for step in days)
+
+    def days(self, sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
+        if sensor.pk not in self.values or first < self.first or last > self.last:
+            return pattern_store.measured_days(sensor, first, last)
+        span = slice((first - self.first).days, (last - self.first).days + 1)
+        return self.values[sensor.pk][span], self.calendar[span]
+
+
+def _heed_change(model: PatternModel, changed_on: date | None) -> None:
+    """Only a lasting change cuts the history, and it comes back if the change passes. A manager's date stays."""
+    by_hand = model.state.get("since_by_hand", model.cause != STOPPED_FITTING and model.since)
+    earliest = date.fromisoformat(str(by_hand)) if by_hand else None
+    since = max(filter(None, [earliest, changed_on]), default=None)
+    moved = abs(since - model.since) > SAME_CHANGE if since and model.since else since != model.since
+    if model.state:
+        model.state["since_by_hand"] = str(earliest or "")
+    if moved:
+        model.state |= {"due": "the road had changed" if changed_on else "a change had passed"} if model.state else {}
+        model.since = since
 
 
 def _locked_model(sensor: Sensor) -> PatternModel:
@@ -93,23 +156,24 @@ def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     if not (sensor.data_from and sensor.data_until):
         raise CannotAnswerError("has no readings.")
     network, today = sensor.network, _unfinished_day(sensor.network)
-    if misfit_since := model.state.get("misfit_since"):
-        model.since = max(date.fromisoformat(misfit_since), model.since or date.min)
     last = min(today - timedelta(1), network.day_of(sensor.data_until))
-    first = max(
-        last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(sensor.data_from), model.since or date.min
-    )
+    first = max(last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(sensor.data_from))
     values, days = pattern_store.measured_days(sensor, min(first, last), last)
-    patterns = pattern_fitting.fit(values, days)
+    since = days.number >= day_number(model.since or EPOCH)
+    # A change that was only inferred does not leave a sensor without patterns.
+    by_hand = model.state.get("since_by_hand", "")
+    if clustering.whole_days(values[since]).sum() < pattern_fitting.FEWEST_DAYS:
+        since = days.number >= day_number(date.fromisoformat(by_hand) if by_hand else EPOCH)
+    patterns = pattern_fitting.fit(values[since], days[since])
     model.clustered_on, model.clustered_days, model.cause = last, sum(map(len, patterns.members)), cause
-    model.state = {"due": "", "misfits": [], "usual_error": patterns.usual_error}
+    model.state = {"due": "", "misfits": [], "usual_error": patterns.usual_error, "since_by_hand": by_hand}
     names = pattern_store.names_of(sensor, patterns)
     pattern_store.save(model, patterns, names)
     values, days = pattern_store.measured_days(sensor, today, today)
     _watch(sensor, patterns, names, days, values[0])
 
 
-def _follow(sensor: Sensor, model: PatternModel, row: Stale) -> int:
+def _follow(sensor: Sensor, model: PatternModel, row: Stale, latest: _Latest) -> int:
     """Go through the stale days in order. A day that is in a cluster already is never learnt again."""
     today = _unfinished_day(sensor.network)
     first = max(
@@ -119,9 +183,9 @@ def _follow(sensor: Sensor, model: PatternModel, row: Stale) -> int:
         return 0
     patterns, names = pattern_store.load(model)
     sizes, members = [len(days) for days in patterns.members], {n for days in patterns.members for n in days}
-    values, days = pattern_store.measured_days(sensor, first, last)
+    values, days = latest.days(sensor, first, last)
     for index, (day, whole) in enumerate(zip(days.dates, clustering.whole_days(values), strict=True)):
-        if days.number[index] in members:
+        if days.number[index] in members or latest.is_blank(sensor, day):
             continue
         if day > model.clustered_on:
             _watch(sensor, patterns, names, days[[index]], values[index])
@@ -146,8 +210,8 @@ def _check_fit(model: PatternModel, day: date, error: float, members: int) -> No
     stopped_fitting = (
         sum(missed for _, missed in state["misfits"]) >= MISFIT_DAYS and len(state["misfits"]) == WATCHED_DAYS
     )
-    if stopped_fitting and "misfit_since" not in state and state["misfits"][0][1]:
-        state |= {"due": "the patterns had stopped fitting", "misfit_since": state["misfits"][0][0]}
+    if stopped_fitting:
+        state["due"] = STOPPED_FITTING
     elif not state["due"] and day - model.clustered_on >= YEAR:
         state["due"] = "a year had passed"
     elif not state["due"] and members >= 2 * model.clustered_days:

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from forecasting.models import Alert, Cluster, PatternModel
-from forecasting.numerics import pattern_names
+from forecasting.numerics import pattern_fitting, pattern_names, replay
 from forecasting.numerics.patterns import Patterns, calendar_features, warning_runs
 from forecasting.services import schedule
+from sensors.numerics import clustering
 from sensors.numerics.calendar import Calendar, Holiday
 from tests.helpers import MONDAY, city, column, days_from, run_queued, wide
 
@@ -96,14 +97,32 @@ def test_each_finished_day_is_learnt_exactly_once_after_missed_nights_and_late_d
     assert (sum(model.state["network"]["merged_"]), model.cause) == (77, "first clustering")
 
 
-def test_patterns_are_clustered_afresh_when_they_stop_fitting_and_on_request(product, learnt):
-    load(product, np.round(VALUES[71:95] * 1.55), 71)
+def learn(product):
     product.run("learn_patterns")
-    assert PatternModel.objects.values_list("cause", "since").get() == (
-        "the patterns had stopped fitting",
-        date(2023, 3, 14),
-    )
+    return PatternModel.objects.values_list("cause", "since").get()
+
+
+@pytest.mark.parametrize(("factor", "cause"), [(0.45, "the patterns had stopped fitting"), (1.55, "first clustering")])
+def test_weeks_that_do_not_fit_cut_no_history_until_the_change_has_lasted(product, learnt, factor, cause):
+    changed = np.round(VALUES * factor)
+    load(product, changed[71:95], 71)
+    assert learn(product) == (cause, None)
+    assert members()[0] == MONDAY
+    load(product, changed[95:], 95)
+    assert learn(product) == ("the road had changed", date(2023, 3, 14))
+    assert members()[0] == date(2023, 3, 14)
+    load(product, np.random.default_rng(0).poisson(VALUES[102:130]), 130)
+    assert learn(product) == ("a change had passed", None)
+    assert members()[0] == MONDAY
+
+
+def test_a_managers_word_cuts_the_history_and_stays(product, learnt):
+    load(product, np.round(VALUES[71:95] * 1.55), 71)
+    product.run("review", "lasting", "--start", "2023-03-14", "--end", "2023-04-06")
+    assert learn(product)[1] == date(2023, 3, 14)
     product.run("learn_patterns", "--since", "2023-03-20")
+    load(product, np.round(VALUES[95:97] * 1.55), 95)
+    learn(product)
     assert members()[0] == date(2023, 3, 20)
 
 
@@ -133,3 +152,34 @@ def test_the_replay_shows_that_adaptation_helps_with_any_classifier(product):
     )
     assert [row["classifier"] for row in rows] == ["esnn", "knn", "svc"]
     assert (column(rows, "nrmse_adapted") < 0.75 * column(rows, "nrmse")).all()
+
+
+def test_two_kinds_of_day_are_told_apart_though_many_days_lie_between_them():
+    random = np.random.default_rng(0)
+    points = np.vstack(
+        [
+            random.normal(0, 0.1, (150, 2)),
+            random.normal(1, 0.1, (60, 2)),
+            random.uniform(0.1, 0.9, (190, 1)) + random.normal(0, 0.2, (190, 2)),
+        ]
+    )
+    labels = clustering.dbscan(points)
+    first, second = np.median(labels[:150]), np.median(labels[150:210])
+    assert clustering.NOISE != first != second != clustering.NOISE
+
+
+def test_held_out_days_are_in_no_centroid_that_they_are_tried_on():
+    # Every third day is held out, and these are all higher than any other.
+    curves = np.random.default_rng(0).normal(100, 10, (15, 24))
+    curves[2::3] += 30
+    assert pattern_fitting.fit(curves, days_from(MONDAY, 15)).usual_error > 30 / 130
+
+
+def test_the_replay_adapts_on_readings_as_they_came_and_scores_only_sound_ones():
+    days, as_read = days_from(MONDAY, 73), VALUES[:73].copy()
+    as_read[71, 16:20], as_read[72] = 0, 0
+    sound = np.where(as_read == 0, np.nan, as_read)
+    patterns = pattern_fitting.fit(VALUES[:71], days[:71])
+    patterns.warning_limits[:] = 3
+    assert [day["day"] for day in replay.replay(patterns, sound, days, 71, as_read)] == ["2023-03-14"]
+    assert sum(map(len, patterns.members)) == 73

@@ -39,3 +39,10 @@ def test_learning_one_sample_at_a_time_through_storage_equals_learning_all_at_on
         )
     np.testing.assert_allclose(stepwise.weights_, whole.weights_)
     assert len(whole.weights_) < len(samples) / 2
+
+
+def test_a_single_odd_day_is_outvoted_unless_the_published_rule_is_asked_for():
+    samples, labels = [[0.1]] * 3 + [[0.3]] * 3 + [[0.22]], ["usual"] * 6 + ["odd"]
+    for rule, answer in (("vote", "usual"), ("first", "odd")):
+        network = EvolvingSpikingClassifier(12, 0.9, 0.99, ranges=[(0, 1)], rule=rule).fit(samples, labels)
+        assert network.predict([[0.22]]).tolist() == [answer]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from forecasting.numerics import pattern_fitting
 from forecasting.numerics.patterns import source_of
 from forecasting.numerics.question import Question
+from forecasting.numerics.spiking_network import VOTE
 from sensors.numerics.bands import banded
 from sensors.numerics.panel import Banded
 
@@ -14,7 +15,9 @@ def esnn(question: Question) -> Callable[[int], Banded]:
 
     def answer(sensor: int) -> Banded:
         values, recent = past.values[sensor], slice(-pattern_fitting.HISTORY_DAYS - 1, -1)
-        patterns = question.stored.get(sensor) or pattern_fitting.fit(values[recent], past.days[recent])
+        rule = question.options.get("spike_rule", VOTE)
+        kept = question.stored.get(sensor) if rule == VOTE else None
+        patterns = kept or pattern_fitting.fit(values[recent], past.days[recent], rule)
         clusters = patterns.classify(ahead)
         forecast = patterns.centroids[clusters]
         if ahead.number[0] == question.today:
