@@ -1,13 +1,17 @@
 from django import forms
 
 from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.numerics.hourly import TREATMENTS
+from forecasting.numerics.hourly import DIFFERENCES, OWN_FILL, TREATMENTS
+from forecasting.numerics.spiking_network import RULES
 from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
 
 
 class ForecasterOptionsForm(SensorsForm):
     history_days = forms.IntegerField(
         required=False, min_value=1, max_value=3653, help_text="Use only so many days before the origin."
+    )
+    like_days_only = forms.BooleanField(
+        required=False, help_text="For auto, as at night: learn from the last weeks, and like weeks of earlier years."
     )
     weeks = forms.IntegerField(
         required=False,
@@ -33,8 +37,18 @@ class ForecasterOptionsForm(SensorsForm):
         max_value=100,
         help_text="For warwick: a higher one finds fewer spikes; 1 without it.",
     )
+    spike_rule = forms.ChoiceField(
+        required=False,
+        choices=[("", "vote"), *choices(RULES)],
+        help_text="For esnn: five neurons vote; or, as published, the first to fire decides.",
+    )
     seed = forms.IntegerField(
         required=False, min_value=0, max_value=2**30, help_text="For lstm, gru and rnn; 0 without one."
+    )
+    differences = forms.ChoiceField(
+        required=False,
+        choices=[("", "plain"), *choices(DIFFERENCES)],
+        help_text="For the same: the change from year to year as published, or as a logarithm.",
     )
     units = forms.IntegerField(
         required=False, min_value=1, max_value=256, help_text="Their hidden units; 1 without it."
@@ -46,7 +60,20 @@ class ForecasterOptionsForm(SensorsForm):
         required=False, min_value=1, max_value=1024, help_text="Their batch size; 32 without it."
     )
 
-    folded = ["history_days", "weeks", "ewma_weight", "splitter", "alpha", "seed", "units", "epochs", "batch_size"]
+    folded = [
+        "history_days",
+        "like_days_only",
+        "weeks",
+        "ewma_weight",
+        "splitter",
+        "alpha",
+        "seed",
+        "spike_rule",
+        "differences",
+        "units",
+        "epochs",
+        "batch_size",
+    ]
 
 
 class ForecastForm(ForecasterOptionsForm):
@@ -55,7 +82,7 @@ class ForecastForm(ForecasterOptionsForm):
     method = forms.ChoiceField(initial="auto", choices=choices(FORECASTERS), help_text="How to forecast.")
     treatment = forms.ChoiceField(
         required=False,
-        choices=[("", "median"), *choices(TREATMENTS)],
+        choices=[("", "median"), *choices([*TREATMENTS, OWN_FILL])],
         help_text="For the year-ahead methods: what to do about gaps.",
     )
 
@@ -74,12 +101,12 @@ class EvaluationForm(ForecasterOptionsForm):
     )
     treatment = SeveralChoicesField(
         required=False,
-        choices=choices([*TREATMENTS, "all"]),
+        choices=choices([*TREATMENTS, OWN_FILL, "all"]),
         help_text="With lstm, gru and rnn: the treatments of gaps to compare.",
     )
     classifier = SeveralChoicesField(
         required=False,
-        choices=choices(["mlr", "mlp", "svc", "sgd", "knn"]),
+        choices=choices(["esnn_first", "mlr", "mlp", "svc", "sgd", "knn"]),
         help_text="With esnn: classifiers to replay in its place.",
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from sensors.numerics.panel import CannotAnswerError, Panel
 YEAR = 52 * 7 * 24
 SPARE_DAYS = 28
 MASKING, TREATMENTS = "masking", ("masking", "mean", "median", "em", "mice", "knn", "forest")
+OWN_FILL = "auto"  # not one of the paper's: the default imputer, with the group's other sensors
+PLAIN, LOGARITHMIC = DIFFERENCES = ("plain", "log")
 SHAPE_DAYS = 364
+FILLED_AT_ONCE = 730  # days
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,11 @@ class Hourly:
         """With the gaps filled by one of the paper's imputers, or left for masking."""
         if treatment == MASKING:
             return self.measured
+        if treatment == OWN_FILL:
+            rows = np.isin(self.question.history.days.number, self.days.number)
+            return otherwise(
+                otherwise(self.measured, _filled(self.question)[self.sensor, rows].ravel()), self.treated("median")
+            )
         task = Task(self.panel, ~known(self.panel.values), self.question.options.get("seed", 0))
         return otherwise(self.measured, fill(task, treatment, with_bands=False).estimate.value.ravel())
 
@@ -56,15 +65,15 @@ class Hourly:
     def hours_ahead(self) -> int:
         return int(max(self.question.ahead.number[-1] - self.days.number[-1], 1) * 24)
 
-    def undifferenced(self, series: Floats, differences: Floats) -> Floats:
-        """The hours ahead: each is that of 52 weeks before, plus its difference."""
+    def undifferenced(self, series: Floats, differences: Floats, logarithmic: bool = False) -> Floats:
+        """The hours ahead: each is that of 52 weeks before, changed by its difference."""
         year = (
             otherwise(series[-YEAR:], profile.rough(self.panel.on_days(slice(-2 * 364, None))).ravel()[-YEAR:])
             if np.isnan(series[-YEAR:]).any()
             else series[-YEAR:]
         )
         by_year = np.pad(differences, (0, -len(differences) % YEAR)).reshape(-1, YEAR)
-        return np.asarray((year + by_year.cumsum(axis=0)).ravel()[: len(differences)])
+        return changed(year, by_year.cumsum(axis=0), logarithmic).ravel()[: len(differences)]
 
     def spread(self, hours: Floats) -> Floats:
         """From the hours ahead to the asked days x slots, by the sensor's usual shape within each hour."""
@@ -75,6 +84,29 @@ class Hourly:
         usual = np.array([mean(recent[off == kind], axis=0) for kind in (False, True)])
         shape = otherwise(ratio(usual, _hourly_means(usual, history.minutes)[:, hour_of_slot]), 1)
         return np.asarray(days[:, hour_of_slot] * shape[ahead.day_off.astype(int)])
+
+
+def changed(values: Floats, differences: Floats, logarithmic: bool) -> Floats:
+    return np.asarray(np.expm1(np.log1p(values) + differences) if logarithmic else values + differences)
+
+
+def _filled(question: Question) -> Floats:
+    """Sensors x days x 24: estimates for the group's gaps, made once for a question."""
+    if OWN_FILL not in question.shared:
+        past, memory, parts = question.history, dict[str, Any](), list[Floats]()
+        hours = Panel(
+            np.array([_hourly_means(each, past.minutes) for each in past.values]), past.days, 60, past.measure
+        )
+        measured = np.asarray(known(hours.values).any(axis=2))
+        in_service = np.maximum.accumulate(measured, axis=1) & np.maximum.accumulate(measured[:, ::-1], axis=1)[:, ::-1]
+        for rows in reversed(np.array_split(np.arange(len(past.days)), -(-len(past.days) // FILLED_AT_ONCE))):
+            some = hours.on_days(rows)
+            task = Task(
+                some, ~known(some.values) & in_service[:, rows, None], question.options.get("seed", 0), {}, memory
+            )
+            parts.insert(0, fill(task, OWN_FILL, with_bands=False).estimate.value)
+        question.shared[OWN_FILL] = np.concatenate(parts, axis=1)
+    return np.asarray(question.shared[OWN_FILL])
 
 
 def _hourly_means(values: Floats, minutes: int) -> Floats:

@@ -23,6 +23,7 @@ class Question:
     options: dict[str, Any] = field(default_factory=dict)
     stored: dict[int, Any] = field(default_factory=dict)  # by row: a method's state, if it keeps one
     details: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row: what the method has to tell
+    shared: dict[str, Any] = field(default_factory=dict)  # what a method has worked out for all the rows
 
     @property
     def today(self) -> int:
@@ -35,7 +36,7 @@ class Question:
         before, truth = past.values.copy(), later.values.copy()
         before[:, -1, self.origin_slot :] = np.nan
         truth[:, 0, : self.origin_slot] = np.nan
-        return replace(self, history=replace(past, values=before), ahead=later.days, details={}), truth
+        return replace(self, history=replace(past, values=before), ahead=later.days, details={}, shared={}), truth
 
 
 # Does what the group's sensors share, and returns a function that answers for one of them, by its

@@ -3,6 +3,7 @@ import pytest
 
 from forecasting.numerics.forecasters import FORECASTERS, RECURRENT, TEN_YEARS
 from forecasting.numerics.question import Question
+from forecasting.services import pipeline
 from sensors.numerics import errors
 from sensors.numerics.panel import CannotAnswerError, Panel
 from tests.helpers import MONDAY, city, column, days_from, wide
@@ -62,6 +63,18 @@ def test_a_network_follows_steady_growth_for_three_years_with_weekdays_in_step(t
     forecast = FORECASTERS[RECURRENT[0]].load()(question)(0).value
     assert errors.rmse(truth[0, -364:], forecast[-364:]) < 6
     assert question.details[0]["validation_mae"] > 0
+
+
+def test_the_monthly_network_does_not_copy_a_flat_fill_of_last_years_gap_into_the_next():
+    panel = city(days=3 * 364 + 60, sensors=3)
+    panel.values[0, -400:-380] = np.nan  # a year before the 20 days that are scored
+    flat, monthly = (
+        FORECASTERS["lstm"].load()(asked(panel, 60, epochs=5, **options)[0])(0).value[-36:-16]
+        for options in ({"treatment": "median"}, pipeline.RECURRENT_OPTIONS)
+    )
+    truth = panel.values[0, -36:-16]
+    assert errors.nrmse(truth, flat) > 0.5
+    assert errors.nrmse(truth, monthly) < 0.25
 
 
 def test_a_forecast_aadt_is_the_mean_of_its_days_and_the_evaluation_scores_it(product, planner):

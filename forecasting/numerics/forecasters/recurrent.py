@@ -5,64 +5,81 @@ come from feeding its own output back in.
 """
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 
-from forecasting.numerics.hourly import YEAR, Hourly
+from forecasting.numerics.hourly import LOGARITHMIC, YEAR, Hourly, changed
 from forecasting.numerics.question import Question
-from sensors.numerics.arrays import known
+from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.bands import Spread, banded
 from sensors.numerics.panel import Banded, CannotAnswerError
 
 UNITS, MOST_EPOCHS, BATCH_SIZE = 1, 60, 32  # one unit, as in the paper
-TRAINING_SHARE = 0.8
+TRAINING_SHARE, FEWEST_DAYS = 0.8, 10
+YEAR_DAYS = YEAR // 24
+WIDENING = 0.25  # the power of the years ahead by which the band grows
+
+
+@dataclass(frozen=True)
+class _Differences:
+    """Days x 24: each hour's change from 52 weeks before, scaled to 0 to 1 over the days that are trained on."""
+
+    scaled: Floats
+    low: float
+    size: float
+    measured: Mask  # of the targets, which start a year in
+    split: int  # the first target day that is held out
+
+    @classmethod
+    def of(cls, hourly: Hourly, series: Floats) -> "_Differences":
+        changes = (series[YEAR:] - series[:-YEAR]).reshape(-1, 24)
+        pairs = changes[:-YEAR_DAYS] + changes[YEAR_DAYS:]
+        measured = known(hourly.measured[2 * YEAR :]).reshape(-1, 24) & known(pairs)
+        if len(days := np.flatnonzero(measured.any(axis=1))) < FEWEST_DAYS:
+            raise CannotAnswerError(
+                "has too few days with readings in three years running. Try another --treatment, or `auto`."
+            )
+        split = int(days[int(TRAINING_SHARE * len(days))])
+        low, high = np.nanmin(changes[: YEAR_DAYS + split]), np.nanmax(changes[: YEAR_DAYS + split])
+        size = max(high - low, 1e-9)
+        return cls((changes - low) / size, low, size, measured, split)
+
+    def unscaled(self, scaled: Floats) -> Floats:
+        return scaled * self.size + self.low
 
 
 def _answer(cell: str, question: Question, sensor: int) -> Banded:
     options, hourly = question.options, Hourly.of(question, sensor, years=2)
-    series = hourly.treated(options.get("treatment", "median"))
-    differences = (series[YEAR:] - series[:-YEAR]).reshape(-1, 24)
-    inputs, targets = differences[:-364], differences[364:]
-    measured = known(hourly.measured[2 * YEAR :]).reshape(-1, 24) & known(inputs + targets)
-    days_measured = np.flatnonzero(measured.any(axis=1))
-    if len(days_measured) < 10:
-        raise CannotAnswerError(
-            "has too few days with readings in three years running. Try another --treatment, or `auto`."
-        )
-    split = int(days_measured[int(TRAINING_SHARE * len(days_measured))])
-    low, high = np.nanmin(differences[: 364 + split]), np.nanmax(differences[: 364 + split])
-    size = max(high - low, 1e-9)
+    series, logarithmic = hourly.treated(options.get("treatment", "median")), options.get("differences") == LOGARITHMIC
+    changes = _Differences.of(hourly, np.log1p(series) if logarithmic else series)
+    scaled, split = changes.scaled, changes.split
 
     from forecasting.numerics import networks  # TensorFlow takes seconds to load
 
     network = networks.network(cell, options.get("units", UNITS), options.get("seed", 0))
-    scaled = (differences - low) / size
-    training = network.fit(
-        scaled[:-364],
-        scaled[364:],
-        split,
-        measured,
-        options.get("epochs", MOST_EPOCHS),
-        options.get("batch_size", BATCH_SIZE),
-    )
+    limits = options.get("epochs", MOST_EPOCHS), options.get("batch_size", BATCH_SIZE)
+    training = network.fit(scaled[:-YEAR_DAYS], scaled[YEAR_DAYS:], split, changes.measured, *limits)
     question.details[sensor] = asdict(training)
-    years = [scaled[-364:]]
+
+    years = [scaled[-YEAR_DAYS:]]
     for _ in range(-(-hourly.hours_ahead // YEAR)):
         # A masked hour says nothing of next year, and so changes by the typical difference.
         years.append(np.where(known(years[-1]), network.predict(years[-1]), np.nanmedian(scaled)))
-    ahead = hourly.undifferenced(series, (np.ravel(years[1:]) * size + low)[: hourly.hours_ahead])
+    ahead = hourly.undifferenced(series, changes.unscaled(np.ravel(years[1:]))[: hourly.hours_ahead], logarithmic)
 
-    held_out = series[YEAR:-YEAR].reshape(-1, 24)[split:] + network.predict(scaled[split:-364]) * size + low
-    spread = Spread.fit(
-        np.where(measured[split:], held_out, np.nan), hourly.measured[2 * YEAR :].reshape(-1, 24)[split:]
-    )
-    band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // YEAR) ** 0.25
-    return Banded(
-        *(hourly.spread(band.value + (each - band.value) * widening) for each in (band.value, band.lower, band.upper))
-    )
+    year_before = series[YEAR:-YEAR].reshape(-1, 24)[split:]
+    held_out = changed(year_before, changes.unscaled(network.predict(scaled[split:-YEAR_DAYS])), logarithmic)
+    truth = hourly.measured[2 * YEAR :].reshape(-1, 24)[split:]
+    return _banded(hourly, ahead, Spread.fit(np.where(changes.measured[split:], held_out, np.nan), truth))
+
+
+def _banded(hourly: Hourly, ahead: Floats, spread: Spread | None) -> Banded:
+    band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // YEAR) ** WIDENING
+    ends = (band.value + (each - band.value) * widening for each in (band.value, band.lower, band.upper))
+    return Banded(*map(hourly.spread, ends))
 
 
 def _forecaster(cell: str, question: Question) -> Callable[[int], Banded]:
