@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
-from django.db.models import F, Min, Q
-from django.db.models.functions import TruncMonth
+from django.db.models import F, Min, Q, QuerySet
+from django.db.models.functions import TruncMonth, TruncYear
 
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
@@ -87,13 +87,25 @@ class _Truth:
 
 
 def thin(sensors: Sequence[Sensor]) -> int:
-    """Five weeks after its end a forecast keeps only its scores, unless it was its method's first of a month."""
+    """Drop the values, but never the scores, of forecasts that are no longer of use. Returns how many.
+
+    Five weeks after its end only a method's first forecast of each month is left, and of the year-long ones its first
+    of each year. A year after their end those go too.
+    """
     if not sensors or not (until := sensors[0].network.data_until):
         return 0
     whole = Forecast.objects.filter(sensor__in=sensors, values__isnull=False)
-    firsts = whole.annotate(month=TruncMonth("origin")).values("sensor", "method", "month").annotate(first=Min("pk"))
-    old = whole.filter(end__lt=until - KEPT_WHOLE, scored_until=F("end"))
-    return old.exclude(pk__in=firsts.values("first")).update(**dict.fromkeys(ARRAYS))
+    over = whole.filter(end__lt=until - KEPT_WHOLE, scored_until=F("end"))
+    year_long = Q(end__gt=F("start") + YEAR)
+    of_months, of_years = _firsts(whole.exclude(year_long), TruncMonth), _firsts(whole.filter(year_long), TruncYear)
+    samples = (Q(pk__in=of_months) | Q(pk__in=of_years)) & Q(end__gte=until - YEAR)
+    return over.exclude(samples).update(**dict.fromkeys(ARRAYS))
+
+
+def _firsts(forecasts: QuerySet[Forecast], period: type[TruncMonth | TruncYear]) -> QuerySet[Any]:
+    """The ids of each sensor's and method's first in each period."""
+    by_period = forecasts.annotate(period=period("origin")).values("sensor", "method", "period")
+    return by_period.annotate(first=Min("pk")).values("first")
 
 
 def rows(sensor: Sensor, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:

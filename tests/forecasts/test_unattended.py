@@ -1,12 +1,13 @@
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
+from django.db.models import F
 from django_celery_beat.models import PeriodicTask
 
 from forecasting.models import Forecast
-from forecasting.services import schedule
-from sensors.models import Job, Network, Stale
+from forecasting.services import record, schedule
+from sensors.models import Job, Network, Sensor, Stale
 from sensors.numerics import screening
 from sensors.services import digest, jobs
 from tests.helpers import MONDAY, city, named, run_queued, wide
@@ -50,6 +51,23 @@ def test_old_forecasts_keep_their_scores_and_each_months_first_keeps_its_values(
         (True, 24),
         (True, 24),
     ]
+
+
+@pytest.mark.parametrize(("method", "days", "most"), [("lstm", 400, 17), ("auto", 8, 14)])
+def test_the_forecasts_that_keep_their_values_do_not_grow_with_the_years(product, method, days, most):
+    product.load(wide({"A": [1, 2]}))
+    sensor, kept = Sensor.objects.get(), []
+    for month in range(72):
+        now = datetime(2023 + month // 12, month % 12 + 1, 1, tzinfo=UTC)
+        end = now + timedelta(days)
+        Forecast.objects.create(sensor=sensor, method=method, origin=now, start=now, end=end, values=np.ones(2))
+        Forecast.objects.filter(end__lte=now).update(scored_until=F("end"), nrmse=0.1)
+        sensor.network.data_until = now
+        record.thin([sensor])
+        kept.append(Forecast.objects.exclude(values=None).count())
+    assert kept[-12:] == kept[-24:-12]
+    assert 12 <= max(kept) <= most
+    assert Forecast.objects.filter(end__lte=now, nrmse=None).count() == 0
 
 
 def test_one_bad_sensor_fails_alone_with_its_reason(product, monkeypatch):
