@@ -33,3 +33,7 @@ def counts(first: date, last: date, minutes: int, sensors: int, seed: int = 0) -
         if random.random() < SILENT:
             own[random.integers(days // 2, days) :] = np.nan
     return values
+
+
+def missing_share(values: Floats) -> float:
+    return float(np.isnan(values).mean())

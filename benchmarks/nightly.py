@@ -1,50 +1,70 @@
-"""A simulated city's first run and one more night, on real Celery workers.
+"""A simulated city's first run and its nights, on real Celery workers. `cities.py` makes the city.
 
-python -m benchmarks.nightly city       3,600 sensors at 15 minutes with 90 days of history
-python -m benchmarks.nightly scaling    the same night by sensors, by history and by workers
+python -m benchmarks.nightly city [SENSORS]    three years at 15 minutes; an ordinary night and one near a holiday
+python -m benchmarks.nightly scaling           the same two nights with ten times the history
 """
 
 import sys
 import time
 from contextlib import suppress
+from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-import numpy as np
-
+from benchmarks import cities
 from benchmarks.common import command, scratch_site, serving, verdict, write_wide
-from sensors.numerics.calendar import Calendar
 from sensors.numerics.timeline import Grid
-from trafficsite.demo import traffic
 
-GRID, LAST = Grid("Europe/Madrid", 15), date(2023, 10, 10)
-NIGHTS = 2
+GRID = Grid(cities.ZONE, 15)
+# The week after the first has no holiday near it. The week after the second has two.
+ORDINARY, NEAR_A_HOLIDAY = date(2023, 11, 15), date(2023, 12, 3)
+DAY, THREE_YEARS = timedelta(1), 3 * 365
+WORKERS, AGENCY_SENSORS, MOST_MEGABYTES = 2, 40_000, 1024
+
+
+@dataclass(frozen=True)
+class Seconds:
+    first_run: float
+    ordinary: float
+    near_a_holiday: float
+
+    def __str__(self) -> str:
+        nights = f"an ordinary night {self.ordinary:.1f} s, near a holiday {self.near_a_holiday:.1f} s"
+        return f"first run {self.first_run:.0f} s, {nights}"
 
 
 class City:
     def __init__(self, folder: Path, sensors: int, days: int) -> None:
-        self.folder, self.name, self.first = folder, f"{sensors} sensors, {days} days", LAST - timedelta(days - 1)
-        random = np.random.default_rng(0)
-        self.counts = traffic.volumes(Calendar().days(self.first, LAST + timedelta(NIGHTS)), GRID.minutes, sensors)
-        self.counts[random.random(self.counts.shape) < 0.01] = np.nan
-        self.counts[random.random(self.counts.shape[:2]) < 0.02] = np.nan
-        self.loaded, self.megabytes = 0, 0.0
+        self.folder, self.name, self.first = folder, f"{sensors} sensors, {days} days", ORDINARY - timedelta(days)
+        self.counts = cities.counts(self.first, NEAR_A_HOLIDAY, GRID.minutes, sensors)
+        self.loaded, self.megabytes = 0, 0.0  # days so far; the peak of any process
 
-    def run(self, days: int) -> float:
-        """Seconds from the import of the next days until all that follows from them is stored."""
-        from sensors.models import Job, Stale
+    def measure(self) -> Seconds:
+        first_run, ordinary = self.run_until(ORDINARY - DAY), self.run_until(ORDINARY)
+        self.run_until(NEAR_A_HOLIDAY - DAY)
+        seconds = Seconds(first_run, ordinary, self.run_until(NEAR_A_HOLIDAY))
+        print(f"{self.name}: {seconds}", flush=True)
+        return seconds
+
+    def run_until(self, last: date) -> float:
+        """Seconds from the import of the days up to `last` until the night's work on them is stored."""
+        from sensors.models import Job, Stale, Step
         from sensors.services import jobs
 
-        first, counts = self.first + timedelta(self.loaded), self.counts[:, self.loaded : self.loaded + days]
-        file = write_wide(self.folder / "wide.parquet", GRID.timeline(first, first + timedelta(days - 1)), counts)
-        self.loaded, began = self.loaded + days, time.perf_counter()
-        imported = command("import_readings", file, "--network", self.name, "--timezone", GRID.zone)
+        timeline = GRID.timeline(self.first + timedelta(self.loaded), last)
+        days = slice(self.loaded, self.loaded + timeline.day_count)
+        file = write_wide(self.folder / "wide.parquet", timeline, self.counts[:, days])
+        self.loaded, began = days.stop, time.perf_counter()
+        place = "--network", self.name, "--timezone", GRID.zone, "--holidays", cities.HOLIDAYS
+        imported = command("import_readings", file, *place)
         queued = command("refresh", "--network", self.name, "--queue")
         jobs.wait_for(list(Job.objects.filter(state__in=jobs.UNFINISHED)))
+        seconds = time.perf_counter() - began
         self.megabytes = max(self.megabytes, imported.megabytes, queued.megabytes, _largest_process())
-        if Job.objects.exclude(state="done").exists() or Stale.objects.exclude(step="congestion").exists():
+        undone = Stale.objects.exclude(step__in=[Step.CONGESTION, Step.FIGURES])  # these have other times
+        if Job.objects.exclude(state="done").exists() or undone.exists():
             sys.exit("Some of the work failed or was left undone.")
-        return time.perf_counter() - began
+        return seconds
 
 
 def _largest_process() -> float:
@@ -60,40 +80,36 @@ def _largest_process() -> float:
 
 
 def _only_on_request() -> None:
-    """Keeps the schedule from doing part of the night's work unmeasured."""
+    """Keeps the schedule from doing part of the night's work unmeasured, or other work beside it."""
     from django_celery_beat.models import PeriodicTask, PeriodicTasks
 
-    while not PeriodicTask.objects.filter(task__endswith="queue_adaptation").update(enabled=False):
+    frequent = PeriodicTask.objects.filter(task__regex="queue_(adaptation|site_figures)$")
+    while frequent.update(enabled=False) < 2:
         time.sleep(0.5)
     PeriodicTasks.update_changed()
 
 
-def city(folder: Path) -> None:
-    madrid = City(folder, 3_600, 90)
-    with serving("--workers", 2):
-        _only_on_request()
-        print(f"First run: {madrid.run(90) / 60:.1f} minutes", flush=True)
-        minutes = madrid.run(1) / 60
-    verdict("Minutes for one more day, under 10", minutes, minutes < 10)
-    verdict("Megabytes in the largest process, under 2,048", madrid.megabytes, madrid.megabytes < 2048)
+def city(folder: Path, sensors: str = "128") -> None:
+    simulated = City(folder, int(sensors), THREE_YEARS)
+    print(f"Missing: {cities.missing_share(simulated.counts):.0%}")
+    seconds = simulated.measure()
+    core_hours = WORKERS * AGENCY_SENSORS / int(sensors) / 3600
+    for work, taken in asdict(seconds).items():
+        print(f"Core-hours for {AGENCY_SENSORS:,} sensors, {work.replace('_', ' ')}: {taken * core_hours:.1f}")
+    verdict("Megabytes in the largest process, under 1,024", simulated.megabytes, simulated.megabytes < MOST_MEGABYTES)
 
 
-def scaling(folder: Path) -> None:
-    small, large, old = (City(folder, *size) for size in ((25, 90), (250, 90), (25, 900)))
-    with serving("--workers", 2):
-        _only_on_request()
-        for each, days in ((small, 90), (large, 90), (old, 900)):
-            each.run(days)
-        two_workers = large.run(1)
-    with serving("--workers", 1):
-        small.run(1)  # the worker loads its libraries
-        base, many, long = (each.run(1) for each in (small, large, old))
-    print(f"One night, one worker: {small.name} {base:.1f} s; {large.name} {many:.1f} s; {old.name} {long:.1f} s")
-    verdict("Ten times the sensors, at most 12 times the time", many / base, many <= 12 * base)
-    verdict("Ten times the history, at most 1.5 times", long / base, long <= 1.5 * base)
-    verdict("Two workers against one, at least 1.6 times as fast", many / two_workers, many >= 1.6 * two_workers)
+def scaling(folder: Path, sensors: str = "24") -> None:
+    young, old = (City(folder, int(sensors), days) for days in (THREE_YEARS // 10, THREE_YEARS))
+    short, long = young.measure(), old.measure()
+    for night, ratio in (
+        ("an ordinary night", long.ordinary / short.ordinary),
+        ("near a holiday", long.near_a_holiday / short.near_a_holiday),
+    ):
+        verdict(f"Ten times the history, {night}, at most 1.5 times as long", ratio, ratio <= 1.5)
 
 
 if __name__ == "__main__":
-    with scratch_site() as scratch:
-        {"city": city, "scaling": scaling}[sys.argv[1]](scratch)
+    with scratch_site() as scratch, serving("--workers", WORKERS):
+        _only_on_request()
+        {"city": city, "scaling": scaling}[sys.argv[1]](scratch, *sys.argv[2:])

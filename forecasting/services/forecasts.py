@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,9 +17,9 @@ from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
 from sensors.numerics import blind_hours
-from sensors.services import groups, history, networks, periods, quality, stale
+from sensors.services import cores, groups, history, networks, periods, quality, stale
 from sensors.services.groups import Group
-from sensors.services.isolation import together
+from sensors.services.isolation import apart, merged
 from sensors.services.progress import Progress
 
 LONGEST = timedelta(10 * 366)
@@ -103,11 +102,18 @@ def issue(
     progress: Progress,
 ) -> dict[str, str]:
     """Forecast and store. Returns the reasons, by code, of the sensors that got none."""
-    network, outcome = sensors[0].network, dict[str, Any](failed={})
+    return dict(merged(*cores.run(works(sensors, method, window, options), progress, "Forecasting"))["failed"])
+
+
+def works(
+    sensors: Sequence[Sensor], method: str, window: tuple[datetime, datetime], options: dict[str, Any]
+) -> list[cores.Work[dict[str, Any]]]:
+    """One for each group."""
+    network = sensors[0].network
     assert network.data_until
     origin = min(window[0], network.data_until)
 
-    def forecast(progress: Progress, group: Group) -> None:
+    def forecast(group: Group, outcome: dict[str, Any], progress: Progress) -> None:
         stored = None
         # Stored patterns have seen all the data, so they serve no earlier origin.
         if method == "esnn" and origin == network.data_until:
@@ -117,9 +123,7 @@ def issue(
         outcome["failed"] |= answers.failed
         _store(answers, method, origin, window)
 
-    for group, part in progress.parts(groups.holding(sensors, network.day_of(origin))):
-        together(group, partial(forecast, part), outcome)
-    return dict(outcome["failed"])
+    return [apart(group, forecast) for group in groups.holding(sensors, network.day_of(origin))]
 
 
 @transaction.atomic

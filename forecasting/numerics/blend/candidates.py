@@ -1,12 +1,14 @@
 """Rival forecasts of volumes, each able to answer from any earlier origin too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecasting.numerics.blend import shared_days
 from forecasting.numerics.blend.cases import YEAR, Case
 from forecasting.numerics.blend.completing import completed
 from forecasting.numerics.blend.like_days import LikeDays
-from sensors.numerics.arrays import Floats, known
+from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.panel import Panel
 
 __all__ = ["LEVEL_DAYS", "YEAR", "Case", "VolumeCandidates"]
@@ -19,11 +21,20 @@ class VolumeCandidates:
     PRIOR = np.array([0.4, 0.25, 0.25, 0.1])  # their weights before any backtest
     PRIOR_WITHIN_A_MONTH = np.array([0.45, 0.15, 0.2, 0.2])
 
-    def __init__(self, past: Panel, cases: list[Case]) -> None:
+    def __init__(self, past: Panel, cases: list[Case], telling: Mask | None = None) -> None:
+        """With `telling`, only those past days are learnt from. They must hold the backtests' days."""
         self.past, self.cases = past, cases
-        filled, present = completed(past), np.asarray(known(past.values).any(axis=(0, 2)))
-        model = shared_days.forecast(past, filled, cases)
-        self.usual, self.rivals = model.usual, []
+        telling = np.ones(len(past.days), bool) if telling is None else telling
+        chosen, before = past.on_days(telling), np.append(0, np.cumsum(telling))
+        filled, self.usual = np.zeros(past.values.shape), np.full(past.values.shape, np.nan)
+        filled[:, telling] = completed(chosen)
+        among_chosen = [
+            replace(case, seen=int(before[case.seen]), rows=None if case.rows is None else before[case.rows])
+            for case in cases
+        ]
+        model = shared_days.forecast(chosen, filled[:, telling], among_chosen)
+        self.usual[:, telling], self.rivals = model.usual, []
+        present = known(past.values).any(axis=(0, 2)) & telling
         for case, by_model in zip(cases, model.answers, strict=True):
             like = LikeDays(filled, past.days, present, case)
             self.rivals.append(np.array([by_model, like.of_earlier_years(), *like.of_recent_weeks()], np.float32))

@@ -29,14 +29,18 @@ def horizon_of(lead: Ints) -> Ints:
     return np.searchsorted(HORIZON_DAYS, lead, "right")
 
 
-def backtests(past: Panel, reach: int, count: int, over_years: bool) -> list[Case]:
-    """From origins spread over the last weeks or two years, each with some of the `reach` days that followed it."""
+def backtests(past: Panel, reach: int, count: int, over_years: bool, within: int | None = None) -> list[Case]:
+    """From origins spread over the last weeks or two years, each with some of the `reach` days that followed it.
+
+    With `within`, no origin is more than so many days old.
+    """
     present = np.flatnonzero(known(past.values).any(axis=(0, 2)))
     first, end = (int(present[0]), int(present[-1]) + 1) if len(present) else (0, 0)
     span = min((end - first) // 2, 2 * 365 if over_years else count * min(reach, 28))
     # With a year behind it, the real forecast knows the season. So should the backtests.
     seasonal = first + YEAR if over_years and end - first >= YEAR + SEASONAL_DAYS else 0
     span = min(span, end - seasonal + min(reach, YEAR) // 2) if seasonal else span
+    span = min(span, within or span)
     origins = np.linspace(end - span, end - min(reach, max(span // 3, 1)), count).astype(int).tolist() if span else []
     origins += [end - back for back in LATEST_ORIGINS if over_years and back <= span]
     cases = []

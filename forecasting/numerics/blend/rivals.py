@@ -7,8 +7,7 @@ import numpy as np
 from forecasting.numerics.blend import growth, outlook
 from forecasting.numerics.blend.candidates import VolumeCandidates
 from forecasting.numerics.blend.cases import Case
-from forecasting.numerics.blend.quantiles import QuantileCandidates
-from sensors.numerics.arrays import Floats, known
+from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.panel import Panel
 from sensors.numerics.steady import states, week
 
@@ -38,6 +37,8 @@ def _with_readings(past: Panel) -> list[int]:
 
 def of_times(past: Panel, cases: list[Case]) -> Rivals:
     """Travel times and speeds."""
+    from forecasting.numerics.blend.quantiles import QuantileCandidates  # its wavelets are slow to load
+
     candidates = QuantileCandidates(past, cases)
     rivals = Rivals(np.array([candidates.PRIOR] * 2), np.full(past.values.shape, np.nan))
     for sensor in _with_readings(past):
@@ -46,12 +47,12 @@ def of_times(past: Panel, cases: list[Case]) -> Rivals:
     return rivals
 
 
-def of_volumes(past: Panel, cases: list[Case]) -> Rivals:
+def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None) -> Rivals:
     """The candidates see a history without its changes, events and growth. What is expected of those is put back."""
     history = states.restate(past)
     rate, today = growth.daily_rate(history.restated), past.days.number[-1]
     trend = np.exp(rate * (past.days.number - today))[:, None]
-    candidates = VolumeCandidates(past.with_values(history.restated.values / trend), cases)
+    candidates = VolumeCandidates(past.with_values(history.restated.values / trend), cases, telling)
     usual = candidates.usual * trend * np.exp(history.factors())
     usual = np.where(history.survey.closed[..., week.hour_of_slots(past.slots, past.minutes)], 0, usual)
     prior = np.array([candidates.PRIOR_WITHIN_A_MONTH, candidates.PRIOR])

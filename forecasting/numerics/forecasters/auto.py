@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forecasting.numerics.blend import cases, rivals, today, weights
+from forecasting.numerics.blend import cases, rivals, telling_days, today, weights
 from forecasting.numerics.blend.cases import HORIZON_DAYS, LATEST_ORIGINS, Case, horizon_of
 from forecasting.numerics.question import Question
 from sensors.numerics import peers, units
@@ -29,6 +29,8 @@ UNTESTED_DAY_BAND = (0.75, 1.25)
 WIDENING = 0.12  # the power of the lead by which bands go on widening, beyond the longest that could be tested
 # What befell any sensor of the group in the backtests may befall this one next: that is added to its own errors.
 OTHERS_SHARE = 0.5
+# Backtests in the last weeks alone have met fewer surprises: this widens their band near a holiday, and elsewhere.
+UNTRIED_SEASONS = (1.35, 1.1)
 POSSIBLE = 0.05  # a closure, or an open road, with less chance than this lies outside the band
 
 
@@ -62,9 +64,13 @@ class _Blend:
         self.scale = np.maximum(np.nan_to_num(mean(past.series, axis=1)), 1e-6)
         self.lead = ahead.number - question.today
         count = BACKTESTS if self.counting else QUANTILE_BACKTESTS
-        backtests = cases.backtests(past, max(int(self.lead[-1]) + 1, 7), count, over_years=self.counting)
+        reach, quick = max(int(self.lead[-1]) + 1, 7), bool(question.options.get("like_days_only"))
+        backtests = cases.backtests(past, reach, count, self.counting, telling_days.TESTED_DAYS if quick else None)
         every = [Case(len(past.days), ahead, self.lead), *backtests]
-        self.rivals = (rivals.of_volumes if self.counting else rivals.of_times)(past, every)
+        if self.counting:
+            self.rivals = rivals.of_volumes(past, every, telling_days.of(past, ahead, backtests) if quick else None)
+        else:
+            self.rivals = rivals.of_times(past, every)
 
         none = np.empty(0, np.int64)
         rows = np.concatenate([none, *(case.rows for case in backtests if case.rows is not None)])
@@ -137,6 +143,8 @@ class _Blend:
                     OTHERS_SHARE * _day_reach(np.array([each[like] for each in self.day_errors.values()]))[:, None]
                 )
         widening = np.maximum((lead + 1) / self.longest_tested, 1) ** WIDENING
+        if self.question.options.get("like_days_only") and self.counting:
+            widening *= np.where(self.question.ahead.nearest_holiday != "", *UNTRIED_SEASONS)
         slots = _Reach(*reach * widening[:, None]).plus(*(others * widening)[..., None] * value)
         return slots, _Reach(*own * widening).plus(*others * widening)
 

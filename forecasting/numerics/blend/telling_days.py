@@ -1,0 +1,28 @@
+"""The past days that tell most of a short forecast. With only those, its cost does not grow with the history."""
+
+import numpy as np
+
+from forecasting.numerics.blend.cases import YEAR, Case
+from sensors.numerics.arrays import Mask, known
+from sensors.numerics.calendar import Days
+from sensors.numerics.panel import Panel
+
+RECENT_DAYS, TESTED_DAYS = 91, 49  # the backtests start within the second
+# In earlier years: from this long before the origin's time of year, until this long after the forecast's end.
+LEAD_IN, RUN_OUT = 42, 10
+OWN_DAYS = 28  # a silent sensor keeps its last so many
+
+
+def of(past: Panel, ahead: Days, backtests: list[Case]) -> Mask:
+    """By past day."""
+    days, length = past.days, int(ahead.number[-1] - past.days.number[-1])
+    age = days.number[-1] - days.number
+    in_season = (LEAD_IN - age) % YEAR <= LEAD_IN + length + RUN_OUT
+    same_feast = np.isin(days.nearest_holiday, ahead.nearest_holiday) & (days.nearest_holiday != "")
+    same_event = np.isin(days.event, ahead.event) & (days.event != "")
+    measured = np.asarray(known(past.values).any(axis=2))
+    own_last = measured & (np.cumsum(measured[:, ::-1], axis=1)[:, ::-1] <= OWN_DAYS)
+    telling = np.asarray((age < RECENT_DAYS) | in_season | same_feast | same_event | own_last.any(axis=0))
+    for case in backtests:
+        telling[max(case.seen - (RECENT_DAYS - TESTED_DAYS), 0) : case.seen] = telling[case.rows] = True
+    return telling
