@@ -17,55 +17,30 @@ from scipy.linalg import lapack
 from sensors.numerics import profile
 from sensors.numerics.arrays import Array, Floats, Mask, known, mean, otherwise
 from sensors.numerics.calendar import Days
+from sensors.numerics.likenesses import LIKENESSES, Pairs, place_of
 from sensors.numerics.panel import Panel
 
 # Bands of a day's cosine series. The last holds waves down to about half an hour.
 BAND_EDGES = (0, 1, 5, 24, 96)
-# Places among the likenesses: nearness in time, and its counterpart by the time of year.
-SLOW_SWINGS, SEASONAL_SHARE = ((15, 11), (16, 12)), 0.7
-FESTIVAL_DAYS = 2  # days this far apart in a long festival are about a third alike
+# Likenesses by nearness in time, each with its counterpart by the time of year.
+SLOW_SWINGS = (
+    (place_of("within weeks"), place_of("week of the year")),
+    (place_of("within months"), place_of("month of the year")),
+)
+SEASONAL_SHARE = 0.7
 ITERATIONS = 20
-LEAST_COVERAGE = 0.3
-ODD_DAY = 4  # times the typical squared error; beyond it, a day counts for less
+FIRST_WEIGHT, FIRST_NOISE = 0.03, 0.3  # as shares of the variance
+STEP_DAMPING, STEP_LIMITS = 0.05, (0.2, 5)  # they keep a weight that the data hardly tell from running off
+LEAST_COVERAGE = 0.3  # of the sensor's best day
+FULLEST_SENSORS = 0.7  # the weights are fitted to the sensors with this share of the best one's days
+# A day whose squared error is over ODD_DAY times the typical, which is this quantile of them, counts for less.
+ODD_DAY, TYPICAL_ERROR = 4, 0.7
 
 
 def likenesses(first: Days, second: Days) -> Array:
-    """Likenesses x first x second."""
-
-    def same(feature: str) -> Array:
-        codes = np.unique(np.concatenate([getattr(first, feature), getattr(second, feature)]), return_inverse=True)[1]
-        return np.asarray(codes[: len(first), None] == codes[None, len(first) :])
-
-    def apart(feature: str) -> Array:
-        return np.asarray(np.abs(getattr(first, feature)[:, None] - getattr(second, feature)[None, :]), np.float32)
-
-    def both(mask_of_first: Mask, mask_of_second: Mask) -> Array:
-        return np.outer(mask_of_first, mask_of_second)
-
-    def parts() -> Iterator[Array]:
-        off, time, offset = same("day_off"), apart("number"), apart("holiday_offset")
-        kind = same("acts_as")
-        near = both(first.nearest_holiday != "", second.nearest_holiday != "")
-        feast = near & same("nearest_holiday")
-        turn = np.sin(np.pi * apart("day_of_year") / 365.25) * (365.25 / np.pi)
-        yield from (off, kind, off & same("before_day_off"), off & same("after_day_off"))
-        yield both(first.bridge, second.bridge)
-        yield off & both(first.school_holiday, second.school_holiday)
-        yield same("event") & both(first.event != "", second.event != "")
-        yield near & off & (offset == 0)
-        yield (feast & (offset == 0)) * np.exp(-apart("festival_day") / FESTIVAL_DAYS)
-        yield (feast & off) * np.exp(-offset / 3)
-        yield same("month") & same("day_of_month")
-        yield off * np.exp(-turn / 6)
-        yield np.exp(-turn / 30)
-        yield kind * np.exp(-turn / 30)
-        yield np.exp(-time / 2)
-        yield off * np.exp(-time / 14)
-        yield np.exp(-time / 90)
-        yield kind * np.exp(-time / 200)
-        yield np.exp(-time / 1500)
-
-    return np.array([np.asarray(part, np.float32) for part in parts()])
+    """LIKENESSES x first x second."""
+    pairs = Pairs(first, second)
+    return np.array([np.asarray(likeness(pairs), np.float32) for likeness in LIKENESSES.values()])
 
 
 def _inverse_root(matrix: Array) -> Array:
@@ -79,22 +54,23 @@ def _inverse_root(matrix: Array) -> Array:
 def _fit_weights(parts: Array, outputs: Floats) -> Floats:
     """A weight for each likeness and, last, the noise, by a multiplicative climb of the likelihood."""
     size = max(float(np.mean(outputs**2)), 1e-9)
-    weights, flat = np.append(np.full(len(parts), 0.03), 0.3) * size, parts.reshape(len(parts), -1)
+    weights, flat = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size, parts.reshape(len(parts), -1)
     for _ in range(ITERATIONS):
         root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T
         solved = inverse @ outputs.astype(root.dtype)
         seen, due = solved @ solved.T / outputs.shape[1], inverse
         gains = [
-            np.append(flat @ each.astype(np.float32, copy=False).ravel(), np.trace(each)) * weights + 0.05
+            np.append(flat @ each.astype(np.float32, copy=False).ravel(), np.trace(each)) * weights + STEP_DAMPING
             for each in (seen, due)
         ]
-        step = np.clip(gains[0] / np.maximum(gains[1], 1e-9), 0.2, 5)
+        step = np.clip(gains[0] / np.maximum(gains[1], 1e-9), *STEP_LIMITS)
         weights = np.maximum(weights * step, 1e-5 * size)
     return weights
 
 
 def covariance(parts: Array, weights: Floats, noise: Floats) -> Floats:
+    """Days x days, for one band's weights. `noise` is each day's multiple of the last of them."""
     return np.asarray(
         np.tensordot(weights[:-1].astype(np.float32), parts, 1) + np.diag(weights[-1] * noise + 1e-5 * weights.sum())
     )
@@ -105,8 +81,8 @@ class Curves:
     """A panel as the model sees it: square roots of the values over each sensor's mean, as cosine series."""
 
     terms: Floats  # sensors x days x terms, less each sensor's centre
-    centre: Floats
-    scale: Floats
+    centre: Floats  # sensors x 1 x terms
+    scale: Floats  # sensors x 1 x 1: their means
     coverage: Floats  # sensors x days
     slots: int
 
@@ -117,9 +93,8 @@ class Curves:
         filled = profile.bent(panel) if filled is None else filled
         roots = np.sqrt(np.maximum(np.nan_to_num(otherwise(panel.values, filled)) / scale, 0))
         terms, coverage = dct(roots, norm="ortho")[..., : BAND_EDGES[-1]], known(panel.values).mean(axis=2)
-        centre = (terms * coverage[..., None]).sum(axis=1, keepdims=True) / np.maximum(coverage.sum(axis=1), 1e-9)[
-            :, None, None
-        ]
+        days_measured = np.maximum(coverage.sum(axis=1), 1e-9)[:, None, None]
+        centre = (terms * coverage[..., None]).sum(axis=1, keepdims=True) / days_measured
         return cls(terms - centre, centre, scale, coverage, panel.slots)
 
     @property
@@ -139,7 +114,7 @@ class Curves:
 def fit(curves: Curves, parts: Array) -> Floats:
     """Bands x weights, shared by the panel's sensors."""
     usable = np.array([curves.usable(sensor) for sensor in range(len(curves.terms))])
-    sensors = usable.sum(axis=1) >= 0.7 * usable.sum(axis=1).max()
+    sensors = usable.sum(axis=1) >= FULLEST_SENSORS * usable.sum(axis=1).max()
     days = usable[sensors].mean(axis=0) >= 0.5
     if not days.any():
         return np.ones((len(curves.bands), len(parts) + 1))
@@ -162,6 +137,8 @@ def for_forecasting(weights: Floats) -> Floats:
 
 
 class Process:
+    """The model with its weights, ready to predict one sensor at a time."""
+
     def __init__(self, curves: Curves, parts: Array, weights: Floats) -> None:
         self.curves, self.weights = curves, weights
         self.covariances = [covariance(parts, each, np.zeros(parts.shape[1])) for each in weights]
@@ -179,7 +156,7 @@ class Process:
                 if again:
                     # Faults and incidents are not the pattern: odd days are trusted less.
                     surprise = (errors * solved).mean(axis=1)
-                    excess = surprise / (ODD_DAY * max(float(np.quantile(surprise, 0.7)), 1e-9))
+                    excess = surprise / (ODD_DAY * max(float(np.quantile(surprise, TYPICAL_ERROR)), 1e-9))
                     noise = np.maximum(noise, np.where(excess > 1, excess / precision / weights[-1], 0))
             yield band, matrix, solved, errors
 
