@@ -26,6 +26,11 @@ ORDINARY_DAY = (
 WEEK = 7
 BY_DAY_UP_TO = 14  # counted days; the course of more is followed by the week
 WILD = 6  # typical departures: beyond that, one odd week is as unlike as another
+DISAGREEMENT = 2.5  # standard deviations between a count and an earlier year, beyond which the road has changed
+OWN_LEVEL = (0.5, 1.5)  # the least and most that a lender's gap may be taken to differ from the network
+COVERED = 0.9
+DAYS_POWER = 0.25  # the error falls more slowly than by the root, since days in a row err alike
+PLAIN_YEAR = 0.02  # a scatter of weeks, as a share, that is too small to choose between lenders by
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Estimate:
         if min(self.value, prior.value) <= 0:
             return self
         apart, spread = np.log(prior.value / self.value), np.hypot(self.error, prior.error)
-        if not abs(apart) < 2.5 * spread:
+        if not abs(apart) < DISAGREEMENT * spread:
             return self
         share = (self.error / spread) ** 2
         return Estimate(
@@ -68,13 +73,13 @@ def completed(hours: Floats, days: Days) -> Floats:
     level = ratio(np.nansum(hours, axis=2), np.where(known(hours), usual, 0).sum(axis=2))
     common = otherwise(interpolate(median(level, axis=0)), 1)
     for each, own in zip(usual, ratio(level, common), strict=True):
-        each *= (common * np.clip(otherwise(interpolate(own), 1), 0.5, 1.5))[:, None]
+        each *= (common * np.clip(otherwise(interpolate(own), 1), *OWN_LEVEL))[:, None]
     return otherwise(hours, usual).astype(np.float32)
 
 
 def _spread(values: Floats) -> float:
     """A standard deviation that gives the values' own 90% range."""
-    return float(np.quantile(np.abs(values), min(0.9 * (1 + 1 / len(values)), 1)) / Z)
+    return float(np.quantile(np.abs(values), min(COVERED * (1 + 1 / len(values)), 1)) / Z)
 
 
 @dataclass(frozen=True)
@@ -121,7 +126,7 @@ class Lenders:
         """`hours` is days x 24, NaN where nothing was counted."""
         seen = known(hours)
         unseen, days_counted = 1 - seen.mean(), seen.sum() / 24
-        least_error = DAY_ERROR * unseen / max(days_counted, 1 / 24) ** 0.25
+        least_error = DAY_ERROR * unseen / max(days_counted, 1 / 24) ** DAYS_POWER
         if not len(self.hours):
             return unaided(hours, self.days)
         sums, apart = self._unlikeness(hours)
@@ -134,7 +139,7 @@ class Lenders:
             # Of a few, the one whose year was plainest is least likely to have been shut on these days.
             weekly = np.add.reduceat(self._daily[usable, :364], np.arange(0, 364, WEEK), axis=1)
             wobble = weekly.std(axis=1) / weekly.mean(axis=1)
-            factor = float(np.median(factors[wobble <= 2 * wobble.min() + 0.02]))
+            factor = float(np.median(factors[wobble <= 2 * wobble.min() + PLAIN_YEAR]))
             error = least_error
         else:
             factor, error = _by_likeness(apart[np.ix_(np.append(0, usable + 1), usable)], factors)
@@ -189,7 +194,7 @@ def unaided(hours: Floats, days: Days) -> Estimate:
         usual = otherwise(usual, np.nansum(usual, axis=1, keepdims=True) / ORDINARY_DAY[counted].sum() * ORDINARY_DAY)
     months = len(np.unique(days.month[known(hours).any(axis=1)]))
     error = (
-        (1 - known(hours).mean()) * DAY_ERROR / max(known(hours).sum() / 24, 1) ** 0.25
+        (1 - known(hours).mean()) * DAY_ERROR / max(known(hours).sum() / 24, 1) ** DAYS_POWER
         + BLIND_ERROR * (1 - months / 12)
         + UNSEEN_HOUR_ERROR * ORDINARY_DAY[~counted].sum() / 100
     )

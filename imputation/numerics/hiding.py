@@ -6,6 +6,7 @@ from sensors.numerics.arrays import Ints, Mask, known, runs
 from sensors.numerics.panel import Panel
 
 MOST_MOVES = 30
+MOST_HIDDEN = 0.4  # of a sensor's readings at any time of day, so that it keeps enough to be estimated from
 
 
 def gap_lengths(mask: Mask) -> Ints:
@@ -38,8 +39,7 @@ def like(panel: Panel, gaps: Mask, share: float, random: np.random.Generator) ->
     for _ in range(MOST_MOVES):
         moved = np.roll(gaps, random.integers(1, max(len(panel.days), 2)), axis=1)[random.permutation(len(gaps))]
         more = hidden | (moved & present)
-        # A sensor keeps most of its readings at each time of day, to be estimated from.
-        bearable = (more.sum(axis=1) <= 0.4 * present.sum(axis=1) + 1).all(axis=1)
+        bearable = (more.sum(axis=1) <= MOST_HIDDEN * present.sum(axis=1) + 1).all(axis=1)
         hidden[bearable] = more[bearable]
         if hidden.sum() >= share * present.sum():
             break

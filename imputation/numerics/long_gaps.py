@@ -7,10 +7,13 @@ Values are over their sensor's mean, as in `Clues`.
 
 import numpy as np
 
-from imputation.numerics.clues import CLOSEST, RIDGE, Clues, around, ridge
+from imputation.numerics.clues import CLOSEST, LEAST_LEVEL, RIDGE, Clues
+from imputation.numerics.inputs import NIGHT_FLOOR
+from imputation.numerics.smoothing import around, ridge
 from imputation.numerics.trees import Trees
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, known, median, run_lengths, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, known, median, run_lengths, window_mean
+from sensors.numerics.panel import Panel
 
 FEWEST_DAYS = 14
 EQUAL_DAYS = 90  # in a longer gap, the sensor's own model sets more than half of the level
@@ -37,7 +40,7 @@ def improved(
         return np.asarray(np.abs(window_mean(values, 3 * slots, 3 * slots)) + SMALL_ERROR)
 
     by_ratios = _by_ratios(clues, sensor, cells)[cells]
-    by_trees = by_ratios if quick else _estimate(clues, sensor, focus, seed)[cells]
+    by_trees = by_ratios if quick else _by_trees(clues, sensor, focus, seed)[cells]
     # The network's model cannot see a lasting change, which its neighbours' usual days absorb.
     own_level = weekly(by_ratios)
     level = np.clip(weekly(value), own_level * (1 - LEEWAY), own_level * (1 + LEEWAY))
@@ -72,15 +75,21 @@ def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
     for _ in range(ROBUST_ROUNDS):
         value = base - QUIET + ridge(inputs, series - base + QUIET, weight, RATIO_RIDGE) @ inputs
         weight = focus / (np.abs(np.nan_to_num(series - value)) + SMALL_ERROR)
+    return _bent_to_readings(value, series, near[HABIT_DAYS], panel)
 
+
+def _bent_to_readings(value: Floats, series: Floats, like_days: Array, panel: Panel) -> Floats:
+    """By the share that it misses on like days nearby (days x days weights), and then at the gap's edges."""
+    hour = panel.slots_in(1)
     size = np.abs(value) + 2 * QUIET
     missed = np.clip((series - value) / size, -LARGEST_SHARE, LARGEST_SHARE).reshape(-1, panel.slots)
-    habit = near[HABIT_DAYS] @ np.nan_to_num(missed) / (near[HABIT_DAYS] @ known(missed) + QUIET)
+    habit = like_days @ np.nan_to_num(missed) / (like_days @ known(missed) + QUIET)
     value = value + size * window_mean(habit, hour // 2, hour // 2).ravel()
     return np.asarray(value + size * around(np.clip((series - value) / size, -0.5, 0.5), EDGE_DAYS * panel.slots))
 
 
-def _estimate(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:
+def _by_trees(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:
+    """A regression on the neighbours' departures from their profiles, corrected by boosted trees."""
     panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
     measured = known(series)
     levels, weight = clues.levels(neighbours), np.repeat(focus, panel.slots)
@@ -89,14 +98,13 @@ def _estimate(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:
     smooth = slice(len(neighbours), None)
     # A change that all share is taken over in full, unless the sensor's own past says otherwise.
     now, usually = (
-        np.abs(window_mean(each[smooth], panel.slots // 2, panel.slots // 2)) + 0.05 for each in (levels, theirs)
+        np.abs(window_mean(each[smooth], panel.slots // 2, panel.slots // 2)) + LEAST_LEVEL for each in (levels, theirs)
     )
     shared = np.median(now / usually, axis=0)
     own, theirs = own * shared, theirs * shared
     departures = levels - theirs
-    inputs = np.vstack(
-        [departures, departures[smooth] / (np.abs(theirs[smooth]) + 0.2) * (own + 0.2), own * (shared - 1)]
-    )
+    in_proportion = departures[smooth] / (np.abs(theirs[smooth]) + NIGHT_FLOOR) * (own + NIGHT_FLOOR)
+    inputs = np.vstack([departures, in_proportion, own * (shared - 1)])
     linear = own + ridge(inputs, series - own, weight, RIDGE) @ inputs
     calendar = [np.repeat(feature, panel.slots) for feature in (panel.days.weekday, panel.days.day_off)]
     time_of_day = np.arange(panel.length) % panel.slots

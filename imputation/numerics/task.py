@@ -15,6 +15,8 @@ _Fitted = TypeVar("_Fitted")
 
 @dataclass(frozen=True)
 class Task:
+    """For one group. A sensor is known by its row in `panel`, whose values are sensors x days x slots."""
+
     panel: Panel
     wanted: Mask  # the cells to estimate, shaped like the panel's values
     seed: int = 0

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import F
 
 from imputation.models import Estimates, Filling
-from imputation.numerics import few_days
+from imputation.numerics import few_days, inputs
 from imputation.numerics.filling import Filled, fill
 from imputation.numerics.task import Task
 from sensors.models import Gap, Network, Sensor, Stale, Step
@@ -49,8 +49,10 @@ def impute_job(
         changed = [each for each in sensors if each.pk not in alike]
         Filling.objects.bulk_create(
             [Filling(sensor=each, method=method, options=options) for each in changed],
-            update_conflicts=True, update_fields=["method", "options"], unique_fields=["sensor"],
-        )  # fmt: skip
+            update_conflicts=True,
+            update_fields=["method", "options"],
+            unique_fields=["sensor"],
+        )
         stale.mark_whole(Step.ESTIMATES, changed)
     return {"sensors": len(sensors), **refresh(sensors, progress)}
 
@@ -166,7 +168,7 @@ def _fill_window(
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
-    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, MODEL_VERSION)
+    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, MODEL_VERSION, inputs.FINGERPRINT)
     key, size, today = "-".join(map(str, kind)), int(known(task.panel.values).sum()), day_number(group.last_day)
     learnt_from, learnt_on, memory = caches["models"].get(key) or (0, today, {})
     if not way.teaches or (size <= 2 * learnt_from and abs(today - learnt_on) <= MODEL_DAYS):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from imputation.numerics import few_days
+from imputation.numerics import few_days, inputs
 from imputation.numerics.filling import fill
 from imputation.numerics.imputers import IMPUTERS, imputer
 from imputation.numerics.task import Task
@@ -166,3 +166,16 @@ def test_a_night_fills_its_day_from_few_days_as_well_as_from_all():
     assert errors.nrmse(np.where(task.wanted, panel.values, np.nan), quick.estimate.value) < 1.15 * score(
         panel, task, "auto"
     )
+
+
+def test_an_input_that_is_set_by_name_reaches_the_model(monkeypatch):
+    panel = city(days=35, sensors=3)
+    task = task_of(panel, np.s_[0, 20:23, 5:20])
+    without = score(panel, task, "auto")
+    truth = panel.series / np.nanmean(task.panel.series, axis=1, keepdims=True)
+
+    def oracle(view):
+        return truth[np.argmin(np.abs(np.nanmean(task.panel.series, axis=1) - view.scale))] - view.first_estimate
+
+    monkeypatch.setitem(inputs.CORRECTIONS, "straight line", oracle)
+    assert score(panel, replace(task, memory={}), "auto") < without / 2
