@@ -7,6 +7,8 @@ import numpy as np
 from sensors.numerics.calendar import MONTHS, WEEKDAYS, Days
 
 NOTABLE = 0.08
+# Shares of a cluster's days: in school holidays; in a month that is named; and in all the named months.
+SCHOOL_SHARE, MONTH_SHARE, SEASON_SHARE, MOST_MONTHS = 0.7, 0.15, 0.8, 3
 
 
 def _listed(words: list[str]) -> str:
@@ -31,12 +33,12 @@ def _by_weekday(days: Days) -> str:
 
 
 def _season(days: Days) -> str:
-    if days.school_holiday.mean() > 0.7:
+    if days.school_holiday.mean() > SCHOOL_SHARE:
         return " in school holidays"
-    months = [month for month, count in Counter(days.month.tolist()).items() if count >= 0.15 * len(days)]
+    months = [month for month, count in Counter(days.month.tolist()).items() if count >= MONTH_SHARE * len(days)]
     return (
         f" in {_listed([MONTHS[month - 1] for month in months])}"
-        if np.isin(days.month, months).mean() >= 0.8 and len(months) <= 3
+        if np.isin(days.month, months).mean() >= SEASON_SHARE and len(months) <= MOST_MONTHS
         else ""
     )
 

@@ -17,9 +17,11 @@ BACKTESTS = 4
 
 @dataclass(frozen=True)
 class Question:
+    """For one group. A sensor is known by its row in `history`, and an answer is days ahead x slots."""
+
     history: Panel  # its last day is the origin's, and is empty from the origin on
-    origin_slot: int
-    ahead: Days
+    origin_slot: int  # the origin's place in that day
+    ahead: Days  # the days to forecast
     options: dict[str, Any] = field(default_factory=dict)
     stored: dict[int, Any] = field(default_factory=dict)  # by row: a method's state, if it keeps one
     details: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row: what the method has to tell

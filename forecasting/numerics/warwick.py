@@ -31,6 +31,8 @@ BRIDGED_MINUTES, SHORTEST_WAVE_HOURS = 10, 4
 RECURRING_SHARE = 0.5  # of the weeks
 # An event lasts ten minutes, and adds a quarter to the travel time and three times its usual scatter.
 EVENT_MINUTES, EVENT_SHARE, EVENT_DEVIATIONS = 10, 0.25, 3
+TREND_PERIODS = 1.5  # the trend's window, as STL has it by default
+DEVIATION_BY_MEDIAN = 1.48  # a normal error's standard deviation over its median size
 
 
 def _loess(series: Floats, window: int) -> Floats:
@@ -51,7 +53,7 @@ def periodic_stl(series: Floats, period: int) -> tuple[Floats, Floats]:
     for _ in range(2):
         season = (series - trend).reshape(-1, period).mean(axis=0)
         season -= season.mean()
-        trend = _loess(series - np.resize(season, len(series)), int(1.5 * period))
+        trend = _loess(series - np.resize(season, len(series)), int(TREND_PERIODS * period))
     return season, trend
 
 
@@ -137,7 +139,7 @@ class Link:
         """Spikes beyond what recurs, each with its extra time at every slot."""
         usual = np.resize(self.hybrid, len(self.series))
         extra = self.measured - usual
-        scatter = 1.48 * float(np.nanmedian(np.abs(extra)))
+        scatter = DEVIATION_BY_MEDIAN * float(np.nanmedian(np.abs(extra)))
         jammed = (self.spikes > 0) & (extra > np.maximum(EVENT_SHARE * usual, EVENT_DEVIATIONS * scatter))
         lull = ~jammed & (run_lengths(~jammed) * self.minutes <= BRIDGED_MINUTES)
         for span in spans(jammed | lull):

@@ -9,6 +9,8 @@ YEAR = 364
 # Half of the 90% band where the history is too short to tell; about what the published errors imply.
 UNTESTED_ERROR = 0.08
 FEWEST_CHANGES = 8
+LEAST_OVERLAP = 0.25  # of a year must be measured in both, for two years to be compared
+COVERED = 0.9
 
 
 def level_errors(history: Panel) -> Floats:
@@ -21,8 +23,8 @@ def level_errors(history: Panel) -> Floats:
     both = known(years[:, 1:] + years[:, :-1])
     later, earlier = (np.where(both, each, 0).sum(axis=2) for each in (years[:, 1:], years[:, :-1]))
     changes = np.where(
-        (both.mean(axis=2) > 0.25) & (earlier > 0), np.abs(later / np.maximum(earlier, 1e-9) - 1), np.nan
+        (both.mean(axis=2) > LEAST_OVERLAP) & (earlier > 0), np.abs(later / np.maximum(earlier, 1e-9) - 1), np.nan
     )
     pooled = changes[known(changes)]
-    shared = np.quantile(pooled, 0.9) if len(pooled) >= FEWEST_CHANGES else UNTESTED_ERROR
+    shared = np.quantile(pooled, COVERED) if len(pooled) >= FEWEST_CHANGES else UNTESTED_ERROR
     return np.asarray(np.maximum(shared, np.nan_to_num(changes).max(axis=1, initial=0) / 2))

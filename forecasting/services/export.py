@@ -80,7 +80,7 @@ def _totals(sensor: Sensor, view: Outlook, interval: str) -> tuple[Ints, Floats]
     """Sums of vehicles, or means of other measures, so that every level agrees with the one below."""
     periods = view.timeline.period_starts(interval)
     edges = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
-    totals = np.add.reduceat(np.array(list(vars(view.forecast).values())), edges, axis=1)
+    totals = np.add.reduceat(view.forecast.stacked(), edges, axis=1)
     totals *= sensor.vehicles_per_unit if sensor.measure == units.VOLUME else 1 / np.diff(edges, append=len(periods))
     if interval == "1d":
         # Errors partly cancel over a day, so its band is narrower than the sum of its intervals' bands.
@@ -94,14 +94,17 @@ def table(sensor: Sensor, view: Outlook, interval: str = "") -> pa.Table:
         starts, arrays = _totals(sensor, view, interval)
         stamps = iso_stamps(sensor.network.timezone, starts)
     else:
-        stamps, arrays = view.timeline.stamps, np.array(list(vars(view.forecast).values()))
+        stamps, arrays = view.timeline.stamps, view.forecast.stacked()
     covered = known(arrays[0])
+    value, lower, upper = arrays[:, covered]
     until = view.readings_until and view.readings_until.astimezone(sensor.network.zone).isoformat()
     return pa.table(
         {
             "sensor": tables.repeated(sensor.code, int(covered.sum())),
             "timestamp": pa.array(stamps[covered].tolist(), pa.string()),
-            **{name: tables.numbers(row[covered], DECIMALS) for name, row in zip(COLUMNS[2:5], arrays, strict=True)},
+            "value": tables.numbers(value, DECIMALS),
+            "lower": tables.numbers(lower, DECIMALS),
+            "upper": tables.numbers(upper, DECIMALS),
             "method": tables.repeated(view.method, int(covered.sum())),
             "readings_until": pa.array([until] * int(covered.sum()), pa.string()),
         }

@@ -64,6 +64,10 @@ class Banded:
     lower: Floats
     upper: Floats
 
+    def stacked(self) -> Floats:
+        """The value, the lower end and the upper end, along a new first axis."""
+        return np.array([self.value, self.lower, self.upper])
+
     def tidy(self) -> "Banded":
         """Nothing negative, and the value inside its band."""
         value = np.maximum(self.value, 0)

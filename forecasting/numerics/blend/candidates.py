@@ -13,13 +13,17 @@ from sensors.numerics.panel import Panel
 
 __all__ = ["LEVEL_DAYS", "YEAR", "Case", "VolumeCandidates"]
 LEVEL_DAYS = 28
+# The candidates in their order, with their weights before any backtest: within a month, and beyond.
+PRIORS = {
+    "day model": (0.45, 0.4),
+    "like days of earlier years": (0.15, 0.25),
+    "recent like days": (0.2, 0.25),
+    "median of four weeks": (0.2, 0.1),
+}
 
 
 class VolumeCandidates:
-    """The day model; like days of earlier years; recent like days; and the last four weeks' median."""
-
-    PRIOR = np.array([0.4, 0.25, 0.25, 0.1])  # their weights before any backtest
-    PRIOR_WITHIN_A_MONTH = np.array([0.45, 0.15, 0.2, 0.2])
+    PRIOR_WITHIN_A_MONTH, PRIOR = np.array(list(PRIORS.values())).T
 
     def __init__(self, past: Panel, cases: list[Case], telling: Mask | None = None) -> None:
         """With `telling`, only those past days are learnt from. They must hold the backtests' days."""

@@ -8,11 +8,12 @@ from sensors.numerics.panel import Panel
 
 FASTEST = 0.04  # a year; faster change comes from a shock, and does not go on
 DOUBT_DAYS, DOUBT_SENSORS = 180, 2  # with so many of either to compare, half of the growth is believed
+WHOLE_DAY = 0.9  # of its readings
 
 
 def daily_rate(history: Panel) -> float:
     """Of the logarithm: from the median change since the same weekday a year before."""
-    totals = np.where(known(history.values).mean(axis=2) > 0.9, mean(history.values, axis=2), np.nan)
+    totals = np.where(known(history.values).mean(axis=2) > WHOLE_DAY, mean(history.values, axis=2), np.nan)
     changes = ratio(totals[:, YEAR:], totals[:, :-YEAR]) - 1
     if (days := int(known(changes).any(axis=0).sum())) < LEVEL_DAYS:
         return 0

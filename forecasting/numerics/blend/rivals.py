@@ -8,6 +8,7 @@ from forecasting.numerics.blend import growth, outlook
 from forecasting.numerics.blend.candidates import VolumeCandidates
 from forecasting.numerics.blend.cases import Case
 from sensors.numerics.arrays import Floats, Mask, known
+from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 from sensors.numerics.steady import states, week
 
@@ -48,32 +49,38 @@ def of_times(past: Panel, cases: list[Case]) -> Rivals:
 
 
 def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None) -> Rivals:
-    """The candidates see a history without its changes, events and growth. What is expected of those is put back."""
+    """The candidates see a history without its changes, events and growth. What is expected of those is put back.
+
+    The first case is the real one. With `telling`, only those past days are learnt from.
+    """
     history = states.restate(past)
-    rate, today = growth.daily_rate(history.restated), past.days.number[-1]
-    trend = np.exp(rate * (past.days.number - today))[:, None]
-    candidates = VolumeCandidates(past.with_values(history.restated.values / trend), cases, telling)
-    usual = candidates.usual * trend * np.exp(history.factors())
-    usual = np.where(history.survey.closed[..., week.hour_of_slots(past.slots, past.minutes)], 0, usual)
+    rate = growth.daily_rate(history.restated)
+
+    def growth_on(days: Days) -> Floats:
+        return np.asarray(np.exp(rate * (days.number - past.days.number[-1]))[:, None])
+
+    candidates = VolumeCandidates(past.with_values(history.restated.values / growth_on(past.days)), cases, telling)
     prior = np.array([candidates.PRIOR_WITHIN_A_MONTH, candidates.PRIOR])
-    rivals = Rivals(prior, week.moved(usual, -history.survey.late * 60 // past.minutes))
+    rivals = Rivals(prior, _as_read(candidates.usual * growth_on(past.days), history))
     expected = [outlook.factors(history, case) for case in cases]
     shut = [outlook.chance_of_closure(history, case) for case in cases]
-    passed, kept = (
-        outlook.factors(history, cases[0], share) / expected[0]
-        for share in (np.exp(-cases[0].lead / outlook.PASSING_DAYS), np.ones(1))
-    )
+    if_passed = outlook.factors(history, cases[0], np.exp(-cases[0].lead / outlook.PASSING_DAYS)) / expected[0]
+    if_kept = outlook.factors(history, cases[0], np.ones(1)) / expected[0]
     for sensor in _with_readings(past):
         answers = []
         for case, plain, factors, chance in zip(cases, candidates.of(sensor)[0], expected, shut, strict=True):
-            grown = plain * factors[sensor] * np.exp(rate * (case.days.number - today))[:, None]
+            grown = plain * factors[sensor] * growth_on(case.days)
             # The real forecast is shut later, so that its band can tell what an open road would carry.
             open_then = 1 if case.rows is None else chance[sensor] <= 0.5
             answers.append(outlook.on_own_clock(grown, history, sensor, case) * open_then)
         rivals.add(sensor, answers)
-        rivals.shut[sensor], rivals.if_passed[sensor], rivals.if_kept[sensor] = (
-            shut[0][sensor],
-            passed[sensor],
-            kept[sensor],
-        )
+        rivals.shut[sensor] = shut[0][sensor]
+        rivals.if_passed[sensor], rivals.if_kept[sensor] = if_passed[sensor], if_kept[sensor]
     return rivals
+
+
+def _as_read(restated: Floats, history: states.States) -> Floats:
+    """Sensors x past days x slots, with each day's changes, closures and clock put back."""
+    panel, survey = history.restated, history.survey
+    closed = survey.closed[..., week.hour_of_slots(panel.slots, panel.minutes)]
+    return week.moved(np.where(closed, 0, restated * np.exp(history.factors())), -survey.late * 60 // panel.minutes)

@@ -71,7 +71,7 @@ def _tamed(terms: Floats, root: Floats, measured: Mask) -> Floats:
     solved = _times(root.T, _times(root, terms))
     errors = solved / (root**2).sum(axis=0)[:, None]
     surprise = (errors * solved).mean(axis=2)
-    limit = day_model.ODD_DAY * np.fmax(quantile(np.where(measured, surprise, np.nan), 0.7), 1e-9)
+    limit = day_model.ODD_DAY * np.fmax(quantile(np.where(measured, surprise, np.nan), day_model.TYPICAL_ERROR), 1e-9)
     return np.asarray(terms - TAMING_STEP * errors * (1 - 1 / np.maximum(surprise / limit[:, None], 1))[..., None])
 
 

@@ -4,13 +4,51 @@ from itertools import pairwise
 
 import numpy as np
 
+from sensors.numerics import peers, units
 from sensors.numerics.arrays import Floats, known, mean, window_mean
+from sensors.numerics.bands import Spread
 from sensors.numerics.panel import Panel
 
 # The readings so far are summed up in blocks that end these many hours before the origin.
 BLOCK_HOURS = (0, 0.25, 1, 2, 3.5, 6, 24)
-FEWEST_DAYS = 6
+FEWEST_DAYS, LEAST_COVERAGE = 6, 0.3
+CLOSEST = 4  # neighbours
+OTHER_TYPE_SAY = 0.1  # of a working day when today is a day off, and the reverse
+LARGEST_DEPARTURE, LARGEST_JAM = 2, 1  # in means of the sensor; a jam passes sooner than a surge of traffic
 PENALTIES = (0.03, 0.15, 0.7, 4, 1e6)
+
+
+class DaySoFar:
+    def __init__(self, history: Panel, usual: Floats, scale: Floats, origin_slot: int) -> None:
+        """`history` ends with today. `usual` is shaped like its values, and `scale` has each sensor's mean."""
+        self.history, self.usual, self.scale, self.origin_slot = history, usual, scale, origin_slot
+        highest = LARGEST_DEPARTURE if history.measure == units.VOLUME else LARGEST_JAM
+        self.departures = np.clip((history.values - usual) / scale[:, None, None], -LARGEST_DEPARTURE, highest)
+        self.blocks = blocks(history, self.departures, origin_slot)
+        self.closeness = peers.correlations(self.blocks.reshape(len(self.blocks), -1))
+
+    def corrected(self, sensor: int, band: Floats) -> Floats:
+        """`band` is today's value, lower end and upper end, by slot. The new band is from the past days' errors."""
+        day_off, scale = self.history.days.day_off, self.scale[sensor]
+        weights = np.where(day_off == day_off[-1], 1, OTHER_TYPE_SAY)
+        shift, left_out = correction(self.history, self.departures[sensor], self._inputs(sensor), weights)
+        value = np.maximum(band[0] + shift * scale, 0)
+        fitted, truth = self.usual[sensor, :-1] + left_out * scale, self.history.values[sensor, :-1]
+        moved, in_an_hour = band - band[0] + value, self.origin_slot + self.history.slots_in(1)
+        for slots in (slice(self.origin_slot, in_an_hour), slice(in_an_hour, None)):
+            if spread := Spread.fit(fitted[:, slots], truth[:, slots]):
+                moved[:, slots] = spread.around(value[slots]).stacked()
+        return np.where(band[2] > 0, moved, 0)
+
+    def _inputs(self, sensor: int) -> Floats:
+        """Days x inputs: the blocks of the sensor, of its closest neighbours, and of all of them."""
+        say = np.maximum(self.closeness[sensor], 0) ** 2
+        closest = np.argsort(-say, kind="stable")[:CLOSEST]
+        means = [
+            np.tensordot(say[rows], self.blocks[rows], 1) / max(say[rows].sum(), 1e-9)
+            for rows in (closest, slice(None))
+        ]
+        return np.hstack([self.blocks[sensor], *means])
 
 
 def blocks(panel: Panel, departures: Floats, origin_slot: int) -> Floats:
@@ -27,7 +65,7 @@ def correction(panel: Panel, departures: Floats, inputs: Floats, weights: Floats
     The penalty that does best on the left-out days is taken, for each hour apart.
     """
     expected, inputs = np.zeros(departures.shape), inputs[:, inputs[-1] != 0]
-    rows = np.flatnonzero(known(departures[:-1]).mean(axis=1) > 0.3)
+    rows = np.flatnonzero(known(departures[:-1]).mean(axis=1) > LEAST_COVERAGE)
     if len(rows) < FEWEST_DAYS or not inputs.size:
         return expected[-1], expected[:-1]
     hour, root = panel.slots_in(1), np.sqrt(weights[rows] / weights[rows].mean())[:, None]

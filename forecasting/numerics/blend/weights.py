@@ -10,6 +10,8 @@ from sensors.numerics.arrays import Floats, known, mean
 SUM_TO_ONE = 10  # the weight, in the least squares, of the weights' adding up to one
 OWN_SAY = 4  # a candidate with twice the recent error of another loses 2 to this power against it
 OWN_DOUBT_DAYS = 14
+SMALL_ERROR = 0.02  # a cell that is forecast better than this weighs no more for it
+LEAST_WEIGHT = 0.02  # a candidate that the group has dropped can still come back at one sensor
 
 
 def of_group(errors: Iterable[Floats], prior: Floats, trust: float) -> Floats:
@@ -18,7 +20,7 @@ def of_group(errors: Iterable[Floats], prior: Floats, trust: float) -> Floats:
     for own in errors:
         own = own[:, known(own).all(axis=0)]
         # Weighting by the inverse error makes the fit follow absolute errors, which a few wild days cannot rule.
-        gram += (own / (np.abs(prior @ own) + 0.02)) @ own.T
+        gram += (own / (np.abs(prior @ own) + SMALL_ERROR)) @ own.T
     if not gram.any():
         return prior
     levels, axes = np.linalg.eigh(gram / np.trace(gram))
@@ -33,5 +35,5 @@ def of_sensor(shared: Floats, recent_errors: Floats) -> Floats:
     if not (sizes > 0).all():
         return shared
     days = known(recent_errors[0]).mean(axis=1).sum()
-    leaning = (shared + 0.02) * (sizes.min() / sizes) ** (OWN_SAY * days / (days + OWN_DOUBT_DAYS))
+    leaning = (shared + LEAST_WEIGHT) * (sizes.min() / sizes) ** (OWN_SAY * days / (days + OWN_DOUBT_DAYS))
     return np.asarray(leaning / leaning.sum(axis=1, keepdims=True))

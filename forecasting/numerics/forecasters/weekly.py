@@ -9,6 +9,7 @@ from sensors.numerics.arrays import Floats, known, median, otherwise
 WEEKS = 8
 EWMA_WEIGHT = 0.3  # of the latest week
 YEAR = 364
+NEAREST_POWER = 6  # weights fall so fast with distance that only the nearest measured weekday counts
 
 
 def _mean_of_weekdays(question: Question, sensor: int, weights: Floats) -> Floats:
@@ -45,9 +46,8 @@ def last_year(question: Question, sensor: int) -> Floats:
     """The same weekday last year. Where that was not measured, the nearest such weekday stands in."""
     past, ahead = question.history.days, question.ahead
     source = ahead.number - YEAR * np.ceil(np.maximum(ahead.number - question.today + 1, 1) / YEAR)
-    weights = (np.equal.outer(ahead.weekday, past.weekday) + 1e-20) / (
-        0.01 + np.abs(source[:, None] - past.number)
-    ) ** 6
+    days_apart = 1e-2 + np.abs(source[:, None] - past.number)
+    weights = (np.equal.outer(ahead.weekday, past.weekday) + 1e-20) / days_apart**NEAREST_POWER
     return profile.close_holes(profile.weighted_days(weights, question.history.values[sensor]))
 
 
