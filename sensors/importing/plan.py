@@ -80,22 +80,23 @@ class Plan:
         read |= {*self.place_columns, *self.street_columns, *([] if self.class_column is None else [self.class_column])}
         return [c for c in range(len(self.header.names)) if c not in read and self.header.sample(c)]
 
+    @property
+    def _shape(self) -> str:
+        if self.options.per_vehicle:
+            return "a row per vehicle"
+        if self.slots:
+            return "a row per day"
+        return "long" if self.sensor_columns or self.lone_code else "wide"
+
     def describe(self) -> dict[str, Any]:
         def names(columns: list[int]) -> str:
             return self.header.listed(columns)
 
-        wide = not self.sensor_columns and not self.lone_code
         return {
             "layout": self.header.layout.name or "found from the header",
             **self.table.found,
             "header line": self.header.line,
-            "shape": "a row per vehicle"
-            if self.options.per_vehicle
-            else "a row per day"
-            if self.slots
-            else "wide"
-            if wide
-            else "long",
+            "shape": self._shape,
             "series from": names(self.sensor_columns) or self.lone_code or "the column names",
             "time from": names(self.time_columns),
             "values from": names(self.value_columns),
@@ -146,23 +147,43 @@ def make(table: Table, options: Options, stored: frozenset[str] = frozenset()) -
     return _Planner(plain, options, stored).plan()
 
 
+@dataclass(frozen=True)
+class _Columns:
+    series: list[int]
+    time: list[int]
+    values: list[int]
+    slots: Slots | None
+    summed: bool
+    by_class: int | None
+
+
 class _Planner(ValueFinder):
     def plan(self) -> Plan:
-        values = self._given(self.options.value_column) or self._matching(self.layout.value_pattern)
-        series = self._given(self.options.sensor_column)
-        series += [c for name in self.layout.optional_sensor_columns if (c := self.header.named(name))]
-        time = self._given(self.options.time_column) or self._time_columns({*values, *series})
-        time = self._with_date(time)
-        if not series and self.layout is layouts.GENERIC:
-            series = self._series_columns({*values, *time})
+        values, series, time = self._named_columns()
         free = [column for column in range(len(self.roles)) if column not in {*series, *time}]
         if self.options.per_vehicle or self._lists_vehicles(free, time, values):
             return self._of_vehicles(series, time, free, values)
+        plan = self._of_intervals(self._columns(series, time, free, values))
+        self._check_no_site_is_passed_over(plan)
+        return self._with_direction(plan)
+
+    def _named_columns(self) -> tuple[list[int], list[int], list[int]]:
+        """Those of the values, the series and the time, as far as the options, the layout or their names tell."""
+        values = self._given(self.options.value_column) or self._matching(self.layout.value_pattern)
+        series = self._given(self.options.sensor_column)
+        series += [c for name in self.layout.optional_sensor_columns if (c := self.header.named(name))]
+        time = self._with_date(self._given(self.options.time_column) or self._time_columns({*values, *series}))
+        if not series and self.layout is layouts.GENERIC:
+            series = self._series_columns({*values, *time})
+        return values, series, time
+
+    def _columns(self, series: list[int], time: list[int], free: list[int], values: list[int]) -> _Columns:
+        """Settles what the names left open, among the `free` columns."""
         slots = headers.slots(self.header.names, values or free) if self._may_head_slots(time) else None
         by_class = self._class_column(free) if self.options.classes else None
         summed = self.layout.summed and not self.options.value_column
         if by_class is not None:
-            free.remove(by_class)
+            free = [column for column in free if column != by_class]
         elif self.options.classes and not values:
             named = self._having(("value", "volume"), {*series, *time})
             values, summed = (named[:1] * (len(named) == 1), summed) if named else self._classes_or_their_total(free)
@@ -175,16 +196,28 @@ class _Planner(ValueFinder):
         self._check_not_periods(values)
         if slots and not series and self.layout is layouts.GENERIC:
             series = self._unnamed_series([column for column in free if column not in values], time)
-        time, options = self._with_zone_column(time, self._with_time_names(time, slots), slots)
-        code = "" if series else self._lone_code(values[:1] if summed else values, slots)
-        marks, unit = self._mark_columns(values), self._unit(values, slots, time, bool(series))
+        return _Columns(series, time, values, slots, summed, by_class)
+
+    def _of_intervals(self, columns: _Columns) -> Plan:
+        series, values, slots = columns.series, columns.values, columns.slots
+        time, options = self._with_zone_column(columns.time, self._with_time_names(columns.time, slots), slots)
+        code = "" if series else self._lone_code(values[:1] if columns.summed else values, slots)
         channels = [column for column in values if column not in self.sensors_despite_name]
-        site = self._site(series, [] if code or slots or summed else channels)
-        found = Plan(
-            self.table, self.header, options, series, time, values, slots, marks, code, unit, site, summed, by_class
+        return Plan(
+            table=self.table,
+            header=self.header,
+            options=options,
+            sensor_columns=series,
+            time_columns=time,
+            value_columns=values,
+            slots=slots,
+            mark_columns=self._mark_columns(values),
+            lone_code=code,
+            unit=self._unit(values, slots, time, bool(series)),
+            site=self._site(series, [] if code or slots or columns.summed else channels),
+            summed=columns.summed,
+            class_column=columns.by_class,
         )
-        self._check_no_site_is_passed_over(found)
-        return self._with_direction(found)
 
     def _with_direction(self, plan: Plan) -> Plan:
         """A title's direction tells apart the files, or the blocks, of one site."""

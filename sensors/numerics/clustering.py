@@ -12,6 +12,8 @@ LEAST_COVERAGE = 0.9
 MOST_NOISE, MOST_NOISE_TO_SPLIT = 0.2, 0.5
 FEWEST_CLUSTERS = 1.5  # working days and days off alone come to 1.8
 RADII, MINIMUM_SIZES = 24, (3, 5)
+LEAST_CORE, LEAST_CORE_TO_SPLIT = 0.5, 0.15  # shares of the days, at the smallest radius that is tried
+AFFINITY_DAMPING = 0.8  # more than the usual half, since near-equal days make it oscillate
 
 
 def whole_days(curves: Floats) -> Mask:
@@ -32,9 +34,9 @@ def dbscan(points: Floats) -> Ints:
     from scipy.spatial.distance import pdist, squareform  # like scikit-learn, too slow to load every night
 
     distances = squareform(pdist(points))
-    labels = _best_labels(distances, MOST_NOISE, least_core=0.5)
+    labels = _best_labels(distances, MOST_NOISE, LEAST_CORE)
     if _effective_clusters(labels) < FEWEST_CLUSTERS:
-        return max(labels, _best_labels(distances, MOST_NOISE_TO_SPLIT, least_core=0.15), key=_score)
+        return max(labels, _best_labels(distances, MOST_NOISE_TO_SPLIT, LEAST_CORE_TO_SPLIT), key=_score)
     return labels
 
 
@@ -71,7 +73,7 @@ def affinity(points: Floats, seed: int) -> Ints:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "All samples have mutually equal")
-        return np.asarray(AffinityPropagation(damping=0.8, random_state=seed).fit_predict(points))
+        return np.asarray(AffinityPropagation(damping=AFFINITY_DAMPING, random_state=seed).fit_predict(points))
 
 
 def distances(curves: Floats, candidates: Floats) -> Floats:

@@ -14,6 +14,7 @@ from sensors.numerics.panel import CannotAnswerError
 FEWEST_DAYS = 4
 FINEST_GRID = 96  # finer days have their covariance fitted on means of neighbouring slots
 BANDWIDTHS = (0.5, 1, 2, 4)  # in slots of that grid; cross-validation chooses
+LEAST_NOISE = 0.01  # of the variance, since smoothing can leave a negative excess
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def fit(curves: Floats, explained: float = 0.9) -> Model:
     # The diagonal holds the noise as well as the curves' variance. Wide smoothing would flatten its ridge.
     squares = (curves - centre) ** 2
     excess = _smooth_mean(squares, step) - np.interp(slots, grid, np.diag(_smooth_covariance(coarse, 1)))
-    noise = max(excess.mean(), 0.01 * float(mean(squares)), 1e-9)
+    noise = max(excess.mean(), LEAST_NOISE * float(mean(squares)), 1e-9)
     return Model(centre, components, variances[: len(components)], kept, noise, variances[kept:].sum() / len(slots))
 
 

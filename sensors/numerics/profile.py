@@ -7,6 +7,9 @@ from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
 FADE_HOURS = 2  # how long a departure from the usual day tends to last
+# How well a day stands in for one that differs from it in just this way.
+OTHER_WORKING_DAY, OTHER_DAY_OFF, OTHER_TYPE = 0.35, 0.03, 1e-4
+ACROSS_EVE, ACROSS_HOLIDAY, ACROSS_BRIDGE, ACROSS_SCHOOL_HOLIDAY, ACROSS_EVENT = 0.3, 0.4, 0.3, 0.3, 0.1
 
 
 def likeness(wanted: Days, past: Days) -> Floats:
@@ -21,12 +24,13 @@ def likeness(wanted: Days, past: Days) -> Floats:
 
     both_working = ~wanted.day_off[:, None] & ~past.day_off[None, :]
     both_off = wanted.day_off[:, None] & past.day_off[None, :]
-    weight = np.where(same(wanted.acts_as, past.acts_as), 1.0, 1e-4 + 0.35 * both_working + 0.03 * both_off)
-    weight *= np.where(both_working & ~same(wanted.before_day_off, past.before_day_off), 0.3, 1)
-    weight *= np.where(same(wanted.holiday > 0, past.holiday > 0), 1, 0.4)
-    weight *= np.where(same(wanted.bridge, past.bridge), 1, 0.3)
-    weight *= np.where(same(wanted.school_holiday, past.school_holiday), 1, 0.3)
-    return np.asarray(weight * np.where(same(wanted.event, past.event), 1, 0.1))
+    other_weekday = OTHER_TYPE + OTHER_WORKING_DAY * both_working + OTHER_DAY_OFF * both_off
+    weight = np.where(same(wanted.acts_as, past.acts_as), 1.0, other_weekday)
+    weight *= np.where(both_working & ~same(wanted.before_day_off, past.before_day_off), ACROSS_EVE, 1)
+    weight *= np.where(same(wanted.holiday > 0, past.holiday > 0), 1, ACROSS_HOLIDAY)
+    weight *= np.where(same(wanted.bridge, past.bridge), 1, ACROSS_BRIDGE)
+    weight *= np.where(same(wanted.school_holiday, past.school_holiday), 1, ACROSS_SCHOOL_HOLIDAY)
+    return np.asarray(weight * np.where(same(wanted.event, past.event), 1, ACROSS_EVENT))
 
 
 def nearness(wanted: Days, past: Days, scale: float) -> Floats:

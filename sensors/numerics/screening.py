@@ -31,6 +31,11 @@ LEAST_CORRELATION = 0.15
 NEARBY_DAYS, STEADY_DAYS = 21, 150
 ORDINARY_DAY = (0.7, 1.4)  # days outside these multiples of the usual do not shape it
 LONG_ZEROS_HOURS = 20  # longer than the night of a street that is shut at night
+# Added to both sides of an hour's ratio, since that of a quiet hour is mostly counting noise.
+DAMPING_VEHICLES, DAMPING_SHARE, SMOOTHED_DAMPING_VEHICLES = 10, 0.1, 5
+LEAST_SHARE = 0.01  # keeps the logarithm of an empty day finite
+LARGEST_SHARED = 0.4  # a larger departure is a fault, and says nothing of which sensors move together
+FOLLOWING = (0.6, 1.5)  # how weakly or strongly a sensor may follow its peers
 
 
 def screen(
@@ -103,13 +108,14 @@ class _Group:
         timeline, plausible = self.timeline, self._plausible()
         usual, steady = self._profile(self.nearby, plausible), self._profile(self.steady, plausible)
         counted, due = (hourly(timeline, each) for each in shared(plausible, usual))
-        # Quiet hours are damped, since their ratios are mostly counting noise.
-        damping = 10 + 0.1 * mean(due, axis=1)[:, None]
+        damping = DAMPING_VEHICLES + DAMPING_SHARE * mean(due, axis=1)[:, None]
         departure = np.where(due > 0, np.log((counted + damping) / (due + damping)), np.nan)
         counted, due = (0.5 * each + 0.5 * window_sum(each, 1, 1) for each in (counted, due))
-        moved = np.where(known(departure), np.log((counted + 5) / (due + 5)), np.nan)
-        by_day = np.log(np.maximum(day_ratio(timeline, plausible, steady), 0.01))
-        closeness = peers.correlations(np.clip(departure, -0.4, 0.4))
+        moved = np.where(
+            known(departure), np.log((counted + SMOOTHED_DAMPING_VEHICLES) / (due + SMOOTHED_DAMPING_VEHICLES)), np.nan
+        )
+        by_day = np.log(np.maximum(day_ratio(timeline, plausible, steady), LEAST_SHARE))
+        closeness = peers.correlations(np.clip(departure, -LARGEST_SHARED, LARGEST_SHARED))
         ways, made = self._ways(steady), []
         for index, traits in enumerate(self.traits):
             chosen = np.argsort(-closeness[index], kind="stable")[:PEERS]
@@ -118,11 +124,19 @@ class _Group:
             yearly = np.array([self.change_by_year[index], median(self.change_by_year[chosen], axis=0)])
             made.append(
                 Evidence(
-                    timeline, self.days, traits, self.values[index], usual[index], steady[index],
-                    np.repeat(together, cells_per_hour(timeline))[: len(timeline)], len(chosen),
-                    _consensus(by_day[chosen]), yearly, ways.get(index),
+                    timeline=timeline,
+                    days=self.days,
+                    traits=traits,
+                    values=self.values[index],
+                    usual=usual[index],
+                    steady=steady[index],
+                    peers=np.repeat(together, cells_per_hour(timeline))[: len(timeline)],
+                    peer_count=len(chosen),
+                    peers_by_day=_consensus(by_day[chosen]),
+                    change_by_year=yearly,
+                    ways=ways.get(index),
                 )
-            )  # fmt: skip
+            )
         return made
 
     def _plausible(self) -> Floats:
@@ -167,4 +181,4 @@ def _consensus(rows: Floats) -> Floats:
 def _following(own: Floats, others: Floats) -> float:
     """How strongly a sensor follows its peers: an office street empties more on a holiday than a ring road."""
     own, together = shared(np.clip(own, -1, 1), _consensus(others))
-    return float(np.clip((np.nansum(own * together) + 1) / (np.nansum(together**2) + 1), 0.6, 1.5))
+    return float(np.clip((np.nansum(own * together) + 1) / (np.nansum(together**2) + 1), *FOLLOWING))

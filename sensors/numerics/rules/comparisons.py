@@ -12,6 +12,8 @@ from sensors.numerics.rules.evidence import NOTE, SUSPECT, Evidence, Finding, da
 SWAPPED_REMAINDER = 0.3  # of the squared error, once the directions are swapped back
 LEAST_GAIN = 100  # in that error; counting noise alone gives each reading about 0.5
 FEWEST_DAYS = 14
+UNCLEAR = 1.5  # a day whose error grows less than so many times when swapped could be either way round
+LEAST_OF_MONTH = 0.25  # must be measured in both directions
 
 
 def swapped(evidence: Evidence) -> Iterator[Finding]:
@@ -23,7 +25,7 @@ def swapped(evidence: Evidence) -> Iterator[Finding]:
     judged = daily(evidence.timeline, known(lead + usual_lead)) >= evidence.timeline.grid.slots / 2
     swap = judged & (reversed_ < SWAPPED_REMAINDER * as_given) & (as_given - reversed_ >= LEAST_GAIN)
     # On a day off the two directions may look alike, and the swap goes on unseen.
-    unclear = ~swap & (reversed_ < 1.5 * as_given)
+    unclear = ~swap & (reversed_ < UNCLEAR * as_given)
     for days in spans(swap | unclear):
         if len(inside := np.flatnonzero(swap[days])):
             span = evidence.day_cells(slice(days.start + inside[0], days.start + inside[-1] + 1))
@@ -49,7 +51,7 @@ def lopsided(evidence: Evidence) -> Iterator[Finding]:
         span = evidence.day_cells(month)
         own, opposite = evidence.ways[0, :, span]
         both = known(own + opposite)
-        if both.mean() >= 0.25 and (total := (own + opposite)[both].sum()):
+        if both.mean() >= LEAST_OF_MONTH and (total := (own + opposite)[both].sum()):
             share = own[both].sum() / total
             if share < 1 - evidence.limits.lopsided_share:
                 yield Finding(span, NOTE, f"This direction has only {share:.0%} of the station's traffic in the month.")

@@ -13,6 +13,7 @@ FEWEST_DUE = 8  # vehicles; with fewer, chance alone gives zeros
 ODDS = 5  # among known dropouts, such a zero is one more if that is so many times as likely as chance
 LONGEST_RUN, FEWEST_RUNS, APART_HOURS = 4, 4, 48
 CRAWLING = 0.3  # of the free speed
+FREE_SPEED = 0.85  # a quantile
 NIGHT_HOURS = (22, 6)
 
 
@@ -45,7 +46,7 @@ def zero_speed(evidence: Evidence) -> Iterator[Finding]:
     if evidence.measure != units.SPEED or not known(moving).any():
         return
     before, after = nearest_known(moving)
-    padded, crawl = np.append(moving, np.nan), CRAWLING * float(quantile(moving, 0.85))
+    padded, crawl = np.append(moving, np.nan), CRAWLING * float(quantile(moving, FREE_SPEED))
     hour = timeline.slot * timeline.grid.minutes // 60
     night = (hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])
     for span in spans(values == 0):

@@ -26,7 +26,7 @@ class Traits:
 
 @dataclass(frozen=True)
 class Evidence:
-    """One sensor along a timeline. Volumes are in vehicles per interval."""
+    """One sensor. Arrays are by the timeline's intervals, unless they say otherwise; volumes are vehicles in each."""
 
     timeline: Timeline
     days: Days

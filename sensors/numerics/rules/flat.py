@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Ints, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, known, mean, otherwise, ratio
 from sensors.numerics.rules.evidence import REJECTED, SUSPECT, Evidence, Finding, duration
 
 UNLIKELY = np.log(1e6)  # a run must be rarer than one in a million
 DAY_MINUTES, QUIET_MINUTES = 1440, 360
+HABITUAL = 0.03  # zeros that are rarer than this at their hour are no habit of the sensor's
+LEAST_REPEAT_CHANCE = 0.02  # counters round and saturate, so a repeat is never rarer
+VARIES = 0.2  # the range of the usual values, over their mean
 
 
 def _runs(evidence: Evidence, of_zeros: bool) -> tuple[Ints, Ints, Ints]:
@@ -32,14 +35,10 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
         return
     # A storm may halve the traffic, but peers that are dead too excuse nothing.
     due = np.where(known(values), np.nan_to_num(np.fmax(evidence.expected, evidence.usual / 2)), 0)
-    # Some sensors often read zero at a given hour, whatever their mean: traffic comes in bunches.
     ordinary = values.copy()
     for start, end in zip(starts[minutes >= DAY_MINUTES], ends[minutes >= DAY_MINUTES], strict=True):
         ordinary[start:end] = np.nan
-    kind = timeline.slot * 2 + evidence.days.day_off[timeline.day_index]
-    zeros, seen = np.bincount(kind, ordinary == 0)[kind], np.bincount(kind, known(ordinary))[kind]
-    habit = otherwise(ratio(zeros - (ordinary == 0), seen - known(ordinary)), 0)
-    surprise = np.minimum(due, -np.log(np.where(habit > 0.03, habit, 1e-9)))
+    surprise = np.minimum(due, -np.log(_habit_of_zeros(evidence, ordinary)))
     lost, surprises = (
         np.diff(np.concatenate([[0], np.cumsum(each)])[[starts, ends]], axis=0)[0] for each in (due, surprise)
     )
@@ -53,6 +52,15 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(span, SUSPECT, f"{opening}, with no vehicle at all in the weeks around.")
 
 
+def _habit_of_zeros(evidence: Evidence, values: Floats) -> Floats:
+    """By interval: how often other such days read zero then. Traffic comes in bunches, whatever its mean."""
+    timeline = evidence.timeline
+    kind = timeline.slot * 2 + evidence.days.day_off[timeline.day_index]
+    zeros, seen = np.bincount(kind, values == 0)[kind], np.bincount(kind, known(values))[kind]
+    habit = otherwise(ratio(zeros - (values == 0), seen - known(values)), 0)
+    return np.where(habit > HABITUAL, habit, 1e-9)
+
+
 def stuck(evidence: Evidence) -> Iterator[Finding]:
     values, counting = evidence.values, evidence.measure == units.VOLUME
     starts, ends, counts = _runs(evidence, of_zeros=False)
@@ -63,12 +71,12 @@ def stuck(evidence: Evidence) -> Iterator[Finding]:
     if counting:
         chance = np.maximum(chance, 1 / np.sqrt(1 + 4 * np.pi * np.abs(values[starts])))
     minutes = counts * evidence.timeline.grid.minutes
-    unlikely = (counts - 1) * -np.log(np.maximum(chance, 0.02)) >= UNLIKELY
+    unlikely = (counts - 1) * -np.log(np.maximum(chance, LEAST_REPEAT_CHANCE)) >= UNLIKELY
     shortest = evidence.limits.stuck_hours * 60 * (1 if counting else 3)
     for index in np.flatnonzero((minutes >= shortest) & (unlikely | (minutes >= 2 * DAY_MINUTES))):
         span = slice(int(starts[index]), int(ends[index]))
         usual, value = evidence.usual[span], values[span.start]
-        varies = known(usual).any() and np.nanmax(usual) - np.nanmin(usual) > 0.2 * mean(usual)
+        varies = known(usual).any() and np.nanmax(usual) - np.nanmin(usual) > VARIES * mean(usual)
         reading = f"{value:g} {'vehicles' if counting else evidence.traits.unit}"
         reason = f"Reads exactly {reading} {counts[index]} times in a row, for {duration(evidence.minutes(span))}."
         # A link with no jam can rest at its free-flow value, and so can a count that is always level.

@@ -28,6 +28,11 @@ BASELINE_DAYS = 21
 TRICKLE, TRICKLE_HOURS = 0.1, 6
 TRICKLE_VEHICLES = 10  # times as many must be lost as make plain zeros a fault
 EVENT_SHIFT, EVENT_HOURS = 0.25, 6
+# An hour votes for a level once it is this far of the way to the limit. One without a reading votes a little against.
+TIPPING_POINT, AGAINST_IF_MISSING, LEAST_MEAN_VOTE = 0.7, 0.05, 0.3
+FULL_SAY = 1.5  # times HOURLY_SCATTER: an hour that is noisier than that, for its few vehicles, has less say
+STRAYING_DAYS, STRAYS = 0.8, 3  # a limit is at least so many times as far out as this quantile of the sensor's days
+LEAST_SHARE = 0.01  # keeps the logarithm of an empty day finite
 
 
 def _shifted_hours(
@@ -36,10 +41,10 @@ def _shifted_hours(
     """The stretches in which the values stay beyond `limit` times the reference, and their ratios."""
     counted, due = (hourly(evidence.timeline, each) for each in shared(values, reference))
     # Each hour votes, by at most one, so that no short burst passes for a level.
-    weight = np.minimum(1, 1.5 * HOURLY_SCATTER / np.sqrt(HOURLY_SCATTER**2 + 1 / (due + 1e-9)))
-    beyond = np.log((counted + 1) / (due + 1)) / np.log(limit) - 0.7
-    votes = np.where(due > 0, weight * np.clip(2 * beyond, -1, 1), -0.05)
-    for span in stretches(votes, 0.3 * hours):
+    weight = np.minimum(1, FULL_SAY * HOURLY_SCATTER / np.sqrt(HOURLY_SCATTER**2 + 1 / (due + 1e-9)))
+    beyond = np.log((counted + 1) / (due + 1)) / np.log(limit) - TIPPING_POINT
+    votes = np.where(due > 0, weight * np.clip(2 * beyond, -1, 1), -AGAINST_IF_MISSING)
+    for span in stretches(votes, LEAST_MEAN_VOTE * hours):
         share = counted[span].sum() / due[span].sum()
         if (due[span] > 0).sum() >= hours and (share <= limit if limit < 1 else share >= limit):
             yield evidence.cells(span), float(share)
@@ -53,8 +58,8 @@ def _share(values: Floats, reference: Floats, span: slice) -> float:
 def level(evidence: Evidence) -> Iterator[Finding]:
     limits = evidence.limits
     # A sensor whose days scatter widely gets wider limits, or it would flood the review list.
-    strays = np.abs(np.log(np.maximum(day_ratio(evidence.timeline, evidence.values, evidence.expected), 0.01)))
-    scatter = float(np.exp(3 * quantile(strays, 0.8))) if known(strays).sum() >= BASELINE_DAYS else 1
+    strays = np.abs(np.log(np.maximum(day_ratio(evidence.timeline, evidence.values, evidence.expected), LEAST_SHARE)))
+    scatter = float(np.exp(STRAYS * quantile(strays, STRAYING_DAYS))) if known(strays).sum() >= BASELINE_DAYS else 1
     for limit in (min(limits.low_level, 1 / scatter), max(limits.high_level, scatter)):
         for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, limit, limits.level_hours):
             own = _share(evidence.values, evidence.usual, span)
@@ -69,9 +74,8 @@ def level(evidence: Evidence) -> Iterator[Finding]:
             elif (special and not known(evidence.peers[span]).any()) or (own > 1 and evidence.on_event(span)):
                 yield Finding(span, NOTE, f"{opening}, around a holiday or an event.")
             else:
-                yield Finding(
-                    span, SUSPECT, f"{opening}{evidence.company()}.", factor=round(1 / max(share, 0.01), 2), share=share
-                )
+                factor = round(1 / max(share, LEAST_SHARE), 2)
+                yield Finding(span, SUSPECT, f"{opening}{evidence.company()}.", factor=factor, share=share)
 
 
 def near_zero(evidence: Evidence) -> Iterator[Finding]:

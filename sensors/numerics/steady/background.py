@@ -12,6 +12,8 @@ from sensors.numerics.steady.week import running_median
 YEAR = 365
 SEASON_REACH_DAYS = 7
 FOLLOWING = (0.5, 1.6)  # how weakly or strongly a sensor may follow its network
+LARGEST_EXTRA = 0.3  # a sensor that departs further from the network has troubles of its own
+FOLLOWING_DOUBT = 0.5  # with this sum of squared swings, half of what they show is believed
 
 
 def consensus(rows: Floats) -> Floats:
@@ -31,8 +33,8 @@ def network_index(levels: Floats) -> tuple[Floats, Floats]:
     index = consensus(steady)
     # Only swings of days to weeks are compared, since slower ones are as likely to be the sensor's own.
     shared = np.clip(np.nan_to_num(index), -1, 1) * known(steady)
-    extra = np.clip(np.nan_to_num(steady - index), -0.3, 0.3)
-    following = 1 + (shared * extra).sum(axis=1) / ((shared**2).sum(axis=1) + 0.5)
+    extra = np.clip(np.nan_to_num(steady - index), -LARGEST_EXTRA, LARGEST_EXTRA)
+    following = 1 + (shared * extra).sum(axis=1) / ((shared**2).sum(axis=1) + FOLLOWING_DOUBT)
     return index, np.clip(following, *FOLLOWING)
 
 

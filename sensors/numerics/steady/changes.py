@@ -13,6 +13,8 @@ FOUNDING_DAYS = 21  # the first period so long is the normal that a history star
 SHORT_START_DAYS = 120
 JUMP = 1.25  # times the least change: a step so large within a departure begins another change
 ONSET_DAYS, SUDDEN = 9, 0.65
+DEEPEST_DAYS = 0.2  # the share of a change's days that lie beyond its depth
+SLIDE_OPENING = 0.6  # of its last size: a change that starts larger is a step
 BACK_AGAIN = 0.6  # of the least change: nearer to the normal than this, a departure is over
 OUTAGE = float(np.log(0.1))  # below this, a sensor only trickles
 LEVEL, OUT, DAYS_OFF, MORNINGS, NIGHTS = "level", "outage", "days off", "mornings", "nights"
@@ -47,7 +49,7 @@ def is_sudden(change: Change, series: Floats) -> bool:
     inside = series[change.first : change.end]
     before = median(series[max(change.first - ONSET_DAYS, 0) : max(change.first - 2, 0)])
     long_before = median(series[max(change.first - 10 * ONSET_DAYS, 0) : change.first])
-    depth = quantile(inside, 0.2 if change.mean_size < 0 else 0.8) - long_before
+    depth = quantile(inside, DEEPEST_DAYS if change.mean_size < 0 else 1 - DEEPEST_DAYS) - long_before
     return not (median(inside[2:ONSET_DAYS]) - before) * np.sign(depth) < SUDDEN * abs(depth)
 
 
@@ -188,6 +190,6 @@ def _change(aspect: str, periods: list[Period], base: float, passed: bool) -> Ch
     sizes = np.concatenate([period.levels for period in periods]) - base
     first, end = periods[0].first, periods[-1].end
     opening, closing = sizes[0], float(np.median(sizes[-max(len(sizes) // 4, 1) :]))
-    slides = any(period.is_slide for period in periods) and abs(opening) < 0.6 * abs(closing)
+    slides = any(period.is_slide for period in periods) and abs(opening) < SLIDE_OPENING * abs(closing)
     size = closing if slides else float(np.median(sizes))
     return Change(aspect, first, end, size, float(sizes.mean()), bool(slides), passed)

@@ -17,6 +17,8 @@ SHARPENING = 0.7
 MOST_SAY, CHANGE_PRICE, DOUBT = 1.5, 3.0, 0.25
 UNLIKE_ANY = 6  # times the usual error: such a day fits no clock, and has no say
 SAY_NEAR_HOLIDAY = 0.3
+USUAL_ERROR = 0.4  # a quantile of the days' errors, low enough to leave out the odd ones
+ZONE_SHARE = 0.9  # of the days must fit daylight saving time, for that to be the cause
 
 
 def lateness(hours: Floats, days: Days, wrong: Mask) -> tuple[Ints, Ints]:
@@ -52,7 +54,7 @@ def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
     """Sensors x days: the lateness against the template."""
     errors = _errors(hours, days, template)
     best = errors.min(axis=2)
-    usual = quantile(np.where(present, best, np.nan), 0.4)[:, None] + 1e-9
+    usual = quantile(np.where(present, best, np.nan), USUAL_ERROR)[:, None] + 1e-9
     say = np.where(np.abs(days.holiday_offset) <= 1, SAY_NEAR_HOLIDAY, 1) * (days.event == "")
     say = say * (present & (best <= UNLIKE_ANY * usual))
     floor = usual[..., None] / 2
@@ -109,4 +111,6 @@ def follows_clock_changes(feed: Ints, utc_offsets: Floats) -> bool:
     offsets = np.round(utc_offsets - median(utc_offsets))
     if np.count_nonzero(np.diff(offsets)) < 3 or not feed.any():
         return False
-    return any(np.unique(feed + sign * offsets, return_counts=True)[1].max() >= 0.9 * len(feed) for sign in (1, -1))
+    return any(
+        np.unique(feed + sign * offsets, return_counts=True)[1].max() >= ZONE_SHARE * len(feed) for sign in (1, -1)
+    )

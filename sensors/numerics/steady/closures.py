@@ -11,6 +11,7 @@ WEEKS_AROUND, FEWEST_WEEKS, REGULAR = 5, 3, 0.8
 YEAR, SHORTEST_SEASON_DAYS, SEASON_LEEWAY_DAYS = 365, 21, 35
 LENGTHS_APART = 3  # one winter may be so many times as long as another
 NEARLY_EMPTY = 0.05  # of a busy day: a snow plough may pass
+REGULAR_PART = 0.4  # of a run of empty hours must be regular, for any of it to be a closure
 
 
 def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
@@ -40,7 +41,7 @@ def _in_regular_runs(empty: Mask, regular: Mask) -> Mask:
     """An outage that happens to take in the quiet small hours is no closure."""
     run = np.cumsum(np.diff(empty.ravel(), prepend=False)) * empty.ravel()
     share = np.bincount(run, regular.ravel()) / np.maximum(np.bincount(run), 1)
-    return np.asarray(regular & (share[run] >= 0.4).reshape(empty.shape))
+    return np.asarray(regular & (share[run] >= REGULAR_PART).reshape(empty.shape))
 
 
 def yearly(levels: Floats) -> Mask:

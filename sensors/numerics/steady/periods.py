@@ -16,6 +16,7 @@ LEAST_SCATTER = 0.04  # real roads wander by this much, however smooth they are 
 # In units of scatter. No day counts for more than MOST_SAY, so it takes five to make a period between two others.
 MOST_SAY, CHANGE_PRICE = 3.0, 6.5
 SHORTEST_SLIDE = 14  # measured days
+MEDIAN_DIFFERENCE = 0.954  # of two normal values, in standard deviations
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ def scatter_of(series: Floats) -> Floats:
     """
     changes = (np.abs(series[:, lag:] - series[:, :-lag]) for lag in (2, 7))
     smaller = np.fmin(*(median(np.where(each > 0, each, np.nan)) for each in changes))
-    # The median of the absolute difference of two normal values is 0.954 standard deviations.
-    return np.asarray(np.fmax(smaller / 0.954, LEAST_SCATTER))
+    return np.asarray(np.fmax(smaller / MEDIAN_DIFFERENCE, LEAST_SCATTER))
 
 
 def steps(series: Floats, scatter: Floats) -> Floats:

@@ -95,15 +95,8 @@ def survey(
     straight = week.moved(genuine, late)
     typical_week = week.typical_week(straight, days)
     typical = typical_week[:, days.acts_as]
-    ratios = week.day_levels(straight, typical)
-    if counting:
-        ratios[np.nansum(typical, axis=2) < FEWEST_VEHICLES] = np.nan
-    closed_for_weeks = closures.yearly(ratios)
-    closed = closures.weekly(hours, days, ratios) | closed_for_weeks[..., None]
-    if closed.any():
-        straight = np.where(closed, np.nan, straight)
-        ratios = np.where(known(ratios), week.day_levels(straight, typical), np.nan)
-    day_level = np.log(np.clip(ratios, FLOOR, CEILING))
+    opening = _Opening.of(hours, straight, typical, days, counting)
+    day_level = np.log(np.clip(opening.ratios, FLOOR, CEILING))
     alive = np.where(day_level > changes.OUTAGE, day_level, np.nan)
 
     network, following = background.network_index(alive)
@@ -114,7 +107,7 @@ def survey(
     courses = _courses(own, least, faulty=faults.level)
     level = np.array([course.level for course in courses])
     steady_days = np.where(day_level > changes.OUTAGE, own - level, np.nan)
-    shapes = _shape_changes(straight, typical, steady_days, days) if counting else [[] for _ in hours]
+    shapes = _shape_changes(opening.open_hours, typical, steady_days, days) if counting else [[] for _ in hours]
     return Survey(
         days=days,
         hours=hours,
@@ -122,8 +115,8 @@ def survey(
         late=late,
         feed_late=feed_late,
         zone_late=feed_late * wrong_zone,
-        closed=closed,
-        closed_for_weeks=closed_for_weeks,
+        closed=opening.closed,
+        closed_for_weeks=opening.closed_for_weeks,
         copied_from=copied_from,
         day_level=day_level,
         network=network,
@@ -133,6 +126,29 @@ def survey(
         shapes=shapes,
         network_course=_network_course(network, days),
     )
+
+
+@dataclass(frozen=True)
+class _Opening:
+    """When the roads were shut, and what they carried when they were not."""
+
+    closed: Mask  # sensors x days x 24
+    closed_for_weeks: Mask  # sensors x days
+    open_hours: Floats  # sensors x days x 24, on the right clock
+    ratios: Floats  # sensors x days: their traffic over the typical
+
+    @classmethod
+    def of(cls, hours: Floats, straight: Floats, typical: Floats, days: Days, counting: bool) -> "_Opening":
+        """`straight` is `hours` on the right clock, without copies."""
+        ratios = week.day_levels(straight, typical)
+        if counting:
+            ratios[np.nansum(typical, axis=2) < FEWEST_VEHICLES] = np.nan
+        for_weeks = closures.yearly(ratios)
+        closed = closures.weekly(hours, days, ratios) | for_weeks[..., None]
+        if closed.any():
+            straight = np.where(closed, np.nan, straight)
+            ratios = np.where(known(ratios), week.day_levels(straight, typical), np.nan)
+        return cls(closed, for_weeks, straight, ratios)
 
 
 def _unforeseeable(days: Days) -> Mask:

@@ -12,6 +12,7 @@ BUSY_INTERVAL = 15  # vehicles; a zero beside such a count is a dropout, and say
 LEAST_SHARE_OF_DAY = 0.3  # of a day's usual traffic must be measured for it to have a level
 ALIVE = 0.2  # of a sensor's busy weeks; weeks below it do not shape its typical week
 FEWEST_OF_A_KIND = 2
+BUSY_WEEKS = 0.95  # a quantile
 
 
 def hour_of_slots(slots: int, minutes: int) -> Ints:
@@ -60,7 +61,7 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     """
     any_day = mean(hours, axis=1)[:, None]
     weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
-    weekly[~(weekly > ALIVE * quantile(weekly, 0.95)[:, None])] = np.nan
+    weekly[~(weekly > ALIVE * quantile(weekly, BUSY_WEEKS)[:, None])] = np.nan
     levelled = hours / ratio(weekly, median(weekly)[:, None])[..., None]
     kind, week = days.acts_as, np.empty((len(hours), 7, 24))
     for weekday in range(7):
