@@ -67,7 +67,8 @@ def names_of(sensor: Sensor, patterns: Patterns) -> list[str]:
 
 def save(model: PatternModel, patterns: Patterns, names: list[str], changed: set[int] | None = None) -> None:
     """`changed` are the clusters to write; all of them, in place of the old ones, without it."""
-    errors = patterns.errors and [each.tolist() for each in vars(patterns.errors).values()]
+    spread = patterns.errors
+    errors = spread and [spread.levels.tolist(), spread.below.tolist(), spread.above.tolist()]
     state: dict[str, Any] = {"network": patterns.classifier.to_state(), "features": patterns.features, "errors": errors}
     model.state = model.state | state | {"version": STATE_VERSION, "warning_limits": patterns.warning_limits.tolist()}
     model.save()

@@ -1,23 +1,21 @@
-"""Keeps day patterns current: clusters them, watches today, and learns each finished day once."""
+"""Keeps day patterns current: clusters them, and learns each finished day once."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
-import numpy as np
 from django.db import transaction
 
-from forecasting.models import Alert, PatternModel
+from forecasting.models import PatternModel
 from forecasting.numerics import pattern_fitting
 from forecasting.numerics.patterns import Patterns
 from forecasting.services import pattern_store, road_changes
+from forecasting.services.pattern_watch import WATCHED_DAYS, Latest, unfinished_day, watch
 from sensors.models import Network, Sensor, Stale, Step
 from sensors.numerics import clustering, errors
-from sensors.numerics.arrays import Floats, known
-from sensors.numerics.calendar import Days
 from sensors.numerics.panel import CannotAnswerError
-from sensors.numerics.timeline import EPOCH, day_number, moment
+from sensors.numerics.timeline import EPOCH, day_number
 from sensors.services import cores, networks, periods, quality, stale
 from sensors.services.groups import Group
 from sensors.services.isolation import alone, merged
@@ -26,7 +24,7 @@ from sensors.services.progress import SILENT, Progress
 YEAR = timedelta(365)
 AT_A_TIME = 8  # sensors to a core
 # The patterns have stopped fitting when most of two weeks miss by far more than the held-out days did.
-WATCHED_DAYS, MISFIT_DAYS, MISFIT_FACTOR = 14, 12, 2.0
+MISFIT_DAYS, MISFIT_FACTOR = 12, 2.0
 STOPPED_FITTING = "the patterns had stopped fitting"
 SAME_CHANGE = timedelta(7)  # a change whose start moves by less is not a new one
 
@@ -67,7 +65,7 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
     todo = stale.pending(Step.PATTERNS, sensors)
     models = PatternModel.objects.filter(sensor__in=sensors)
     settled = set(models.filter(state__due="").values_list("pk", flat=True))
-    latest, changes = _Latest([sensor for sensor in sensors if sensor.pk in todo]), road_changes.of(sensors)
+    latest, changes = Latest([sensor for sensor in sensors if sensor.pk in todo]), road_changes.of(sensors)
     idle = [todo[s.pk] for s in sensors if s.pk in settled and s.pk in todo and latest.has_nothing(s, todo[s.pk])]
     with transaction.atomic():
         todo = {pk: todo[pk] for pk in todo.keys() - stale.claim(idle)}
@@ -93,42 +91,6 @@ def stored(group: Group, sensors: Sequence[Sensor], progress: Progress) -> dict[
     return {row: pattern_store.load(models[s.pk])[0] for row, s in enumerate(group.sensors) if s.pk in models}
 
 
-class _Latest:
-    """The last days of many sensors, fetched together."""
-
-    def __init__(self, sensors: Sequence[Sensor]) -> None:
-        self.values: dict[int, Floats] = {}
-        self.alerted: set[tuple[int, date]] = set()  # sensor ids with days
-        if sensors and sensors[0].network.data_until:
-            last = _unfinished_day(sensors[0].network)
-            self.first, self.last = last - timedelta(WATCHED_DAYS), last
-            self.calendar = networks.calendar_days(sensors[0].network, self.first, last)
-            network, since = sensors[0].network, sensors[0].network.period_of(self.first, last)[0]
-            alerts = Alert.objects.filter(sensor__in=sensors, time__gt=since).values_list("sensor", "time")
-            self.alerted = {(pk, network.day_of(time - timedelta(seconds=1))) for pk, time in alerts}
-            for grid in {sensor.grid for sensor in sensors}:
-                alike = [sensor for sensor in sensors if sensor.grid == grid]
-                self.values |= zip(
-                    (s.pk for s in alike), pattern_store.usable_days(alike, self.first, last), strict=True
-                )
-
-    def is_blank(self, sensor: Sensor, day: date) -> bool:
-        """Known to have neither a reading nor an alert, and so nothing to watch."""
-        if sensor.pk not in self.values or day < self.first or (sensor.pk, day) in self.alerted:
-            return False
-        return day > self.last or not known(self.values[sensor.pk][(day - self.first).days]).any()
-
-    def has_nothing(self, sensor: Sensor, row: Stale) -> bool:
-        days = range((row.last_day - row.first_day).days + 1)
-        return all(self.is_blank(sensor, row.first_day + timedelta(step)) for step in days)
-
-    def days(self, sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
-        if sensor.pk not in self.values or first < self.first or last > self.last:
-            return pattern_store.measured_days(sensor, first, last)
-        span = slice((first - self.first).days, (last - self.first).days + 1)
-        return self.values[sensor.pk][span], self.calendar[span]
-
-
 def _heed_change(model: PatternModel, changed_on: date | None) -> None:
     """Only a lasting change cuts the history, and it comes back if the change passes. A manager's date stays."""
     by_hand = model.state.get("since_by_hand", model.cause != STOPPED_FITTING and model.since)
@@ -147,15 +109,10 @@ def _locked_model(sensor: Sensor) -> PatternModel:
     return PatternModel.objects.filter(pk=sensor.pk).first() or PatternModel(sensor=sensor, state={})
 
 
-def _unfinished_day(network: Network) -> date:
-    assert network.data_until
-    return network.day_of(network.data_until)
-
-
 def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     if not (sensor.data_from and sensor.data_until):
         raise CannotAnswerError("has no readings.")
-    network, today = sensor.network, _unfinished_day(sensor.network)
+    network, today = sensor.network, unfinished_day(sensor.network)
     last = min(today - timedelta(1), network.day_of(sensor.data_until))
     first = max(last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(sensor.data_from))
     values, days = pattern_store.measured_days(sensor, min(first, last), last)
@@ -170,12 +127,12 @@ def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     names = pattern_store.names_of(sensor, patterns)
     pattern_store.save(model, patterns, names)
     values, days = pattern_store.measured_days(sensor, today, today)
-    _watch(sensor, patterns, names, days, values[0])
+    watch(sensor, patterns, names, days, values[0])
 
 
-def _follow(sensor: Sensor, model: PatternModel, row: Stale, latest: _Latest) -> int:
+def _follow(sensor: Sensor, model: PatternModel, row: Stale, latest: Latest) -> int:
     """Go through the stale days in order. A day that is in a cluster already is never learnt again."""
-    today = _unfinished_day(sensor.network)
+    today = unfinished_day(sensor.network)
     first = max(
         row.first_day, model.since or date.min, model.clustered_on - timedelta(pattern_fitting.HISTORY_DAYS - 1)
     )
@@ -188,7 +145,7 @@ def _follow(sensor: Sensor, model: PatternModel, row: Stale, latest: _Latest) ->
         if days.number[index] in members or latest.is_blank(sensor, day):
             continue
         if day > model.clustered_on:
-            _watch(sensor, patterns, names, days[[index]], values[index])
+            watch(sensor, patterns, names, days[[index]], values[index])
         if whole and day < today:
             before = patterns.centroids.copy()
             error = errors.nrmse(values[index], before[patterns.learn(days[[index]], values[index])])
@@ -216,34 +173,3 @@ def _check_fit(model: PatternModel, day: date, error: float, members: int) -> No
         state["due"] = "a year had passed"
     elif not state["due"] and members >= 2 * model.clustered_days:
         state["due"] = "the history had doubled"
-
-
-def _watch(sensor: Sensor, patterns: Patterns, names: list[str], day: Days, curve: Floats) -> None:
-    """Replay the day from its readings as they now stand, so that late or repeated ones do no harm.
-
-    A day has one alert, from its first revision. Later revisions change that alert's profile from their own time on.
-    """
-    timeline, cluster = sensor.grid.timeline(day.dates[0], day.dates[0]), int(patterns.classify(day)[0])
-    start, end = timeline.period(slice(0, len(timeline)))
-    stored = sensor.alerts.filter(time__gt=start, time__lte=end)
-    if not (revisions := patterns.revisions(curve, cluster, pattern_store.member_source(sensor))):
-        stored.delete()
-        return
-    profile = revisions[0].profile.copy()
-    for revision in revisions[1:]:
-        profile[revision.slot + 1 :] = revision.profile[revision.slot + 1 :]
-    time = moment(timeline.instants[np.flatnonzero(timeline.slot == revisions[0].slot)[-1]] + sensor.grid.seconds)
-    alert = Alert(
-        sensor=sensor,
-        time=time,
-        from_pattern=names[cluster],
-        to_pattern=names[revisions[-1].cluster],
-        profile=profile / sensor.vehicles_per_unit,
-    )
-    stored.exclude(time=time).delete()
-    Alert.objects.bulk_create(
-        [alert],
-        update_conflicts=True,
-        unique_fields=["sensor", "time"],
-        update_fields=["from_pattern", "to_pattern", "profile"],
-    )

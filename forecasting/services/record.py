@@ -78,12 +78,17 @@ class _Truth:
         for years in np.unique(back):
             baseline[back == years] = self.years_before(int(years))[forecast.sensor_id][span][back == years]
         comparable = 2 * known(baseline + truth).sum() >= known(truth).sum()
-        found = errors.nrmse(truth, value), errors.mare(truth, value), errors.coverage(truth, lower, upper)
-        figures = [
-            None if np.isnan(each) else round(each, 4)
-            for each in (*found, errors.nrmse(truth, baseline) if comparable else np.nan)
-        ]
-        return dict(zip(SCORES, [int(known(truth).sum()), *figures], strict=True))
+        return {
+            "scored": int(known(truth).sum()),
+            "nrmse": _rounded(errors.nrmse(truth, value)),
+            "mare": _rounded(errors.mare(truth, value)),
+            "band_coverage": _rounded(errors.coverage(truth, lower, upper)),
+            "last_year_nrmse": _rounded(errors.nrmse(truth, baseline)) if comparable else None,
+        }
+
+
+def _rounded(score: float) -> float | None:
+    return None if np.isnan(score) else round(score, 4)
 
 
 def thin(sensors: Sequence[Sensor]) -> int:

@@ -26,28 +26,24 @@ def years(trial: Trial) -> Iterator[Row]:
         if (hours := known(true + value)).sum() >= FEWEST_HOURS and (actual := 24 * true[hours].mean()):
             predicted = 24 * value[hours].mean()
             yield {
-                **{"method": trial.method, "road_class": sensor.station.road_class if sensor.station else ""},
-                **{
-                    "years_ahead": start // YEAR + 1,
-                    "hourly_rmse": errors.rmse(true, value),
-                    "hourly_mape": 100 * errors.mare(true, value),
-                },
-                **{
-                    "actual": actual,
-                    "predicted": predicted,
-                    "aadt_error": abs(predicted - actual),
-                    "aadt_mape": 100 * abs(predicted / actual - 1),
-                },
+                "method": trial.method,
+                "road_class": sensor.station.road_class if sensor.station else "",
+                "years_ahead": start // YEAR + 1,
+                "hourly_rmse": errors.rmse(true, value),
+                "hourly_mape": 100 * errors.mare(true, value),
+                "actual": actual,
+                "predicted": predicted,
+                "aadt_error": abs(predicted - actual),
+                "aadt_mape": 100 * abs(predicted / actual - 1),
             }
 
 
-def _errors(rows: list[Row]) -> Row:
-    squared = column(rows, "aadt_error") ** 2
-    return {
-        "years": len(rows),
-        **evaluations.means(rows, SCORES, with_spread=SCORES),
-        "aadt_rmse": float(np.sqrt(squared.mean())),
-    }
+def _errors_by(rows: list[Row], *keys: str) -> list[Row]:
+    with_squares = [row | {"aadt_square": row["aadt_error"] ** 2} for row in rows]
+    found = evaluations.summary(with_squares, keys, "years", [*SCORES, "aadt_square"], with_spread=SCORES)
+    for row in found:
+        row["aadt_rmse"] = row.pop("aadt_square") ** 0.5
+    return found
 
 
 def _significance(rows: list[Row]) -> Row:
@@ -62,9 +58,6 @@ def _significance(rows: list[Row]) -> Row:
 
 
 def tables(rows: list[Row], trainings: list[Row]) -> list[dict[str, Any]]:
-    def by(*keys: str) -> list[Row]:
-        return [dict(zip(keys, case, strict=True)) | _errors(some) for case, some in grouped(rows, *keys).items()]
-
     tests = [{"method": method, **_significance(some)} for (method,), some in grouped(rows, "method").items()]
     overfit = [
         row | {"overfit_percent": 100 * (row["validation_mae"] / (row["training_mae"] or np.nan) - 1)}
@@ -74,11 +67,13 @@ def tables(rows: list[Row], trainings: list[Row]) -> list[dict[str, Any]]:
         table(
             "yearly",
             "Hourly and AADT errors",
-            by("method", "years_ahead"),
+            _errors_by(rows, "method", "years_ahead"),
             "In vehicles and percent; means and standard deviations over sensors and origins.",
         ),
         table(
-            "road_classes", "The same by road class", [row for row in by("road_class", "method") if row["road_class"]]
+            "road_classes",
+            "The same by road class",
+            _errors_by([row for row in rows if row["road_class"]], "road_class", "method"),
         ),
         table(
             "significance",

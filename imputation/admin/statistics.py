@@ -1,6 +1,6 @@
 """Volume statistics, on a sensor's page and for a station."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -62,7 +62,7 @@ def _yearly_row(row: dict[str, Any]) -> list[Any]:
     return list(shown.values())[1:]
 
 
-def _column(rows: Iterable[dict[str, Any]], name: str) -> Any:
+def _column(rows: Iterable[Mapping[str, Any]], name: str) -> Any:
     return np.array([row[name] for row in rows], float)
 
 

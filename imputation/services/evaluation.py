@@ -40,7 +40,7 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
         evaluations.table(
             "summary",
             "Errors on the hidden values",
-            list(_summary(runs)),
+            _summary(runs),
             "Means and standard deviations over sensors and repeats, in each sensor's unit. "
             "Fallback is the share of values that the method left to `profile`; seconds are per sensor.",
         ),
@@ -81,11 +81,9 @@ def _runs(
             yield row | in_unit | {"sensor": sensor.code}
 
 
-def _summary(runs: list[Row]) -> Iterator[Row]:
-    for (scenario, method), rows in grouped(runs, "scenario", "method").items():
-        scores = [score for score in SCORES if score in rows[0]]
-        means = evaluations.means(rows, [*scores, "fallback", "seconds"], with_spread=scores)
-        yield {"scenario": scenario, "method": method, "runs": len(rows), **means}
+def _summary(runs: list[Row]) -> list[Row]:
+    scores = [score for score in SCORES if score in runs[0]]
+    return evaluations.summary(runs, ["scenario", "method"], "runs", [*scores, "fallback", "seconds"], scores)
 
 
 def _tests(runs: list[Row]) -> Iterator[Row]:

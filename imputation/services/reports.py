@@ -1,6 +1,6 @@
 """The statistics by name, for the command line and the API alike."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +8,13 @@ import pyarrow as pa
 
 from imputation.services import best_aadt, breakdowns, statistics, trend, volumes
 from imputation.services.publishing import editions
-from imputation.services.statistics import Row
 from imputation.services.volumes import Subject, Year
 from sensors.models import Network
 from sensors.numerics import annual
 from sensors.services import tables
 
 Asked = dict[str, Any]
+Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True)

@@ -6,53 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from imputation.services import cautions, volumes
+from imputation.services import cautions, rows, volumes
 from imputation.services.volumes import Subject, Year
 from sensors.models import Network, Sensor
 from sensors.numerics import annual
 from sensors.numerics.arrays import Floats, known, mean, quantile
+from sensors.numerics.panel import BAND
 
-Row = dict[str, Any]
+Row = rows.Row
 MOST_STATIONS_IN_A_CLASS = 60
-
-AADT = {
-    "sensor": str,
-    "year": int,
-    "method": str,
-    "aadt": float | None,
-    "coverage": float,
-    "reason": str,
-    "days_used": int,
-    "lower": float | None,
-    "upper": float | None,
-    "basis": str,
-}
-YEARLY = {
-    **{"sensor": str, "year": int, "basis": str, "coverage": float},
-    **dict.fromkeys(["aadt", "aawdt", "growth", "hour_30", "k_factor", "d_factor"], float | None),
-    **dict.fromkeys(["morning_peak_hour", "evening_peak_hour"], int | None),
-    **{"peak_hour_factor": float | None, "reason": str},
-    **dict.fromkeys(["morning_peak_start", "evening_peak_start"], str | None),
-}
-MONTHLY = {
-    "sensor": str,
-    "year": int,
-    "month": int,
-    "basis": str,
-    "madt": float | None,
-    "coverage": float,
-    "reason": str,
-}
-PROFILE = {"sensor": str, "hour": int, **dict.fromkeys(["mean", "lower", "upper"], float | None), "days_used": int}
-FACTORS = {
-    "group": str,
-    "kind": str,
-    "members": int,
-    "month": int | None,
-    "weekday": int | None,
-    "factor": float | None,
-}
-EXPANDED = {"sensor": str, "year": int, "aadt": float | None, "days_used": int, "factors_from": str, "reason": str}
+AADT, YEARLY, MONTHLY = rows.columns(rows.Aadt), rows.columns(rows.Yearly), rows.columns(rows.Monthly)
+PROFILE, FACTORS, EXPANDED = rows.columns(rows.Profile), rows.columns(rows.Factor), rows.columns(rows.Expanded)
 
 
 def _round(value: Any, decimals: int = 2) -> float | None:
@@ -70,20 +34,20 @@ def _reason(year: Year, figure: annual.Figure) -> str:
 
 def aadt(year: Year, method: str) -> Row:
     figure = annual.aadt(year.hours, year.days, method)
-    label = method + "+estimates" * year.with_estimates
-    row = (
-        year.subject.code,
-        year.year,
-        label,
-        _round(figure.value),
-        year.coverage,
-        _reason(year, figure),
-        figure.days_used,
-        None,
-        None,
-        _basis(year),
+    return dict(
+        rows.Aadt(
+            sensor=year.subject.code,
+            year=year.year,
+            method=f"{method}+estimates" if year.with_estimates else method,
+            aadt=_round(figure.value),
+            coverage=year.coverage,
+            reason=_reason(year, figure),
+            days_used=figure.days_used,
+            lower=None,
+            upper=None,
+            basis=_basis(year),
+        )
     )
-    return dict(zip(AADT, row, strict=True))
 
 
 def design_figures(year: Year, aadt: float | None) -> Row:
@@ -132,31 +96,37 @@ def by_year(subject: Subject, with_estimates: bool) -> Iterator[Row]:
         before = year
 
 
-def monthly(year: Year) -> Iterator[Row]:
+def monthly(year: Year) -> Iterator[rows.Monthly]:
     measured = Year(year.subject, year.year) if year.with_estimates else year
     for month, value in enumerate(annual.madt(year.hours, year.days), 1):
-        coverage = _round(known(measured.hours[year.days.month == month]).mean(), 4)
-        reason = "Some hour of some weekday has no reading." if np.isnan(value) else ""
-        yield dict(
-            zip(
-                MONTHLY,
-                (year.subject.code, year.year, month, _basis(year), _round(value), coverage, reason),
-                strict=True,
-            )
+        yield rows.Monthly(
+            sensor=year.subject.code,
+            year=year.year,
+            month=month,
+            basis=_basis(year),
+            madt=_round(value),
+            coverage=round(float(known(measured.hours[year.days.month == month]).mean()), 4),
+            reason="Some hour of some weekday has no reading." if np.isnan(value) else "",
         )
 
 
 def profile(
     year: Year, weekdays: Sequence[int] = (), months: Sequence[int] = (), holidays: str = "exclude"
-) -> Iterator[Row]:
+) -> Iterator[rows.Profile]:
     """The typical day, with the range that holds 90% of the days. Monday is 1."""
     days = year.days
     chosen = np.isin(days.weekday + 1, weekdays or range(1, 8)) & np.isin(days.month, months or range(1, 13))
     hours = year.hours[chosen & (holidays == "include" or (days.holiday > 0) == (holidays == "only"))]
-    curves = mean(hours, axis=0), quantile(hours, 0.05, axis=0), quantile(hours, 0.95, axis=0)
+    means, lower, upper = mean(hours, axis=0), quantile(hours, BAND[0], axis=0), quantile(hours, BAND[1], axis=0)
     for hour in range(24):
-        values = (_round(curve[hour]) for curve in curves)
-        yield dict(zip(PROFILE, (year.subject.code, hour, *values, int(known(hours[:, hour]).sum())), strict=True))
+        yield rows.Profile(
+            sensor=year.subject.code,
+            hour=hour,
+            mean=_round(means[hour]),
+            lower=_round(lower[hour]),
+            upper=_round(upper[hour]),
+            days_used=int(known(hours[:, hour]).sum()),
+        )
 
 
 def _permanent(network: Network) -> dict[str, list[Subject]]:
@@ -175,22 +145,29 @@ def _group_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, in
     return annual.group_factors(np.reshape(tables, (-1, 13, 8))), len(tables)
 
 
-def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator[Row]:
+def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator[rows.Factor]:
+    """`table` is 13 x 8. Its last row is for any month, and its last column for any weekday."""
     for (month, weekday), factor in np.ndenumerate(table):
-        cell = (month + 1 if month < 12 else None, weekday + 1 if weekday < 7 else None)
-        yield dict(zip(FACTORS, (group, kind, members, *cell, _round(factor, 4)), strict=True))
+        yield rows.Factor(
+            group=group,
+            kind=kind,
+            members=members,
+            month=month + 1 if month < 12 else None,
+            weekday=weekday + 1 if weekday < 7 else None,
+            factor=_round(factor, 4),
+        )
 
 
-def factors(subject: Subject, number: int) -> Iterator[Row]:
+def factors(subject: Subject, number: int) -> Iterator[rows.Factor]:
     return _factor_rows(subject.code, "station" if subject.is_station else "sensor", *_group_factors([subject], number))
 
 
-def class_factors(network: Network, number: int) -> Iterator[Row]:
+def class_factors(network: Network, number: int) -> Iterator[rows.Factor]:
     for road_class, members in _permanent(network).items():
         yield from _factor_rows(road_class, "road class", *_group_factors(members, number))
 
 
-def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iterator[Row]:
+def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iterator[rows.Expanded]:
     """With the factors of the subject's road class, or else of the whole network; this year's, or else last year's."""
     classes, found = _permanent(network), dict[tuple[str | None, int], tuple[Floats, int]]()
     for subject in subjects:
@@ -202,10 +179,11 @@ def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iter
                 figure = annual.expand(year.hours, year.days, table)
                 source = f"{count} stations{' of class ' + key[0] if key[0] else ''}, {key[1]}"
                 break
-        yield dict(
-            zip(
-                EXPANDED,
-                (subject.code, number, _round(figure.value), figure.days_used, source, figure.reason),
-                strict=True,
-            )
+        yield rows.Expanded(
+            sensor=subject.code,
+            year=number,
+            aadt=_round(figure.value),
+            days_used=figure.days_used,
+            factors_from=source,
+            reason=figure.reason,
         )

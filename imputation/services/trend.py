@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import numpy as np
 
 from imputation.services import cautions, volumes
-from imputation.services.statistics import Row
+from imputation.services.rows import Trend, columns
 from imputation.services.volumes import Year
 from sensors.models import Decision, Flag, Network
 from sensors.numerics import annual
 from sensors.numerics.arrays import Floats, known
 
-TREND = {"year": int, "month": int | None, "sites": int, "change": float | None, "reason": str}
+TREND = columns(Trend)
 LONG_PROBLEM = timedelta(7)
 
 
@@ -27,7 +27,7 @@ def _sound_months(year: Year, flags: dict[int, list[Flag]]) -> Floats:
     return np.asarray(months)
 
 
-def rows(network: Network, number: int) -> Iterator[Row]:
+def rows(network: Network, number: int) -> Iterator[Trend]:
     """A row for each month, and one without a month for the year. A leap day is no growth."""
     sites = [each for each in volumes.sites(network) if number in each.years and number - 1 in each.years]
     found: dict[int, list[Floats]] = {number - 1: [], number: []}
@@ -41,7 +41,7 @@ def rows(network: Network, number: int) -> Iterator[Row]:
     for month in range(12):
         change = round(float(later[month] / then[month] - 1), 4) if then[month] else None
         reason = "" if then[month] else "No site was sound in this month of both years."
-        yield dict(zip(TREND, (number, month + 1, int(both[:, month].sum()), change, reason), strict=True))
+        yield Trend(year=number, month=month + 1, sites=int(both[:, month].sum()), change=change, reason=reason)
     # Each month weighs by its days, however many sites it had.
     covered, lengths = then > 0, np.bincount(volumes.days_of(network, number).month)[1:]
     change = (
@@ -50,4 +50,4 @@ def rows(network: Network, number: int) -> Iterator[Row]:
         else None
     )
     reason = "" if covered.all() else f"Warning: only {covered.sum()} of the months can be compared."
-    yield dict(zip(TREND, (number, None, int(both.any(axis=1).sum()), change, reason), strict=True))
+    yield Trend(year=number, month=None, sites=int(both.any(axis=1).sum()), change=change, reason=reason)

@@ -23,7 +23,9 @@ LEGEND = (
 )
 WORDS = {
     **{name: name.upper() for name in ("rmse", "nrmse", "mae", "mare", "mape", "wape", "aadt")},
-    **{"r2": "R²", "sd": "spread", "p": "p"},
+    "r2": "R²",
+    "sd": "spread",
+    "p": "p",
 }
 HEADINGS = {
     "p_value": "Chance of such a difference (p)",

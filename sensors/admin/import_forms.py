@@ -13,11 +13,18 @@ from sensors.services import networks
 
 FIRST_OPTIONS = ["upload", "network", "new_network", "timezone", "holidays", "mapping"]
 CHOICES = {
-    **{"dmy": "Day first: 31/01/2024", "mdy": "Month first: 01/31/2024", "ymd": "Year first: 24/01/31"},
-    **{"start": "The start of its interval", "end": "The end of its interval"},
-    **{"point": "A point: 1.5", "comma": "A comma: 1,5"},
-    **{"keep": "Keep the stored value", "replace": "Take the file's value"},
-    **{"vehicles": "Vehicles per interval", "veh/h": "Vehicles an hour", "seconds": "Travel time in seconds"},
+    "dmy": "Day first: 31/01/2024",
+    "mdy": "Month first: 01/31/2024",
+    "ymd": "Year first: 24/01/31",
+    "start": "The start of its interval",
+    "end": "The end of its interval",
+    "point": "A point: 1.5",
+    "comma": "A comma: 1,5",
+    "keep": "Keep the stored value",
+    "replace": "Take the file's value",
+    "vehicles": "Vehicles per interval",
+    "veh/h": "Vehicles an hour",
+    "seconds": "Travel time in seconds",
 }
 LABELS = {"labels": "A time marks", "decimal": "Decimal mark", "missing": "Values that mean no reading"}
 

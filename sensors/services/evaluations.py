@@ -1,10 +1,9 @@
-"""Stores the tables that an evaluation comes to."""
+"""Summarises an evaluation's runs, and stores its tables. pandas is slow to load, so only `frame` does that."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,13 +12,40 @@ from sensors.models import Evaluation, Network
 from sensors.numerics import errors
 from sensors.numerics.arrays import Floats
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 Row = dict[str, Any]
 
 
+def frame(rows: Iterable[Row]) -> "DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(list(rows))
+
+
+def summary(
+    runs: Sequence[Row], keys: Sequence[str], count: str, scores: Sequence[str], with_spread: Sequence[str] = ()
+) -> list[Row]:
+    """A row for each value of the keys, in order of appearance: how many runs, and their scores' means.
+
+    `count` names the first of those columns. A standard deviation follows its mean, as SCORE_sd.
+    """
+    if not runs:
+        return []
+    measures = {count: (keys[0], "size")}
+    for score in scores:
+        measures[score] = (score, "mean")
+        if score in with_spread:
+            measures[f"{score}_sd"] = (score, "std")
+    groups = frame(runs).astype(dict.fromkeys(scores, float)).groupby(list(keys), sort=False)
+    return list(groups.agg(**measures).reset_index().to_dict("records"))
+
+
 def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:
-    groups = defaultdict(list)
+    groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        groups[tuple(row[key] for key in keys)].append(row)
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
     return groups
 
 
@@ -29,9 +55,9 @@ def column(rows: Iterable[Row], name: str) -> Floats:
 
 def paired(first: Iterable[Row], second: Iterable[Row], score: str, *keys: str) -> tuple[Floats, Floats]:
     """One score of two methods, on the cases that both answered."""
-    ours, theirs = grouped(first, *keys), grouped(second, *keys)
-    cases = [case for case in ours if case in theirs]
-    return column((ours[case][0] for case in cases), score), column((theirs[case][0] for case in cases), score)
+    ours, theirs = (frame(rows).reindex(columns=[*keys, score]).drop_duplicates(list(keys)) for rows in (first, second))
+    both = ours.merge(theirs, on=list(keys), suffixes=("", "_other"))
+    return both[score].to_numpy(float), both[f"{score}_other"].to_numpy(float)
 
 
 def table(name: str, title: str, rows: Sequence[Row], note: str = "") -> dict[str, Any]:
@@ -59,10 +85,12 @@ def rows_of(evaluation: Evaluation, name: str) -> tuple[list[str], list[Row]]:
 
 
 def means(rows: Sequence[Row], scores: Iterable[str], with_spread: Iterable[str] = ()) -> Row:
+    """Of one group of runs; `summary` does so for each of many."""
     row = {}
     for score in scores:
         row[score], spread = errors.mean_and_spread(column(rows, score))
-        row |= {f"{score}_sd": spread} if score in with_spread else {}
+        if score in with_spread:
+            row[f"{score}_sd"] = spread
     return row
 
 

@@ -13,6 +13,7 @@ from sensors.services import decisions, gap_statistics
 RECENT = timedelta(14)
 RECENT_WEIGHT = 0.7  # what is wrong now matters more to a repair crew than what was
 SILENT_AFTER = timedelta(1)
+NOTABLE_GAPS = 0.02  # of the expected readings
 KINDS = ("expected", "measured", "rejected", "suspect", "estimated_at_source")
 
 
@@ -60,17 +61,27 @@ def by_sensor(sensors: Sequence[Sensor], start: datetime, end: datetime) -> list
     for sensor in sensors:
         expected, measured, rejected, suspect, estimated = whole.get(sensor.pk, [0] * len(KINDS))
         missing, shape = expected - measured - rejected - estimated, shapes[sensor.pk]
-        need = RECENT_WEIGHT * _unsound_share(recent.get(sensor.pk)) + (1 - RECENT_WEIGHT) * _unsound_share(
-            whole.get(sensor.pk)
-        )
+        lately, overall = _unsound_share(recent.get(sensor.pk)), _unsound_share(whole.get(sensor.pk))
+        mostly_gaps = missing > max(rejected + suspect, NOTABLE_GAPS * expected)
         rows.append(
             SensorQuality(
-                sensor.code, expected, measured, missing, rejected, suspect, estimated,
-                round(measured / expected, 6) if expected else None, round(missing / expected, 6) if expected else None,
-                shape.count, shape.mean_minutes, shape.commonest_minutes, shape.pattern, round(need, 4),
-                _advice(sensor, end, faults.get(sensor.pk), missing > max(rejected + suspect, 0.02 * expected)),
+                sensor=sensor.code,
+                expected=expected,
+                measured=measured,
+                missing=missing,
+                rejected=rejected,
+                suspect=suspect,
+                estimated_at_source=estimated,
+                coverage=round(measured / expected, 6) if expected else None,
+                missing_share=round(missing / expected, 6) if expected else None,
+                gaps=shape.count,
+                mean_gap_minutes=shape.mean_minutes,
+                commonest_gap_minutes=shape.commonest_minutes,
+                gap_pattern=shape.pattern,
+                repair_need=round(RECENT_WEIGHT * lately + (1 - RECENT_WEIGHT) * overall, 4),
+                advice=_advice(sensor, end, faults.get(sensor.pk), mostly_gaps),
             )
-        )  # fmt: skip
+        )
     return sorted(rows, key=lambda row: -row.repair_need)
 
 

@@ -128,7 +128,7 @@ def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Bl
         )
     if speeds:
         headings = ["Unit", "Vehicles", "Mean", *(f"{each}th percentile" for each in breakdowns.PERCENTILES)]
-        rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:]] for row in speeds]
+        rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:]] for row in map(dict[str, Any], speeds)]
         parts.append(blocks.Table("Speeds of single vehicles", headings, rows, half=True))
     return parts
 

@@ -71,9 +71,9 @@ def of_year(network: Network, number: int, progress: Progress) -> Contents:
                 dict(zip(COLUMNS[name], (site["site"], site["kind"], *_whole(values)), strict=True))
             )
         found.tables["sites"].append(site)
-        found.tables["classes"] += classes
+        found.tables["classes"] += map(dict, classes)
         if any(sensor.pk in timed for sensor in year.subject.sensors):
-            found.tables["speeds"] += breakdowns.speeds(year.subject, number)
+            found.tables["speeds"] += map(dict, breakdowns.speeds(year.subject, number))
         found.hours += fhwa.frozen(year, ids[n])
-    found.tables["trend"] += trend.rows(network, number)
+    found.tables["trend"] += map(dict, trend.rows(network, number))
     return found

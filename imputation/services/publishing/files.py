@@ -28,8 +28,16 @@ SHEETS = {
     "trend": "Trend",
 }
 HEADINGS = {
-    **{"aadt": "AADT", "aawdt": "AAWDT", "lower": "90% band from", "upper": "90% band to", "hour_30": "30th hour"},
-    **{"k_factor": "K", "d_factor": "D", "record_id": "FHWA id", "reason": "Notes", "sensor": "Site"},
+    "aadt": "AADT",
+    "aawdt": "AAWDT",
+    "lower": "90% band from",
+    "upper": "90% band to",
+    "hour_30": "30th hour",
+    "k_factor": "K",
+    "d_factor": "D",
+    "record_id": "FHWA id",
+    "reason": "Notes",
+    "sensor": "Site",
 }
 NUMBER_FORMATS = {
     **dict.fromkeys(["coverage", "heavy_share", "share", "change", "k_factor", "d_factor"], "0.0%"),
