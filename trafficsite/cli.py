@@ -1,5 +1,7 @@
 """The `trafficsite` program: Django's commands, with the database up and errors as sentences."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -22,6 +24,7 @@ from trafficsite.embedded import postgres
 
 WITHOUT_DATABASE = {"help", "check", "spectacular", "collectstatic"}
 MANAGE_SCHEMA = {"restore", "migrate", "makemigrations", "showmigrations", "sqlmigrate"}
+OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Python's 700 means many searches while the libraries load
 
 
 def main() -> None:
@@ -34,6 +37,8 @@ def main() -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # the process is ending, so a last search for garbage would only delay it
     try:
         _run(sys.argv[1:] or ["help"])
     except InputError as error:

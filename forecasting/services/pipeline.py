@@ -22,6 +22,7 @@ from sensors.services.progress import Progress
 
 WEEK_DAYS, YEAR_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
+# All three years are read: with only the last 420 days the night is a tenth quicker, and its errors 5 to 9% larger.
 NIGHTLY = {"like_days_only": True}
 # The best setting in docs/papers-forecasting.md. The published one copies last year's flat fills into the next.
 RECURRENT_OPTIONS = {"treatment": "auto", "differences": "log"}
@@ -30,18 +31,25 @@ RECURRENT_OPTIONS = {"treatment": "auto", "differences": "log"}
 def refresh_job(network: Network, progress: Progress, sensor: Sequence[str] = ()) -> dict[str, Any]:
     sensors = networks.sensors_of(network, sensor)
     counts = {"sensors": len(sensors), "filled": 0, "days_learnt": 0, "forecasts_scored": 0}
-    checked = {"failed": quality.refresh(sensors, progress.part(0, 0.2))}
+    with cores.meanwhile(_load_methods):
+        checked = {"failed": quality.refresh(sensors, progress.part(0, 0.2))}
     filling.enrol(sensors)
     first_fills, later_fills = filling.works(sensors)
     wanted = set(sensors)
     members = [(group, [each for each in group.sensors if each in wanted]) for group in groups.holding(sensors)]
-    others: list[cores.Work[dict[str, Any]]] = [
-        partial(step, *each) for step in (_learn_patterns, _score_and_forecast) for each in members
-    ]
-    FORECASTERS["auto"].load(), imputer("auto")  # once, and not in each process
-    outcomes = cores.run([*first_fills, *others, *later_fills], progress.part(0.2, 1), "Filling and forecasting")
+    forecasting = [partial(_score_and_forecast, *each) for each in members]
+    learning = [partial(_learn_patterns, *each) for each in members]
+    # The shortest come last, so that the cores finish together.
+    works: list[cores.Work[dict[str, Any]]] = [*first_fills, *forecasting, *later_fills, *learning]
+    outcomes = cores.run(works, progress.part(0.2, 1), "Filling and forecasting")
     outcome = merged(counts, checked, *outcomes)
     return {"estimates" if name == "filled" else name: value for name, value in outcome.items() if name != "reports"}
+
+
+def _load_methods() -> None:
+    """Once, and not in each process."""
+    FORECASTERS["auto"].load()
+    imputer("auto")
 
 
 def catch_up_job(network: Network, progress: Progress) -> dict[str, Any]:
@@ -59,7 +67,8 @@ def _score_and_forecast(group: Group, sensors: list[Sensor], progress: Progress)
     record.thin(sensors)
     todo = stale.pending(Step.FORECASTS, sensors)
     if due := [each for each in sensors if each.pk in todo and each.status == Sensor.Status.PERMANENT]:
-        outcome["failed"] = forecasts.issue(due, "auto", forecasts.coming(group.network, WEEK_DAYS), NIGHTLY, progress)
+        week = forecasts.coming(group.network, WEEK_DAYS)
+        outcome["failed"] = forecasts.issue(due, "auto", week, NIGHTLY, progress)
     with transaction.atomic():
         stale.claim(todo.values())
     return outcome

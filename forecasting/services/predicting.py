@@ -73,12 +73,11 @@ def predict(
             answer = answer or FORECASTERS[method].load()(question)
             days = _with_blind_hours(answer(index).tidy(), question, index)
             answers.readings_until[sensor] = _readings_until(past, index, group)
-            matrices = np.array([days.value, days.lower, days.upper]) / sensor.vehicles_per_unit
+            matrices = days.stacked() / sensor.vehicles_per_unit
             answers.forecasts[sensor] = Banded(*timeline.from_matrix(matrices)[:, answers.span])
             answers.details[sensor] = question.details.get(index, {})
             if group.measure == units.VOLUME and timeline.day_count >= FEWEST_DAYS_OF_A_YEAR:
-                error = answers.details[sensor].get("year_error") or level_errors()[index]
-                answers.years[sensor] = list(_years(answers, sensor, origin, error))
+                answers.years[sensor] = list(_years(answers, sensor, origin, level_errors()[index]))
     return answers
 
 

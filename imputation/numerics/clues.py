@@ -9,13 +9,11 @@ from functools import partial
 import numpy as np
 
 from imputation.numerics import inputs
-from imputation.numerics.inputs import MEMORY_HOURS, NIGHT_FLOOR
+from imputation.numerics.inputs import NIGHT_FLOOR
 from imputation.numerics.smoothing import around, ridge
 from sensors.numerics import day_model, peers, profile
 from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, otherwise, window_mean
 from sensors.numerics.panel import Panel
-
-__all__ = ["MEMORY_HOURS", "Clues", "around", "ridge"]
 
 NEIGHBOURS, CLOSEST = 15, 4
 RIDGE = 0.03

@@ -2,6 +2,8 @@
 
 An input is a function from a `View` of one sensor to a value for every cell of its series. It is read only at cells
 that are missing or hidden, and NaN counts as 0. Stored models are trained again when the names change.
+
+At night the panel's days are a selection, so find a distant day by `view.panel.days.number`, and not by its place.
 """
 
 import zlib
@@ -69,6 +71,7 @@ class View:
 
     @cached_property
     def smooth_miss(self) -> Floats:
+        """Over an hour on each side, and 0 where unknown. One cell's miss is mostly counting noise."""
         return np.nan_to_num(window_mean(self.miss, self.hour, self.hour))
 
     @cached_property
@@ -126,7 +129,8 @@ RIVALS: dict[str, Input] = {
     "by values and recent habit": lambda view: view.by_values + view.on_recent_days(view.missed_by(view.by_values)),
     "by values and habit": lambda view: view.by_values_and_habit,
 }
-# Amounts that might be added to the first estimate. They are blended linearly too.
+# Amounts that might be added to the first estimate. They are blended linearly too. One that is read off the
+# gap's edges is given less `view.bend`, since the first estimate has that much of it already.
 CORRECTIONS: dict[str, Input] = {
     "miss on recent like days": lambda view: view.on_recent_days(view.miss),
     "miss on all like days": lambda view: view.on_any_days(view.miss),

@@ -9,7 +9,7 @@ from sensors.numerics import threads
 from sensors.numerics.arrays import Array, Floats
 
 BINS, ROWS_FOR_EDGES = 127, 10_000
-ROWS_PER_THREAD, MOST_THREADS = 50_000, threads.MOST_USEFUL
+ROWS_PER_THREAD = 50_000
 ROWS_AT_ONCE, ROWS_CHECKED = 500, 20
 
 

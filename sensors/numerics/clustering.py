@@ -52,18 +52,26 @@ def _score(labels: Ints) -> float:
 
 def _best_labels(distances: Floats, most_noise: float, least_core: float) -> Ints:
     """The radii that are tried make from `least_core` to all of the days core points."""
-    from sklearn import config_context
-    from sklearn.cluster import DBSCAN
-
     tried = [np.full(len(distances), NOISE)]
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        for size in (size for size in MINIMUM_SIZES if size <= len(distances)):
-            reach = np.sort(distances, axis=1)[:, size - 1]
-            for radius in np.unique(np.quantile(reach, np.linspace(least_core, 1, RADII))):
-                labels = DBSCAN(eps=radius + 1e-9, min_samples=size, metric="precomputed").fit_predict(distances)
-                if (labels != NOISE).mean() >= 1 - most_noise:
-                    tried.append(labels)
+    for size in (size for size in MINIMUM_SIZES if size <= len(distances)):
+        reach = np.sort(distances, axis=1)[:, size - 1]
+        for radius in np.unique(np.quantile(reach, np.linspace(least_core, 1, RADII))):
+            labels = density_labels(distances <= radius + 1e-9, size)
+            if (labels != NOISE).mean() >= 1 - most_noise:
+                tried.append(labels)
     return max(tried, key=_score)
+
+
+def density_labels(near: Mask, least_size: int) -> Ints:
+    """DBSCAN's labels, from points x points. scikit-learn gives the same, but takes a second to load."""
+    core, labels = near.sum(axis=1) >= least_size, np.full(len(near), NOISE)
+    while len(unlabelled := np.flatnonzero(core & (labels == NOISE))):
+        label, frontier = labels.max() + 1, unlabelled[:1]
+        while len(frontier):
+            reached = near[frontier].any(axis=0) & (labels == NOISE)
+            labels[reached] = label
+            frontier = np.flatnonzero(reached & core)
+    return labels
 
 
 def affinity(points: Floats, seed: int) -> Ints:

@@ -30,6 +30,7 @@ class _State:
     works: Sequence[Work[Any]] = ()
     finished: Any = ()  # a flag for each work, which the processes share
     current: int = 0  # the work that this process is at
+    chore: Callable[[], object] | None = None
 
 
 _state = _State()
@@ -50,6 +51,17 @@ def using(count: int) -> Iterator[None]:
         _state.processes, threads.allowed = before
 
 
+@contextmanager
+def meanwhile(chore: Callable[[], object]) -> Iterator[None]:
+    """This process does the chore while it waits for others, or else at the end. Doing it twice must be harmless."""
+    _state.chore = chore
+    try:
+        yield
+    finally:
+        _state.chore = None
+    chore()
+
+
 def run(works: Sequence[Work[_Result]], progress: Progress = SILENT, activity: str = "") -> list[_Result]:
     """They start in this order. Each stores for itself, and returns something small."""
     if min(_state.processes, len(works)) < 2 or connection.in_atomic_block:
@@ -59,6 +71,8 @@ def run(works: Sequence[Work[_Result]], progress: Progress = SILENT, activity: s
     pool = ProcessPoolExecutor(min(_state.processes, len(works)), forking, _start_process)
     try:
         futures: list[Future[_Result]] = [pool.submit(_do, index) for index in range(len(works))]
+        if _state.chore:
+            _state.chore()
         while wait(futures, PROGRESS_SECONDS).not_done:
             progress(sum(_state.finished) / len(works), activity)
         return [future.result() for future in futures]

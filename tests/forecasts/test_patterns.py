@@ -2,6 +2,8 @@ from datetime import date
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from forecasting.models import Alert, Cluster, PatternModel
 from forecasting.numerics import pattern_fitting, pattern_names, replay
@@ -183,3 +185,13 @@ def test_the_replay_adapts_on_readings_as_they_came_and_scores_only_sound_ones()
     patterns.warning_limits[:] = 3
     assert [day["day"] for day in replay.replay(patterns, sound, days, 71, as_read)] == ["2023-03-14"]
     assert sum(map(len, patterns.members)) == 73
+
+
+@given(st.integers(0, 10_000), st.floats(0.05, 0.8), st.integers(1, 6))
+def test_the_density_labels_are_those_of_scikit_learn(seed, radius, size):
+    from sklearn.cluster import DBSCAN
+
+    points = np.random.default_rng(seed).normal(size=(60, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    expected = DBSCAN(eps=radius, min_samples=size, metric="precomputed").fit_predict(distances)
+    assert clustering.density_labels(distances <= radius, size).tolist() == expected.tolist()

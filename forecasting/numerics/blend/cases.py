@@ -19,7 +19,7 @@ LATEST_ORIGINS = (10, 21, 35)  # days before the real one: a sensor's recent rec
 class Case:
     """Days to forecast from the first `seen` days of the history. In a backtest, `rows` are their places in it."""
 
-    seen: int
+    seen: int  # in the real case it includes the origin's day, which is empty
     days: Days
     lead: Ints  # days after the origin's
     rows: Ints | None = None

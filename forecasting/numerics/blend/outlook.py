@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecasting.numerics.blend.cases import Case
-from sensors.numerics.arrays import Floats, Ints, known, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, ratio
 from sensors.numerics.steady import changes, periods, states, week
 from sensors.numerics.steady.states import States
 
@@ -82,6 +82,10 @@ def chance_of_closure(past: States, case: Case) -> Floats:
         yearly = np.nan_to_num(ratio(for_weeks @ near.T, seen.any(axis=2) @ near.T))
         chance = np.maximum(chance, yearly[..., None])
     return np.asarray(chance[..., week.hour_of_slots(panel.slots, panel.minutes)])
+
+
+def is_open(chance_of_closure: Floats) -> Mask:
+    return chance_of_closure <= 0.5
 
 
 def on_own_clock(values: Floats, past: States, sensor: int, case: Case) -> Floats:

@@ -14,12 +14,14 @@ from sensors.numerics.panel import CannotAnswerError, Panel
 HISTORY_DAYS, HALF_LIFE_DAYS = 112, 42
 REACH_MINUTES, SHARES = (15, 60), (0.35, 0.5)
 MOST_OFFSETS, MOST_CENTRES = 13, 288
+# The candidates in their order, with their weights before any backtest. WARWICK counts only once it has proved itself.
+PRIORS = {"narrow, low": 0.1, "narrow, median": 0.35, "wide, low": 0.15, "wide, median": 0.4, "warwick": 0}
 
 
 class QuantileCandidates:
     """Weighted quantiles over neighbouring minutes and like days, narrow and wide; and WARWICK."""
 
-    PRIOR = np.array([0.1, 0.35, 0.15, 0.4, 0])
+    PRIOR = np.array(list(PRIORS.values()))
 
     def __init__(self, past: Panel, cases: list[Case]) -> None:
         self.past, self.cases = past, cases

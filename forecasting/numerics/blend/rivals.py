@@ -71,7 +71,7 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None) -> R
         for case, plain, factors, chance in zip(cases, candidates.of(sensor)[0], expected, shut, strict=True):
             grown = plain * factors[sensor] * growth_on(case.days)
             # The real forecast is shut later, so that its band can tell what an open road would carry.
-            open_then = 1 if case.rows is None else chance[sensor] <= 0.5
+            open_then = 1 if case.rows is None else outlook.is_open(chance[sensor])
             answers.append(outlook.on_own_clock(grown, history, sensor, case) * open_then)
         rivals.add(sensor, answers)
         rivals.shut[sensor] = shut[0][sensor]

@@ -1,4 +1,4 @@
-"""The past days that tell most of a short forecast. With only those, its cost does not grow with the history."""
+"""The past days that tell most of a short forecast. The candidates, which cost most, learn from only those."""
 
 import numpy as np
 

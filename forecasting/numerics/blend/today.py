@@ -14,7 +14,7 @@ BLOCK_HOURS = (0, 0.25, 1, 2, 3.5, 6, 24)
 FEWEST_DAYS, LEAST_COVERAGE = 6, 0.3
 CLOSEST = 4  # neighbours
 OTHER_TYPE_SAY = 0.1  # of a working day when today is a day off, and the reverse
-LARGEST_DEPARTURE, LARGEST_JAM = 2, 1  # in means of the sensor; a jam passes sooner than a surge of traffic
+LARGEST_DEPARTURE, LARGEST_JAM = 2, 1  # in means of the sensor; the second caps a rise in time or speed
 PENALTIES = (0.03, 0.15, 0.7, 4, 1e6)
 
 

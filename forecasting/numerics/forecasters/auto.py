@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forecasting.numerics.blend import cases, reach, rivals, telling_days, today
+from forecasting.numerics.blend import cases, outlook, reach, rivals, telling_days, today
 from forecasting.numerics.blend.cases import Case, horizon_of
 from forecasting.numerics.blend.record import Record
 from forecasting.numerics.question import Question
@@ -66,7 +66,7 @@ class _Blend:
         value = if_open = self.record.blended(sensor, self.rivals.ahead[sensor], horizon_of(self.lead))
         reaches = reach.backtested(self.record, sensor, if_open, self._lead_of(sensor), self._untried())
         if self.counting:
-            value = if_open * (self.rivals.shut[sensor] <= 0.5)
+            value = if_open * outlook.is_open(self.rivals.shut[sensor])
             reaches = reach.with_unsettled(reaches, self.rivals, sensor, value, if_open)
             details["unsettled"] = reach.of_total(self.rivals, sensor, value)
         details["day_band"] = np.column_stack([np.maximum(1 - reaches.days.below, 0), 1 + reaches.days.above])
@@ -91,6 +91,6 @@ class _Blend:
         for sensor, answers in self.rivals.ahead.items():
             usual[sensor, -1] = self.record.blended(sensor, answers[:, :1], np.zeros(1, np.int64))[0]
             if self.counting:
-                usual[sensor, -1] *= self.rivals.shut[sensor][0] <= 0.5
+                usual[sensor, -1] *= outlook.is_open(self.rivals.shut[sensor][0])
         history = self.question.history.on_days(slice(-LONGEST_HISTORY, None))
         return today.DaySoFar(history, usual, self.record.scale, self.question.origin_slot)

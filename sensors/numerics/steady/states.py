@@ -35,8 +35,8 @@ class Departure:
 @dataclass(frozen=True)
 class States:
     survey: Survey
-    straight: Floats  # the panel's values on the right clock, without copies and what a manager called temporary
-    restated: Panel  # the same without closures, and with every factor below taken out
+    # On the right clock, without copies, closures and what a manager called temporary, and less every factor below.
+    restated: Panel
     normal: Floats  # sensors x days: the level without the departures
     own: Departure
     network: Departure
@@ -98,7 +98,6 @@ def restate(panel: Panel) -> States:
     taken_out = _by_slot(shapes + event_factors(events, days, shapes.shape), panel) + level[..., None]
     return States(
         survey=found,
-        straight=straight,
         restated=panel.with_values(open_values / np.exp(taken_out)),
         normal=normal,
         own=own_departure,
