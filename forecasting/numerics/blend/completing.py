@@ -21,12 +21,12 @@ def completed(panel: Panel) -> Floats:
     alike = profile.likeness(days, days).astype(np.float32)
     moved = np.ones(values.shape[1:])
     for _ in range(2):  # The second time, a sensor that saw only a busy season is no longer taken for a busy one.
-        usual = profile.close_holes(_on_like_days(alike, values / moved))
+        usual = profile.close_holes(_on_like_days(alike, (values + quiet) / moved) - quiet)
         counted, due = (
             window_sum(np.where(known(values), each + quiet, np.nan), hour // 2, hour // 2) for each in (values, usual)
         )
         moved = np.maximum(otherwise(median(ratio(counted, due), axis=0), 1), QUIET)
-    guess = usual * moved
+    guess = np.maximum((usual + quiet) * moved - quiet, 0)
     near = alike * profile.nearness(days, days, NEARBY_DAYS).astype(np.float32)
     nearby, guessed = (near @ np.where(known(values), each, 0).astype(np.float32) for each in (values, guess))
     prior = FAR_WEIGHT * (guess + quiet)
