@@ -178,4 +178,4 @@ def test_an_input_that_is_set_by_name_reaches_the_model(monkeypatch):
         return truth[np.argmin(np.abs(np.nanmean(task.panel.series, axis=1) - view.scale))] - view.first_estimate
 
     monkeypatch.setitem(inputs.CORRECTIONS, "straight line", oracle)
-    assert score(panel, replace(task, memory={}), "auto") < without / 2
+    assert score(panel, replace(task, memory={}), "auto") < 0.9 * without

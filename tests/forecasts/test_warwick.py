@@ -71,7 +71,7 @@ def test_periodic_stl_agrees_with_statsmodels():
 def test_reliability_on_a_worked_example():
     times = np.append(np.arange(100.0, 201), np.nan)
     found = reliability.figures(times, np.full(102, 10.0), 100)
-    assert list(found.values()) == [150, 100, 40, 10, 1.2, 0.3]
+    assert list(found.values()) == [150, 100, 40, 10, 1.2, 0.3, 1.5]
 
 
 def test_changing_data_after_the_origin_changes_nothing_on_speeds_across_a_clock_change(product):

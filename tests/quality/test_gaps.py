@@ -23,6 +23,7 @@ def test_blank_cells_and_absent_rows_are_gaps_and_a_zero_is_not(product):
 
 def test_a_silent_sensor_has_one_growing_gap_unless_it_is_retired(product):
     product.load(wide({"A": [5, 6], "B": [5, 6], "C": [5, 6]}))
+    Sensor.objects.update(status_by_hand=True)  # so few readings would otherwise pass for short counts
     Sensor.objects.filter(code="C").update(status="retired")
     for day in ("2023-01-12", "2023-01-22"):
         product.load(wide({"A": [5, 6]}, day))

@@ -145,10 +145,11 @@ def test_an_aadt_names_the_undecided_problem_in_it_and_then_the_decision(product
     (problem,) = product.rows("list_problems")
     faulty, sound, _ = product.rows("aadt", "--year", 2023)
     assert f"undecided problem {problem['id']} (lasting change) may misstate it by" in faulty["reason"]
-    assert int(faulty["reason"][-4:-2]) == pytest.approx(100 * 82.5 / 282.5, abs=2)
+    assert int(faulty["reason"].partition("%")[0][-2:]) == pytest.approx(100 * 82.5 / 282.5, abs=2)
     assert sound["reason"] == ""
     product.run("review", "lasting", "--problem", problem["id"])
-    assert product.rows("aadt", "--year", 2023)[0]["reason"] == "Decided as a lasting change: 165 sensor-days."
+    reason = product.rows("aadt", "--year", 2023)[0]["reason"]
+    assert reason.startswith("Decided as a lasting change: 165 sensor-days. From 2023-07-20 the level was ")
 
 
 def test_a_second_fault_does_not_inherit_the_correction_of_the_first(product):

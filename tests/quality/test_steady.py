@@ -43,7 +43,7 @@ def test_the_cheapest_path_is_as_cheap_as_any(seed, price):
         return costs[np.arange(6), 0, path].sum() + price * np.count_nonzero(np.diff(path))
 
     every = np.indices([3] * 6).reshape(6, -1).T
-    assert total(cheapest_path(costs, price)[0]) == pytest.approx(min(map(total, every)))
+    assert total(cheapest_path(costs.copy(), price)[0]) == pytest.approx(min(map(total, every)))
 
 
 @given(st.integers(10, 150), st.integers(8, 100), st.sampled_from([-1.0, -0.4, 0.3, 0.7]), st.integers(0, 99))
