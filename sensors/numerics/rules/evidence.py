@@ -145,4 +145,6 @@ def stretches(scores: Floats, least: float) -> list[slice]:
 def duration(minutes: float) -> str:
     if minutes < 120:
         return f"{minutes:.0f} minute{'s' * (minutes != 1)}"
-    return f"{round(minutes / 60, 1):g} hours" if minutes < 2880 else f"{round(minutes / 1440, 1):g} days"
+    if (days := minutes / 1440) < 2:
+        return f"{round(minutes / 60, 1):g} hours"
+    return f"{round(days, 1 if days < 14 else None):g} days"
