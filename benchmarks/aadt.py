@@ -21,8 +21,8 @@ def complete(table: pd.DataFrame) -> list[str]:
 
 def cut(table: pd.DataFrame, codes: list[str], days: int, random: np.random.Generator) -> pd.DataFrame:
     """Each of these sensors keeps so many days, from a Tuesday or a Wednesday."""
-    table, day = table.copy(), table.index.dayofyear
-    starts = np.unique(day[table.index.weekday.isin([1, 2]) & (day <= 365 - days)])
+    table, day = table.copy(), table.index.day_of_year
+    starts = np.unique(day[table.index.day_of_week.isin([1, 2]) & (day <= 365 - days)])
     for code, start in zip(codes, random.choice(starts, len(codes)), strict=True):
         table.loc[(day < start) | (day >= start + days), code] = np.nan
     return table

@@ -80,7 +80,7 @@ def by_simple_rules(table: pd.DataFrame) -> Mask:
     runs = table.ne(table.shift()).cumsum()
     repeated = runs.apply(lambda run: run.map(run.value_counts())) * table.index.freq.nanos >= REPEATED_HOURS * 3.6e12
     daily = table.groupby(table.index.date).transform("mean")
-    share = daily / daily.groupby(table.index.weekday).transform("median")
+    share = daily / daily.groupby(table.index.day_of_week).transform("median")
     return np.asarray(repeated | (share < LIMITS[0]) | (share > LIMITS[1]))
 
 

@@ -24,7 +24,7 @@ WEEK_DAYS, YEAR_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
 # All three years are read: with only the last 420 days the night is a tenth quicker, and its errors 5 to 9% larger.
 NIGHTLY = {"like_days_only": True}
-# The best setting in docs/papers-forecasting.md. The published one copies last year's flat fills into the next.
+# See docs/papers-forecasting.md: the published setting copies last year's flat fills into the next.
 RECURRENT_OPTIONS = {"treatment": "auto", "differences": "log"}
 
 
