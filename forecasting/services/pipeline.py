@@ -39,8 +39,8 @@ def refresh_job(network: Network, progress: Progress, sensor: Sequence[str] = ()
     members = [(group, [each for each in group.sensors if each in wanted]) for group in groups.holding(sensors)]
     forecasting = [partial(_score_and_forecast, *each) for each in members]
     learning = [partial(_learn_patterns, *each) for each in members]
-    # The shortest come last, so that the cores finish together.
-    works: list[cores.Work[dict[str, Any]]] = [*first_fills, *forecasting, *later_fills, *learning]
+    # The later fills may have to wait for the first ones' model, so other work comes between.
+    works: list[cores.Work[dict[str, Any]]] = [*first_fills, *learning, *later_fills, *forecasting]
     outcomes = cores.run(works, progress.part(0.2, 1), "Filling and forecasting")
     outcome = merged(counts, checked, *outcomes)
     return {"estimates" if name == "filled" else name: value for name, value in outcome.items() if name != "reports"}

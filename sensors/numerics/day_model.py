@@ -29,6 +29,8 @@ SLOW_SWINGS = (
 )
 SEASONAL_SHARE = 0.7
 ITERATIONS = 20
+# A hurried fit takes all but its last steps on every other fortnight. A year has an even number, so its seasons recur.
+LAST_STEPS, FORTNIGHT, FEWEST_TO_HALVE = 4, 14, 112
 FIRST_WEIGHT, FIRST_NOISE = 0.03, 0.3  # as shares of the variance
 STEP_DAMPING, STEP_LIMITS = 0.05, (0.2, 5)  # they keep a weight that the data hardly tell from running off
 LEAST_COVERAGE = 0.3  # of the sensor's best day
@@ -51,11 +53,11 @@ def _inverse_root(matrix: Array) -> Array:
     )
 
 
-def _fit_weights(parts: Array, outputs: Floats) -> Floats:
+def _fit_weights(parts: Array, outputs: Floats, steps: int = ITERATIONS, start: Floats | None = None) -> Floats:
     """A weight for each likeness and, last, the noise, by a multiplicative climb of the likelihood."""
-    size = max(float(np.mean(outputs**2)), 1e-9)
-    weights, flat = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size, parts.reshape(len(parts), -1)
-    for _ in range(ITERATIONS):
+    size, flat = max(float(np.mean(outputs**2)), 1e-9), parts.reshape(len(parts), -1)
+    weights = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size if start is None else start
+    for _ in range(steps):
         root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T
         solved = inverse @ outputs.astype(root.dtype)
@@ -111,16 +113,25 @@ class Curves:
         )
 
 
-def fit(curves: Curves, parts: Array) -> Floats:
-    """Bands x weights, shared by the panel's sensors."""
+def fit(curves: Curves, parts: Array, hurried_on: Days | None = None) -> Floats:
+    """Bands x weights, shared by the panel's sensors. Given the panel's days, it hurries, in a third of the time."""
     usable = np.array([curves.usable(sensor) for sensor in range(len(curves.terms))])
     sensors = usable.sum(axis=1) >= FULLEST_SENSORS * usable.sum(axis=1).max()
     days = usable[sensors].mean(axis=0) >= 0.5
     if not days.any():
         return np.ones((len(curves.bands), len(parts) + 1))
-    chosen, terms = parts[:, days][:, :, days], curves.terms[sensors][:, days].transpose(1, 0, 2)
-    chosen = np.ascontiguousarray(chosen)
-    return np.array([_fit_weights(chosen, terms[..., band].reshape(len(terms), -1)) for band in curves.bands])
+
+    def on(chosen: Mask, steps: int, start: Floats | None = None) -> Floats:
+        among = np.ascontiguousarray(parts[:, chosen][:, :, chosen])
+        terms = curves.terms[sensors][:, chosen].transpose(1, 0, 2)
+        outputs = [terms[..., band].reshape(len(terms), -1) for band in curves.bands]
+        starts = [None] * len(outputs) if start is None else list(start)
+        return np.array([_fit_weights(among, each, steps, first) for each, first in zip(outputs, starts, strict=True)])
+
+    if hurried_on is None or days.sum() < FEWEST_TO_HALVE:
+        return on(days, ITERATIONS)
+    half = days & (hurried_on.number // FORTNIGHT % 2 == 0)
+    return on(days, LAST_STEPS, on(half, ITERATIONS - LAST_STEPS)) if half.any() else on(days, ITERATIONS)
 
 
 def for_forecasting(weights: Floats) -> Floats:

@@ -7,7 +7,7 @@ from imputation.numerics import few_days, inputs
 from imputation.numerics.filling import fill
 from imputation.numerics.imputers import IMPUTERS, imputer
 from imputation.numerics.task import Task
-from sensors.numerics import clustering, errors
+from sensors.numerics import clustering, day_model, errors
 from sensors.numerics.panel import Panel
 from tests.helpers import MONDAY, city, days_from
 
@@ -179,3 +179,14 @@ def test_an_input_that_is_set_by_name_reaches_the_model(monkeypatch):
 
     monkeypatch.setitem(inputs.CORRECTIONS, "straight line", oracle)
     assert score(panel, replace(task, memory={}), "auto") < 0.9 * without
+
+
+def test_a_hurried_day_model_predicts_as_well_as_a_thorough_one():
+    panel = city(days=200, sensors=3)
+    curves, parts = day_model.Curves.of(panel), day_model.likenesses(panel.days, panel.days)
+    thorough, hurried = (
+        errors.nrmse(panel.values[0], day_model.Process(curves, parts, weights).from_other_days(0))
+        for weights in (day_model.fit(curves, parts), day_model.fit(curves, parts, panel.days))
+    )
+    assert hurried != thorough
+    assert hurried == pytest.approx(thorough, rel=0.01)

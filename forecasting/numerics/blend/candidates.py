@@ -27,7 +27,7 @@ class VolumeCandidates:
 
     def __init__(self, past: Panel, cases: list[Case], telling: Mask | None = None) -> None:
         """With `telling`, only those past days are learnt from. They must hold the backtests' days."""
-        self.past, self.cases = past, cases
+        self.past, self.cases, hurried = past, cases, telling is not None
         telling = np.ones(len(past.days), bool) if telling is None else telling
         chosen, before = past.on_days(telling), np.append(0, np.cumsum(telling))
         filled, self.usual = np.zeros(past.values.shape), np.full(past.values.shape, np.nan)
@@ -36,7 +36,7 @@ class VolumeCandidates:
             replace(case, seen=int(before[case.seen]), rows=None if case.rows is None else before[case.rows])
             for case in cases
         ]
-        model = shared_days.forecast(chosen, filled[:, telling], among_chosen)
+        model = shared_days.forecast(chosen, filled[:, telling], among_chosen, hurried)
         self.usual[:, telling], self.rivals = model.usual, []
         present = known(past.values).any(axis=(0, 2)) & telling
         for case, by_model in zip(cases, model.answers, strict=True):

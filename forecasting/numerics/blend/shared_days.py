@@ -23,10 +23,10 @@ class ByDayModel:
     usual: Floats  # sensors x past days x slots: each day as the others predict it
 
 
-def forecast(past: Panel, filled: Floats, cases: Sequence[Case]) -> ByDayModel:
+def forecast(past: Panel, filled: Floats, cases: Sequence[Case], hurried: bool = False) -> ByDayModel:
     """The first case is the real one, and the others are backtests."""
     parts, curves = day_model.likenesses(past.days, past.days), day_model.Curves.of(past, filled)
-    weights = day_model.for_forecasting(day_model.fit(curves, parts))
+    weights = day_model.for_forecasting(day_model.fit(curves, parts, past.days if hurried else None))
     coverage = curves.coverage.mean(axis=0)
     usable = (coverage > 0) & (coverage >= LEAST_COVERAGE * coverage.max())
     sensors, _, term_count = curves.terms.shape

@@ -18,6 +18,8 @@ from sensors.numerics.arrays import known
 from sensors.numerics.panel import Banded
 from sensors.numerics.steady import states
 
+LONG_HISTORY_DAYS = 550  # the day model's fit grows with the cube of the days; beyond these, and at night, it hurries
+
 
 def auto(task: Task) -> Banded:
     """Where there are long gaps, each sensor's own steps are taken out first, so that it can be read off the others."""
@@ -38,7 +40,8 @@ def _learnt(task: Task) -> Banded:
     """With the remembered model, or one that is trained now. Without either, all is left to the fallback."""
     panel = task.panel
     parts = day_model.likenesses(panel.days, panel.days)
-    weights = day_model.fit(day_model.Curves.of(panel), parts)
+    hurried = task.levels is not None or len(panel.days) > LONG_HISTORY_DAYS
+    weights = day_model.fit(day_model.Curves.of(panel), parts, panel.days if hurried else None)
     model = task.memory.get("auto")
     if not model and (hidden := examples.of(task, parts, weights)):
         model = learning.train(hidden, task.seed)
