@@ -1,4 +1,4 @@
-"""A simulated city's first run and its nights, on real Celery workers. `cities.py` makes the city.
+"""A simulated city's first run and its nights, on one real Celery worker. `cities.py` makes the city.
 
 python -m benchmarks.nightly city [SENSORS]    three years at 15 minutes; an ordinary night and one near a holiday
 python -m benchmarks.nightly scaling           the same two nights with ten times the history
@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import median
 
 from benchmarks import cities
 from benchmarks.common import command, scratch_site, serving, verdict, write_wide
@@ -19,7 +20,8 @@ GRID = Grid(cities.ZONE, 15)
 # The week after the first has no holiday near it. The week after the second has two.
 ORDINARY, NEAR_A_HOLIDAY = date(2023, 11, 15), date(2023, 12, 3)
 DAY, THREE_YEARS = timedelta(1), 3 * 365
-WORKERS, AGENCY_SENSORS, MOST_MEGABYTES = 2, 40_000, 1024
+NIGHTS = 3  # of each kind; their median is reported
+AGENCY_SENSORS, MOST_MEGABYTES = 40_000, 1024
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,15 @@ class City:
         self.loaded, self.megabytes = 0, 0.0  # days so far; the peak of any process
 
     def measure(self) -> Seconds:
-        first_run, ordinary = self.run_until(ORDINARY - DAY), self.run_until(ORDINARY)
-        self.run_until(NEAR_A_HOLIDAY - DAY)
-        seconds = Seconds(first_run, ordinary, self.run_until(NEAR_A_HOLIDAY))
+        first_run = self.run_until(ORDINARY - NIGHTS * DAY)
+        ordinary = self.nights_until(ORDINARY)
+        self.run_until(NEAR_A_HOLIDAY - NIGHTS * DAY)
+        seconds = Seconds(first_run, ordinary, self.nights_until(NEAR_A_HOLIDAY))
         print(f"{self.name}: {seconds}", flush=True)
         return seconds
+
+    def nights_until(self, last: date) -> float:
+        return median(self.run_until(last - earlier * DAY) for earlier in reversed(range(NIGHTS)))
 
     def run_until(self, last: date) -> float:
         """Seconds from the import of the days up to `last` until the night's work on them is stored."""
@@ -89,11 +95,11 @@ def _only_on_request() -> None:
     PeriodicTasks.update_changed()
 
 
-def city(folder: Path, sensors: str = "128") -> None:
+def city(folder: Path, sensors: str = "32") -> None:
     simulated = City(folder, int(sensors), THREE_YEARS)
     print(f"Missing: {cities.missing_share(simulated.counts):.0%}")
     seconds = simulated.measure()
-    core_hours = WORKERS * AGENCY_SENSORS / int(sensors) / 3600
+    core_hours = AGENCY_SENSORS / int(sensors) / 3600
     for work, taken in asdict(seconds).items():
         print(f"Core-hours for {AGENCY_SENSORS:,} sensors, {work.replace('_', ' ')}: {taken * core_hours:.1f}")
     verdict("Megabytes in the largest process, under 1,024", simulated.megabytes, simulated.megabytes < MOST_MEGABYTES)
@@ -110,6 +116,6 @@ def scaling(folder: Path, sensors: str = "24") -> None:
 
 
 if __name__ == "__main__":
-    with scratch_site() as scratch, serving("--workers", WORKERS):
+    with scratch_site() as scratch, serving("--workers", 1):
         _only_on_request()
         {"city": city, "scaling": scaling}[sys.argv[1]](scratch, *sys.argv[2:])
