@@ -22,7 +22,7 @@ from sensors.services.progress import Progress
 
 WEEK_DAYS, YEAR_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
-# All three years are read: with only the last 420 days the night is a tenth quicker, and its errors 5 to 9% larger.
+# All three years are read: with only the last one the night is a little quicker, and clearly less accurate.
 NIGHTLY = {"like_days_only": True}
 # See docs/papers-forecasting.md: the published setting copies last year's flat fills into the next.
 RECURRENT_OPTIONS = {"treatment": "auto", "differences": "log"}

@@ -46,7 +46,7 @@ class ListedForm(ParametersForm):
 
     new_network = forms.CharField(required=False, max_length=NAME_LENGTH, label="The new network's name")
 
-    @wraps(forms.Form.__init__)
+    @wraps(forms.Form.__init__)  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         stored = list(Network.objects.values_list("name", "data_until"))
@@ -75,7 +75,7 @@ class OptionsForm(ListedForm, ImportForm):
     dry_run = None  # type: ignore[assignment]
     field_order = FIRST_OPTIONS
 
-    @wraps(forms.Form.__init__)
+    @wraps(forms.Form.__init__)  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         mappings = [(name, name) for name in SavedMapping.objects.values_list("name", flat=True)]
