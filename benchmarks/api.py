@@ -50,7 +50,7 @@ def main() -> None:
         from trafficsite.models import Token
 
         Forecast.objects.update(method="auto")
-        token = Token(user=User.objects.create(username="benchmark"), name="benchmark").issue()
+        token = Token(user=User.objects.create_superuser(username="benchmark"), name="benchmark").issue()
         os.environ["API_RATE"] = "100000/minute"
         with serving() as port, ThreadPoolExecutor(CLIENTS) as pool:
             time.sleep(15)  # the workers finish starting
