@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, otherwise, ratio
-from sensors.numerics.panel import Banded
+from sensors.numerics.panel import BAND_DEVIATIONS, Banded
 from sensors.numerics.series import Mark, Series, Treatment
 
 MEASURED, IMPUTED, MISSING = range(3)
 STATUSES = ["measured", "imputed", "missing"]
-BAND_DEVIATIONS = 1.645
 FACTOR_DOUBT = 0.15  # of what scaling adds or removes: a lane's share of the traffic varies through the day
 
 

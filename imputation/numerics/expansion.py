@@ -7,8 +7,8 @@ import numpy as np
 
 from sensors.numerics.arrays import Floats, Ints, Mask, interpolate, known, mean, median, otherwise, ratio
 from sensors.numerics.calendar import Days
+from sensors.numerics.panel import BAND_DEVIATIONS
 
-Z = 1.645  # standard deviations to each end of a 90% band
 LEAST_COVERAGE = 0.7  # of the year's hours, for a sensor to lend its pattern
 NEAREST = 20
 FEW = 8  # lenders: with fewer, their agreement says little about the error
@@ -41,7 +41,9 @@ class Estimate:
 
     @property
     def band(self) -> tuple[float, float]:
-        return self.value * float(np.exp(-Z * self.error)), self.value * float(np.exp(Z * self.error))
+        return self.value * float(np.exp(-BAND_DEVIATIONS * self.error)), self.value * float(
+            np.exp(BAND_DEVIATIONS * self.error)
+        )
 
     def with_prior(self, prior: "Estimate") -> "Estimate":
         """Weighted by precision, unless the two disagree: then the road has changed, and the prior is void."""
@@ -79,7 +81,7 @@ def completed(hours: Floats, days: Days) -> Floats:
 
 def _spread(values: Floats) -> float:
     """A standard deviation that gives the values' own 90% range."""
-    return float(np.quantile(np.abs(values), min(COVERED * (1 + 1 / len(values)), 1)) / Z)
+    return float(np.quantile(np.abs(values), min(COVERED * (1 + 1 / len(values)), 1)) / BAND_DEVIATIONS)
 
 
 @dataclass(frozen=True)

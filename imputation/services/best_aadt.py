@@ -14,6 +14,7 @@ from sensors.models import Flag, Network, Sensor
 from sensors.numerics import annual
 from sensors.numerics.arrays import Array, Floats, known, mean, otherwise, ratio
 from sensors.numerics.calendar import Days
+from sensors.numerics.panel import BAND_DEVIATIONS
 
 MEASURED, PARTLY_ESTIMATED, EXPANDED = "measured", "partly estimated", "expanded"
 MOST_LENDERS = 200
@@ -154,7 +155,7 @@ def _of_parts(year: Year, reference: Reference) -> Best:
     value, upper = year.account.added(parts)[0]
     if np.isnan(value):
         return Best(None, note=" ".join([*notes, "If its lane is gone, retire it or say when it closed."]))
-    error = float(np.log(upper / value) / expansion.Z) if value else 0.0
+    error = float(np.log(upper / value) / BAND_DEVIATIONS) if value else 0.0
     basis = EXPANDED if bases - {""} == {EXPANDED} else PARTLY_ESTIMATED
     return Best(Estimate(float(value), error), basis, " ".join(["The sum of each lane's own figure.", *notes]))
 

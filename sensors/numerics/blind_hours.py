@@ -4,7 +4,7 @@ import numpy as np
 
 from sensors.numerics.arrays import Floats, Mask, known, mean, median, ratio, run_lengths, window_sum
 from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Banded, Panel
+from sensors.numerics.panel import BAND_DEVIATIONS, Banded, Panel
 
 METHOD = "like_sensors"
 REASON = "never measures some hours of the week, and no like sensor does: they are left empty."
@@ -14,7 +14,6 @@ FEWEST_DAYS_OFF = 4  # must have gone by unmeasured, before the counter is taken
 DONORS = 5
 # Roads that are alike by day still differ by this factor at night; by more, for all that one or two donors can tell.
 LEAST_DOUBT, DOUBT_WITH_FEW = 1.5, 2.0
-DEVIATIONS = 1.645
 
 
 def of(panel: Panel, sensor: int) -> Mask:
@@ -57,5 +56,5 @@ def borrowed(panel: Panel, sensor: int, values: Floats, days: Days) -> Banded:
         level * np.minimum(alike.min(axis=0), shape / doubt),
         level * np.maximum(alike.max(axis=0), shape * doubt),
     )
-    chance = DEVIATIONS * np.sqrt(value)
+    chance = BAND_DEVIATIONS * np.sqrt(value)
     return Banded(value, value - np.hypot(value - lower, chance), value + np.hypot(upper - value, chance)).tidy()

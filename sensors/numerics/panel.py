@@ -10,6 +10,7 @@ from sensors.numerics.series import Treatment
 from sensors.numerics.units import VOLUME
 
 BAND = (0.05, 0.95)
+BAND_DEVIATIONS = 1.645  # standard deviations to each of its ends, for a normal error
 
 
 class CannotAnswerError(Exception):

@@ -6,9 +6,9 @@ import numpy as np
 
 from imputation.numerics.task import Task
 from sensors.numerics import fpca as model
-from sensors.numerics.panel import Banded, CannotAnswerError
+from sensors.numerics.panel import BAND_DEVIATIONS, Banded, CannotAnswerError
 
-DEVIATIONS = 1.645  # 90% of a normal distribution
+DEVIATIONS = BAND_DEVIATIONS
 
 
 def fpca(task: Task) -> Banded:
