@@ -111,8 +111,12 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 
 CACHES = {
     "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
-    # Fitted models, which are fitted again when they are absent.
-    "models": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": home.folder("models")},
+    # Fitted models, which are fitted again when they are absent. A group of sensors has a few.
+    "models": {
+        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "LOCATION": home.folder("models"),
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    },
 }
 
 MAP_TILES, MAP_CREDIT = os.environ.get("MAP_TILES", ""), os.environ.get("MAP_CREDIT", "")

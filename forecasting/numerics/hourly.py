@@ -10,7 +10,7 @@ from forecasting.numerics.question import Question
 from imputation.numerics.filling import fill
 from imputation.numerics.task import Task
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Floats, known, mean, or_zero, otherwise, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import CannotAnswerError, Panel
 
@@ -113,8 +113,7 @@ def _hourly_means(values: Floats, minutes: int) -> Floats:
     """NaN for an hour with under half of its readings."""
     starts = np.searchsorted(np.arange(values.shape[1]) * minutes, np.arange(24) * 60).clip(max=values.shape[1] - 1)
     sums, counts, slots = (
-        np.add.reduceat(each, starts, axis=1)
-        for each in (np.nan_to_num(values), known(values) * 1.0, np.ones(values.shape))
+        np.add.reduceat(each, starts, axis=1) for each in (or_zero(values), known(values) * 1.0, np.ones(values.shape))
     )
     return np.where(2 * counts >= slots, ratio(sums, counts), np.nan)
 

@@ -11,6 +11,7 @@ from sensors.numerics.arrays import Floats, known
 from sensors.numerics.bands import Spread, banded
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.refits import Refit
 
 BACKTESTS = 4
 
@@ -26,6 +27,7 @@ class Question:
     stored: dict[int, Any] = field(default_factory=dict)  # by row: a method's state, if it keeps one
     details: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row: what the method has to tell
     shared: dict[str, Any] = field(default_factory=dict)  # what a method has worked out for all the rows
+    refit: Refit | None = None  # given to a forecast from the present, whose slow parts serve for several nights
 
     @property
     def today(self) -> int:
@@ -38,7 +40,8 @@ class Question:
         before, truth = past.values.copy(), later.values.copy()
         before[:, -1, self.origin_slot :] = np.nan
         truth[:, 0, : self.origin_slot] = np.nan
-        return replace(self, history=replace(past, values=before), ahead=later.days, details={}, shared={}), truth
+        history = replace(past, values=before)
+        return replace(self, history=history, ahead=later.days, details={}, shared={}, refit=None), truth
 
 
 # Does what the group's sensors share, and returns a function that answers for one of them, by its

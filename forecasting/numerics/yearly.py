@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known
+from sensors.numerics.arrays import Floats, known, or_zero
 from sensors.numerics.panel import Panel
 
 YEAR = 364
@@ -27,4 +27,4 @@ def level_errors(history: Panel) -> Floats:
     )
     pooled = changes[known(changes)]
     shared = np.quantile(pooled, COVERED) if len(pooled) >= FEWEST_CHANGES else UNTESTED_ERROR
-    return np.asarray(np.maximum(shared, np.nan_to_num(changes).max(axis=1, initial=0) / 2))
+    return np.asarray(np.maximum(shared, or_zero(changes).max(axis=1, initial=0) / 2))

@@ -17,7 +17,7 @@ from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
 from sensors.numerics import blind_hours
-from sensors.services import cores, groups, history, networks, periods, quality, stale
+from sensors.services import cores, groups, history, networks, periods, quality, refits, stale
 from sensors.services.groups import Group
 from sensors.services.isolation import apart, merged
 from sensors.services.progress import Progress
@@ -119,7 +119,9 @@ def works(
         if method == "esnn" and origin == network.data_until:
             stored = import_string("forecasting.services.patterns.stored")(group, sensors, progress)
         past = history.known_at(group, origin, predicting.history_days(method, options))
-        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, progress, stored)
+        nightly = options.get("like_days_only") and origin == network.data_until
+        refit = refits.of(group, Step.FORECASTS) if nightly else None
+        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, progress, stored, refit)
         outcome["failed"] |= answers.failed
         _store(answers, method, origin, window)
 

@@ -15,6 +15,7 @@ from sensors.models import Sensor
 from sensors.numerics import blind_hours, units
 from sensors.numerics.arrays import known
 from sensors.numerics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.refits import Refit
 from sensors.numerics.timeline import Timeline
 from sensors.services.groups import Group
 from sensors.services.isolation import alone
@@ -49,13 +50,14 @@ def predict(
     options: dict[str, Any],
     progress: Progress = SILENT,
     stored: dict[int, Any] | None = None,
+    refit: Refit | None = None,
 ) -> Answers:
     """For those of the sensors that are in the group. `times` are the origin, the start and the end."""
     origin, *window = times
     timeline, local = group.grid.between(*window), origin.astimezone(group.network.zone)
     past = past.on_days(slice(-history_days(method, options) - 1, None))
     slot = (local.hour * 60 + local.minute) // group.grid.minutes
-    question = Question(past, slot, group.days(timeline), options, stored or {})
+    question = Question(past, slot, group.days(timeline), options, stored or {}, refit=refit)
     level_errors = cache(lambda: yearly.level_errors(past))
     answers, wanted, answer = Answers(timeline, timeline.span(*window)), set(sensors), None
     for index, sensor in progress.each([each for each in enumerate(group.sensors) if each[1] in wanted], "Forecasting"):

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Mask, known, mean, ratio
+from sensors.numerics.arrays import Floats, Mask, known, mean, or_zero, ratio
 
 FEWEST_PERIODS = 24
 HANDOVER_DAYS = 14
@@ -55,7 +55,7 @@ def the_total(series: Sequence[Floats]) -> int | None:
     """The series that is the sum of all the others, as it is of their classes or lanes."""
     if len(series) < 3:
         return None
-    largest = int(np.argmax([np.nan_to_num(mean(each)) for each in series]))
+    largest = int(np.argmax([or_zero(mean(each)) for each in series]))
     rest = np.sum([each for n, each in enumerate(series) if n != largest], axis=0)
     overlap = (known(rest) & known(series[largest])).sum() >= FEWEST_PERIODS
     return largest if overlap and relation(series[largest], rest) == Relation.SAME else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, otherwise, ratio
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, or_zero, otherwise, ratio
 from sensors.numerics.panel import BAND_DEVIATIONS, Banded
 from sensors.numerics.series import Mark, Series, Treatment
 
@@ -98,10 +98,10 @@ class Best:
 
         def combined(values: Floats) -> Floats:
             if scale is None:
-                plain = ratio(total(np.nan_to_num(values)), total(known(values)))
+                plain = ratio(total(or_zero(values)), total(known(values)))
                 weight = np.where(known(values), np.nan if weights is None else weights, 0)
-                return otherwise(ratio(total(np.nan_to_num(values) * weight), total(weight)), plain)
-            return np.where(total(known(values)) > 0, total(np.nan_to_num(values) * scale), np.nan)
+                return otherwise(ratio(total(or_zero(values) * weight), total(weight)), plain)
+            return np.where(total(known(values)) > 0, total(or_zero(values) * scale), np.nan)
 
         # An interval with no vehicle has no speed to miss.
         idle = np.zeros(len(periods), bool) if weights is None else (weights == 0) & (self.status == MISSING)

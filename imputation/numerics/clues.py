@@ -12,7 +12,7 @@ from imputation.numerics import inputs
 from imputation.numerics.inputs import NIGHT_FLOOR
 from imputation.numerics.smoothing import around, ridge
 from sensors.numerics import day_model, peers, profile
-from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, otherwise, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, or_zero, otherwise, window_mean
 from sensors.numerics.panel import Panel
 
 NEIGHBOURS, CLOSEST = 15, 4
@@ -34,10 +34,10 @@ class Clues:
 
     def __init__(self, panel: Panel, parts: Array, weights: Floats) -> None:
         """`parts` and `weights` are from `day_model.likenesses` and `day_model.fit`."""
-        self.scale = np.maximum(np.nan_to_num(mean(panel.series, axis=1)), 1e-6)  # by sensor
+        self.scale = np.maximum(or_zero(mean(panel.series, axis=1)), 1e-6)  # by sensor
         self.panel = panel = panel.with_values(panel.series / self.scale[:, None])
         rough, hour = profile.rough(panel), panel.slots_in(1)
-        process = day_model.Process(day_model.Curves.of(panel, profile.bent(panel, rough)), parts, weights)
+        process = day_model.Process(day_model.Curves.of(panel, profile.bent_into_holes(panel, rough)), parts, weights)
         self.rough = rough.reshape(panel.series.shape)
         self.usual = np.array([process.from_other_days(sensor).ravel() for sensor in range(len(self.scale))])
 
@@ -45,7 +45,7 @@ class Clues:
         self.tame = np.clip(self.departure, -1, 1)
         self.guess = otherwise(self.tame, around(self.tame, 2 * hour))  # the same with its holes closed
         self.smooth = window_mean(self.guess, hour, hour)
-        self.ripples = np.nan_to_num(self.tame - around(self.tame, hour / 2))
+        self.ripples = or_zero(self.tame - around(self.tame, hour / 2))
         shared = np.where(known(self.departure), np.clip(self.smooth, -LARGEST_SHARED, LARGEST_SHARED), np.nan)
         self.closeness = peers.correlations(shared)  # sensors x sensors
 
@@ -102,7 +102,7 @@ class Clues:
         It is one product in single precision, as much of the time is spent here.
         """
         by_day = series.reshape(-1, len(weights), self.panel.slots)
-        both = np.hstack([*np.nan_to_num(by_day), *known(by_day)], dtype=np.float32)
+        both = np.hstack([*or_zero(by_day), *known(by_day)], dtype=np.float32)
         sums, shares = (weights @ both).reshape(len(weights), 2, len(by_day), -1).transpose(1, 2, 0, 3)
         return np.asarray((sums / np.maximum(shares, 1e-30)).reshape(series.shape), float)
 
@@ -132,7 +132,7 @@ class Clues:
         weight, half_a_day = focus, self.panel.slots // 2
         for _ in range(ROBUST_ROUNDS):
             fitted = ridge(features, target, weight, RIDGE) @ features
-            squares = np.nan_to_num(target - fitted) ** 2
+            squares = or_zero(target - fitted) ** 2
             weight = focus / (1 + window_mean(squares, half_a_day, half_a_day) / (2 * squares.mean() + 1e-9))
         return fitted, weight
 

@@ -14,7 +14,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from imputation.numerics.smoothing import around, faded
-from sensors.numerics.arrays import Array, Floats, Ints, interpolate, mean, nearest_known, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, interpolate, mean, nearest_known, or_zero, window_mean
 from sensors.numerics.panel import Panel
 
 MEMORY_HOURS = (0.3, 1, 4, 24, 240)
@@ -72,7 +72,7 @@ class View:
     @cached_property
     def smooth_miss(self) -> Floats:
         """Over an hour on each side, and 0 where unknown. One cell's miss is mostly counting noise."""
-        return np.nan_to_num(window_mean(self.miss, self.hour, self.hour))
+        return or_zero(window_mean(self.miss, self.hour, self.hour))
 
     @cached_property
     def edges(self) -> dict[str, Ints]:
@@ -161,7 +161,7 @@ CONTEXT: dict[str, Input] = {
     "days from a holiday": lambda view: view.by_cell(view.panel.days.holiday_offset),
     "weekday": lambda view: view.by_cell(view.panel.days.weekday),
     "sensor's mean": lambda view: np.full(view.panel.length, view.scale),
-    "sensor's noise": lambda view: np.full(view.panel.length, np.sqrt(np.nan_to_num(mean(view.miss**2)))),
+    "sensor's noise": lambda view: np.full(view.panel.length, np.sqrt(or_zero(mean(view.miss**2)))),
 }
 NAMES = [*RIVALS, *CORRECTIONS, *CONTEXT]
 FINGERPRINT = zlib.crc32(repr(NAMES).encode())
@@ -171,4 +171,4 @@ def table(view: View, cells: Ints) -> Array:
     """Cells x NAMES. The rivals are given less the first estimate."""
     columns = [(rival(view) - view.first_estimate)[cells] for rival in RIVALS.values()]
     columns += [each(view)[cells] for each in (CORRECTIONS | CONTEXT).values()]
-    return np.nan_to_num(np.array(columns, np.float32).T)
+    return or_zero(np.array(columns, np.float32).T)

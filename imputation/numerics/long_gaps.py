@@ -12,7 +12,7 @@ from imputation.numerics.inputs import NIGHT_FLOOR
 from imputation.numerics.smoothing import around, ridge
 from imputation.numerics.trees import Trees
 from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, Ints, known, median, run_lengths, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, known, median, or_zero, run_lengths, window_mean
 from sensors.numerics.panel import Panel
 
 FEWEST_DAYS = 14
@@ -62,8 +62,8 @@ def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
     together = np.where(known(series), np.vstack([series, clues.usual[neighbours] + clues.guess[neighbours]]), np.nan)
     profiles = np.maximum(clues.on_similar_days(together, near[PROFILE_DAYS]), 0) + QUIET
     ratios = np.log((panel.series[neighbours].clip(0) + QUIET) / profiles[1:])
-    shared = np.nan_to_num(median(ratios, axis=0))
-    apart, base = np.nan_to_num(np.clip(ratios - shared, -LARGEST_SHARE, LARGEST_SHARE)), profiles[0] * np.exp(shared)
+    shared = or_zero(median(ratios, axis=0))
+    apart, base = or_zero(np.clip(ratios - shared, -LARGEST_SHARE, LARGEST_SHARE)), profiles[0] * np.exp(shared)
     # A change that all share for weeks is taken over in full; only the swings about it are weighed.
     swings = shared - window_mean(shared, EDGE_DAYS * panel.slots, EDGE_DAYS * panel.slots)
     quick = np.vstack([apart, swings])
@@ -74,7 +74,7 @@ def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
     weight = focus = np.repeat(QUIET + closeness / closeness.max(), panel.slots)
     for _ in range(ROBUST_ROUNDS):
         value = base - QUIET + ridge(inputs, series - base + QUIET, weight, RATIO_RIDGE) @ inputs
-        weight = focus / (np.abs(np.nan_to_num(series - value)) + SMALL_ERROR)
+        weight = focus / (np.abs(or_zero(series - value)) + SMALL_ERROR)
     return _bent_to_readings(value, series, near[HABIT_DAYS], panel)
 
 
@@ -83,7 +83,7 @@ def _bent_to_readings(value: Floats, series: Floats, like_days: Array, panel: Pa
     hour = panel.slots_in(1)
     size = np.abs(value) + 2 * QUIET
     missed = np.clip((series - value) / size, -LARGEST_SHARE, LARGEST_SHARE).reshape(-1, panel.slots)
-    habit = like_days @ np.nan_to_num(missed) / (like_days @ known(missed) + QUIET)
+    habit = like_days @ or_zero(missed) / (like_days @ known(missed) + QUIET)
     value = value + size * window_mean(habit, hour // 2, hour // 2).ravel()
     return np.asarray(value + size * around(np.clip((series - value) / size, -0.5, 0.5), EDGE_DAYS * panel.slots))
 

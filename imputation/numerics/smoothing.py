@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from sensors.numerics.arrays import Floats, known
+from sensors.numerics.arrays import Floats, known, or_zero
 
 # `around` counts this much weight, and this share of its memory, as zeros, so that a few far values say little.
 DOUBT, DOUBT_PER_CELL = 0.3, 0.1
@@ -12,7 +12,7 @@ DOUBT, DOUBT_PER_CELL = 0.3, 0.1
 def faded(values: Floats, memory: float) -> tuple[Floats, Floats]:
     """Along the last axis: sums and weights of the known values on both sides, fading over `memory` cells."""
     kept = np.exp(-1 / memory)
-    both = np.array([np.nan_to_num(values), known(values)])
+    both = np.array([or_zero(values), known(values)])
     # A running sum that fades is the solution of a system with two diagonals.
     diagonals, columns = np.tile([1, -kept], (both.shape[-1], 1)).T, both.reshape(-1, both.shape[-1]).T
     forward, backward = (lapack.dtbtrs(diagonals, columns, "L", way, "U")[0] - columns for way in "NT")
@@ -32,5 +32,5 @@ def ridge(inputs: Floats, target: Floats, weight: Floats, penalty: float) -> Flo
     weighted = np.multiply(inputs, root, dtype=np.float32)
     gram = (weighted @ weighted.T).astype(float)
     shrinkage = np.diag(gram) * (penalty + 2 * len(gram) / max(known(target).sum(), 1)) + 1e-6
-    moments = weighted @ (root * np.nan_to_num(target)).astype(np.float32)
+    moments = weighted @ (root * or_zero(target)).astype(np.float32)
     return np.asarray(np.linalg.solve(gram + np.diag(shrinkage), moments), float)

@@ -22,6 +22,11 @@ def otherwise(values: Array, fallback: Array | float) -> Floats:
     return np.where(np.isnan(values), fallback, values)
 
 
+def or_zero(values: Array | float) -> Array:
+    """Several times quicker than `numpy.nan_to_num`, which looks for infinities too."""
+    return np.where(np.isnan(values), 0, values)
+
+
 def ratio(top: Array | float, bottom: Array | float) -> Floats:
     """NaN where `bottom` is not positive."""
     return np.asarray(top / np.where(np.greater(bottom, 0), bottom, np.nan))
@@ -29,7 +34,8 @@ def ratio(top: Array | float, bottom: Array | float) -> Floats:
 
 def mean(values: Array, axis: Axis = None) -> Floats:
     """The mean of the known values; NaN, without a warning, where there are none."""
-    return ratio(np.nansum(values, axis=axis), known(values).sum(axis=axis))
+    present = known(values)
+    return ratio(np.where(present, values, 0).sum(axis=axis), np.count_nonzero(present, axis=axis))
 
 
 def quantile(values: Array, share: float, axis: int = -1) -> Floats:
@@ -84,10 +90,16 @@ def interpolate(values: Array, period: int | None = None) -> Floats:
 
 def window_sum(values: Array, before: int, after: int) -> Floats:
     """Along the last axis, the sum of the known values from `before` cells back to `after` cells on."""
-    total = np.nancumsum(values, axis=-1, dtype=float)
-    edges = [(0, 0)] * (values.ndim - 1)
-    padded = np.pad(np.pad(total, [*edges, (before + 1, 0)]), [*edges, (0, after)], mode="edge")
-    return np.asarray(padded[..., before + after + 1 :] - padded[..., : values.shape[-1]])
+    length, start = values.shape[-1], before + 1
+    total = np.zeros((*values.shape[:-1], start + length + after))
+    np.cumsum(
+        values if values.dtype == bool else or_zero(values),
+        axis=-1,
+        dtype=float,
+        out=total[..., start : start + length],
+    )
+    total[..., start + length :] = total[..., start + length - 1, None]
+    return total[..., start + after :] - total[..., :length]
 
 
 def window_mean(values: Array, before: int, after: int) -> Floats:

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, or_zero
 from sensors.numerics.profile import close_holes
 
 NOISE = -1
@@ -86,6 +86,6 @@ def affinity(points: Floats, seed: int) -> Ints:
 
 def distances(curves: Floats, candidates: Floats) -> Floats:
     """Curves x candidates: the root mean square difference over the slots that each curve has."""
-    present, filled = known(curves).astype(float), np.nan_to_num(curves)
+    present, filled = known(curves).astype(float), or_zero(curves)
     squares = (filled**2).sum(axis=1)[:, None] - 2 * filled @ candidates.T + present @ (candidates**2).T
     return np.asarray(np.sqrt(np.maximum(squares, 0) / np.maximum(present.sum(axis=1), 1)[:, None]))

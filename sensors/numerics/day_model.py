@@ -15,7 +15,7 @@ from scipy.fft import dct, idct
 from scipy.linalg import lapack
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, Mask, known, mean, otherwise
+from sensors.numerics.arrays import Array, Floats, Mask, known, mean, or_zero, otherwise
 from sensors.numerics.calendar import Days
 from sensors.numerics.likenesses import LIKENESSES, Pairs, place_of
 from sensors.numerics.panel import Panel
@@ -57,11 +57,14 @@ def _fit_weights(parts: Array, outputs: Floats, steps: int = ITERATIONS, start: 
     """A weight for each likeness and, last, the noise, by a multiplicative climb of the likelihood."""
     size, flat = max(float(np.mean(outputs**2)), 1e-9), parts.reshape(len(parts), -1)
     weights = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size if start is None else start
+    count = outputs.shape[1]
+    if count > 2 * len(outputs):  # only their products matter, which fewer columns give as well
+        outputs = np.linalg.qr(outputs.T, "r").T
     for _ in range(steps):
         root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T
         solved = inverse @ outputs.astype(root.dtype)
-        seen, due = solved @ solved.T / outputs.shape[1], inverse
+        seen, due = solved @ solved.T / count, inverse
         gains = [
             np.append(flat @ each.astype(np.float32, copy=False).ravel(), np.trace(each)) * weights + STEP_DAMPING
             for each in (seen, due)
@@ -91,9 +94,9 @@ class Curves:
     @classmethod
     def of(cls, panel: Panel, filled: Floats | None = None) -> "Curves":
         """`filled` is a first guess at every value; it stands in for the holes in a day."""
-        scale = np.maximum(np.nan_to_num(mean(panel.values, axis=(1, 2))), 1e-6)[:, None, None]
-        filled = profile.bent(panel) if filled is None else filled
-        roots = np.sqrt(np.maximum(np.nan_to_num(otherwise(panel.values, filled)) / scale, 0))
+        scale = np.maximum(or_zero(mean(panel.values, axis=(1, 2))), 1e-6)[:, None, None]
+        filled = profile.bent_into_holes(panel) if filled is None else filled
+        roots = np.sqrt(np.maximum(or_zero(otherwise(panel.values, filled)) / scale, 0))
         terms, coverage = dct(roots, norm="ortho")[..., : BAND_EDGES[-1]], known(panel.values).mean(axis=2)
         days_measured = np.maximum(coverage.sum(axis=1), 1e-9)[:, None, None]
         centre = (terms * coverage[..., None]).sum(axis=1, keepdims=True) / days_measured
@@ -122,7 +125,7 @@ def fit(curves: Curves, parts: Array, hurried_on: Days | None = None) -> Floats:
         return np.ones((len(curves.bands), len(parts) + 1))
 
     def on(chosen: Mask, steps: int, start: Floats | None = None) -> Floats:
-        among = np.ascontiguousarray(parts[:, chosen][:, :, chosen])
+        among = parts.compress(chosen, axis=1).compress(chosen, axis=2)
         terms = curves.terms[sensors][:, chosen].transpose(1, 0, 2)
         outputs = [terms[..., band].reshape(len(terms), -1) for band in curves.bands]
         starts = [None] * len(outputs) if start is None else list(start)

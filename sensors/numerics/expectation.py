@@ -3,7 +3,7 @@
 import numpy as np
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, known, mean, median, otherwise, window_mean
+from sensors.numerics.arrays import Floats, Ints, known, mean, median, or_zero, otherwise, window_mean
 from sensors.numerics.calendar import Days
 
 NEAR_DAYS = 365
@@ -35,9 +35,9 @@ def expected(sound: Floats, days: Days, normal: Floats, departure: Floats) -> Fl
         centre[kind == each] = median(roots[kind == each], axis=0)
     centre = otherwise(centre, profile.weighted_days(profile.likeness(days, days), roots))
     off = roots - centre
-    reach = TRIM * np.nan_to_num(median(np.abs(off).ravel()))
+    reach = TRIM * or_zero(median(np.abs(off).ravel()))
     weights = np.equal.outer(kind, kind) * profile.nearness(days, days, NEAR_DAYS)
-    adjusted = centre + np.nan_to_num(profile.weighted_days(weights, np.clip(off, -reach, reach)))
+    adjusted = centre + or_zero(profile.weighted_days(weights, np.clip(off, -reach, reach)))
     return np.asarray(np.maximum(adjusted, 0) ** 2 * np.exp(normal)[:, None])
 
 

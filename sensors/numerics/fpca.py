@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known, mean
+from sensors.numerics.arrays import Floats, known, mean, or_zero
 from sensors.numerics.panel import CannotAnswerError
 
 FEWEST_DAYS = 4
@@ -31,7 +31,7 @@ class Model:
         basis = self.components[:count]
         gram = (known(curves) @ (basis[:, None] * basis[None]).reshape(count**2, -1).T).reshape(-1, count, count)
         covariance = np.linalg.inv(gram / (self.noise + self.rest) + np.diag(1 / self.variances[:count]))
-        evidence = np.nan_to_num(curves - self.mean) @ basis.T / (self.noise + self.rest)
+        evidence = or_zero(curves - self.mean) @ basis.T / (self.noise + self.rest)
         return np.einsum("dkl,dl->dk", covariance, evidence), np.asarray(covariance, float)
 
     def scores(self, curves: Floats) -> Floats:
@@ -98,7 +98,7 @@ def _smooth_mean(curves: Floats, width: float) -> Floats:
 
 def _products(centred: Floats) -> tuple[Floats, Floats]:
     """Sums and counts of the products of two different slots."""
-    filled, present = np.nan_to_num(centred), known(centred).astype(float)
+    filled, present = or_zero(centred), known(centred).astype(float)
     off_diagonal = 1 - np.eye(centred.shape[1])
     return filled.T @ filled * off_diagonal, present.T @ present * off_diagonal
 

@@ -10,6 +10,7 @@ from sensors.numerics.arrays import Array, Mask
 from sensors.numerics.calendar import Days
 
 YEAR_DAYS = 365.25
+FADED = 30  # e to the minus this is as good as 0; far smaller numbers slow a processor down many times
 FESTIVAL_DAYS = 2  # days this far apart in a long festival are about a third alike
 
 
@@ -65,7 +66,7 @@ class Pairs:
 
 
 def _fading(apart: Array, days: float) -> Array:
-    return np.asarray(np.exp(-apart / days))
+    return np.asarray(np.exp(-np.minimum(apart / days, FADED)))
 
 
 def _day_of_same_holiday(pairs: Pairs) -> Array:

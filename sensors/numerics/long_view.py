@@ -8,6 +8,7 @@ import numpy as np
 from sensors.numerics import units
 from sensors.numerics.arrays import Floats, Ints, Mask
 from sensors.numerics.calendar import Days
+from sensors.numerics.refits import Refit
 from sensors.numerics.rules import LASTING_RULES, RULES
 from sensors.numerics.rules.evidence import Finding, Traits
 from sensors.numerics.rules.lasting import History, on_slots
@@ -41,11 +42,16 @@ class LongView:
 
 
 def look(
-    timeline: Timeline, days: Days, hours: Floats, traits: Sequence[Traits], faults: KnownFaults | None = None
+    timeline: Timeline,
+    days: Days,
+    hours: Floats,
+    traits: Sequence[Traits],
+    faults: KnownFaults | None = None,
+    refit: Refit | None = None,
 ) -> LongView:
     """`hours` is sensors x days x 24, over the timeline's days."""
     least = [each.limits.lasting_share for each in traits]
-    found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults)
+    found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults, refit)
     explained, findings = np.zeros(hours.shape, bool), []
     for row, expected in enumerate(found.expected_hours()):
         history = History(found, row, traits[row], expected)

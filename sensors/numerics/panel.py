@@ -48,7 +48,9 @@ class Panel:
 
     def on_days(self, index: slice | Array) -> "Panel":
         treatments = None if self.treatments is None else self.treatments[:, index]
-        return replace(self, values=self.values[:, index], days=self.days[index], treatments=treatments)
+        # Contiguous, or `series` would copy them at every use.
+        values = np.ascontiguousarray(self.values[:, index])
+        return replace(self, values=values, days=self.days[index], treatments=treatments)
 
     def decided(self, treatment: Treatment) -> Mask:
         """Sensors x days."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Ints, known, mean, ratio
+from sensors.numerics.arrays import Floats, Ints, known, mean, or_zero, ratio
 
 
 def correlations(departures: Floats, least_overlap: int = 24) -> Floats:
     """Sensors x sensors, over the cells that both have; 0 on the diagonal and where they share too few."""
     present = known(departures).astype(float)
-    centred = np.nan_to_num(departures - mean(departures, axis=1)[:, None])
+    centred = or_zero(departures - mean(departures, axis=1)[:, None])
     power = centred**2 @ present.T
-    result = np.nan_to_num(ratio(centred @ centred.T, np.sqrt(power * power.T)))
+    result = or_zero(ratio(centred @ centred.T, np.sqrt(power * power.T)))
     result[present @ present.T < least_overlap] = 0
     np.fill_diagonal(result, 0)
     return result

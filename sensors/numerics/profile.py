@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, nearest_known, otherwise, ratio
+from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, nearest_known, or_zero, otherwise, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
@@ -40,7 +40,7 @@ def nearness(wanted: Days, past: Days, scale: float) -> Floats:
 
 def weighted_days(weights: Floats, values: Floats) -> Floats:
     """(wanted x past) weights on (..., past, slots) values; NaN for a slot never measured."""
-    return ratio(weights @ np.nan_to_num(values), weights @ known(values).astype(float))
+    return ratio(weights @ or_zero(values), weights @ known(values).astype(float))
 
 
 def close_holes(profile: Floats) -> Floats:
@@ -67,13 +67,23 @@ def rough(panel: Panel) -> Floats:
 
 def bent(panel: Panel, base: Floats | None = None) -> Floats:
     """A profile, the usual one by default, bent to meet the nearest readings on each side of every cell."""
-    flat = (rough(panel) if base is None else base).reshape(panel.series.shape)
-    departure = panel.series - flat
-    positions, fade = np.arange(panel.length), panel.slots_in(FADE_HOURS)
-    pull, weight = np.zeros(flat.shape), np.ones(flat.shape)
-    for edge in nearest_known(departure):
-        value = np.take_along_axis(departure, np.clip(edge, 0, panel.length - 1), axis=1)
-        closeness = np.exp(-np.maximum(np.abs(edge - positions), 1) / fade)
-        trust = np.where(np.isnan(value), 0, closeness / (1 - closeness))
-        pull, weight = pull + trust * np.nan_to_num(value), weight + trust
-    return np.asarray((flat + pull / weight).reshape(panel.values.shape))
+    return _bent_at(np.ones(panel.values.shape, bool), panel, rough(panel) if base is None else base)
+
+
+def bent_into_holes(panel: Panel, base: Floats | None = None) -> Floats:
+    """The readings, with `bent` where there are none."""
+    return _bent_at(~known(panel.values), panel, rough(panel) if base is None else base)
+
+
+def _bent_at(cells: Mask, panel: Panel, base: Floats) -> Floats:
+    result, fade = panel.series.astype(float), panel.slots_in(FADE_HOURS)
+    for values, usual_values, wanted in zip(result, base.reshape(result.shape), cells, strict=True):
+        departure, places = values - usual_values, np.flatnonzero(wanted)
+        pull, weight = np.zeros(len(places)), np.ones(len(places))
+        for edges in nearest_known(departure):
+            value = departure.take(edges[places], mode="clip")
+            closeness = np.exp(-np.maximum(np.abs(edges[places] - places), 1) / fade)
+            trust = np.where(np.isnan(value), 0, closeness / (1 - closeness))
+            pull, weight = pull + trust * or_zero(value), weight + trust
+        values[places] = usual_values[places] + pull / weight
+    return result.reshape(panel.values.shape)

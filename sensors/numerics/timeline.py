@@ -217,13 +217,21 @@ class Timeline:
             totals[skipped] = 0 * totals[min(skipped + 1, len(totals) - 1)]
         return np.asarray(totals.reshape(self.day_count, periods), float)
 
+    @cached_property
+    def _cells(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each matrix cell's interval; the cells without one; the intervals that repeat a cell; and those cells."""
+        cell = self.day_index * self.grid.slots + self.slot
+        again = np.concatenate([[False], cell[1:] <= np.maximum.accumulate(cell)[:-1]])
+        source = np.full(self.day_count * self.grid.slots, -1)
+        source[cell[~again]] = np.flatnonzero(~again)
+        return source, np.flatnonzero(source < 0), np.flatnonzero(again), cell[again]
+
     def to_matrix(self, values: Array) -> Floats:
         """(..., intervals) to (..., days, slots). A skipped slot is NaN, and a repeated one the mean."""
-        cell = self.day_index * self.grid.slots + self.slot
-        matrix = np.full((*values.shape[:-1], self.day_count * self.grid.slots), np.nan)
-        again = np.concatenate([[False], cell[1:] <= np.maximum.accumulate(cell)[:-1]])
-        matrix[..., cell[~again]] = values[..., ~again]
-        matrix[..., cell[again]] = (matrix[..., cell[again]] + values[..., again]) / 2
+        source, skipped, again, repeated = self._cells
+        matrix = np.take(values, source, axis=-1).astype(float, copy=False)
+        matrix[..., skipped] = np.nan
+        matrix[..., repeated] = (matrix[..., repeated] + values[..., again]) / 2
         return matrix.reshape(*values.shape[:-1], self.day_count, self.grid.slots)
 
     def from_matrix(self, matrix: Array) -> Array:

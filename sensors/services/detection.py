@@ -8,6 +8,7 @@ from sensors.models import Decision, Flag, Sensor
 from sensors.numerics import long_view, screening, units
 from sensors.numerics.arrays import Floats
 from sensors.numerics.long_view import LongView
+from sensors.numerics.refits import Refit
 from sensors.numerics.rules import CLOCK, LASTING_RULES, LEVEL, family_of
 from sensors.numerics.rules.evidence import Finding, Traits
 from sensors.numerics.steady import week
@@ -22,7 +23,9 @@ YEAR = timedelta(weeks=52)
 HISTORY_DAYS = 3 * 366  # on each side of the days in question: enough to tell a season from a change
 
 
-def look_over(group: Group, first: date, last: date, as_of: datetime | None = None) -> LongView:
+def look_over(
+    group: Group, first: date, last: date, as_of: datetime | None = None, refit: Refit | None = None
+) -> LongView:
     """The long view of the years around these days. With `as_of`, of those before them, as they were known then."""
     timeline = group.around(first, last, HISTORY_DAYS)
     if as_of:
@@ -30,9 +33,8 @@ def look_over(group: Group, first: date, last: date, as_of: datetime | None = No
     # A year at a time, so that only the hourly means of the whole are ever in memory.
     years = (group.grid.timeline(*days) for days in periods.windows(timeline.first, timeline.last, 366))
     hours = [week.by_hour(group.panel(year, _unjudged(group, year, as_of))) for year in years]
-    return long_view.look(
-        timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group), _known_faults(group, timeline)
-    )
+    faults = _known_faults(group, timeline)
+    return long_view.look(timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group), faults, refit)
 
 
 def lasting_flags(group: Group, view: LongView) -> dict[int, list[Flag]]:

@@ -22,6 +22,7 @@ from sensors.services import (
     groups,
     networks,
     problems,
+    refits,
     stale,
 )
 from sensors.services.flag_store import Revision
@@ -119,8 +120,7 @@ def _settled_until(group: Group, rows: Sequence[Stale]) -> datetime | None:
     So a night leaves that alone, except once in REVIEW_DAYS, on a day that differs from group to group.
     """
     first, last = min(row.first_day for row in rows), group.last_day
-    since_review = (last.toordinal() + 5 * (group.sensors[0].group or 0)) % REVIEW_DAYS
-    if (last - first).days > min(since_review, A_NIGHTS_DAYS):
+    if (last - first).days > min(refits.place_in_cycle(group, REVIEW_DAYS), A_NIGHTS_DAYS):
         return None
     return group.network.period_of(last - OPEN_DAYS, last)[0]
 
@@ -146,7 +146,11 @@ def _long_view(group: Group, days: DaysBySensor) -> LongView:
     growing = Flag.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=list(days))
     if since := growing.aggregate(since=Min("start"))["since"]:
         first = min(first, group.network.day_of(since) + timedelta(detection.HISTORY_DAYS) - LASTING_REACH)
-    return detection.look_over(group, first, max(last, first))
+    if last < (refit_day := refits.day_of(group)):
+        return detection.look_over(group, first, max(last, first))
+    # The view starts on the same day until the next refit, so that what was kept still belongs to it.
+    first = min(first, refit_day - timedelta(A_NIGHTS_DAYS))
+    return detection.look_over(group, first, last, refit=refits.of(group, Step.QUALITY))
 
 
 def _revisions(group: Group, days: DaysBySensor, found: dict[int, list[Flag]], of_lasting: bool) -> dict[int, Revision]:

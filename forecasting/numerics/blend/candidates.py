@@ -7,7 +7,7 @@ import numpy as np
 from forecasting.numerics.blend import shared_days
 from forecasting.numerics.blend.cases import YEAR, Case
 from forecasting.numerics.blend.completing import completed
-from forecasting.numerics.blend.like_days import LikeDays
+from forecasting.numerics.blend.like_days import LikeDays, Past
 from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.panel import Panel
 
@@ -30,17 +30,16 @@ class VolumeCandidates:
         self.past, self.cases, hurried = past, cases, telling is not None
         telling = np.ones(len(past.days), bool) if telling is None else telling
         chosen, before = past.on_days(telling), np.append(0, np.cumsum(telling))
-        filled, self.usual = np.zeros(past.values.shape), np.full(past.values.shape, np.nan)
-        filled[:, telling] = completed(chosen)
+        filled, self.usual = completed(chosen), np.full(past.values.shape, np.nan)
         among_chosen = [
             replace(case, seen=int(before[case.seen]), rows=None if case.rows is None else before[case.rows])
             for case in cases
         ]
-        model = shared_days.forecast(chosen, filled[:, telling], among_chosen, hurried)
+        model = shared_days.forecast(chosen, filled, among_chosen, hurried)
         self.usual[:, telling], self.rivals = model.usual, []
-        present = known(past.values).any(axis=(0, 2)) & telling
+        arranged = Past.of(filled, past.days, telling, present=np.asarray(known(past.values).any(axis=(0, 2))))
         for case, by_model in zip(cases, model.answers, strict=True):
-            like = LikeDays(filled, past.days, present, case)
+            like = LikeDays(arranged, case)
             self.rivals.append(np.array([by_model, like.of_earlier_years(), *like.of_recent_weeks()], np.float32))
 
     def of(self, sensor: int) -> tuple[list[Floats], Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, known, mean, median, otherwise, ratio, window_sum
+from sensors.numerics.arrays import Array, Floats, known, mean, median, or_zero, otherwise, ratio, window_sum
 from sensors.numerics.panel import Panel
 
 QUIET = 0.1  # of a sensor's mean, added to both sides of a ratio so that quiet hours give no wild one
@@ -17,7 +17,7 @@ def completed(panel: Panel) -> Floats:
     A sensor that fell silent, or began late, so gets the seasons and holidays that its neighbours saw.
     """
     values, days, hour = panel.values, panel.days, panel.slots_in(1)
-    quiet = QUIET * np.nan_to_num(mean(values, axis=(1, 2)))[:, None, None] + 1e-9
+    quiet = QUIET * or_zero(mean(values, axis=(1, 2)))[:, None, None] + 1e-9
     alike = profile.likeness(days, days).astype(np.float32)
     moved = np.ones(values.shape[1:])
     for _ in range(2):  # The second time, a sensor that saw only a busy season is no longer taken for a busy one.
@@ -30,9 +30,9 @@ def completed(panel: Panel) -> Floats:
     near = alike * profile.nearness(days, days, NEARBY_DAYS).astype(np.float32)
     nearby, guessed = (near @ np.where(known(values), each, 0).astype(np.float32) for each in (values, guess))
     prior = FAR_WEIGHT * (guess + quiet)
-    return otherwise(values, np.nan_to_num(profile.bent(panel, guess * (nearby + prior) / (guessed + prior))))
+    return or_zero(profile.bent_into_holes(panel, guess * (nearby + prior) / (guessed + prior)))
 
 
 def _on_like_days(weights: Array, values: Floats) -> Floats:
     """In single precision, as most of the time is spent here."""
-    return ratio(weights @ np.nan_to_num(values).astype(np.float32), weights @ known(values).astype(np.float32))
+    return ratio(weights @ or_zero(values).astype(np.float32), weights @ known(values).astype(np.float32))

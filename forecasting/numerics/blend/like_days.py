@@ -1,10 +1,13 @@
 """Forecasts from averages of like days. Values are sensors x days x slots, with the holes closed."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from forecasting.numerics.blend.cases import YEAR, Case
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, otherwise, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.steady.week import running_median
 
@@ -17,12 +20,35 @@ DRIFT_DAYS, FEWEST_DRIFT_DAYS, OLD_DAYS = 90, 28, 180
 LARGEST_DRIFT = 0.15  # as a logarithm; a larger change since last year is one that the survey has already taken out
 
 
+@dataclass(frozen=True)
+class Past:
+    """The days that are learnt from, arranged once for all the cases."""
+
+    days: Days  # all of them
+    rows: Ints  # the places among them of those that have `curves`
+    curves: Floats  # rows x sensors x slots
+    present: Mask  # by day: it has curves, and some sensor had a reading
+    levels: Floats  # sensors x days: their means, or NaN where not `present`
+
+    @classmethod
+    def of(cls, filled: Floats, days: Days, chosen: Mask, present: Mask) -> "Past":
+        """`filled` has the `chosen` days."""
+        levels = np.full((len(filled), len(days)), np.nan)
+        levels[:, chosen] = filled.mean(axis=2)
+        curves = np.ascontiguousarray(filled.transpose(1, 0, 2))
+        return cls(days, np.flatnonzero(chosen), curves, present & chosen, np.where(present, levels, np.nan))
+
+
 class LikeDays:
-    def __init__(self, values: Floats, days: Days, present: Mask, case: Case) -> None:
-        """`present` marks the days on which any sensor had a reading."""
-        self.values, self.past, self.present = values[:, : case.seen], days[: case.seen], present[: case.seen]
+    def __init__(self, past: Past, case: Case) -> None:
+        self.past, self.present, self.levels = (
+            past.days[: case.seen],
+            past.present[: case.seen],
+            past.levels[:, : case.seen],
+        )
+        self.rows = past.rows[past.rows < case.seen]
+        self.curves = past.curves[: len(self.rows)]
         self.ahead, self.age = case.days, self.past.number[-1] - self.past.number
-        self.levels = np.where(self.present, self.values.mean(axis=2), np.nan)
         self.near_holiday = np.abs(self.past.holiday_offset) <= HOLIDAY_REACH
         ordinary = np.where(
             np.equal.outer(np.abs(self.ahead.holiday_offset) <= HOLIDAY_REACH, self.near_holiday), 1, UNLIKE
@@ -47,20 +73,22 @@ class LikeDays:
         """A mean of recent like days, and the median of the last four such weekdays; both moved with the season."""
         same = np.where(np.equal.outer(self.ahead.acts_as, self.past.acts_as), 1, UNLIKE)
         weights = self.alike * same * (np.exp(-self.age / RECENT_DAYS) + 1e-4)
-        lately, medians = (
-            self._mean(weights) * self._season(weights),
-            np.empty((len(self.values), 7, self.values.shape[2])),
-        )
+        lately = self._mean(weights) * self._season(weights)
+        medians = np.empty((len(self.levels), 7, self.curves.shape[2]))
         plain = self.present & (np.abs(self.past.holiday_offset) > 1)
         latest = np.zeros((7, len(plain)))
         for weekday in range(7):
             rows = np.flatnonzero((self.past.acts_as == weekday) & plain)[-RECENT_WEEKS:]
-            medians[:, weekday], latest[weekday, rows] = median(self.values[:, rows], axis=1), 1
+            medians[:, weekday], latest[weekday, rows] = (
+                median(self.curves[np.searchsorted(self.rows, rows)], axis=0),
+                1,
+            )
         moved = medians[:, self.ahead.acts_as] * self._season(latest[self.ahead.acts_as])
         return lately, otherwise(np.where((np.abs(self.ahead.holiday_offset) > 1)[:, None], moved, np.nan), lately)
 
     def _mean(self, weights: Floats) -> Floats:
-        return np.tensordot(weights / weights.sum(axis=1, keepdims=True), self.values, (1, 1)).transpose(1, 0, 2)
+        shares = weights[:, self.rows] / weights.sum(axis=1, keepdims=True)
+        return np.tensordot(shares, self.curves, 1).transpose(1, 0, 2)
 
     def _drift(self) -> Floats:
         """By sensor: the log ratio of its last months to the same ones a year before."""
@@ -71,10 +99,14 @@ class LikeDays:
             known(change).sum(axis=1) >= FEWEST_DRIFT_DAYS, median(change).clip(-LARGEST_DRIFT, LARGEST_DRIFT), 0
         )
 
+    @cached_property
+    def _index(self) -> Floats:
+        """By past day: the group's level, smoothed."""
+        return running_median(mean(ratio(self.levels, mean(self.levels, axis=1)[:, None]), axis=0), SEASON_DAYS)
+
     def _season(self, weights: Floats) -> Floats:
         """Days ahead x 1: how the group moved in earlier years, from the weighted days' time of year to each one's."""
-        index = running_median(mean(ratio(self.levels, mean(self.levels, axis=1)[:, None]), axis=0), SEASON_DAYS)
-        seen = len(index)
+        index, seen = self._index, len(self._index)
 
         def in_earlier_year(rows: Ints, further: int) -> Floats:
             rows = rows - YEAR * (np.maximum((rows - seen) // YEAR + 1, 1) + further)
@@ -84,6 +116,6 @@ class LikeDays:
         for further in (0, 1):
             then = in_earlier_year(np.arange(seen), further)
             covered = weights @ known(then)
-            recent = np.where(2 * covered > weights.sum(axis=1), ratio(weights @ np.nan_to_num(then), covered), np.nan)
+            recent = np.where(2 * covered > weights.sum(axis=1), ratio(weights @ or_zero(then), covered), np.nan)
             moves.append(ratio(in_earlier_year(self.ahead.number - self.past.number[0], further), recent))
         return otherwise(np.clip(mean(np.array(moves), axis=0), UNLIKE, 1 / UNLIKE), 1)[:, None]

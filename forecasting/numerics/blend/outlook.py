@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecasting.numerics.blend.cases import Case
-from sensors.numerics.arrays import Floats, Ints, Mask, known, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, or_zero, ratio
 from sensors.numerics.steady import changes, periods, states, week
 from sensors.numerics.steady.states import States
 
@@ -76,10 +76,10 @@ def chance_of_closure(past: States, case: Case) -> Floats:
             telling = seen[:, alike] & ~for_weeks[:, alike, None]
             latest = telling & (np.cumsum(telling[:, ::-1], axis=1)[:, ::-1] <= CLOSURE_WEEKS)
             share = ratio((closed[:, alike] & latest).sum(axis=1), latest.sum(axis=1))
-            chance[:, case.days.acts_as == weekday] = np.nan_to_num(share)[:, None]
+            chance[:, case.days.acts_as == weekday] = or_zero(share)[:, None]
         apart = np.abs(case.days.day_of_year[:, None] - days.day_of_year)
         near = np.maximum(1 - np.minimum(apart, 365 - apart) / CLOSURE_LEEWAY_DAYS, 0)
-        yearly = np.nan_to_num(ratio(for_weeks @ near.T, seen.any(axis=2) @ near.T))
+        yearly = or_zero(ratio(for_weeks @ near.T, seen.any(axis=2) @ near.T))
         chance = np.maximum(chance, yearly[..., None])
     return np.asarray(chance[..., week.hour_of_slots(panel.slots, panel.minutes)])
 

@@ -7,7 +7,7 @@ import numpy as np
 from forecasting.numerics.blend.cases import horizon_of
 from forecasting.numerics.blend.record import Record
 from forecasting.numerics.blend.rivals import Rivals
-from sensors.numerics.arrays import Floats, Ints, Mask, known, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, or_zero, ratio
 from sensors.numerics.bands import Spread, banded
 from sensors.numerics.panel import BAND
 
@@ -80,7 +80,7 @@ def of_total(rivals: Rivals, sensor: int, value: Floats) -> tuple[float, float]:
 
 
 def _change(new: Floats, old: Floats) -> Floats:
-    return np.nan_to_num(ratio(new, old) - 1)
+    return or_zero(ratio(new, old) - 1)
 
 
 def _tested_days(record: Record, horizon: int) -> Mask:

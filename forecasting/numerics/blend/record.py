@@ -6,7 +6,7 @@ from forecasting.numerics.blend import weights
 from forecasting.numerics.blend.cases import HORIZON_DAYS, LATEST_ORIGINS, Case, horizon_of
 from forecasting.numerics.blend.rivals import Rivals
 from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, or_zero, otherwise, ratio
 from sensors.numerics.panel import Panel
 from sensors.numerics.series import Treatment
 
@@ -19,7 +19,7 @@ class Record:
 
     def __init__(self, past: Panel, backtests: list[Case], rivals: Rivals) -> None:
         self.counting = past.measure == units.VOLUME
-        self.scale = np.maximum(np.nan_to_num(mean(past.series, axis=1)), 1e-6)  # by sensor: its mean
+        self.scale = np.maximum(or_zero(mean(past.series, axis=1)), 1e-6)  # by sensor: its mean
         none = np.empty(0, np.int64)
         rows = np.concatenate([none, *(case.rows for case in backtests if case.rows is not None)])
         leads = np.concatenate([none, *(case.lead for case in backtests)])

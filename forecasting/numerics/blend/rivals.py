@@ -10,6 +10,7 @@ from forecasting.numerics.blend.cases import Case
 from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
+from sensors.numerics.refits import Refit
 from sensors.numerics.steady import states, week
 
 
@@ -48,12 +49,12 @@ def of_times(past: Panel, cases: list[Case]) -> Rivals:
     return rivals
 
 
-def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None) -> Rivals:
+def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refit: Refit | None = None) -> Rivals:
     """The candidates see a history without its changes, events and growth. What is expected of those is put back.
 
     The first case is the real one. With `telling`, only those past days are learnt from.
     """
-    history = states.restate(past)
+    history = states.restate(past, refit)
     rate = growth.daily_rate(history.restated)
 
     def growth_on(days: Days) -> Floats:

@@ -8,7 +8,7 @@ from scipy.linalg import cholesky, lapack
 
 from forecasting.numerics.blend.cases import Case
 from sensors.numerics import day_model
-from sensors.numerics.arrays import Floats, Mask, mean, quantile
+from sensors.numerics.arrays import Floats, Mask, mean, or_zero, quantile
 from sensors.numerics.panel import Panel
 
 LEAST_COVERAGE = 0.2  # of the group's best day; a day with less is left out
@@ -77,5 +77,5 @@ def _tamed(terms: Floats, root: Floats, measured: Mask) -> Floats:
 
 def _variance_of_roots(values: Floats, usual: Floats) -> Floats:
     """Sensors x 1 x slots: what squaring a mean of square roots leaves out."""
-    variance = np.nan_to_num(mean((np.sqrt(np.abs(values)) - np.sqrt(usual)) ** 2, axis=1))
-    return np.asarray(np.minimum(variance, np.nan_to_num(mean(values, axis=1)) / 4)[:, None])
+    variance = or_zero(mean((np.sqrt(np.abs(values)) - np.sqrt(usual)) ** 2, axis=1))
+    return np.asarray(np.minimum(variance, or_zero(mean(values, axis=1)) / 4)[:, None])

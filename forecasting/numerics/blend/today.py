@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from sensors.numerics import peers, units
-from sensors.numerics.arrays import Floats, known, mean, window_mean
+from sensors.numerics.arrays import Floats, known, mean, or_zero, window_mean
 from sensors.numerics.bands import Spread
 from sensors.numerics.panel import Panel
 
@@ -54,7 +54,7 @@ class DaySoFar:
 def blocks(panel: Panel, departures: Floats, origin_slot: int) -> Floats:
     """Sensors x days x blocks: mean departures, and zero where nothing was measured."""
     edges = np.unique([max(origin_slot - round(hours * 60 / panel.minutes), 0) for hours in BLOCK_HOURS])
-    return np.nan_to_num(np.stack([mean(departures[..., start:end], axis=2) for start, end in pairwise(edges)], axis=2))
+    return or_zero(np.stack([mean(departures[..., start:end], axis=2) for start, end in pairwise(edges)], axis=2))
 
 
 def correction(panel: Panel, departures: Floats, inputs: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -69,7 +69,7 @@ def correction(panel: Panel, departures: Floats, inputs: Floats, weights: Floats
     if len(rows) < FEWEST_DAYS or not inputs.size:
         return expected[-1], expected[:-1]
     hour, root = panel.slots_in(1), np.sqrt(weights[rows] / weights[rows].mean())[:, None]
-    target = np.nan_to_num(departures[rows]) * root
+    target = or_zero(departures[rows]) * root
     smooth = window_mean(target, hour // 3, hour // 3)
     left, sizes, right = np.linalg.svd(inputs[rows] * root, full_matrices=False)
     best = np.full(panel.slots, np.inf)

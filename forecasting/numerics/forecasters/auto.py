@@ -21,6 +21,7 @@ from sensors.numerics.panel import Banded, Panel
 
 BACKTESTS, QUANTILE_BACKTESTS = 12, 3
 LONGEST_HISTORY = 3 * 366 + 1  # days; the day model's cost grows with the cube of this
+REFIT_ROOM = 10  # days of that, left for those after a refit
 # Backtests in the last weeks alone have met fewer surprises: this widens their band near a holiday, and elsewhere.
 UNTRIED_SEASONS = (1.35, 1.1)
 
@@ -29,18 +30,26 @@ def auto(question: Question) -> Callable[[int], Banded]:
     return _Blend(question).answer
 
 
+def _history(question: Question) -> Panel:
+    """With a refit it starts on the same day until the next one, so that what was kept still belongs to it."""
+    history, length = question.history, LONGEST_HISTORY
+    if question.refit:
+        length += question.today - question.refit.day - REFIT_ROOM
+    return history.on_days(slice(-min(length, LONGEST_HISTORY), None))
+
+
 def _past(history: Panel) -> Panel:
     """Today counts as history only for a sensor that has nothing else."""
     values = history.values.copy()
     values[known(values[:, :-1]).any(axis=(1, 2)), -1] = np.nan
-    return history.with_values(values).on_days(slice(-LONGEST_HISTORY, None))
+    return history.with_values(values)
 
 
 class _Blend:
     """Does the work that a group shares, and then answers for each sensor."""
 
     def __init__(self, question: Question) -> None:
-        self.question, self.past = question, _past(question.history)
+        self.question, self.past = question, _past(_history(question))
         self.counting = self.past.measure == units.VOLUME
         self.like_days_only = bool(question.options.get("like_days_only"))
         self.lead = question.ahead.number - question.today  # by day ahead
@@ -58,7 +67,7 @@ class _Blend:
         if not self.counting:
             return rivals.of_times(self.past, every)
         telling = telling_days.of(self.past, self.question.ahead, backtests) if self.like_days_only else None
-        return rivals.of_volumes(self.past, every, telling)
+        return rivals.of_volumes(self.past, every, telling, self.question.refit)
 
     def answer(self, sensor: int) -> Banded:
         """Days ahead x slots. The bands of the days' totals, and of the whole, go to the question's details."""
@@ -77,8 +86,11 @@ class _Blend:
 
     def _lead_of(self, sensor: int) -> Ints:
         """A sensor that has been silent is forecast from that much further back."""
-        last_measured, yesterday = int(np.nonzero(known(self.past.values[sensor]))[0][-1]), len(self.past.days) - 2
-        return self.lead + max(yesterday - last_measured, 0)
+        last_measured, yesterday = (
+            np.flatnonzero(known(self.past.values[sensor]).any(axis=1))[-1],
+            len(self.past.days) - 2,
+        )
+        return self.lead + max(int(yesterday - last_measured), 0)
 
     def _untried(self) -> Floats | float:
         if self.like_days_only and self.counting:
@@ -92,5 +104,4 @@ class _Blend:
             usual[sensor, -1] = self.record.blended(sensor, answers[:, :1], np.zeros(1, np.int64))[0]
             if self.counting:
                 usual[sensor, -1] *= outlook.is_open(self.rivals.shut[sensor][0])
-        history = self.question.history.on_days(slice(-LONGEST_HISTORY, None))
-        return today.DaySoFar(history, usual, self.record.scale, self.question.origin_slot)
+        return today.DaySoFar(_history(self.question), usual, self.record.scale, self.question.origin_slot)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Array, Floats, Mask, known, ratio
+from sensors.numerics.arrays import Array, Floats, Mask, known, or_zero, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Timeline
@@ -107,12 +107,12 @@ def cells_per_hour(timeline: Timeline) -> int:
 
 def hourly(timeline: Timeline, values: Array) -> Floats:
     """Sums of the known values over about an hour each, along the last axis."""
-    return np.add.reduceat(np.nan_to_num(values * 1.0), np.arange(0, len(timeline), cells_per_hour(timeline)), axis=-1)
+    return np.add.reduceat(or_zero(values * 1.0), np.arange(0, len(timeline), cells_per_hour(timeline)), axis=-1)
 
 
 def daily(timeline: Timeline, values: Array) -> Floats:
     starts = np.minimum(timeline.day_starts[:-1], len(timeline) - 1)
-    return np.add.reduceat(np.nan_to_num(values * 1.0), starts, axis=-1)
+    return np.add.reduceat(or_zero(values * 1.0), starts, axis=-1)
 
 
 def shared(first: Floats, second: Floats) -> tuple[Floats, Floats]:

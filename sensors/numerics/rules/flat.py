@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, known, mean, otherwise, ratio
+from sensors.numerics.arrays import Floats, Ints, known, mean, or_zero, otherwise, ratio
 from sensors.numerics.rules.evidence import REJECTED, SUSPECT, Evidence, Finding, duration
 
 UNLIKELY = np.log(1e6)  # a run must be rarer than one in a million
@@ -34,7 +34,7 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
             yield Finding(span, REJECTED, f"A speed of zero for {duration(evidence.minutes(span))}.")
         return
     # A storm may halve the traffic, but peers that are dead too excuse nothing.
-    due = np.where(known(values), np.nan_to_num(np.fmax(evidence.expected, evidence.usual / 2)), 0)
+    due = np.where(known(values), or_zero(np.fmax(evidence.expected, evidence.usual / 2)), 0)
     ordinary = values.copy()
     for start, end in zip(starts[minutes >= DAY_MINUTES], ends[minutes >= DAY_MINUTES], strict=True):
         ordinary[start:end] = np.nan

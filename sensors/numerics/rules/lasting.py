@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, known, mean, spans
+from sensors.numerics.arrays import Floats, Ints, known, mean, or_zero, spans
 from sensors.numerics.rules.evidence import NOTE, REJECTED, SUSPECT, Finding, Traits, duration
 from sensors.numerics.steady import changes
 from sensors.numerics.steady.changes import Change
@@ -153,7 +153,7 @@ def time_zone(history: History) -> Iterator[Finding]:
                 "every change of the clocks, so it is an hour out for one half of each year."
             )
             misplaced = mean(np.abs(np.diff(history.hours, axis=1)).sum(axis=1)) / 2 * changes.YEAR / 4
-            yield Finding(span, NOTE, reason, float(np.nan_to_num(misplaced)))
+            yield Finding(span, NOTE, reason, float(or_zero(misplaced)))
 
 
 def copied(history: History) -> Iterator[Finding]:
@@ -183,7 +183,7 @@ def newly_closed(history: History) -> Iterator[Finding]:
 def _closures(history: History) -> Iterator[tuple[slice, float]]:
     """Each with the vehicles that a typical week has in it, or 0. Hours that are always quiet are left out."""
     survey, least = history.survey, CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
-    typical = np.nan_to_num(survey.week[history.row])
+    typical = or_zero(survey.week[history.row])
     usually, when_open = typical[survey.days.acts_as].ravel(), np.tile(typical.max(axis=0), len(survey.days))
     for span in spans(survey.closed[history.row].ravel()):
         if survey.closed_for_weeks[history.row, (span.start + span.stop) // 48]:

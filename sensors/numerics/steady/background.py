@@ -5,7 +5,7 @@ Series are logarithms of ratios, by day.
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known, median
+from sensors.numerics.arrays import Floats, known, median, or_zero
 from sensors.numerics.steady import periods
 from sensors.numerics.steady.week import running_median
 
@@ -27,13 +27,13 @@ def network_index(levels: Floats) -> tuple[Floats, Floats]:
     """What the sensors (rows) share on each day, NaN without two of them; and how strongly each follows it."""
     centred = levels - median(levels)[:, None]
     index = consensus(centred)
-    apart = centred - np.nan_to_num(index)
+    apart = centred - or_zero(index)
     # Sensors in a lasting fault would drag the median, so it is taken again with their steps undone.
     steady = centred - periods.steps(apart, 2 * periods.scatter_of(apart))
     index = consensus(steady)
     # Only swings of days to weeks are compared, since slower ones are as likely to be the sensor's own.
-    shared = np.clip(np.nan_to_num(index), -1, 1) * known(steady)
-    extra = np.clip(np.nan_to_num(steady - index), -LARGEST_EXTRA, LARGEST_EXTRA)
+    shared = np.clip(or_zero(index), -1, 1) * known(steady)
+    extra = np.clip(or_zero(steady - index), -LARGEST_EXTRA, LARGEST_EXTRA)
     following = 1 + (shared * extra).sum(axis=1) / ((shared**2).sum(axis=1) + FOLLOWING_DOUBT)
     return index, np.clip(following, *FOLLOWING)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, quantile, ratio
+from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, quantile, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.steady import week
 from sensors.numerics.steady.changes import SHORT_START_DAYS, YEAR
@@ -18,6 +18,7 @@ MOST_SAY, CHANGE_PRICE, DOUBT = 1.5, 3.0, 0.25
 UNLIKE_ANY = 6  # times the usual error: such a day fits no clock, and has no say
 SAY_NEAR_HOLIDAY = 0.3
 USUAL_ERROR = 0.4  # a quantile of the days' errors, low enough to leave out the odd ones
+WATCHED_DAYS = 42
 ZONE_SHARE = 0.9  # of the days must fit daylight saving time, for that to be the cause
 
 
@@ -28,11 +29,22 @@ def lateness(hours: Floats, days: Days, wrong: Mask) -> tuple[Ints, Ints]:
     """
     feed = np.zeros(len(days), np.int64)
     if known(hours).any(axis=(1, 2)).sum() >= FEWEST_IN_A_FEED:
-        # The middle sensor has far less noise than any one, so this finds the clock of a feed of quiet roads too.
-        middle = median(ratio(hours, mean(hours, axis=(1, 2))[:, None, None]), axis=0)[None]
-        (feed,) = _own_lateness(middle, days, wrong.mean(axis=0, keepdims=True) > 0.5)
+        (feed,) = _own_lateness(_middle(hours, mean(hours, axis=(1, 2))), days, wrong.mean(axis=0, keepdims=True) > 0.5)
     own = _own_lateness(week.moved(hours, np.broadcast_to(feed, wrong.shape)), days, wrong & (feed == 0))
     return own + feed, feed if len(hours) >= FEWEST_IN_A_FEED else own[0] * (own == own[0]).all(axis=0)
+
+
+def may_have_moved(hours: Floats, days: Days, late: Ints, typical_week: Floats) -> bool:
+    """A quick look at the last weeks: whether any clock, or the feed's, seems to be other than `late` has it."""
+    recent = slice(-WATCHED_DAYS, None)
+    straight, sizes = week.moved(hours[:, recent], late[:, recent]), mean(typical_week, axis=(1, 2))
+    straight, template = (np.concatenate([each, _middle(each, sizes)]) for each in (straight, typical_week))
+    return bool(_paths(straight, days[recent], template, known(straight).sum(axis=2) >= FEWEST_HOURS).any())
+
+
+def _middle(hours: Floats, sizes: Floats) -> Floats:
+    """1 x days x 24. It has far less noise than any one sensor, and so shows the clock of a feed of quiet roads too."""
+    return median(ratio(hours, sizes[:, None, None]), axis=0)[None]
 
 
 def _own_lateness(hours: Floats, days: Days, wrong: Mask) -> Ints:
@@ -59,7 +71,7 @@ def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
     say = say * (present & (best <= UNLIKE_ANY * usual))
     floor = usual[..., None] / 2
     costs = np.minimum(np.log((errors + floor) / (best[..., None] + floor)), MOST_SAY) + DOUBT * (SHIFTS != 0)
-    costs = np.nan_to_num(costs) * say[..., None]
+    costs = or_zero(costs) * say[..., None]
     return np.asarray(SHIFTS[cheapest_path(costs.transpose(1, 0, 2).astype(np.float32), CHANGE_PRICE)])
 
 
@@ -87,7 +99,7 @@ def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
     for weekday in range(7):
         due = np.stack([np.roll(edges(template[:, weekday]), shift, axis=1) for shift in SHIFTS], axis=2)
         own = seen[:, kind == weekday]
-        own_known, due_known, own, due = known(own) * 1.0, known(due) * 1.0, np.nan_to_num(own), np.nan_to_num(due)
+        own_known, due_known, own, due = known(own) * 1.0, known(due) * 1.0, or_zero(own), or_zero(due)
         squares, count = own**2 @ due_known - 2 * own @ due + own_known @ due**2, own_known @ due_known
         errors[:, kind == weekday] = np.where(count >= FEWEST_HOURS - 2, squares.clip(0) / count.clip(1), 1e9)
     return errors

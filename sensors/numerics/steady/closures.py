@@ -30,11 +30,18 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
     kind, regular = days.acts_as, np.zeros(hours.shape, bool)
     for weekday in range(7):
         shut, seen = ((each & telling)[:, kind == weekday].transpose(0, 2, 1) for each in (empty, telling))
-        for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
-            times = window_sum(shut, *reach)
-            often = (times >= FEWEST_WEEKS) & (times >= REGULAR * window_sum(seen, *reach))
-            regular[:, kind == weekday] |= often.transpose(0, 2, 1)
-    return _in_regular_runs(empty, regular & empty & telling)
+        regular[:, kind == weekday] = _often(shut, seen).transpose(0, 2, 1)
+    regular &= empty & telling
+    return np.array([_in_regular_runs(*own) if own[1].any() else own[1] for own in zip(empty, regular, strict=True)])
+
+
+def _often(shut: Mask, seen: Mask) -> Mask:
+    """All three are sensors x hours x like days."""
+    often, possible = np.zeros(shut.shape, bool), shut.sum(axis=2) >= FEWEST_WEEKS
+    for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
+        times = window_sum(shut[possible], *reach)
+        often[possible] |= (times >= FEWEST_WEEKS) & (times >= REGULAR * window_sum(seen[possible], *reach))
+    return often
 
 
 def _in_regular_runs(empty: Mask, regular: Mask) -> Mask:

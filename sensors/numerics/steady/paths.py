@@ -16,14 +16,14 @@ def cheapest_path(costs: Array, change_price: float) -> Ints:
     # Of the cheapest way into each state; less the day's lowest, to keep their precision.
     totals = np.ascontiguousarray(costs)
     for before, today in pairwise(totals):
-        before -= before.min(axis=1, keepdims=True)
+        before -= np.minimum.reduce(before, 1, keepdims=True)
         today += np.minimum(before, change_price)
     path = np.empty(totals.shape[1::-1], np.int64)
     for own, series in zip(path, totals.transpose(1, 0, 2), strict=True):
         end = len(series)
         while end:
             state = series[end - 1].argmin()
-            too_dear = np.flatnonzero(series[: end - 1, state] >= change_price)
+            too_dear = (series[: end - 1, state] >= change_price).nonzero()[0]
             start = int(too_dear[-1]) + 1 if len(too_dear) else 0
             own[start:end], end = state, start
     return path

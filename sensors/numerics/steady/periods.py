@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known, median
+from sensors.numerics.arrays import Floats, known, median, or_zero
 from sensors.numerics.steady.paths import cheapest_path
 
 LEVEL_STEP = 0.03
@@ -50,7 +50,7 @@ def scatter_of(series: Floats) -> Floats:
 
 def steps(series: Floats, scatter: Floats) -> Floats:
     """Rows x days: the level of each day's period, with no slides and to the nearest LEVEL_STEP."""
-    filled = np.nan_to_num(series)
+    filled = or_zero(series)
     grid = np.arange(filled.min(), filled.max() + LEVEL_STEP, LEVEL_STEP, dtype=np.float32)
     costs = np.ascontiguousarray(filled.T, np.float32)[..., None] - grid
     np.abs(costs, out=costs)

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, Mask, interpolate, known, mean, median, otherwise, spans
+from sensors.numerics.arrays import Floats, Ints, Mask, interpolate, known, mean, median, or_zero, otherwise, spans
 from sensors.numerics.calendar import SATURDAY, Days
 from sensors.numerics.panel import Panel
+from sensors.numerics.refits import Refit
 from sensors.numerics.series import Treatment
 from sensors.numerics.steady import changes, week
 from sensors.numerics.steady.changes import Change, Course
@@ -68,11 +69,11 @@ def event_factors(events: dict[str, Floats], days: Days, shape: tuple[int, ...])
     return factors
 
 
-def restate(panel: Panel) -> States:
+def restate(panel: Panel, refit: Refit | None = None) -> States:
     """For volumes."""
     days, hour_of_slot = panel.days, week.hour_of_slots(panel.slots, panel.minutes)
     values = _without_temporary(panel)
-    found = survey(week.by_hour(panel.with_values(values)), days)
+    found = survey(week.by_hour(panel.with_values(values)), days, refit=refit)
     values = np.where(found.copied_from[..., hour_of_slot] > 0, np.nan, values)
     straight = week.moved(values, found.late * 60 // panel.minutes)
     open_values = np.where(week.moved(found.closed, found.late)[..., hour_of_slot], np.nan, straight)
@@ -87,7 +88,7 @@ def restate(panel: Panel) -> States:
     level = normal + own_departure.size + network_departure.size
 
     hours = week.by_hour(panel.with_values(open_values)) / np.exp(level)[..., None]
-    undisturbed = following * (np.nan_to_num(found.network) - shared.normal - shared.size) + found.season
+    undisturbed = following * (or_zero(found.network) - shared.normal - shared.size) + found.season
     reference = found.week[:, days.acts_as] * np.exp(undisturbed)[..., None]
     labels = [_labels(each, shared) for each in own]
     plain = np.where((days.event == "")[:, None], hours, np.nan)
@@ -114,14 +115,14 @@ def own_levels(panel: Panel) -> Floats:
 
     What a manager called temporary or lasting holds within the days that were named, and not beyond them.
     """
-    found = survey(week.by_hour(panel), panel.days)
+    found = survey(week.by_hour(panel), panel.days, with_shapes=False)
     levels = np.where(known(found.day_level) & (found.day_level > changes.OUTAGE), found.level, np.nan)
     said = panel.decided(Treatment.TEMPORARY) + 2 * panel.decided(Treatment.LASTING)
     bridged = np.array([interpolate(row) for row in np.where(said == 1, np.nan, levels)])
     for row in np.flatnonzero(said.any(axis=1)):
         for run in (*spans(said[row] == 1), *spans(said[row] == 2)):
             bridged[row, run] = otherwise(interpolate(levels[row, run]), bridged[row, run])
-    return np.asarray(np.nan_to_num(bridged))
+    return np.asarray(or_zero(bridged))
 
 
 def _without_temporary(panel: Panel) -> Floats:
@@ -172,7 +173,7 @@ def _course(course: Course, real: list[Change], lasting: Mask, own_level: Floats
     for run in spans(lasting) if own_level is not None else ():
         if own_level is not None and not number[run.start :].any():
             step = median(own_level[run]) - median(own_level[max(run.start - AROUND_DAYS, 0) : run.start])
-            number[run.start :], size[run.start :] = len(real) + 1, np.nan_to_num(step)
+            number[run.start :], size[run.start :] = len(real) + 1, or_zero(step)
     for run in spans(number > 0):
         decided = lasting[run].mean() > LASTING_SHARE or lasting[run][: changes.FEWEST_DAYS].any()
         age[run] = np.inf if decided else np.arange(1, run.stop - run.start + 1)
@@ -181,7 +182,8 @@ def _course(course: Course, real: list[Change], lasting: Mask, own_level: Floats
 
 def _labels(own: _Course, shared: _Course) -> tuple[Ints, Ints]:
     """A label for each day's state, and the label of the latest ordinary day."""
-    _, label = np.unique([own.change, shared.change, own.era, shared.era], axis=1, return_inverse=True)
+    parts = np.array([own.change, shared.change, own.era, shared.era])
+    _, label = np.unique(np.ravel_multi_index(tuple(parts), parts.max(axis=1) + 1), return_inverse=True)
     ordinary = np.flatnonzero((own.change == 0) & (shared.change == 0))
     if not len(ordinary):
         return label, label
@@ -200,7 +202,7 @@ def _table(hours: Floats, reference: Floats, types: Ints, quiet: Floats) -> Floa
 
 def _state_tables(hours: Floats, reference: Floats, label: Ints, normal_label: Ints, days: Days) -> Floats:
     """Labels x DAY_TYPES x 24, measured from the state that is the normal at the end."""
-    types, quiet = day_types(days), QUIET * np.nan_to_num(mean(hours))
+    types, quiet = day_types(days), QUIET * or_zero(mean(hours))
     tables = np.array(
         [
             _table(hours[label == each], reference[label == each], types[label == each], quiet)
@@ -213,7 +215,7 @@ def _state_tables(hours: Floats, reference: Floats, label: Ints, normal_label: I
 def _event_tables(hours: Floats, days: Days) -> dict[str, Floats]:
     """Each event's days against the like days around them."""
     plain, tables = days.event == "", {}
-    quiet = QUIET * np.nan_to_num(mean(hours, axis=(1, 2)))[:, None, None]
+    quiet = QUIET * or_zero(mean(hours, axis=(1, 2)))[:, None, None]
     for name in set(days.event) - {""} if plain.any() else ():
         held = days.event == name
         weights = profile.likeness(days[held], days[plain]) * profile.nearness(days[held], days[plain], AROUND_DAYS)
@@ -226,4 +228,5 @@ def _event_tables(hours: Floats, days: Days) -> dict[str, Floats]:
 def _by_slot(by_hour: Floats, panel: Panel) -> Floats:
     """Along the last axis, by straight lines between the hours' middles."""
     middles = (np.arange(panel.slots) + 0.5) * panel.minutes / 60
-    return np.asarray(by_hour @ np.array([np.interp(middles, np.arange(24) + 0.5, hour) for hour in np.eye(24)]))
+    apart = np.abs(np.clip(middles, 0.5, 23.5) - (np.arange(24) + 0.5)[:, None])
+    return np.asarray(by_hour @ np.maximum(1 - apart, 0))

@@ -9,19 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, Mask, known, median
+from sensors.numerics.arrays import Floats, Ints, Mask, known, or_zero
 from sensors.numerics.calendar import Days
-from sensors.numerics.steady import background, changes, clocks, closures, copies, periods, week
+from sensors.numerics.refits import Refit
+from sensors.numerics.steady import background, changes, clocks, closures, copies, courses, habits, shapes, week
 from sensors.numerics.steady.changes import Change, Course
+from sensors.numerics.steady.habits import Habits
 
 LEAST_CHANGE = 0.2  # as a share of the higher level
-LEAST_SHAPE_CHANGE, LARGEST_CONTRAST = 0.3, 1.1
-LEAST_NETWORK_CHANGE = 0.12  # the median of many sensors is far steadier than one
-LEAST_SHOCK = 0.3
-SCATTERS = 2.5  # a sensor whose days scatter widely must change by this many times their scatter
-FEWEST_VEHICLES = 50  # in a typical day, for it to have a level
-FLOOR, CEILING = 0.03, 12  # days are held within these multiples of the typical, so that any trickle is one level
-MORNING, EVENING, NIGHT, DAYTIME = range(5, 11), range(14, 20), [0, 1, 2, 3, 4, 21, 22, 23], range(7, 19)
 
 
 @dataclass(frozen=True)
@@ -51,6 +46,7 @@ class Survey:
     season: Floats  # the sensor's own, beyond the network's
     courses: list[Course]  # by sensor: its own level
     shapes: list[list[Change]]  # by sensor: its changes of shape
+    network_season: Floats  # by day
     network_course: Course  # of `network`, less its season
 
     @property
@@ -63,7 +59,7 @@ class Survey:
 
     @property
     def shared(self) -> Floats:
-        return self.following[:, None] * np.nan_to_num(self.network) + self.season
+        return self.following[:, None] * or_zero(self.network) + self.season
 
     @property
     def foreseeable(self) -> Floats:
@@ -83,38 +79,73 @@ def survey(
     measure: str = units.VOLUME,
     least_changes: Sequence[float] = (),
     faults: KnownFaults | None = None,
+    refit: Refit | None = None,
+    with_shapes: bool = True,
 ) -> Survey:
-    """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, in place of LEAST_CHANGE."""
-    counting = measure == units.VOLUME
-    copied_from = copies.copied_from(hours) if counting else np.zeros(hours.shape, np.int64)
-    none = np.zeros(hours.shape[:2], np.int64)
-    faults = faults or KnownFaults(none > 0, none > 0)
+    """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, in place of LEAST_CHANGE.
+
+    With a `refit`, the habits are those of the days up to its day, unless a clock has moved since.
+    """
+    counting, none = measure == units.VOLUME, np.zeros(hours.shape[:2], bool)
+    least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
+    given = _Given(hours, days, counting, least, faults or KnownFaults(none, none), with_shapes and counting)
+    first_days = int((days.number <= refit.day).sum()) if refit else 0
+    if refit and habits.are_formed(hours, first_days):
+        return _survey(given, refit.kept("habits", _habits, given.on_first(first_days)).carried_on(len(days)))
+    return _survey(given)
+
+
+@dataclass(frozen=True)
+class _Given:
+    hours: Floats
+    days: Days
+    counting: bool
+    least: Floats  # by sensor: the smallest change of level that counts
+    faults: KnownFaults
+    with_shapes: bool
+
+    def on_first(self, count: int) -> "_Given":
+        faults = KnownFaults(self.faults.level[:, :count], self.faults.clock[:, :count])
+        return replace(self, hours=self.hours[:, :count], days=self.days[:count], faults=faults)
+
+
+def _habits(given: _Given) -> Habits:
+    found = _survey(given)
+    return Habits(found.week, found.late, found.feed_late, found.season, found.network_season, found.shapes)
+
+
+def _survey(given: _Given, kept: Habits | None = None) -> Survey:
+    hours, days = given.hours, given.days
+    copied_from = copies.copied_from(hours) if given.counting else np.zeros(hours.shape, np.int64)
     genuine = np.where(copied_from > 0, np.nan, hours)
-    late, feed_late = clocks.lateness(genuine, days, faults.clock) if counting else (none, none[0])
-    wrong_zone = clocks.follows_clock_changes(feed_late, days.utc_offset)
+    late, feed_late = _lateness(given, genuine, kept)
+    if kept and not np.array_equal(late, kept.late):
+        kept = None
     straight = week.moved(genuine, late)
-    typical_week = week.typical_week(straight, days)
+    typical_week = kept.week if kept else week.typical_week(straight, days)
     typical = typical_week[:, days.acts_as]
-    opening = _Opening.of(hours, straight, typical, days, counting)
-    day_level = np.log(np.clip(opening.ratios, FLOOR, CEILING))
+    opening = _Opening.of(hours, straight, typical, days, given.counting)
+    day_level = np.log(np.clip(opening.ratios, week.FLOOR, week.CEILING))
     alive = np.where(day_level > changes.OUTAGE, day_level, np.nan)
 
     network, following = background.network_index(alive)
+    foreseen_network = np.where(_unforeseeable(days), np.nan, network)
+    network_season = kept.network_season if kept else courses.network_season(foreseen_network)
     own = _without_network(alive, network, following, days)
-    least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
-    own_season = _season(own, least)
-    own = np.where(day_level <= changes.OUTAGE, np.log(FLOOR), own - own_season)
-    courses = _courses(own, least, faulty=faults.level)
-    level = np.array([course.level for course in courses])
-    steady_days = np.where(day_level > changes.OUTAGE, own - level, np.nan)
-    shapes = _shape_changes(opening.open_hours, typical, steady_days, days) if counting else [[] for _ in hours]
+    own_season = kept.season if kept else courses.season(own, given.least)
+    own = np.where(day_level <= changes.OUTAGE, np.log(week.FLOOR), own - own_season)
+    own_courses = courses.of(own, given.least, faulty=given.faults.level)
+    shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
+    if given.with_shapes and not kept:
+        steady_days = np.where(day_level > changes.OUTAGE, own - [course.level for course in own_courses], np.nan)
+        shape_changes = shapes.changes_in(opening.open_hours, typical, steady_days, days)
     return Survey(
         days=days,
         hours=hours,
         week=typical_week,
         late=late,
         feed_late=feed_late,
-        zone_late=feed_late * wrong_zone,
+        zone_late=feed_late * clocks.follows_clock_changes(feed_late, days.utc_offset),
         closed=opening.closed,
         closed_for_weeks=opening.closed_for_weeks,
         copied_from=copied_from,
@@ -122,10 +153,20 @@ def survey(
         network=network,
         following=following,
         season=own_season,
-        courses=courses,
-        shapes=shapes,
-        network_course=_network_course(network, days),
+        courses=own_courses,
+        shapes=shape_changes,
+        network_season=network_season,
+        network_course=courses.of_network(foreseen_network, network_season),
     )
+
+
+def _lateness(given: _Given, genuine: Floats, kept: Habits | None) -> tuple[Ints, Ints]:
+    """Each sensor's, and the feed's."""
+    if not given.counting:
+        return np.zeros(genuine.shape[:2], np.int64), np.zeros(len(given.days), np.int64)
+    if kept and not clocks.may_have_moved(genuine, given.days, kept.late, kept.week):
+        return kept.late, kept.feed_late
+    return clocks.lateness(genuine, given.days, given.faults.clock)
 
 
 @dataclass(frozen=True)
@@ -142,7 +183,7 @@ class _Opening:
         """`straight` is `hours` on the right clock, without copies."""
         ratios = week.day_levels(straight, typical)
         if counting:
-            ratios[np.nansum(typical, axis=2) < FEWEST_VEHICLES] = np.nan
+            ratios[np.nansum(typical, axis=2) < week.FEWEST_VEHICLES] = np.nan
         for_weeks = closures.yearly(ratios)
         closed = closures.weekly(hours, days, ratios) | for_weeks[..., None]
         if closed.any():
@@ -159,83 +200,3 @@ def _unforeseeable(days: Days) -> Mask:
 def _without_network(levels: Floats, network: Floats, following: Floats, days: Days) -> Floats:
     alone = np.where(_unforeseeable(days), np.nan, levels)
     return np.where(known(network), levels - following[:, None] * network, alone)
-
-
-def _courses(
-    series: Floats, least: Floats | float, aspect: str = changes.LEVEL, faulty: Mask | None = None
-) -> list[Course]:
-    scatter = periods.scatter_of(series)
-    limits = np.maximum(least, SCATTERS * scatter)
-    return [
-        changes.follow(
-            found,
-            periods.levels_of(found, series.shape[1]),
-            float(limit),
-            aspect,
-            None if faulty is None else faulty[row],
-        )
-        for row, (found, limit) in enumerate(zip(periods.cut(series, scatter), limits, strict=True))
-    ]
-
-
-def _season(series: Floats, least: Floats | float, fewest_years: int = 2) -> Floats:
-    """Measured from each row's long-run level, so that the two ends of a long fault do not pass for a season."""
-    if series.shape[1] <= (fewest_years - 1) * background.YEAR:
-        return np.zeros(series.shape)
-    recurring, years = background.season(series - np.array([course.base for course in _courses(series, least)]))
-    return np.where(years >= fewest_years, recurring, 0)
-
-
-def _without_shocks(series: Floats) -> Floats:
-    """Without what no other year repeats and is no season: large, sudden changes, and any that has not passed."""
-    least, calm = -np.log1p(-LEAST_NETWORK_CHANGE), series.copy()
-    for row, course in zip(calm, _courses(series - _season(series, least), least), strict=True):
-        large = [each for each in course.changes if abs(each.size) >= -np.log1p(-LEAST_SHOCK)]
-        for change in [
-            each for each in course.changes if not each.passed or (each in large and changes.is_sudden(each, row))
-        ]:
-            row[change.first : change.end] = np.nan
-    return calm
-
-
-def _network_course(network: Floats, days: Days) -> Course:
-    """A gradual swing that only one year has seen is taken for the season: nothing says that it will not recur."""
-    series = np.where(_unforeseeable(days), np.nan, network)[None]
-    least = -np.log1p(-LEAST_NETWORK_CHANGE)
-    (season,) = _season(_without_shocks(series), least, fewest_years=1)
-    (course,) = _courses(series - season, least)
-    # A summer lull that is deeper or later than last year's is still the summer lull.
-    seasonal = [
-        each
-        for each in course.changes
-        if abs(each.mean_size) < LEAST_NETWORK_CHANGE or season[each.first : each.end].mean() / each.mean_size > 1
-    ]
-    for change in seasonal:
-        course.normal[change.first : change.end] = course.level[change.first : change.end]
-    return replace(course, changes=[each for each in course.changes if each not in seasonal])
-
-
-def _shape_changes(hours: Floats, typical: Floats, steady_days: Floats, days: Days) -> list[list[Change]]:
-    """`steady_days` is what is left of each day's level once the sensor's periods are taken out."""
-
-    def part(some: Sequence[int]) -> Floats:
-        counted, due = hours[..., list(some)], typical[..., list(some)]
-        level = week.day_levels(counted, due)
-        return np.where(np.nansum(due, axis=2) >= FEWEST_VEHICLES, np.log(np.clip(level, FLOOR, CEILING)), np.nan)
-
-    def own(contrast: Floats) -> Floats:
-        contrast = np.where(known(steady_days) & ~days.day_off, contrast, np.nan)
-        return np.asarray(contrast - np.nan_to_num(background.consensus(contrast - median(contrast)[:, None])))
-
-    steady_days = np.where(days.event == "", steady_days, np.nan)
-    contrasts = {
-        changes.DAYS_OFF: np.where(days.day_off, steady_days, np.nan),
-        changes.MORNINGS: own(part(MORNING) - part(EVENING)),
-        changes.NIGHTS: own(part(NIGHT) - part(DAYTIME)),
-    }
-    found: list[list[Change]] = [[] for _ in hours]
-    for aspect, series in contrasts.items():
-        series, least = np.clip(series, -LARGEST_CONTRAST, LARGEST_CONTRAST), -np.log1p(-LEAST_SHAPE_CHANGE)
-        for of_sensor, course in zip(found, _courses(series - _season(series, least), least, aspect), strict=True):
-            of_sensor += course.changes
-    return found

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, mean, median, otherwise, quantile, ratio
+from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, or_zero, otherwise, quantile, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
@@ -13,6 +13,8 @@ LEAST_SHARE_OF_DAY = 0.3  # of a day's usual traffic must be measured for it to 
 ALIVE = 0.2  # of a sensor's busy weeks; weeks below it do not shape its typical week
 FEWEST_OF_A_KIND = 2
 BUSY_WEEKS = 0.95  # a quantile
+FEWEST_VEHICLES = 50  # in a typical day, for it to have a level
+FLOOR, CEILING = 0.03, 12  # days are held within these multiples of the typical, so that any trickle is one level
 
 
 def hour_of_slots(slots: int, minutes: int) -> Ints:
@@ -23,21 +25,22 @@ def by_hour(panel: Panel) -> Floats:
     """Vehicles an hour, or the mean of another measure. An hour needs half of its readings."""
     values = np.where(panel.values >= 0 if panel.measure == units.VOLUME else panel.values > 0, panel.values, np.nan)
     if panel.measure == units.VOLUME:
-        busy = values >= BUSY_INTERVAL
-        values[(values == 0) & (np.roll(busy, 1, axis=2) | np.roll(busy, -1, axis=2)) & _among_others(values)] = np.nan
+        values[_dropouts(values)] = np.nan
         values *= 60 / panel.minutes
-    starts = np.searchsorted(hour_of_slots(panel.slots, panel.minutes), np.arange(24))
-    sums, counts = (
-        np.add.reduceat(each, starts, axis=2, dtype=float) for each in (np.nan_to_num(values), known(values))
-    )
-    return np.where(2 * counts >= np.diff(starts, append=panel.slots), ratio(sums, counts), np.nan)
+    if panel.minutes == 60:
+        return values
+    in_hour = np.equal.outer(hour_of_slots(panel.slots, panel.minutes), np.arange(24)) * 1.0
+    sums, counts = or_zero(values) @ in_hour, known(values) @ in_hour
+    return np.where(2 * counts >= in_hour.sum(axis=0), ratio(sums, counts), np.nan)
 
 
-def _among_others(values: Floats) -> Mask:
-    """Cells with traffic within two intervals on both sides: not the edge of a closure."""
-    moving = values > 0
-    before, after = (np.roll(moving, way, axis=2) | np.roll(moving, 2 * way, axis=2) for way in (1, -1))
-    return np.asarray(before & after)
+def _dropouts(values: Floats) -> tuple[Ints, ...]:
+    """The places of zeros beside a busy interval, with traffic close by on both sides: not the edge of a closure."""
+    sensor, day, slot = np.unravel_index(np.flatnonzero(values == 0), values.shape)
+    near = {step: values[sensor, day, (slot + step) % values.shape[2]] for step in (-2, -1, 1, 2)}
+    busy = (near[-1] >= BUSY_INTERVAL) | (near[1] >= BUSY_INTERVAL)
+    dropped = busy & ((near[-1] > 0) | (near[-2] > 0)) & ((near[1] > 0) | (near[2] > 0))
+    return sensor[dropped], day[dropped], slot[dropped]
 
 
 def running_median(values: Floats, reach: int) -> Floats:

@@ -1,0 +1,41 @@
+"""The parts of a survey that a few more days hardly change."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sensors.numerics.arrays import Floats, Ints, known
+from sensors.numerics.steady.changes import YEAR, Change
+
+MOST_NEW = 0.1  # of any sensor's measured days may be later than its habits
+
+
+@dataclass(frozen=True)
+class Habits:
+    """As in `Survey`."""
+
+    week: Floats
+    late: Ints
+    feed_late: Ints
+    season: Floats
+    network_season: Floats
+    shapes: list[list[Change]]
+
+    def carried_on(self, day_count: int) -> "Habits":
+        """Over so many days: clocks and shapes stay as they were at the end, and seasons come round again."""
+        end, day = len(self.feed_late), np.arange(day_count)
+        latest, in_season = np.minimum(day, end - 1), np.where(day < end, day, day % YEAR)
+        return Habits(
+            week=self.week,
+            late=self.late[:, latest],
+            feed_late=self.feed_late[latest],
+            season=self.season[:, in_season],
+            network_season=self.network_season[in_season],
+            shapes=[[replace(each, end=day_count) if each.end == end else each for each in own] for own in self.shapes],
+        )
+
+
+def are_formed(hours: Floats, first_days: int) -> bool:
+    """Whether so many of the first days hold every season, and nearly all that is known of each sensor."""
+    measured = known(hours).any(axis=2)
+    return first_days > YEAR and bool((measured[:, first_days:].sum(axis=1) <= MOST_NEW * measured.sum(axis=1)).all())
