@@ -4,6 +4,7 @@ All values are over their sensor's mean, so that one model serves busy and quiet
 model's inputs from them.
 """
 
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from imputation.numerics import inputs
 from imputation.numerics.inputs import NIGHT_FLOOR
 from imputation.numerics.smoothing import around, ridge
 from sensors.numerics import day_model, peers, profile
-from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, or_zero, otherwise, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, known, mean, median, or_zero, otherwise, window_mean
 from sensors.numerics.panel import Panel
 
 NEIGHBOURS, CLOSEST = 15, 4
@@ -24,6 +25,7 @@ RECENT_DAYS, ANY_TIME_DAYS = 14, 180  # how far the two means over like days loo
 LARGEST_SHARED = 0.5  # a larger departure is a fault, and says nothing of which sensors move together
 CLOSENESS_POWER = 4  # so that only the best neighbours count as heard
 ROBUST_ROUNDS = 2
+BY_CELL = ("rough", "usual", "departure", "tame", "guess", "smooth", "ripples", "steadying")  # of `Clues`
 # Places in what `Clues.at` returns.
 WHOLE_ESTIMATES, ESTIMATES = len(inputs.RIVALS), len(inputs.RIVALS) + len(inputs.CORRECTIONS)
 NOISE_NEARBY, NOISE_OVERALL = inputs.NAMES.index("noise at this time"), inputs.NAMES.index("sensor's noise")
@@ -63,6 +65,15 @@ class Clues:
         level = (window_mean(filled, slots, slots) + LEAST_LEVEL) / (window_mean(always, slots, slots) + LEAST_LEVEL)
         apart = np.maximum(level / median(level, axis=0), LEAST_LEVEL)
         return np.asarray(np.clip(apart, 1 - OWN_SHIFT, 1 + OWN_SHIFT) / apart)
+
+    def on_days(self, chosen: Mask) -> "Clues":
+        """The same, with only these days to read."""
+        fewer, cells = copy(self), np.repeat(chosen, self.panel.slots)
+        fewer.panel = self.panel.on_days(chosen)
+        fewer.recent, fewer.any_time = (weights[np.ix_(chosen, chosen)] for weights in (self.recent, self.any_time))
+        for name in BY_CELL:
+            setattr(fewer, name, getattr(self, name).compress(cells, axis=1))
+        return fewer
 
     def at(self, sensor: int, cells: Ints, focus: Floats) -> tuple[Floats, Array]:
         """A first estimate for these cells of the sensor's series, and cells x `inputs.NAMES`.

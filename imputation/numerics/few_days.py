@@ -10,25 +10,32 @@ from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, win
 from sensors.numerics.panel import Banded
 from sensors.numerics.steady import changes
 
-MOST_WANTED = 14  # days
+MOST_WANTED, A_NIGHTS = 14, 7  # days
 AROUND, A_YEAR_BEFORE = 42, 10  # days on each side of a wanted one, and of the same day last year
-OWN_DAYS = 35  # every sensor keeps its nearest so many days with readings
+OWN_DAYS, OWN_AROUND = 42, 14  # a sensor's nearest so many days with readings, and so many beside its wanted ones
 YEAR = 364
 LEAST_SAVING = 1.5  # as a ratio of days
 
 
 def to_learn_from(task: Task) -> Mask | None:
-    """By day; None if there is much to fill, or little to leave out."""
+    """By day, for the whole group. None if there is much to fill, or more than a night's with little to leave out."""
     wanted = np.asarray(task.wanted.any(axis=(0, 2)))
     if not 0 < wanted.sum() <= MOST_WANTED:
         return None
     kept = window_sum(wanted, AROUND, AROUND) > 0
-    kept[:-YEAR] |= (window_sum(wanted, A_YEAR_BEFORE, A_YEAR_BEFORE) > 0)[YEAR:]
-    distance = np.abs(np.arange(len(wanted))[:, None] - np.flatnonzero(wanted)).min(axis=1)
-    for coverage in known(task.panel.values[task.wanted.any(axis=(1, 2))]).mean(axis=2):
-        measured = np.flatnonzero(coverage > coverage.max() / 2)
-        kept[measured[np.argsort(distance[measured], kind="stable")[:OWN_DAYS]]] = True
-    return kept if LEAST_SAVING * kept.sum() <= len(kept) else None
+    for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist():
+        kept |= of_sensor(task, sensor)
+    return kept if wanted.sum() <= A_NIGHTS or LEAST_SAVING * kept.sum() <= len(kept) else None
+
+
+def of_sensor(task: Task, sensor: int) -> Mask:
+    """By day: the part of those that one sensor's regressions read, whatever the others need."""
+    number, coverage = task.panel.days.number, known(task.panel.values[sensor]).mean(axis=1)
+    since = number[task.wanted[sensor].any(axis=1)] - number[:, None]
+    distance, measured = np.abs(since).min(axis=1), np.flatnonzero(coverage > coverage.max() / 2)
+    kept = (distance <= OWN_AROUND) | (np.abs(since - YEAR).min(axis=1) <= A_YEAR_BEFORE)
+    kept[measured[np.argsort(distance[measured], kind="stable")[:OWN_DAYS]]] = True
+    return np.asarray(kept)
 
 
 def narrowed(task: Task, kept: Mask, departures: Floats) -> Task:

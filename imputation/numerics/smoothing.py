@@ -13,8 +13,8 @@ def faded(values: Floats, memory: float) -> tuple[Floats, Floats]:
     """Along the last axis: sums and weights of the known values on both sides, fading over `memory` cells."""
     kept = np.exp(-1 / memory)
     both = np.array([or_zero(values), known(values)])
-    # A running sum that fades is the solution of a system with two diagonals.
-    diagonals, columns = np.tile([1, -kept], (both.shape[-1], 1)).T, both.reshape(-1, both.shape[-1]).T
+    # A running sum that fades is the solution of a system with two diagonals. The main one is taken to be 1.
+    diagonals, columns = np.full((2, both.shape[-1]), -kept, order="F"), both.reshape(-1, both.shape[-1]).T
     forward, backward = (lapack.dtbtrs(diagonals, columns, "L", way, "U")[0] - columns for way in "NT")
     sums = (forward + backward).T.reshape(both.shape)
     return sums[0], sums[1]

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from imputation.numerics import examples, gap_kinds, learning, long_gaps
+from imputation.numerics import examples, few_days, gap_kinds, learning, long_gaps
 from imputation.numerics.clues import Clues
 from imputation.numerics.gap_kinds import LONG_AND_ALONE
 from imputation.numerics.learning import Model
@@ -52,13 +52,17 @@ def _learnt(task: Task) -> Banded:
 
 
 def _estimates(task: Task, model: Model, clues: Clues) -> Banded:
-    panel, kinds, focus = task.panel, gap_kinds.of_cells(task.panel), examples.focus_of(task)
-    answer, quick = np.full((3, *panel.series.shape), np.nan), task.levels is not None
-    for sensor, wanted in enumerate(task.wanted.reshape(panel.series.shape)):
-        if len(cells := np.flatnonzero(wanted)) and known(panel.series[sensor]).any():
-            first_estimate, inputs = clues.at(sensor, cells, focus)
-            value, offsets = model.improved(first_estimate, inputs, kinds[sensor, cells])
-            if (long := kinds[sensor, cells] == LONG_AND_ALONE).any():
-                value[long] = long_gaps.improved(value[long], clues, sensor, cells[long], focus, task.seed, quick)
-            answer[:, sensor, cells] = np.array([value, *(value + offsets)]) * clues.scale[sensor]
-    return Banded(*answer.reshape(3, *panel.values.shape))
+    panel, focus, night = task.panel, examples.focus_of(task), task.levels is not None
+    answer, kinds = np.full((3, *panel.values.shape), np.nan), gap_kinds.of_cells(panel).reshape(panel.values.shape)
+    for sensor, wanted in enumerate(task.wanted):
+        if wanted.any() and known(panel.values[sensor]).any():
+            days = few_days.of_sensor(task, sensor) if night else np.ones(len(panel.days), bool)
+            own_clues = clues if days.all() else clues.on_days(days)
+            cells, own_kinds = np.flatnonzero(wanted[days]), kinds[sensor][wanted]
+            value, offsets = model.improved(*own_clues.at(sensor, cells, focus[days]), own_kinds)
+            if (long := own_kinds == LONG_AND_ALONE).any():
+                value[long] = long_gaps.improved(
+                    value[long], own_clues, sensor, cells[long], focus[days], task.seed, night
+                )
+            answer[:, sensor, wanted] = np.array([value, *(value + offsets)]) * clues.scale[sensor]
+    return Banded(*answer)
