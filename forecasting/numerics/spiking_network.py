@@ -5,7 +5,6 @@ an output neuron whose weights fall with the rank of each spike, or merges into 
 its class. So learning takes one pass, and an update does not depend on how many samples came before.
 """
 
-from collections import defaultdict
 from typing import Any, Self
 
 import numpy as np
@@ -48,6 +47,13 @@ class SpikingNetwork:
         # Rounding makes equal responses fire in the order of their fields on every machine.
         return np.argsort(-np.log(self.responses(samples) + 1e-300).round(9), axis=1, kind="stable")
 
+    def _inputs(self, samples: Array) -> Floats:
+        """Samples x (features * fields): each spike's weight, which falls with its rank."""
+        order = self._firing_order(samples)
+        inputs = np.empty(order.shape)
+        np.put_along_axis(inputs, order, self.modulation ** np.arange(order.shape[1]), axis=1)
+        return inputs
+
     def fit(self, samples: Array, labels: Array) -> Self:
         self.__dict__.pop("weights_", None)
         return self.partial_fit(samples, labels)
@@ -60,38 +66,38 @@ class SpikingNetwork:
             self.ranges_ = spans if self.ranges is None else np.asarray(self.ranges, float)
             self.weights_, self.labels_ = np.empty((0, samples.shape[1] * self.fields)), labels[:0]
             self.thresholds_, self.merged_ = np.empty(0), np.empty(0)
-        new = self.modulation ** np.argsort(self._firing_order(samples), axis=1)
-        threshold, count = self.threshold_share * (new[0] ** 2).sum(), len(self.labels_)
+        new, count = self._inputs(samples), len(self.labels_)
         weights, classes = np.vstack([self.weights_, new]), np.concatenate([self.labels_, labels])
-        thresholds, merged = (
-            np.append(self.thresholds_, [threshold] * len(new)),
-            np.append(self.merged_, np.ones(len(new))),
-        )
-        by_class = defaultdict(list)
-        for place, label in enumerate(self.labels_.tolist()):
-            by_class[label].append(place)
-        for neuron, label in zip(new, labels.tolist(), strict=True):
-            if (nearest := self._similar(neuron, weights, by_class[label])) is not None:
-                merged[nearest] += 1
-                weights[nearest] += (neuron - weights[nearest]) / merged[nearest]
-                thresholds[nearest] += (threshold - thresholds[nearest]) / merged[nearest]
-            else:
-                weights[count], classes[count] = neuron, label
-                by_class[label].append(count)
-                count += 1
+        merged = np.append(self.merged_, np.ones(len(new)))
+        shared, sizes = np.unique(classes, return_counts=True)
+        for label in shared[sizes > 1]:
+            kin = np.flatnonzero(classes == label)
+            weights[kin], merged[kin] = self._merged(weights[kin], merged[kin], np.count_nonzero(kin < count))
+        # Every neuron's weights are the same numbers in another order, so merging never moves a threshold.
+        thresholds = np.append(self.thresholds_, np.full(len(new), self.threshold_share * (new[0] ** 2).sum()))
         self.weights_, self.labels_, self.thresholds_, self.merged_ = (
-            each[:count] for each in (weights, classes, thresholds, merged)
+            each[merged > 0] for each in (weights, classes, thresholds, merged)
         )
         return self
 
-    def _similar(self, neuron: Floats, weights: Floats, kin: list[int]) -> int | None:
-        """The nearest of these neurons, if it is near enough to merge with."""
-        if not kin:
-            return None
-        apart = weights.take(kin, axis=0) - neuron
-        distances = np.vecdot(apart, apart)
-        nearest = distances.argmin()
-        return kin[nearest] if distances[nearest] <= self.similarity**2 else None
+    def _merged(self, weights: Floats, merged: Floats, old: int) -> tuple[Floats, Floats]:
+        """One class's neurons, of which all but the first `old` are new. Each in turn joins the nearest before it,
+        if that is near enough, and is then left with no samples.
+        """
+        places, counts = list(range(max(old, 1))), merged.tolist()
+        kept, reach = weights.copy(), self.similarity**2
+        for place in range(len(places), len(weights)):
+            apart = kept[: len(places)] - weights[place]
+            distances = np.vecdot(apart, apart)
+            if distances[nearest := distances.argmin()] <= reach:
+                counts[places[nearest]] += 1
+                counts[place] = 0
+                kept[nearest] -= apart[nearest] / counts[places[nearest]]
+            else:
+                kept[len(places)] = weights[place]
+                places.append(place)
+        weights[places] = kept[: len(places)]
+        return weights, np.array(counts)
 
     @property
     def classes_(self) -> Array:
@@ -109,8 +115,7 @@ class SpikingNetwork:
 
         A tie goes to the class of the highest.
         """
-        inputs = self.modulation ** np.argsort(self._firing_order(samples), axis=1)
-        potential = (inputs @ self.weights_.T / self.thresholds_).round(6)
+        potential = (self._inputs(samples) @ self.weights_.T / self.thresholds_).round(6)
         voters = np.argsort(-potential, axis=1, kind="stable")[:, :VOTERS]
         classes = self.labels_[voters]
         votes = ((classes[:, :, None] == classes[:, None, :]) * self.merged_[voters][:, None, :]).sum(axis=2)

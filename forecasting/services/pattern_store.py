@@ -1,5 +1,7 @@
 """Day patterns to and from their tables."""
 
+import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from datetime import date
 from functools import cache
@@ -19,7 +21,7 @@ from sensors.numerics.calendar import Calendar, Days
 from sensors.numerics.timeline import day_from_number, day_number
 from sensors.services import networks, series
 
-STATE_VERSION = 1
+STATE_VERSION = 2  # in version 1 the weights were a list of lists
 
 
 def measured_days(sensor: Sensor, first: date, last: date) -> tuple[Floats, Days]:
@@ -51,12 +53,24 @@ def load(model: PatternModel) -> tuple[Patterns, list[str]]:
         [[day_number(day) for day in cluster.members] for cluster in clusters],
         np.array([cluster.centroid for cluster in clusters]),
         np.array([cluster.deviation for cluster in clusters]),
-        SpikingNetwork.from_state(state["network"]),
+        _network_from(state["network"]),
         state["features"],
         np.array(state["warning_limits"]),
         Spread(*np.array(state["errors"])) if state["errors"] else None,
     )
     return patterns, [cluster.name for cluster in clusters]
+
+
+def _state_of(network: SpikingNetwork) -> dict[str, Any]:
+    """The weights are packed: as numbers, they took most of the time of a night's learning."""
+    packed = zlib.compress(network.weights_.astype("<f8").tobytes(), level=1)
+    return network.to_state() | {"weights_": b64encode(packed).decode()}
+
+
+def _network_from(state: dict[str, Any]) -> SpikingNetwork:
+    if isinstance(weights := state["weights_"], str):
+        weights = np.frombuffer(zlib.decompress(b64decode(weights)), "<f8").reshape(len(state["labels_"]), -1)
+    return SpikingNetwork.from_state(state | {"weights_": weights})
 
 
 def names_of(sensor: Sensor, patterns: Patterns) -> list[str]:
@@ -69,7 +83,7 @@ def save(model: PatternModel, patterns: Patterns, names: list[str], changed: set
     """`changed` are the clusters to write; all of them, in place of the old ones, without it."""
     spread = patterns.errors
     errors = spread and [spread.levels.tolist(), spread.below.tolist(), spread.above.tolist()]
-    state: dict[str, Any] = {"network": patterns.classifier.to_state(), "features": patterns.features, "errors": errors}
+    state: dict[str, Any] = {"network": _state_of(patterns.classifier), "features": patterns.features, "errors": errors}
     model.state = model.state | state | {"version": STATE_VERSION, "warning_limits": patterns.warning_limits.tolist()}
     model.save()
     old = Cluster.objects.filter(sensor_id=model.pk)

@@ -105,7 +105,7 @@ def _heed_change(model: PatternModel, changed_on: date | None) -> None:
 
 
 def _locked_model(sensor: Sensor) -> PatternModel:
-    Sensor.objects.select_for_update(no_key=True).get(pk=sensor.pk)
+    Sensor.objects.select_for_update(no_key=True).values("pk").get(pk=sensor.pk)
     return PatternModel.objects.filter(pk=sensor.pk).first() or PatternModel(sensor=sensor, state={})
 
 
