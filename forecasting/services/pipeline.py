@@ -12,7 +12,7 @@ from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS, RECURRENT
 from forecasting.services import forecasts, patterns, record
 from imputation.numerics.imputers import imputer
-from imputation.services import filling, site_figures
+from imputation.services import filling
 from sensors.models import Network, Sensor, Step
 from sensors.numerics import units
 from sensors.services import cores, groups, networks, quality, stale
@@ -54,6 +54,8 @@ def _load_methods() -> None:
 
 def catch_up_job(network: Network, progress: Progress) -> dict[str, Any]:
     """After an import that a person waits for: the problems and the AADT come first."""
+    from imputation.services import site_figures  # slow to load, and the night has no use for it
+
     site_figures.refresh_job(network, progress.part(0, 0.3))
     return refresh_job(network, progress.part(0.3, 1))
 

@@ -51,11 +51,9 @@ class Clues:
         shared = np.where(known(self.departure), np.clip(self.smooth, -LARGEST_SHARED, LARGEST_SHARED), np.nan)
         self.closeness = peers.correlations(shared)  # sensors x sensors
 
-        alike = profile.likeness(panel.days, panel.days) * (1 - np.eye(len(panel.days)))
-        self.recent, self.any_time = (  # days x days
-            (alike * profile.nearness(panel.days, panel.days, reach)).astype(np.float32)
-            for reach in (RECENT_DAYS, ANY_TIME_DAYS)
-        )
+        self._like_days: dict[int, Array] = {}
+        others = 1 - np.eye(len(panel.days), dtype=np.float32)
+        self.recent, self.any_time = (self.like_days(reach) * others for reach in (RECENT_DAYS, ANY_TIME_DAYS))
         self.steadying = self._steadying()
 
     def _steadying(self) -> Floats:
@@ -69,7 +67,7 @@ class Clues:
     def on_days(self, chosen: Mask) -> "Clues":
         """The same, with only these days to read."""
         fewer, cells = copy(self), np.repeat(chosen, self.panel.slots)
-        fewer.panel = self.panel.on_days(chosen)
+        fewer.panel, fewer._like_days = self.panel.on_days(chosen), {}
         fewer.recent, fewer.any_time = (weights[np.ix_(chosen, chosen)] for weights in (self.recent, self.any_time))
         for name in BY_CELL:
             setattr(fewer, name, getattr(self, name).compress(cells, axis=1))
@@ -95,6 +93,15 @@ class Clues:
             from_ripples=partial(self._from_ripples, sensor),
         )
         return view.first_estimate[cells], inputs.table(view, cells)
+
+    def like_days(self, reach: int) -> Array:
+        """Days x days: weights for days that are alike, and within about `reach` days."""
+        if reach not in self._like_days:
+            days = self.panel.days
+            self._like_days[reach] = (profile.likeness(days, days) * profile.nearness(days, days, reach)).astype(
+                np.float32
+            )
+        return self._like_days[reach]
 
     def neighbours(self, sensor: int) -> Ints:
         """The best correlated first."""

@@ -1,12 +1,11 @@
 """The inputs of the default imputer, by name. To add one, add a line to one of the three tables at the end.
 
 An input is a function from a `View` of one sensor to a value for every cell of its series. It is read only at cells
-that are missing or hidden, and NaN counts as 0. Stored models are trained again when the names change.
+that are missing or hidden, and NaN counts as 0. Stored models are trained again when this code changes.
 
 At night the panel's days are a selection, so find a distant day by `view.panel.days.number`, and not by its place.
 """
 
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -164,7 +163,6 @@ CONTEXT: dict[str, Input] = {
     "sensor's noise": lambda view: np.full(view.panel.length, np.sqrt(or_zero(mean(view.miss**2)))),
 }
 NAMES = [*RIVALS, *CORRECTIONS, *CONTEXT]
-FINGERPRINT = zlib.crc32(repr(NAMES).encode())
 
 
 def table(view: View, cells: Ints) -> Array:

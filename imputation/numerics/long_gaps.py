@@ -11,8 +11,7 @@ from imputation.numerics.clues import CLOSEST, LEAST_LEVEL, RIDGE, Clues
 from imputation.numerics.inputs import NIGHT_FLOOR
 from imputation.numerics.smoothing import around, ridge
 from imputation.numerics.trees import Trees
-from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, Ints, known, median, or_zero, run_lengths, window_mean
+from sensors.numerics.arrays import Array, Floats, Ints, known, median, or_zero, run_lengths, window_mean, window_sum
 from sensors.numerics.panel import Panel
 
 FEWEST_DAYS = 14
@@ -40,7 +39,7 @@ def improved(
         return np.asarray(np.abs(window_mean(values, 3 * slots, 3 * slots)) + SMALL_ERROR)
 
     by_ratios = _by_ratios(clues, sensor, cells)[cells]
-    by_trees = by_ratios if quick else _by_trees(clues, sensor, focus, seed)[cells]
+    by_trees = by_ratios if quick else _by_trees(clues, sensor, cells, focus, seed)
     # The network's model cannot see a lasting change, which its neighbours' usual days absorb.
     own_level = weekly(by_ratios)
     level = np.clip(weekly(value), own_level * (1 - LEEWAY), own_level * (1 + LEEWAY))
@@ -54,11 +53,7 @@ def improved(
 def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
     """The sensor's profile, times the neighbours' ratios to theirs, weighted as the weeks around the gaps suggest."""
     panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
-    alike, hour = profile.likeness(panel.days, panel.days), panel.slots_in(1)
-    near = {
-        reach: (alike * profile.nearness(panel.days, panel.days, reach)).astype(np.float32)
-        for reach in (PROFILE_DAYS, FIT_DAYS, HABIT_DAYS)
-    }
+    hour, near = panel.slots_in(1), {reach: clues.like_days(reach) for reach in (PROFILE_DAYS, FIT_DAYS, HABIT_DAYS)}
     together = np.where(known(series), np.vstack([series, clues.usual[neighbours] + clues.guess[neighbours]]), np.nan)
     profiles = np.maximum(clues.on_similar_days(together, near[PROFILE_DAYS]), 0) + QUIET
     ratios = np.log((panel.series[neighbours].clip(0) + QUIET) / profiles[1:])
@@ -88,8 +83,8 @@ def _bent_to_readings(value: Floats, series: Floats, like_days: Array, panel: Pa
     return np.asarray(value + size * around(np.clip((series - value) / size, -0.5, 0.5), EDGE_DAYS * panel.slots))
 
 
-def _by_trees(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:
-    """A regression on the neighbours' departures from their profiles, corrected by boosted trees."""
+def _by_trees(clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) -> Floats:
+    """A regression on the neighbours' departures from their profiles, corrected by boosted trees. At the cells."""
     panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
     measured = known(series)
     levels, weight = clues.levels(neighbours), np.repeat(focus, panel.slots)
@@ -110,5 +105,8 @@ def _by_trees(clues: Clues, sensor: int, focus: Floats, seed: int) -> Floats:
     time_of_day = np.arange(panel.length) % panel.slots
     features = np.vstack([linear, own, time_of_day, *calendar, levels[:CLOSEST], levels[smooth][: 2 * CLOSEST]]).T
     trees = Trees(features[measured], (series - linear)[measured], weight[measured], seed, **TREES)
-    value = linear + trees.predict(features)
-    return np.asarray(value + around(np.clip(series - value, -1, 1), 2 * panel.slots_in(1)))
+    # Readings more than two days away have no say in the bend at the gap's edges.
+    value, reach = np.full(panel.length, np.nan), 2 * panel.slots
+    near = window_sum(np.bincount(cells, minlength=panel.length), reach, reach) > 0
+    value[near] = linear[near] + trees.predict(features[near])
+    return np.asarray(value + around(np.clip(series - value, -1, 1), 2 * panel.slots_in(1)))[cells]

@@ -1,9 +1,10 @@
 """Gradient-boosted trees on weighted rows. Once fitted they are plain arrays, and need no scikit-learn."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from sensors.numerics import threads
 from sensors.numerics.arrays import Array, Floats
@@ -11,6 +12,12 @@ from sensors.numerics.arrays import Array, Floats
 BINS, ROWS_FOR_EDGES = 127, 10_000
 ROWS_PER_THREAD = 50_000
 ROWS_AT_ONCE, ROWS_CHECKED = 500, 20
+
+
+@cache
+def _pools() -> ThreadpoolController:
+    """Looking for them takes as long as a small fit. Call it once scikit-learn has loaded."""
+    return ThreadpoolController()
 
 
 class Trees:
@@ -21,9 +28,9 @@ class Trees:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         some = inputs[np.random.default_rng(seed).integers(len(inputs), size=ROWS_FOR_EDGES)]
-        self.edges = np.quantile(some, np.linspace(0, 1, BINS + 1)[1:-1], axis=0).T
+        self.edges = np.quantile(np.sort(some, axis=0), np.linspace(0, 1, BINS + 1)[1:-1], axis=0).T
         model = HistGradientBoostingRegressor(max_bins=BINS, early_stopping=False, random_state=seed, **settings)
-        with threadpool_limits(min(len(inputs) // ROWS_PER_THREAD + 1, threads.allowed), "openmp"):
+        with _pools().limit(limits=min(len(inputs) // ROWS_PER_THREAD + 1, threads.allowed), user_api="openmp"):
             model.fit(self._binned(inputs), target, weight)
         self._copy_nodes(model)
         if not np.allclose(self.predict(some[:ROWS_CHECKED]), model.predict(self._binned(some[:ROWS_CHECKED]))):

@@ -9,12 +9,11 @@ from json import dumps, loads
 from typing import Any
 
 import numpy as np
-from django.core.cache import caches
 from django.db import transaction
 from django.db.models import F
 
 from imputation.models import Estimates, Filling
-from imputation.numerics import few_days, inputs
+from imputation.numerics import few_days
 from imputation.numerics.filling import Filled, fill
 from imputation.numerics.task import Task
 from sensors.models import Gap, Network, Sensor, Stale, Step
@@ -27,6 +26,7 @@ from sensors.services.cores import Work
 from sensors.services.groups import Group
 from sensors.services.isolation import apart, merged
 from sensors.services.progress import SILENT, Progress
+from sensors.services.refits import Shelf
 
 WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
@@ -168,15 +168,15 @@ def _fill_window(
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
-    kind = (group.network.pk, group.measure, group.grid.minutes, task.seed, MODEL_VERSION, inputs.FINGERPRINT)
-    key, size, today = "-".join(map(str, kind)), int(known(task.panel.values).sum()), day_number(group.last_day)
-    learnt_from, learnt_on, memory = caches["models"].get(key) or (0, today, {})
+    shelf, name = Shelf(f"{group.network.pk}-{group.measure}-{group.grid.minutes}-{task.seed}"), "imputer"
+    size, today = int(known(task.panel.values).sum()), day_number(group.last_day)
+    learnt_from, learnt_on, memory = shelf.get(name, str(MODEL_VERSION)) or (0, today, {})
     if not way.teaches or (size <= 2 * learnt_from and abs(today - learnt_on) <= MODEL_DAYS):
         task.memory.update(memory)
     fresh = not task.memory
     filled = fill(task, way.method)
     if way.teaches and fresh and task.memory:
-        caches["models"].set(key, (size, today, task.memory), None)
+        shelf.put(name, str(MODEL_VERSION), (size, today, task.memory))
     return filled
 
 

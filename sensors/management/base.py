@@ -5,17 +5,19 @@ from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pyarrow as pa
 from django import forms
 from django.core.management.base import BaseCommand
 
 from sensors.errors import InputError
 from sensors.forms import ListField, ParametersForm, form_of
 from sensors.models import Network
-from sensors.services import cores, jobs, networks, tables
+from sensors.services import cores, jobs, networks
 from sensors.services.progress import SILENT, Progress
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 def add_form_options(parser: ArgumentParser, form: type[ParametersForm]) -> None:
@@ -111,7 +113,9 @@ class DataCommand(BaseCommand):
             self.tell(f"Sensor {code} {reason}")
         return result
 
-    def write_tables(self, columns: Sequence[str], parts: Iterable[pa.Table], output: str = "-") -> None:
+    def write_tables(self, columns: Sequence[str], parts: Iterable["pa.Table"], output: str = "-") -> None:
+        from sensors.services import tables  # slow to load, and many commands write none
+
         if output == "-":
             for chunk in tables.csv_chunks(columns, parts):
                 self.stdout.write(chunk, ending="")

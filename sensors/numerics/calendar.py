@@ -1,6 +1,6 @@
 """What is known of a day in advance."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import IntEnum
 from functools import cache
@@ -67,20 +67,17 @@ class Days:
     utc_offset: Array = field(default_factory=_unset)  # in hours
 
     def __post_init__(self) -> None:
-        usual: dict[str, Any] = {
-            "acts_as": np.where(self.holiday > 0, SUNDAY, self.weekday),
-            "festival_day": 0,
-            "utc_offset": 0,
-        }
-        for name, value in usual.items():
+        if self.acts_as is _unset():
+            object.__setattr__(self, "acts_as", np.where(self.holiday > 0, SUNDAY, self.weekday))
+        for name in ("festival_day", "utc_offset"):
             if getattr(self, name) is _unset():
-                object.__setattr__(self, name, np.zeros_like(self.number) + value)
+                object.__setattr__(self, name, np.zeros_like(self.number))
 
     def __len__(self) -> int:
         return len(self.number)
 
     def __getitem__(self, index: Any) -> "Days":
-        return Days(*(getattr(self, each.name)[index] for each in fields(self)))
+        return Days(**{name: values[index] for name, values in vars(self).items()})
 
     @property
     def day_off(self) -> Mask:
@@ -106,7 +103,8 @@ class Calendar:
         levels, names = zip(*(self.holidays.get(day, (Holiday.NONE, "")) for day in dates), strict=True)
         declared = np.array([day in self.working_days for day in dates])
         holiday = np.array(levels, np.int64) * ~declared
-        weekday = np.array([day.weekday() for day in dates])
+        number = day_number(dates[0]) + np.arange(len(dates))
+        weekday, stamps = (dates[0].weekday() + np.arange(len(dates))) % 7, number.astype("datetime64[D]")
         weekend = np.isin(weekday, list(self.weekend)) | np.array([day in self.other_weekend_days for day in dates])
         weekend &= ~declared
         holiday, feast, festival_day = _festivals(holiday, np.array(names, object), weekend)
@@ -119,11 +117,11 @@ class Calendar:
             near = np.roll(holiday > 0, step)
             nearest[near], offset[near] = np.roll(feast, step)[near], step
         return Days(
-            number=day_number(dates[0]) + np.arange(len(dates)),
+            number=number,
             weekday=weekday,
-            month=np.array([day.month for day in dates]),
-            day_of_month=np.array([day.day for day in dates]),
-            day_of_year=np.array([day.timetuple().tm_yday for day in dates]),
+            month=stamps.astype("datetime64[M]").astype(np.int64) % 12 + 1,
+            day_of_month=(stamps - stamps.astype("datetime64[M]")).astype(np.int64) + 1,
+            day_of_year=(stamps - stamps.astype("datetime64[Y]")).astype(np.int64) + 1,
             holiday=holiday,
             school_holiday=np.array([day in self.school_holidays for day in dates]),
             event=np.array([self.events.get(day, "") for day in dates], object),
@@ -146,7 +144,8 @@ def _festivals(holiday: Ints, names: Array, weekend: Mask) -> tuple[Ints, Array,
     """
     holiday, names, place = holiday.copy(), names.copy(), np.zeros(len(holiday), np.int64)
     for run in spans(weekend | (holiday > 0)):
-        days = run.start + np.flatnonzero(holiday[run])
+        if not len(days := run.start + holiday[run].nonzero()[0]):
+            continue
         named = [day for day in days if names[day]]
         for day in days:
             names[day] = names[min(named, key=lambda other: abs(other - day))] if named else "Day off"

@@ -161,7 +161,7 @@ class Process:
         """For each band, from these days: its terms, the days' covariance, their coefficients and their own errors."""
         noise = 1 / self.curves.coverage[sensor, days] ** 2
         for band, whole, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
-            terms, among = self.curves.terms[sensor, days, band], whole[days][:, days]
+            terms, among = self.curves.terms[sensor, days, band], whole.compress(days, axis=0).compress(days, axis=1)
             for again in (True, False) if band.start < BAND_EDGES[2] else (False,):
                 root = _inverse_root(matrix := among + np.diag(weights[-1] * noise))
                 solved = (root @ (root.T @ terms.astype(root.dtype))).astype(float)
@@ -180,6 +180,6 @@ class Process:
         if not days.any():
             return np.full((len(days), self.curves.slots), np.nan)
         for (band, _, solved, errors), whole in zip(self.solve(sensor, days), self.covariances, strict=True):
-            terms[:, band] = whole[:, days] @ solved
+            terms[~days, band] = whole[~days].compress(days, axis=1) @ solved
             terms[days, band] = self.curves.terms[sensor, days, band] - errors
         return self.curves.values(terms, sensor)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known, ratio
+from sensors.numerics.arrays import Floats, known, otherwise, ratio
 from sensors.numerics.rules.evidence import SUSPECT, Evidence, Finding, cells_per_hour, duration, hourly, stretches
 
 SHIFTS = [hours for hours in range(-11, 13) if hours]
@@ -49,7 +49,7 @@ def _likely_shifts(counted: Floats, due: Floats) -> Iterator[_Shift]:
     noise = max(float(np.nanmedian(plain)) * VARIANCE_BY_MEDIAN, COUNTING_NOISE)
     for hours in SHIFTS:
         shifted = (counted - np.roll(due, hours)) ** 2
-        votes = np.nan_to_num(np.clip((plain - shifted) / (4 * noise), -1, 1) - AGAINST, nan=-AGAINST_IF_MISSING)
+        votes = otherwise(np.clip((plain - shifted) / (4 * noise), -1, 1) - AGAINST, -AGAINST_IF_MISSING)
         for span in stretches(votes, LEAST_MEAN_VOTE * SHORTEST_HOURS):
             both = known(plain[span] + shifted[span])
             before, after = plain[span][both], shifted[span][both]

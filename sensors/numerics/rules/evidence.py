@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Array, Floats, Mask, known, or_zero, ratio
+from sensors.numerics.arrays import Array, Floats, Mask, known, or_zero, otherwise, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.rules.thresholds import Thresholds
 from sensors.numerics.timeline import Timeline
@@ -52,7 +52,7 @@ class Evidence:
     @property
     def expected(self) -> Floats:
         """The usual, moved as the peers moved."""
-        return self.usual * np.nan_to_num(self.peers, nan=1)
+        return self.usual * otherwise(self.peers, 1)
 
     @property
     def special_days(self) -> Mask:
