@@ -66,11 +66,11 @@ class Clues:
 
     def on_days(self, chosen: Mask) -> "Clues":
         """The same, with only these days to read."""
-        fewer, cells = copy(self), np.repeat(chosen, self.panel.slots)
+        fewer, shape = copy(self), self.panel.values.shape
         fewer.panel, fewer._like_days = self.panel.on_days(chosen), {}
         fewer.recent, fewer.any_time = (weights[np.ix_(chosen, chosen)] for weights in (self.recent, self.any_time))
         for name in BY_CELL:
-            setattr(fewer, name, getattr(self, name).compress(cells, axis=1))
+            setattr(fewer, name, getattr(self, name).reshape(shape).compress(chosen, axis=1).reshape(shape[0], -1))
         return fewer
 
     def at(self, sensor: int, cells: Ints, focus: Floats) -> tuple[Floats, Array]:

@@ -23,6 +23,10 @@ class Filled:
     method: Codes  # into `methods`
     methods: list[str]
 
+    def on_days(self, days: Mask) -> "Filled":
+        band = Banded(self.estimate.value[:, days], self.estimate.lower[:, days], self.estimate.upper[:, days])
+        return Filled(band, self.method[:, days], self.methods)
+
 
 def fill(task: Task, method: str, with_bands: bool = True) -> Filled:
     value, lower, upper = np.full((3, *task.wanted.shape), np.nan)

@@ -20,6 +20,7 @@ from sensors.models import Gap, Network, Sensor, Stale, Step
 from sensors.models.bulk import copy_rows, delete_days
 from sensors.numerics import blind_hours
 from sensors.numerics.arrays import Mask, known
+from sensors.numerics.panel import Panel
 from sensors.numerics.timeline import Timeline, day_number
 from sensors.services import baselines, cores, groups, networks, periods, quality, series, stale
 from sensors.services.cores import Work
@@ -126,9 +127,8 @@ def _fill_group(group: Group, rows: list[Stale], way: _Way, outcome: Outcome) ->
     new: list[tuple[Any, ...]] = []
     # The latest first, so that a model learns from it.
     for window in reversed(periods.windows(first, last, WINDOW_DAYS) if first <= last else []):
-        inside = {pk: (max(window[0], start), min(window[1], end)) for pk, (start, end) in days.items()}
-        if timeline := _context(group, list(days), *window):
-            new += _fill_window(group, timeline, inside, way, outcome)
+        if context := _context(group, list(days), *window):
+            new += _fill_window(group, group.grid.timeline(*window), context, days, way, outcome)
     with transaction.atomic():
         claimed = stale.claim(rows)
         delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])
@@ -136,22 +136,18 @@ def _fill_group(group: Group, rows: list[Stale], way: _Way, outcome: Outcome) ->
 
 
 def _fill_window(
-    group: Group, timeline: Timeline, days: dict[int, tuple[date, date]], way: _Way, outcome: Outcome
+    group: Group, timeline: Timeline, context: Timeline, days: dict[int, tuple[date, date]], way: _Way, outcome: Outcome
 ) -> Iterator[tuple[Any, ...]]:
-    """The rows of estimates for these days, by sensor id, learnt from the timeline's."""
-    judged = series.load(group.sensors, timeline)
-    wanted = np.zeros((len(judged), len(timeline)), bool)
-    for index, sensor in enumerate(group.sensors):
-        if sensor.pk in days:
-            span = timeline.day_span(*days[sensor.pk])
-            wanted[index, span] = judged[index].to_fill[span]
-    panel = group.to_learn_from(judged)
-    task = Task(panel, timeline.to_matrix(wanted.astype(float)) > 0, way.options.get("seed", 0), way.options)
+    """The rows of estimates for those of these days, by sensor id, that are on the timeline."""
+    panel, wanted = _load(group, timeline, context, days)
+    inside = (panel.days.number >= day_number(timeline.first)) & (panel.days.number <= day_number(timeline.last))
+    task = Task(panel, np.zeros(panel.values.shape, bool), way.options.get("seed", 0), way.options)
+    task.wanted[:, inside] = timeline.to_matrix(wanted.astype(float)) > 0
     if way.method == "auto" and (kept := few_days.to_learn_from(task)) is not None:
-        departures = baselines.load(group.sensors, timeline).departure
-        filled = few_days.spread(_fill_with_memory(group, few_days.narrowed(task, kept, departures), way), kept)
+        narrowed = few_days.narrowed(task, kept, baselines.load(group.sensors, context).departure)
+        filled = few_days.spread(_fill_with_memory(group, narrowed, way).on_days(inside[kept]), kept[inside])
     else:
-        filled = _fill_with_memory(group, task, way)
+        filled = _fill_with_memory(group, task, way).on_days(inside)
     for row, windows in task.reports.items():
         sizes = ", ".join(f"{group.sensors[other].code}: {size}" for other, size in windows.items())
         outcome.setdefault("reports", {})[group.sensors[row].code] = f"Window sizes: {sizes}"
@@ -164,6 +160,18 @@ def _fill_window(
         outcome["filled"] = outcome.get("filled", 0) + int(answered.sum())
         if (wanted[index] & ~answered).any():
             outcome["failed"][sensor.code] = blind_hours.REASON if known(panel.values[index]).any() else NO_READING
+
+
+def _load(
+    group: Group, timeline: Timeline, context: Timeline, days: dict[int, tuple[date, date]]
+) -> tuple[Panel, Mask]:
+    """What the context has to learn from, and the cells to fill: sensors x the timeline's intervals."""
+    judged, wanted = series.load(group.sensors, context), np.zeros((len(group.sensors), len(timeline)), bool)
+    for sensor, own, row in zip(group.sensors, judged, wanted, strict=True):
+        if sensor.pk in days:
+            span = timeline.day_span(*days[sensor.pk])
+            row[span] = own.on(timeline).to_fill[span]
+    return group.to_learn_from(judged), wanted
 
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:

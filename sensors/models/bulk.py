@@ -1,13 +1,20 @@
-"""Writing many rows at once, and the locks that keep writers apart."""
+"""Reading and writing many rows at once, and the locks that keep writers apart."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any
 
+import psycopg
 from django.db import Error, connection, models
 
 from sensors.models.fields import SeriesField, pack
+
+
+def binary_rows(query: str, parameters: dict[str, Any]) -> list[tuple[Any, ...]]:
+    """Django's own cursor has bytes sent as text, at twice their length."""
+    with connection.cursor() as cursor, connection.wrap_database_errors, psycopg.Cursor(cursor.connection) as binary:
+        return binary.execute(query, parameters, binary=True).fetchall()
 
 
 def copy_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -58,8 +58,8 @@ def _fit_weights(parts: Array, outputs: Floats, steps: int = ITERATIONS, start: 
     size, flat = max(float(np.mean(outputs**2)), 1e-9), parts.reshape(len(parts), -1)
     weights = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size if start is None else start
     count = outputs.shape[1]
-    if count > 2 * len(outputs):  # only their products matter, which fewer columns give as well
-        outputs = np.linalg.qr(outputs.T, "r").T
+    if count > len(outputs):  # only their products matter, which a square root of those gives as well
+        outputs = np.linalg.cholesky(outputs @ outputs.T + 1e-9 * count * size * np.eye(len(outputs)))
     for _ in range(steps):
         root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T

@@ -49,7 +49,7 @@ class Panel:
     def on_days(self, index: slice | Array) -> "Panel":
         treatments = None if self.treatments is None else self.treatments[:, index]
         # Contiguous, or `series` would copy them at every use.
-        values = np.ascontiguousarray(self.values[:, index])
+        values = self.values.take(np.arange(len(self.days))[index], axis=1)
         return replace(self, values=values, days=self.days[index], treatments=treatments)
 
     def decided(self, treatment: Treatment) -> Mask:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.db import connection
 
 from sensors.models import Readings, Sensor
-from sensors.models.bulk import copy_rows, delete_days
+from sensors.models.bulk import binary_rows, copy_rows, delete_days
 from sensors.models.fields import HEADER
 from sensors.numerics.arrays import Codes, Floats, Mask, known, spans
 from sensors.numerics.timeline import Timeline, moment
@@ -16,13 +15,13 @@ from sensors.services.stale import DayRange
 
 # A row for each sensor and not each day, which is several times quicker to read. Its arrays come without their headers.
 BY_SENSOR = f"""
-    SELECT sensor_id,
-        string_agg(int4send(day - %(first)s) || int4send(cardinality("values")), ''),
-        string_agg(substr(array_send("values"), {HEADER.size + 1}), ''),
-        array_agg(day - %(first)s) FILTER (WHERE marks IS NOT NULL),
-        array_agg(marks) FILTER (WHERE marks IS NOT NULL)
-    FROM sensors_readings WHERE sensor_id = ANY(%(sensors)s) AND day BETWEEN %(first)s AND %(last)s
-    GROUP BY sensor_id
+    SELECT sensor, own.* FROM unnest(%(sensors)s::bigint[]) sensor, LATERAL (
+        SELECT string_agg(int4send(day - %(first)s) || int4send(cardinality("values")), ''),
+            string_agg(substr(array_send("values"), {HEADER.size + 1}), ''),
+            array_agg(day - %(first)s) FILTER (WHERE marks IS NOT NULL),
+            array_agg(marks) FILTER (WHERE marks IS NOT NULL)
+        FROM sensors_readings WHERE sensor_id = sensor AND day BETWEEN %(first)s AND %(last)s HAVING count(*) > 0
+    ) own
 """
 
 
@@ -32,14 +31,12 @@ def load(sensors: Sequence[Sensor], timeline: Timeline) -> tuple[Floats, Codes]:
     marks = np.zeros(values.shape, np.uint8)
     position, starts = {sensor.pk: index for index, sensor in enumerate(sensors)}, timeline.day_starts
     asked: dict[str, Any] = {"sensors": list(position), "first": timeline.first, "last": timeline.last}
-    with connection.cursor() as cursor:
-        cursor.execute(BY_SENSOR, asked)
-        for sensor, days, packed, marked_days, day_marks in cursor.fetchall():
-            indexes, lengths = np.frombuffer(days, ">i4").reshape(-1, 2).T
-            found, offsets = np.frombuffer(packed, ">f4")[1::2], starts[indexes] - (np.cumsum(lengths) - lengths)
-            values[position[sensor], np.repeat(offsets, lengths) + np.arange(len(found))] = found
-            for day, own in zip(marked_days or (), day_marks or (), strict=True):
-                marks[position[sensor], starts[day] : starts[day] + len(own)] = np.frombuffer(own, np.uint8)
+    for sensor, days, packed, marked_days, day_marks in binary_rows(BY_SENSOR, asked):
+        indexes, lengths = np.frombuffer(days, ">i4").reshape(-1, 2).T
+        found, offsets = np.frombuffer(packed, ">f4")[1::2], starts[indexes] - (np.cumsum(lengths) - lengths)
+        values[position[sensor]][np.repeat(offsets, lengths) + np.arange(len(found))] = found
+        for day, own in zip(marked_days or (), day_marks or (), strict=True):
+            marks[position[sensor], starts[day] : starts[day] + len(own)] = np.frombuffer(own, np.uint8)
     return values, marks
 
 

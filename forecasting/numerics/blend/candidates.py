@@ -1,6 +1,6 @@
 """Rival forecasts of volumes, each able to answer from any earlier origin too."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from forecasting.numerics.blend.cases import YEAR, Case
 from forecasting.numerics.blend.completing import completed
 from forecasting.numerics.blend.like_days import LikeDays, Past
 from sensors.numerics.arrays import Floats, Mask, known
+from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
 __all__ = ["LEVEL_DAYS", "YEAR", "Case", "VolumeCandidates"]
@@ -22,22 +23,29 @@ PRIORS = {
 }
 
 
+@dataclass(frozen=True)
+class Selection:
+    """Some days of a longer history. They must hold the backtests' days."""
+
+    days: Days  # all of them
+    chosen: Mask
+
+
 class VolumeCandidates:
     PRIOR_WITHIN_A_MONTH, PRIOR = np.array(list(PRIORS.values())).T
 
-    def __init__(self, past: Panel, cases: list[Case], telling: Mask | None = None) -> None:
-        """With `telling`, only those past days are learnt from. They must hold the backtests' days."""
-        self.past, self.cases, hurried = past, cases, telling is not None
-        telling = np.ones(len(past.days), bool) if telling is None else telling
-        chosen, before = past.on_days(telling), np.append(0, np.cumsum(telling))
-        filled, self.usual = completed(chosen), np.full(past.values.shape, np.nan)
+    def __init__(self, past: Panel, cases: list[Case], selection: Selection | None = None) -> None:
+        """With a `selection`, `past` has only the chosen days, and the cases count among all."""
+        self.past, self.cases, hurried = past, cases, selection is not None
+        selection = selection or Selection(past.days, np.ones(len(past.days), bool))
+        filled, before = completed(past), np.append(0, np.cumsum(selection.chosen))
         among_chosen = [
             replace(case, seen=int(before[case.seen]), rows=None if case.rows is None else before[case.rows])
             for case in cases
         ]
-        model = shared_days.forecast(chosen, filled, among_chosen, hurried)
-        self.usual[:, telling], self.rivals = model.usual, []
-        arranged = Past.of(filled, past.days, telling, present=np.asarray(known(past.values).any(axis=(0, 2))))
+        model = shared_days.forecast(past, filled, among_chosen, hurried)
+        self.usual, self.rivals = model.usual, []
+        arranged = Past.of(filled, np.asarray(known(past.values).any(axis=(0, 2))), selection.days, selection.chosen)
         for case, by_model in zip(cases, model.answers, strict=True):
             like = LikeDays(arranged, case)
             self.rivals.append(np.array([by_model, like.of_earlier_years(), *like.of_recent_weeks()], np.float32))

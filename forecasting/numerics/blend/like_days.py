@@ -31,12 +31,12 @@ class Past:
     levels: Floats  # sensors x days: their means, or NaN where not `present`
 
     @classmethod
-    def of(cls, filled: Floats, days: Days, chosen: Mask, present: Mask) -> "Past":
-        """`filled` has the `chosen` days."""
-        levels = np.full((len(filled), len(days)), np.nan)
-        levels[:, chosen] = filled.mean(axis=2)
+    def of(cls, filled: Floats, measured: Mask, days: Days, chosen: Mask) -> "Past":
+        """`filled` and `measured` have only the `chosen` days."""
+        rows, levels = np.flatnonzero(chosen), np.full((len(filled), len(days)), np.nan)
+        levels[:, rows[measured]] = filled.mean(axis=2)[:, measured]
         curves = np.ascontiguousarray(filled.transpose(1, 0, 2))
-        return cls(days, np.flatnonzero(chosen), curves, present & chosen, np.where(present, levels, np.nan))
+        return cls(days, rows, curves, np.isin(np.arange(len(days)), rows[measured]), levels)
 
 
 class LikeDays:

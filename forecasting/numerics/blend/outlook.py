@@ -66,7 +66,7 @@ def factors(past: States, case: Case, share: Floats | None = None) -> Floats:
 
 def chance_of_closure(past: States, case: Case) -> Floats:
     """Sensors x days x slots: how often the road was shut then, in the last weeks or in earlier years."""
-    found, panel = past.survey, past.restated
+    found, panel = past.survey, past.panel
     closed, seen, days = found.closed[:, : case.seen], known(found.hours[:, : case.seen]), panel.days[: case.seen]
     chance = np.zeros((len(closed), len(case.days), 24))
     if closed.any():
@@ -97,5 +97,5 @@ def on_own_clock(values: Floats, past: States, sensor: int, case: Case) -> Float
         late = late + (way * np.round(case.days.utc_offset - found.days.utc_offset[last])).astype(int)
     if not late.any():
         return values
-    slots = np.arange(values.shape[-1]) - (late * 60 // past.restated.minutes)[:, None]
+    slots = np.arange(values.shape[-1]) - (late * 60 // past.panel.minutes)[:, None]
     return np.take_along_axis(values, np.broadcast_to(slots % values.shape[-1], values.shape), axis=-1)

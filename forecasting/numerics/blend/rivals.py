@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from forecasting.numerics.blend import growth, outlook
-from forecasting.numerics.blend.candidates import VolumeCandidates
+from forecasting.numerics.blend.candidates import Selection, VolumeCandidates
 from forecasting.numerics.blend.cases import Case
 from sensors.numerics.arrays import Floats, Mask, known
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 from sensors.numerics.refits import Refit
-from sensors.numerics.steady import states, week
+from sensors.numerics.steady import states
 
 
 @dataclass
@@ -19,7 +19,8 @@ class Rivals:
     """Dictionaries are by the sensor's row, and hold only the sensors with readings."""
 
     prior: Floats  # the candidates' weights before any backtest: within a month, and beyond
-    usual: Floats  # sensors x past days x slots: each day as the others predict it
+    learnt: Mask  # by past day
+    usual: Floats  # sensors x learnt days x slots: each day as the others predict it
     ahead: dict[int, Floats] = field(default_factory=dict)  # candidates x days x slots
     tried: dict[int, Floats] = field(default_factory=dict)  # the same for all the backtests' days, one after another
     # Days x slots, for volumes: the chance that the road is shut, and the multiples of the forecast that it would
@@ -42,7 +43,7 @@ def of_times(past: Panel, cases: list[Case]) -> Rivals:
     from forecasting.numerics.blend.quantiles import QuantileCandidates  # its wavelets are slow to load
 
     candidates = QuantileCandidates(past, cases)
-    rivals = Rivals(np.array([candidates.PRIOR] * 2), np.full(past.values.shape, np.nan))
+    rivals = Rivals(np.array([candidates.PRIOR] * 2), np.ones(len(past.days), bool), np.full(past.values.shape, np.nan))
     for sensor in _with_readings(past):
         answers, rivals.usual[sensor] = candidates.of(sensor)
         rivals.add(sensor, answers)
@@ -55,14 +56,17 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
     The first case is the real one. With `telling`, only those past days are learnt from.
     """
     history = states.restate(past, refit)
-    rate = growth.daily_rate(history.restated)
+    rate = growth.daily_rate(Panel(history.restated_hours, past.days, 60))
 
     def growth_on(days: Days) -> Floats:
         return np.asarray(np.exp(rate * (days.number - past.days.number[-1]))[:, None])
 
-    candidates = VolumeCandidates(past.with_values(history.restated.values / growth_on(past.days)), cases, telling)
+    chosen = np.ones(len(past.days), bool) if telling is None else telling
+    restated = history.restated(chosen)
+    level = restated.with_values(restated.values / growth_on(restated.days))
+    candidates = VolumeCandidates(level, cases, None if telling is None else Selection(past.days, telling))
     prior = np.array([candidates.PRIOR_WITHIN_A_MONTH, candidates.PRIOR])
-    rivals = Rivals(prior, _as_read(candidates.usual * growth_on(past.days), history))
+    rivals = Rivals(prior, chosen, history.as_read(candidates.usual * growth_on(level.days), chosen))
     expected = [outlook.factors(history, case) for case in cases]
     shut = [outlook.chance_of_closure(history, case) for case in cases]
     if_passed = outlook.factors(history, cases[0], np.exp(-cases[0].lead / outlook.PASSING_DAYS)) / expected[0]
@@ -78,10 +82,3 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
         rivals.shut[sensor] = shut[0][sensor]
         rivals.if_passed[sensor], rivals.if_kept[sensor] = if_passed[sensor], if_kept[sensor]
     return rivals
-
-
-def _as_read(restated: Floats, history: states.States) -> Floats:
-    """Sensors x past days x slots, with each day's changes, closures and clock put back."""
-    panel, survey = history.restated, history.survey
-    closed = survey.closed[..., week.hour_of_slots(panel.slots, panel.minutes)]
-    return week.moved(np.where(closed, 0, restated * np.exp(history.factors())), -survey.late * 60 // panel.minutes)

@@ -104,4 +104,6 @@ class _Blend:
             usual[sensor, -1] = self.record.blended(sensor, answers[:, :1], np.zeros(1, np.int64))[0]
             if self.counting:
                 usual[sensor, -1] *= outlook.is_open(self.rivals.shut[sensor][0])
-        return today.DaySoFar(_history(self.question), usual, self.record.scale, self.question.origin_slot)
+        return today.DaySoFar(
+            _history(self.question).on_days(self.rivals.learnt), usual, self.record.scale, self.question.origin_slot
+        )

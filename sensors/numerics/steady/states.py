@@ -9,7 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, Mask, interpolate, known, mean, median, or_zero, otherwise, spans
+from sensors.numerics.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    interpolate,
+    known,
+    mean,
+    median,
+    or_zero,
+    otherwise,
+    spans,
+    window_sum,
+)
 from sensors.numerics.calendar import SATURDAY, Days
 from sensors.numerics.panel import Panel
 from sensors.numerics.refits import Refit
@@ -36,8 +48,8 @@ class Departure:
 @dataclass(frozen=True)
 class States:
     survey: Survey
-    # On the right clock, without copies, closures and what a manager called temporary, and less every factor below.
-    restated: Panel
+    panel: Panel  # as given, but without what a manager called temporary
+    restated_hours: Floats  # sensors x days x 24, as in `restated`
     normal: Floats  # sensors x days: the level without the departures
     own: Departure
     network: Departure
@@ -50,11 +62,27 @@ class States:
     def level(self) -> Floats:
         return self.normal + self.own.size + self.network.size
 
-    def factors(self) -> Floats:
-        """Sensors x days x slots: all that was taken out of each day."""
-        days = self.restated.days
-        shapes = np.array([table[label, day_types(days)] for table, label in zip(self.tables, self.label, strict=True)])
-        return np.asarray(self.level[..., None] + shapes + event_factors(self.events, days, shapes.shape))
+    def factors(self, chosen: Mask) -> Floats:
+        """Sensors x chosen days x slots: all that is taken out of each day."""
+        days = self.panel.days[chosen]
+        labels = zip(self.tables, self.label[:, chosen], strict=True)
+        shapes = np.array([table[label, day_types(days)] for table, label in labels])
+        return np.asarray(self.level[:, chosen, None] + shapes + event_factors(self.events, days, shapes.shape))
+
+    def restated(self, chosen: Mask) -> Panel:
+        """The chosen days on the right clock, without copies and closures, and less their factors."""
+        # A clock that is hours out takes readings from the day before or after.
+        wide = window_sum(chosen, 1, 1) > 0
+        panel = self.panel.on_days(wide)
+        values = _when_open(panel.values, panel.minutes, self.survey, wide)[:, chosen[wide]]
+        return panel.on_days(chosen[wide]).with_values(values / np.exp(self.factors(chosen)))
+
+    def as_read(self, restated: Floats, chosen: Mask) -> Floats:
+        """Sensors x chosen days x slots, with each day's changes, closures and clock put back."""
+        panel, found = self.panel, self.survey
+        closed = found.closed[:, chosen][..., week.hour_of_slots(panel.slots, panel.minutes)]
+        values = np.where(closed, 0, restated * np.exp(self.factors(chosen)))
+        return week.moved(values, -found.late[:, chosen] * 60 // panel.minutes)
 
 
 def day_types(days: Days) -> Ints:
@@ -71,15 +99,11 @@ def event_factors(events: dict[str, Floats], days: Days, shape: tuple[int, ...])
 
 def restate(panel: Panel, refit: Refit | None = None) -> States:
     """For volumes."""
-    days, hour_of_slot = panel.days, week.hour_of_slots(panel.slots, panel.minutes)
-    values = _without_temporary(panel)
-    found = survey(week.by_hour(panel.with_values(values)), days, refit=refit)
-    values = np.where(found.copied_from[..., hour_of_slot] > 0, np.nan, values)
-    straight = week.moved(values, found.late * 60 // panel.minutes)
-    open_values = np.where(week.moved(found.closed, found.late)[..., hour_of_slot], np.nan, straight)
+    days, panel = panel.days, _without_temporary(panel)
+    found = survey(week.by_hour(panel), days, refit=refit)
 
     lasting = panel.decided(Treatment.LASTING)
-    own = [_own_course(found, row, lasting[row]) for row in range(len(values))]
+    own = [_own_course(found, row, lasting[row]) for row in range(len(panel.values))]
     shared = _course(found.network_course, found.network_course.changes, lasting.mean(axis=0) > 0.5)
     following = found.following[:, None]
     normal = np.array([each.normal for each in own]) + following * shared.normal
@@ -87,19 +111,20 @@ def restate(panel: Panel, refit: Refit | None = None) -> States:
     network_departure = Departure(following * shared.size, np.broadcast_to(shared.age, normal.shape))
     level = normal + own_departure.size + network_departure.size
 
-    hours = week.by_hour(panel.with_values(open_values)) / np.exp(level)[..., None]
+    hours = _when_open(found.hours, 60, found, np.ones(len(days), bool)) / np.exp(level)[..., None]
     undisturbed = following * (or_zero(found.network) - shared.normal - shared.size) + found.season
     reference = found.week[:, days.acts_as] * np.exp(undisturbed)[..., None]
     labels = [_labels(each, shared) for each in own]
     plain = np.where((days.event == "")[:, None], hours, np.nan)
-    tables = [_state_tables(plain[row], reference[row], *labels[row], days) for row in range(len(values))]
+    tables = [_state_tables(plain[row], reference[row], *labels[row], days) for row in range(len(own))]
     shapes = np.array([table[label, day_types(days)] for table, (label, _) in zip(tables, labels, strict=True)])
     events = _event_tables(hours / np.exp(shapes), days)
 
-    taken_out = _by_slot(shapes + event_factors(events, days, shapes.shape), panel) + level[..., None]
+    restated_hours = hours / np.exp(shapes + event_factors(events, days, shapes.shape))
     return States(
         survey=found,
-        restated=panel.with_values(open_values / np.exp(taken_out)),
+        panel=panel,
+        restated_hours=restated_hours,
         normal=normal,
         own=own_departure,
         network=network_departure,
@@ -125,11 +150,17 @@ def own_levels(panel: Panel) -> Floats:
     return np.asarray(or_zero(bridged))
 
 
-def _without_temporary(panel: Panel) -> Floats:
+def _when_open(values: Floats, minutes: int, found: Survey, days: Mask) -> Floats:
+    """The values, which are those of these days of the survey, on the right clock and without copies and closures."""
+    unsound = ((found.copied_from > 0) | found.closed)[:, days][..., week.hour_of_slots(values.shape[2], minutes)]
+    return week.moved(np.where(unsound, np.nan, values), found.late[:, days] * 60 // minutes)
+
+
+def _without_temporary(panel: Panel) -> Panel:
     """A sensor that has nothing else keeps them."""
     passing = panel.decided(Treatment.TEMPORARY)
     passing = passing & (known(panel.values).any(axis=2) & ~passing).any(axis=1, keepdims=True)
-    return np.where(passing[..., None], np.nan, panel.values)
+    return panel.with_values(np.where(passing[..., None], np.nan, panel.values)) if passing.any() else panel
 
 
 @dataclass(frozen=True)
