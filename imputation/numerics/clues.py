@@ -1,9 +1,10 @@
 """What a group's readings tell of each of its sensors: the usual days, the neighbours, and regressions on them.
 
-All values are over their sensor's mean, so that one model serves busy and quiet roads alike. `inputs.py` makes the
-model's inputs from them.
+All values are over their sensor's mean, so that one model serves busy and quiet roads alike, and in single precision,
+since a group's years of cells would fill the memory. `inputs.py` makes the model's inputs from them.
 """
 
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 
@@ -25,10 +26,26 @@ RECENT_DAYS, ANY_TIME_DAYS = 14, 180  # how far the two means over like days loo
 LARGEST_SHARED = 0.5  # a larger departure is a fault, and says nothing of which sensors move together
 CLOSENESS_POWER = 4  # so that only the best neighbours count as heard
 ROBUST_ROUNDS = 2
-BY_CELL = ("rough", "usual", "departure", "tame", "guess", "smooth", "ripples", "steadying")  # of `Clues`
+BY_CELL = ("rough", "usual", "tame", "guess", "smooth", "ripples", "steadying")  # of `Clues`
 # Places in what `Clues.at` returns.
 WHOLE_ESTIMATES, ESTIMATES = len(inputs.RIVALS), len(inputs.RIVALS) + len(inputs.CORRECTIONS)
 NOISE_NEARBY, NOISE_OVERALL = inputs.NAMES.index("noise at this time"), inputs.NAMES.index("sensor's noise")
+
+
+def _by_sensor(function: Callable[..., Floats], *arrays: Array) -> Array:
+    """A row at a time, which needs little room beside the result."""
+    result = np.empty(arrays[0].shape, np.float32)
+    for row, *given in zip(result, *arrays, strict=True):
+        row[:] = function(*given)
+    return result
+
+
+def _profiles(panel: Panel, parts: Array, weights: Floats) -> tuple[Array, Array]:
+    """Sensors x cells: the plain profile of like days, and the day model's."""
+    rough = profile.rough(panel)
+    process = day_model.Process(day_model.Curves.of(panel, profile.bent_into_holes(panel, rough)), parts, weights)
+    usual = np.array([process.from_other_days(sensor).ravel() for sensor in range(len(rough))], np.float32)
+    return rough.reshape(usual.shape).astype(np.float32), usual
 
 
 class Clues:
@@ -37,18 +54,16 @@ class Clues:
     def __init__(self, panel: Panel, parts: Array, weights: Floats) -> None:
         """`parts` and `weights` are from `day_model.likenesses` and `day_model.fit`."""
         self.scale = np.maximum(or_zero(mean(panel.series, axis=1)), 1e-6)  # by sensor
-        self.panel = panel = panel.with_values(panel.series / self.scale[:, None])
-        rough, hour = profile.rough(panel), panel.slots_in(1)
-        process = day_model.Process(day_model.Curves.of(panel, profile.bent_into_holes(panel, rough)), parts, weights)
-        self.rough = rough.reshape(panel.series.shape)
-        self.usual = np.array([process.from_other_days(sensor).ravel() for sensor in range(len(self.scale))])
-
-        self.departure = panel.series - self.usual
-        self.tame = np.clip(self.departure, -1, 1)
-        self.guess = otherwise(self.tame, around(self.tame, 2 * hour))  # the same with its holes closed
-        self.smooth = window_mean(self.guess, hour, hour)
-        self.ripples = or_zero(self.tame - around(self.tame, hour / 2))
-        shared = np.where(known(self.departure), np.clip(self.smooth, -LARGEST_SHARED, LARGEST_SHARED), np.nan)
+        panel = panel.with_values(panel.series / self.scale[:, None])
+        self.rough, self.usual = _profiles(panel, parts, weights)
+        self.panel = panel = panel.with_values(panel.values.astype(np.float32))
+        hour = panel.slots_in(1)
+        self.tame = _by_sensor(lambda series, usual: np.clip(series - usual, -1, 1), panel.series, self.usual)
+        # The same with its holes closed, and then smoothed.
+        self.guess = _by_sensor(lambda tame: otherwise(tame, around(tame, 2 * hour)), self.tame)
+        self.smooth = _by_sensor(lambda guess: window_mean(guess, hour, hour), self.guess)
+        self.ripples = _by_sensor(lambda tame: or_zero(tame - around(tame, hour / 2)), self.tame)
+        shared = np.where(known(self.tame), np.clip(self.smooth, -LARGEST_SHARED, LARGEST_SHARED), np.nan)
         self.closeness = peers.correlations(shared)  # sensors x sensors
 
         self._like_days: dict[int, Array] = {}
@@ -56,12 +71,22 @@ class Clues:
         self.recent, self.any_time = (self.like_days(reach) * others for reach in (RECENT_DAYS, ANY_TIME_DAYS))
         self.steadying = self._steadying()
 
+    @property
+    def departure(self) -> Floats:
+        return self.panel.series - self.usual
+
     def _steadying(self) -> Floats:
         """Factors that undo a sensor's own shifts of level, such as a lost lane, but not the network's."""
-        filled, slots = self.usual + self.guess, self.panel.slots
-        always = self.on_similar_days(filled, self.any_time)
-        level = (window_mean(filled, slots, slots) + LEAST_LEVEL) / (window_mean(always, slots, slots) + LEAST_LEVEL)
-        apart = np.maximum(level / median(level, axis=0), LEAST_LEVEL)
+        slots = self.panel.slots
+
+        def against_any_time(filled: Floats) -> Floats:
+            now, always = (
+                window_mean(each, slots, slots) for each in (filled, self.on_similar_days(filled, self.any_time))
+            )
+            return (now + LEAST_LEVEL) / (always + LEAST_LEVEL)
+
+        level = _by_sensor(against_any_time, self.usual + self.guess)
+        apart = np.maximum(level / median(level, axis=0).astype(level.dtype), LEAST_LEVEL)
         return np.asarray(np.clip(apart, 1 - OWN_SHIFT, 1 + OWN_SHIFT) / apart)
 
     def on_days(self, chosen: Mask) -> "Clues":
@@ -122,7 +147,7 @@ class Clues:
         by_day = series.reshape(-1, len(weights), self.panel.slots)
         both = np.hstack([*or_zero(by_day), *known(by_day)], dtype=np.float32)
         sums, shares = (weights @ both).reshape(len(weights), 2, len(by_day), -1).transpose(1, 2, 0, 3)
-        return np.asarray((sums / np.maximum(shares, 1e-30)).reshape(series.shape), float)
+        return np.asarray((sums / np.maximum(shares, 1e-30)).reshape(series.shape), series.dtype)
 
     def _from_neighbours(self, sensor: int, focus: Floats) -> tuple[Floats, Floats, Floats]:
         """Regressions on the neighbours' departures and on their values, and how much of them was measured."""
@@ -130,11 +155,11 @@ class Clues:
         if not len(neighbours := self.neighbours(sensor)):
             return usual, usual, np.zeros(len(usual))
         say = self.closeness[sensor, neighbours] ** CLOSENESS_POWER
-        heard = say @ known(self.departure[neighbours]) / say.sum()
+        heard = say @ known(self.tame[neighbours]) / say.sum()
         # Roads change, so the days around the sensor's gaps count for more.
         cell_focus = (heard + 1e-3) * np.repeat(focus, self.panel.slots)
         moved, weight = self._robust_fit(self._departures_of(neighbours, usual), self.tame[sensor], cell_focus)
-        levels = np.vstack([self.levels(neighbours), np.ones(len(usual))])
+        levels = np.vstack([self.levels(neighbours), np.ones_like(usual)])
         by_values = ridge(levels, self.panel.series[sensor], weight, VALUES_RIDGE) @ levels
         return usual + moved, by_values, heard
 

@@ -1,8 +1,8 @@
 """What the default imputer learns from: known values, hidden as if they were gaps."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sensors.numerics import profile, threads
 from sensors.numerics.arrays import Array, Floats, Ints, Mask, known
 
 ROUNDS, HIDDEN_SHARE, ROWS_PER_ROUND = 4, 0.2, 60_000
-MOST_THREADS = 2  # each holds a copy of the group's history
+MOST_THREADS, MOST_CELLS = 2, 1_500_000  # each holds a copy of the group's history, so a larger one gets one thread
 GENERAL_GAP_HOURS = (0, 0, 1, 6, 24, 48)  # 0 is a single reading, and is twice as common
 BLACKOUT_HOURS = (6, 24)
 LONGEST_GAP_PARTS = 20  # a general gap is at most one of so many parts of the history
@@ -35,8 +35,10 @@ class Examples:
 
 def of(task: Task, parts: Array, weights: Floats) -> Examples | None:
     """From several rounds of hiding. `parts` and `weights` are the day model's."""
-    with ThreadPoolExecutor(min(threads.allowed, MOST_THREADS)) as pool:
-        rounds = pool.map(lambda turn: list(_one_round(task, parts, weights, turn)), range(ROUNDS))
+    count = min(threads.allowed, MOST_THREADS) if task.wanted.size <= MOST_CELLS else 1
+    with ThreadPoolExecutor(count) as pool:
+        # Memory that another thread has freed is of no use to this one, which so works alone if it can.
+        rounds = list((pool.map if count > 1 else map)(partial(_one_round, task, parts, weights), range(ROUNDS)))
     if not (batches := [batch for of_round in rounds for batch in of_round]):
         return None
     names = (field.name for field in fields(Examples))
@@ -49,7 +51,7 @@ def focus_of(task: Task) -> Floats:
     return np.asarray(LEAST_FOCUS + near / max(near.max(), 1e-9))
 
 
-def _one_round(task: Task, parts: Array, weights: Floats, turn: int) -> Iterator[Examples]:
+def _one_round(task: Task, parts: Array, weights: Floats, turn: int) -> list[Examples]:
     """A batch for each sensor."""
     panel, random, focus = task.panel, np.random.default_rng([task.seed, turn]), focus_of(task)
     hidden = _artificial_gaps(task, random)
@@ -58,11 +60,13 @@ def _one_round(task: Task, parts: Array, weights: Floats, turn: int) -> Iterator
     sampled = hidden & (random.random(hidden.shape) < ROWS_PER_ROUND / max(hidden.sum(), 1))
     if task.first_day:
         sampled[:, task.first_day :] = False  # an evaluation's answers are not to be learnt
+    batches = []
     for sensor, row in enumerate(sampled.reshape(len(kinds), -1)):
         if len(cells := np.flatnonzero(row)) and known(holed.series[sensor]).any():
             first_estimate, inputs = clues.at(sensor, cells, focus)
             target = panel.series[sensor, cells] / clues.scale[sensor] - first_estimate
-            yield Examples(inputs, target, kinds[sensor, cells], cells // panel.slots)
+            batches.append(Examples(inputs, target, kinds[sensor, cells], cells // panel.slots))
+    return batches
 
 
 def _artificial_gaps(task: Task, random: np.random.Generator) -> Mask:

@@ -53,5 +53,5 @@ def spread(filled: Filled, kept: Mask) -> Filled:
         full[:, kept] = values
         return full
 
-    band = (whole(each, np.nan) for each in (filled.estimate.value, filled.estimate.lower, filled.estimate.upper))
+    band = (whole(each, np.nan) for each in filled.estimate.parts)
     return Filled(Banded(*band), whole(filled.method, 0), filled.methods)

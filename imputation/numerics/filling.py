@@ -24,29 +24,34 @@ class Filled:
     methods: list[str]
 
     def on_days(self, days: Mask) -> "Filled":
-        band = Banded(self.estimate.value[:, days], self.estimate.lower[:, days], self.estimate.upper[:, days])
-        return Filled(band, self.method[:, days], self.methods)
+        return Filled(Banded(*(part[:, days] for part in self.estimate.parts)), self.method[:, days], self.methods)
 
 
 def fill(task: Task, method: str, with_bands: bool = True) -> Filled:
-    value, lower, upper = np.full((3, *task.wanted.shape), np.nan)
-    labels, names = np.zeros(task.wanted.shape, np.uint8), list(dict.fromkeys([method, FALLBACK]))
-    for index, name in enumerate(names):
-        rest = replace(task, wanted=task.wanted & ~known(value))
-        if not rest.wanted.any():
-            break
-        answer = imputer(name)(rest)
-        if not isinstance(answer, Banded):
-            answer = np.maximum(answer, 0)
-            answer = _with_measured_band(rest, name, answer) if with_bands else Banded(answer, answer, answer)
-        answer = answer.tidy()
-        given = rest.wanted & np.isfinite(answer.value)
-        value[given], lower[given], upper[given] = answer.value[given], answer.lower[given], answer.upper[given]
-        labels[given] = index
-    filled = Filled(Banded(value, lower, upper), labels, [*names, blind_hours.METHOD])
+    names = list(dict.fromkeys([method, FALLBACK]))
+    estimate, labels = _answer(task, method, with_bands), np.zeros(task.wanted.shape, np.uint8)
+    if method != FALLBACK and (rest := task.wanted & ~known(estimate.value)).any():
+        fallback = _answer(replace(task, wanted=rest), FALLBACK, with_bands)
+        for own, other in zip(estimate.parts, fallback.parts, strict=True):
+            own[rest] = other[rest]
+        labels[known(fallback.value)] = names.index(FALLBACK)
+    filled = Filled(estimate, labels, [*names, blind_hours.METHOD])
     for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist() if task.panel.measure == units.VOLUME else ():
         _borrow_blind_hours(task, sensor, filled)
     return filled
+
+
+def _answer(task: Task, method: str, with_bands: bool) -> Banded:
+    """NaN but in the wanted cells that the method can estimate."""
+    answer = imputer(method)(task) if task.wanted.any() else Banded(*np.full((3, *task.wanted.shape), np.nan))
+    if not isinstance(answer, Banded):
+        answer = np.maximum(answer, 0)
+        answer = _with_measured_band(task, method, answer) if with_bands else Banded(answer, answer, answer)
+    answer = answer.tidy()
+    unanswered = ~(task.wanted & np.isfinite(answer.value))
+    for part in answer.parts:
+        part[unanswered] = np.nan
+    return answer
 
 
 def _borrow_blind_hours(task: Task, sensor: int, filled: Filled) -> None:
@@ -54,7 +59,7 @@ def _borrow_blind_hours(task: Task, sensor: int, filled: Filled) -> None:
     panel, estimate = task.panel, filled.estimate
     if (cells := task.wanted[sensor] & blind_hours.on_days(blind_hours.of(panel, sensor), panel.days)).any():
         like = blind_hours.borrowed(panel, sensor, otherwise(panel.values[sensor], estimate.value[sensor]), panel.days)
-        for own, theirs in ((estimate.value, like.value), (estimate.lower, like.lower), (estimate.upper, like.upper)):
+        for own, theirs in zip(estimate.parts, like.parts, strict=True):
             own[sensor][cells] = theirs[cells]
         filled.method[sensor][cells] = filled.methods.index(blind_hours.METHOD)
 

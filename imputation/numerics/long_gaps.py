@@ -95,7 +95,7 @@ def _by_trees(clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) 
     now, usually = (
         np.abs(window_mean(each[smooth], panel.slots // 2, panel.slots // 2)) + LEAST_LEVEL for each in (levels, theirs)
     )
-    shared = np.median(now / usually, axis=0)
+    shared = np.median(now / usually, axis=0).astype(own.dtype)
     own, theirs = own * shared, theirs * shared
     departures = levels - theirs
     in_proportion = departures[smooth] / (np.abs(theirs[smooth]) + NIGHT_FLOOR) * (own + NIGHT_FLOOR)

@@ -49,4 +49,4 @@ def ridge(inputs: Floats, target: Floats, weight: Floats, penalty: float) -> Flo
     gram = (weighted @ weighted.T).astype(float)
     shrinkage = np.diag(gram) * (penalty + 2 * len(gram) / max(known(target).sum(), 1)) + 1e-6
     moments = weighted @ (root * or_zero(target)).astype(np.float32)
-    return np.asarray(np.linalg.solve(gram + np.diag(shrinkage), moments), float)
+    return np.asarray(np.linalg.solve(gram + np.diag(shrinkage), moments), inputs.dtype)

@@ -203,10 +203,9 @@ def _context(group: Group, sensor_ids: list[int], first: date, last: date) -> Ti
 
 
 def _rows(sensor: Sensor, timeline: Timeline, filled: Filled, index: int, answered: Mask) -> Iterator[tuple[Any, ...]]:
-    estimate = filled.estimate
     arrays = [
         np.where(answered, timeline.from_matrix(matrix[index]) / sensor.vehicles_per_unit, np.nan)
-        for matrix in (estimate.value, estimate.lower, estimate.upper)
+        for matrix in filled.estimate.parts
     ]
     labels = timeline.from_matrix(filled.method[index])
     for day in np.unique(timeline.day_index[answered]):

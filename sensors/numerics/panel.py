@@ -67,9 +67,13 @@ class Banded:
     lower: Floats
     upper: Floats
 
+    @property
+    def parts(self) -> tuple[Floats, Floats, Floats]:
+        return self.value, self.lower, self.upper
+
     def stacked(self) -> Floats:
         """The value, the lower end and the upper end, along a new first axis."""
-        return np.array([self.value, self.lower, self.upper])
+        return np.array(self.parts)
 
     def tidy(self) -> "Banded":
         """Nothing negative, and the value inside its band."""

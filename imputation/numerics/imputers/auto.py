@@ -28,7 +28,9 @@ def auto(task: Task) -> Banded:
         return _learnt(task)
     levels = np.exp(states.own_levels(panel) if task.levels is None else task.levels)[..., None]
     steady = _learnt(replace(task, panel=panel.with_values(panel.values / levels)))
-    return Banded(steady.value * levels, steady.lower * levels, steady.upper * levels)
+    for part in steady.parts:
+        part *= levels
+    return steady
 
 
 def _has_long_gap(task: Task) -> bool:
