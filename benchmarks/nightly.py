@@ -10,17 +10,17 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
-from statistics import median
+from statistics import mean
 
 from benchmarks import cities
 from benchmarks.common import command, scratch_site, serving, verdict, write_wide
 from sensors.numerics.timeline import Grid
 
 GRID = Grid(cities.ZONE, 15)
-# The week after the first has no holiday near it. The week after the second has two.
-ORDINARY, NEAR_A_HOLIDAY = date(2023, 11, 15), date(2023, 12, 3)
+# The last nights of two weeks. No forecast of the first has a holiday in it, and every one of the second does.
+ORDINARY, NEAR_A_HOLIDAY = date(2023, 11, 20), date(2023, 12, 5)
 DAY, THREE_YEARS = timedelta(1), 3 * 365
-NIGHTS = 3  # of each kind; their median is reported
+NIGHTS = 7  # of each kind: one whole cycle of refits, whose mean is reported
 AGENCY_SENSORS, MOST_MEGABYTES = 40_000, 1024
 
 
@@ -50,7 +50,7 @@ class City:
         return seconds
 
     def nights_until(self, last: date) -> float:
-        return median(self.run_until(last - earlier * DAY) for earlier in reversed(range(NIGHTS)))
+        return mean(self.run_until(last - earlier * DAY) for earlier in reversed(range(NIGHTS)))
 
     def run_until(self, last: date) -> float:
         """Seconds from the import of the days up to `last` until the night's work on them is stored."""

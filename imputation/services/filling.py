@@ -32,6 +32,7 @@ from sensors.services.refits import Shelf
 WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
 MODEL_DAYS, MODEL_VERSION = 30, 3
+MOST_CELLS, FEWEST_IN_A_PART = 3_500_000, 8  # so many readings at once take about 900 MB
 LONG_GAP = timedelta(14)
 NO_READING = "has no sound reading to estimate from."
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
@@ -127,12 +128,26 @@ def _fill_group(group: Group, rows: list[Stale], way: _Way, outcome: Outcome) ->
     new: list[tuple[Any, ...]] = []
     # The latest first, so that a model learns from it.
     for window in reversed(periods.windows(first, last, WINDOW_DAYS) if first <= last else []):
-        if context := _context(group, list(days), *window):
-            new += _fill_window(group, group.grid.timeline(*window), context, days, way, outcome)
+        timeline = group.grid.timeline(*window)
+        for part, context in _within_memory(group, timeline, set(days)):
+            new += _fill_window(part, timeline, context, days, way, outcome)
     with transaction.atomic():
         claimed = stale.claim(rows)
         delete_days(Estimates, [(sensor, *days[sensor]) for sensor in claimed])
         copy_rows(Estimates, COLUMNS, (row for row in new if row[0] in claimed))
+
+
+def _within_memory(group: Group, timeline: Timeline, sensor_ids: set[int]) -> Iterator[tuple[Group, Timeline]]:
+    """The group with its context, if it has gaps; in parts, if years of fine readings would fill the memory."""
+    if not (context := _context(group, sensor_ids, timeline)):
+        return
+    largest = max(MOST_CELLS // len(context), FEWEST_IN_A_PART)
+    if len(group.sensors) <= largest or timeline.day_count <= few_days.MOST_WANTED:
+        yield group, context
+        return
+    for part in groups.split(group.sensors, largest, timeline.last):
+        if context := _context(part, sensor_ids, timeline):
+            yield part, context
 
 
 def _fill_window(
@@ -188,9 +203,10 @@ def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     return filled
 
 
-def _context(group: Group, sensor_ids: list[int], first: date, last: date) -> Timeline | None:
+def _context(group: Group, sensor_ids: set[int], timeline: Timeline) -> Timeline | None:
     """The days to learn from, which reach past both ends of every gap; None if there is no gap."""
-    gaps = Gap.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=sensor_ids)
+    first, last, due = timeline.first, timeline.last, [each for each in group.sensors if each.pk in sensor_ids]
+    gaps = Gap.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=due)
     found = list(gaps.values_list("start", "end"))
     if not found:
         return None

@@ -117,11 +117,14 @@ def _formed(sensors: list[Sensor], until: date) -> Iterator[Group]:
     for sensor in sensors:
         kinds[sensor.grid, sensor.measure].append(sensor)
     for (grid, _), alike in kinds.items():
-        largest = LARGEST if grid.minutes >= FINE_MINUTES else LARGEST_OF_FINE_SENSORS
-        parts = (
-            peers.split_alike(_signatures(alike, until), largest) if len(alike) > largest else [np.arange(len(alike))]
-        )
-        yield from (Group([alike[index] for index in part]) for part in parts)
+        yield from split(alike, LARGEST if grid.minutes >= FINE_MINUTES else LARGEST_OF_FINE_SENSORS, until)
+
+
+def split(alike: list[Sensor], largest: int, until: date) -> list[Group]:
+    """Sensors of one grid and measure, by how they moved in the weeks before `until`."""
+    if len(alike) <= largest:
+        return [Group(alike)]
+    return [Group([alike[index] for index in part]) for part in peers.split_alike(_signatures(alike, until), largest)]
 
 
 def _signatures(sensors: list[Sensor], until: date) -> Floats:
