@@ -60,17 +60,21 @@ class Series:
 
     @property
     def estimated_at_source(self) -> Mask:
-        estimate = (self.marks == Mark.ESTIMATED) | (self.marks == Mark.PARTLY_ESTIMATED)
-        return np.asarray(estimate & (self.standing != Standing.REJECTED))
+        return np.asarray(self._marked_as_estimate & (self.standing != Standing.REJECTED.value))
+
+    @property
+    def _marked_as_estimate(self) -> Mask:
+        # NumPy would widen the codes to 64 bits to compare them with a member, but not with its value.
+        return np.asarray((self.marks == Mark.ESTIMATED.value) | (self.marks == Mark.PARTLY_ESTIMATED.value))
 
     @property
     def rejected(self) -> Mask:
-        return np.asarray(known(self.readings) & (self.standing == Standing.REJECTED))
+        return np.asarray(known(self.readings) & (self.standing == Standing.REJECTED.value))
 
     @property
     def usable(self) -> Floats:
         """The values that methods may learn from: the measured ones, and those scaled to what was."""
-        return np.where(self.rejected | self.estimated_at_source, np.nan, self.readings)
+        return np.where((self.standing == Standing.REJECTED.value) | self._marked_as_estimate, np.nan, self.readings)
 
     @property
     def scaled(self) -> Mask:

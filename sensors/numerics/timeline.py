@@ -235,7 +235,7 @@ class Timeline:
         return matrix.reshape(*values.shape[:-1], self.day_count, self.grid.slots)
 
     def from_matrix(self, matrix: Array) -> Array:
-        return matrix[..., self.day_index, self.slot]
+        return matrix.reshape(*matrix.shape[:-2], -1).take(self.day_index * matrix.shape[-1] + self.slot, axis=-1)
 
 
 @lru_cache(maxsize=16)

@@ -4,7 +4,7 @@ A sensor's neighbours come from its own group, so time and memory grow linearly 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -65,8 +65,10 @@ class Group:
     def in_vehicles(self, values: Floats) -> Floats:
         return values * np.array([[sensor.vehicles_per_unit] for sensor in self.sensors], np.float64)
 
-    def panel(self, timeline: Timeline, measured: Sequence[Floats]) -> Panel:
-        matrix = timeline.to_matrix(self.in_vehicles(np.array(measured)))
+    def panel(self, timeline: Timeline, measured: Iterable[Floats]) -> Panel:
+        matrix = np.empty((len(self.sensors), timeline.day_count, self.grid.slots))
+        for sensor, own, values in zip(self.sensors, matrix, measured, strict=True):
+            np.multiply(timeline.to_matrix(values), sensor.vehicles_per_unit, out=own)
         return Panel(matrix, self.days(timeline), self.grid.minutes, self.measure)
 
     def to_learn_from(self, judged: Sequence[Series]) -> Panel:
@@ -74,7 +76,7 @@ class Group:
         timeline = judged[0].timeline
         noons = np.minimum((timeline.day_starts[:-1] + timeline.day_starts[1:]) // 2, len(timeline) - 1)
         treatments = np.array([each.treatments[noons] for each in judged])
-        return replace(self.panel(timeline, [each.usable for each in judged]), treatments=treatments)
+        return replace(self.panel(timeline, (each.usable for each in judged)), treatments=treatments)
 
 
 def holding(sensors: Sequence[Sensor], until: date | None = None) -> list[Group]:

@@ -107,13 +107,13 @@ def _with_standing(series: Series, undecided: list[Flag], decided: list[Flag]) -
 
     for flag in sorted((f for f in undecided if f.severity != Flag.Severity.NOTE), key=lambda f: STANDINGS[f.severity]):
         apply(flag)
-    faulty = series.marks == Mark.FAULTY
+    faulty = series.marks == Mark.FAULTY.value
     standing[faulty], rule[faulty] = Standing.REJECTED, names.index("source")
     for flag in decided:
         if decisions.is_sweeping(flag) or not flag.decision:
             apply(flag, spare_rejected=not flag.decision)
     standing[~known(series.readings)] = Standing.SOUND
-    rule[standing == Standing.SOUND] = 0
+    rule[standing == Standing.SOUND.value] = 0
     return replace(series, standing=standing, rule=rule)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sensors.numerics import units
-from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, or_zero, otherwise, quantile, ratio
+from sensors.numerics.arrays import Array, Floats, Ints, known, mean, median, otherwise, quantile, ratio
 from sensors.numerics.calendar import Days
 from sensors.numerics.panel import Panel
 
@@ -23,24 +23,25 @@ def hour_of_slots(slots: int, minutes: int) -> Ints:
 
 def by_hour(panel: Panel) -> Floats:
     """Vehicles an hour, or the mean of another measure. An hour needs half of its readings."""
-    values = np.where(panel.values >= 0 if panel.measure == units.VOLUME else panel.values > 0, panel.values, np.nan)
-    if panel.measure == units.VOLUME:
-        values[_dropouts(values)] = np.nan
-        values *= 60 / panel.minutes
-    if panel.minutes == 60:
-        return values
     in_hour = np.equal.outer(hour_of_slots(panel.slots, panel.minutes), np.arange(24)) * 1.0
-    sums, counts = or_zero(values) @ in_hour, known(values) @ in_hour
-    return np.where(2 * counts >= in_hour.sum(axis=0), ratio(sums, counts), np.nan)
+    hours, counting = np.empty((*panel.values.shape[:2], 24)), panel.measure == units.VOLUME
+    # A sensor's years fit in the processor's cache, and a group's do not.
+    for own, values in zip(hours, panel.values, strict=True):
+        sound = values >= 0 if counting else values > 0
+        if counting:
+            sound[_dropouts(values)] = False
+        sums, counts = np.where(sound, values, 0) @ in_hour, sound @ in_hour
+        own[:] = np.where(2 * counts >= in_hour.sum(axis=0), ratio(sums, counts), np.nan)
+    return hours * (60 / panel.minutes) if counting else hours
 
 
-def _dropouts(values: Floats) -> tuple[Ints, ...]:
-    """The places of zeros beside a busy interval, with traffic close by on both sides: not the edge of a closure."""
-    sensor, day, slot = np.unravel_index(np.flatnonzero(values == 0), values.shape)
-    near = {step: values[sensor, day, (slot + step) % values.shape[2]] for step in (-2, -1, 1, 2)}
+def _dropouts(values: Floats) -> tuple[Ints, Ints]:
+    """The days and slots of zeros beside a busy interval, with traffic close by on both sides: no closure's edge."""
+    day, slot = np.divmod(np.flatnonzero(values == 0), values.shape[1])
+    near = {step: values[day, (slot + step) % values.shape[1]] for step in (-2, -1, 1, 2)}
     busy = (near[-1] >= BUSY_INTERVAL) | (near[1] >= BUSY_INTERVAL)
     dropped = busy & ((near[-1] > 0) | (near[-2] > 0)) & ((near[1] > 0) | (near[2] > 0))
-    return sensor[dropped], day[dropped], slot[dropped]
+    return day[dropped], slot[dropped]
 
 
 def running_median(values: Floats, reach: int) -> Floats:
