@@ -6,7 +6,7 @@ import numpy as np
 
 from imputation.numerics.filling import Filled
 from imputation.numerics.task import Task
-from sensors.numerics.arrays import Array, Floats, Mask, interpolate, known, window_sum
+from sensors.numerics.arrays import Array, Floats, Ints, Mask, interpolate, known
 from sensors.numerics.panel import Banded
 from sensors.numerics.steady import changes
 
@@ -22,18 +22,29 @@ def to_learn_from(task: Task) -> Mask | None:
     wanted = np.asarray(task.wanted.any(axis=(0, 2)))
     if not 0 < wanted.sum() <= MOST_WANTED:
         return None
-    kept = window_sum(wanted, AROUND, AROUND) > 0
+    kept = in_common(task)
     for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist():
         kept |= of_sensor(task, sensor)
     return kept if wanted.sum() <= A_NIGHTS or LEAST_SAVING * kept.sum() <= len(kept) else None
 
 
+def in_common(task: Task) -> Mask:
+    """By day: those that tell of the wanted ones, whichever sensor wants them."""
+    return _near(task, np.asarray(task.wanted.any(axis=(0, 2))), AROUND)[0]
+
+
+def _near(task: Task, wanted: Mask, reach: int) -> tuple[Mask, Ints]:
+    """By day: whether it is within `reach` of a wanted one, or a year before; and how far the nearest is."""
+    until = task.panel.days.number[wanted] - task.panel.days.number[:, None]
+    distance = np.abs(until).min(axis=1)
+    return (distance <= reach) | (np.abs(until - YEAR).min(axis=1) <= A_YEAR_BEFORE), distance
+
+
 def of_sensor(task: Task, sensor: int) -> Mask:
-    """By day: the part of those that one sensor's regressions read, whatever the others need."""
-    number, coverage = task.panel.days.number, known(task.panel.values[sensor]).mean(axis=1)
-    since = number[task.wanted[sensor].any(axis=1)] - number[:, None]
-    distance, measured = np.abs(since).min(axis=1), np.flatnonzero(coverage > coverage.max() / 2)
-    kept = (distance <= OWN_AROUND) | (np.abs(since - YEAR).min(axis=1) <= A_YEAR_BEFORE)
+    """By day: those that one sensor's regressions read, whatever the others need."""
+    kept, distance = _near(task, task.wanted[sensor].any(axis=1), OWN_AROUND)
+    coverage = known(task.panel.values[sensor]).mean(axis=1)
+    measured = np.flatnonzero(coverage > coverage.max() / 2)
     kept[measured[np.argsort(distance[measured], kind="stable")[:OWN_DAYS]]] = True
     return np.asarray(kept)
 

@@ -28,9 +28,9 @@ SLOW_SWINGS = (
     (place_of("within months"), place_of("month of the year")),
 )
 SEASONAL_SHARE = 0.7
-ITERATIONS = 20
-# A hurried fit takes all but its last steps on every other fortnight. A year has an even number, so its seasons recur.
-LAST_STEPS, FORTNIGHT, FEWEST_TO_HALVE = 4, 14, 112
+ITERATIONS, AT_NIGHT = 20, 10  # a night's few days are forecast and filled no better with more
+# A hurried fit takes most of its steps on every other fortnight. A year has an even number, so its seasons recur.
+HURRIED_SHARE, FORTNIGHT, FEWEST_TO_HALVE = 0.8, 14, 112
 FIRST_WEIGHT, FIRST_NOISE = 0.03, 0.3  # as shares of the variance
 STEP_DAMPING, STEP_LIMITS = 0.05, (0.2, 5)  # they keep a weight that the data hardly tell from running off
 LEAST_COVERAGE = 0.3  # of the sensor's best day
@@ -116,7 +116,7 @@ class Curves:
         )
 
 
-def fit(curves: Curves, parts: Array, hurried_on: Days | None = None) -> Floats:
+def fit(curves: Curves, parts: Array, hurried_on: Days | None = None, iterations: int = ITERATIONS) -> Floats:
     """Bands x weights, shared by the panel's sensors. Given the panel's days, it hurries, in a third of the time."""
     usable = np.array([curves.usable(sensor) for sensor in range(len(curves.terms))])
     sensors = usable.sum(axis=1) >= FULLEST_SENSORS * usable.sum(axis=1).max()
@@ -132,9 +132,9 @@ def fit(curves: Curves, parts: Array, hurried_on: Days | None = None) -> Floats:
         return np.array([_fit_weights(among, each, steps, first) for each, first in zip(outputs, starts, strict=True)])
 
     if hurried_on is None or days.sum() < FEWEST_TO_HALVE:
-        return on(days, ITERATIONS)
-    half = days & (hurried_on.number // FORTNIGHT % 2 == 0)
-    return on(days, LAST_STEPS, on(half, ITERATIONS - LAST_STEPS)) if half.any() else on(days, ITERATIONS)
+        return on(days, iterations)
+    half, hurried = days & (hurried_on.number // FORTNIGHT % 2 == 0), round(HURRIED_SHARE * iterations)
+    return on(days, iterations - hurried, on(half, hurried)) if half.any() else on(days, iterations)
 
 
 def for_forecasting(weights: Floats) -> Floats:

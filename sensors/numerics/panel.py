@@ -48,8 +48,9 @@ class Panel:
 
     def on_days(self, index: slice | Array) -> "Panel":
         treatments = None if self.treatments is None else self.treatments[:, index]
-        # Contiguous, or `series` would copy them at every use.
-        values = self.values.take(np.arange(len(self.days))[index], axis=1)
+        # Indexing by an array would lay them out by day, and `series` would then copy them at every use.
+        rows = np.arange(len(self.days))[index]
+        values = self.values[:, index] if isinstance(index, slice) else self.values.take(rows, axis=1)
         return replace(self, values=values, days=self.days[index], treatments=treatments)
 
     def decided(self, treatment: Treatment) -> Mask:

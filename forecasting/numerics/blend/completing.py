@@ -3,7 +3,7 @@
 import numpy as np
 
 from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, known, mean, median, or_zero, otherwise, ratio, window_sum
+from sensors.numerics.arrays import Floats, known, mean, median, or_zero, otherwise, ratio
 from sensors.numerics.panel import Panel
 
 QUIET = 0.1  # of a sensor's mean, added to both sides of a ratio so that quiet hours give no wild one
@@ -16,23 +16,19 @@ def completed(panel: Panel) -> Floats:
 
     A sensor that fell silent, or began late, so gets the seasons and holidays that its neighbours saw.
     """
-    values, days, hour = panel.values, panel.days, panel.slots_in(1)
-    quiet = QUIET * or_zero(mean(values, axis=(1, 2)))[:, None, None] + 1e-9
-    alike = profile.likeness(days, days).astype(np.float32)
-    moved = np.ones(values.shape[1:])
+    days, present = panel.days, known(panel.values)
+    quiet = QUIET * or_zero(mean(panel.values, axis=(1, 2)))[:, None, None] + 1e-9
+    # In single precision, as much of a forecast's time is spent here.
+    values, seen, quiet = (each.astype(np.float32) for each in (or_zero(panel.values), present, quiet))
+    alike, slots = profile.likeness(days, days).astype(np.float32), np.arange(panel.slots)
+    in_an_hour = (np.abs(slots[:, None] - slots) <= panel.slots_in(1) // 2).astype(np.float32)
+    raised, on_like_days = (values + quiet) * seen, alike @ seen
+    counted, moved = raised @ in_an_hour, np.ones(values.shape[1:], np.float32)
     for _ in range(2):  # The second time, a sensor that saw only a busy season is no longer taken for a busy one.
-        usual = profile.close_holes(_on_like_days(alike, (values + quiet) / moved) - quiet)
-        counted, due = (
-            window_sum(np.where(known(values), each + quiet, np.nan), hour // 2, hour // 2) for each in (values, usual)
-        )
-        moved = np.maximum(otherwise(median(ratio(counted, due), axis=0), 1), QUIET)
+        usual = profile.close_holes(ratio(alike @ (raised / moved), on_like_days) - quiet)
+        due = (or_zero(usual + quiet) * seen) @ in_an_hour
+        moved = np.maximum(otherwise(median(ratio(counted, due), axis=0), 1), QUIET).astype(np.float32)
     guess = np.maximum((usual + quiet) * moved - quiet, 0)
     near = alike * profile.nearness(days, days, NEARBY_DAYS).astype(np.float32)
-    nearby, guessed = (near @ np.where(known(values), each, 0).astype(np.float32) for each in (values, guess))
-    prior = FAR_WEIGHT * (guess + quiet)
+    nearby, guessed, prior = near @ values, near @ (guess * seen), FAR_WEIGHT * (guess + quiet)
     return or_zero(profile.bent_into_holes(panel, guess * (nearby + prior) / (guessed + prior)))
-
-
-def _on_like_days(weights: Array, values: Floats) -> Floats:
-    """In single precision, as most of the time is spent here."""
-    return ratio(weights @ or_zero(values).astype(np.float32), weights @ known(values).astype(np.float32))

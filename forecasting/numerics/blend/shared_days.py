@@ -26,7 +26,8 @@ class ByDayModel:
 def forecast(past: Panel, filled: Floats, cases: Sequence[Case], hurried: bool = False) -> ByDayModel:
     """The first case is the real one, and the others are backtests."""
     parts, curves = day_model.likenesses(past.days, past.days), day_model.Curves.of(past, filled)
-    weights = day_model.for_forecasting(day_model.fit(curves, parts, past.days if hurried else None))
+    fitted = day_model.fit(curves, parts, past.days, day_model.AT_NIGHT) if hurried else day_model.fit(curves, parts)
+    weights = day_model.for_forecasting(fitted)
     coverage = curves.coverage.mean(axis=0)
     usable = (coverage > 0) & (coverage >= LEAST_COVERAGE * coverage.max())
     sensors, _, term_count = curves.terms.shape

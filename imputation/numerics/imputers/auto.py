@@ -14,11 +14,11 @@ from imputation.numerics.gap_kinds import LONG_AND_ALONE
 from imputation.numerics.learning import Model
 from imputation.numerics.task import Task
 from sensors.numerics import day_model, units
-from sensors.numerics.arrays import known
+from sensors.numerics.arrays import Array, Floats, known
 from sensors.numerics.panel import Banded
 from sensors.numerics.steady import states
 
-LONG_HISTORY_DAYS = 550  # the day model's fit grows with the cube of the days; beyond these, and at night, it hurries
+LONG_HISTORY_DAYS = 550  # the day model's fit grows with the cube of the days; beyond these it hurries
 
 
 def auto(task: Task) -> Banded:
@@ -42,15 +42,24 @@ def _learnt(task: Task) -> Banded:
     """With the remembered model, or one that is trained now. Without either, all is left to the fallback."""
     panel = task.panel
     parts = day_model.likenesses(panel.days, panel.days)
-    hurried = task.levels is not None or len(panel.days) > LONG_HISTORY_DAYS
-    weights = day_model.fit(day_model.Curves.of(panel), parts, panel.days if hurried else None)
-    model = task.memory.get("auto")
+    weights, model = _day_weights(task, parts), task.memory.get("auto")
     if not model and (hidden := examples.of(task, parts, weights)):
         model = learning.train(hidden, task.seed)
     if not model:
         return Banded(*np.full((3, *panel.values.shape), np.nan))
     task.memory["auto"] = model
     return _estimates(task, model, Clues(panel, parts, weights))
+
+
+def _day_weights(task: Task, parts: Array) -> Floats:
+    """At night they are fitted without the old days that only a silent sensor needs."""
+    panel = task.panel
+    if task.levels is None:
+        hurried_on = panel.days if len(panel.days) > LONG_HISTORY_DAYS else None
+        return day_model.fit(day_model.Curves.of(panel), parts, hurried_on)
+    common = few_days.in_common(task)
+    panel, parts = panel.on_days(common), parts.compress(common, axis=1).compress(common, axis=2)
+    return day_model.fit(day_model.Curves.of(panel), parts, panel.days, day_model.AT_NIGHT)
 
 
 def _estimates(task: Task, model: Model, clues: Clues) -> Banded:
