@@ -1,4 +1,4 @@
-"""A simulated city with a real one's troubles: holidays, outages, silent sensors and lasting changes."""
+"""A simulated city with a real one's troubles: holidays, outages, silent and dead sensors, and lasting changes."""
 
 from datetime import date
 
@@ -10,7 +10,7 @@ from sensors.numerics.calendar import Calendar, Holiday
 from trafficsite.demo import traffic
 
 ZONE, HOLIDAYS = "Europe/Madrid", "ES-MD"
-SILENT, CHANGED = 0.08, 0.25  # shares of the sensors
+SILENT, DEAD, CHANGED = 0.08, 0.03, 0.25  # shares of the sensors; a dead one goes on sending zeros
 # Outages as (mean days between them, mean days that they last). With the silent sensors, a third is missing.
 OUTAGES = ((3, 0.15), (40, 3), (280, 70))
 
@@ -32,6 +32,8 @@ def counts(first: date, last: date, minutes: int, sensors: int, seed: int = 0) -
                 own.reshape(-1)[start : start + 1 + int(random.exponential(length * slots))] = np.nan
         if random.random() < SILENT:
             own[random.integers(days // 2, days) :] = np.nan
+    for own in values[:: round(1 / DEAD)]:
+        own[days // 2 :] = 0
     return values
 
 

@@ -72,7 +72,7 @@ class SpikingNetwork:
         shared, sizes = np.unique(classes, return_counts=True)
         for label in shared[sizes > 1]:
             kin = np.flatnonzero(classes == label)
-            weights[kin], merged[kin] = self._merged(weights[kin], merged[kin], np.count_nonzero(kin < count))
+            weights[kin], merged[kin] = self._merged(weights[kin], merged[kin], int((kin < count).sum()))
         # Every neuron's weights are the same numbers in another order, so merging never moves a threshold.
         thresholds = np.append(self.thresholds_, np.full(len(new), self.threshold_share * (new[0] ** 2).sum()))
         self.weights_, self.labels_, self.thresholds_, self.merged_ = (

@@ -35,7 +35,7 @@ def ratio(top: Array | float, bottom: Array | float) -> Floats:
 def mean(values: Array, axis: Axis = None) -> Floats:
     """The mean of the known values; NaN, without a warning, where there are none."""
     present = known(values)
-    return ratio(np.where(present, values, 0).sum(axis=axis), np.count_nonzero(present, axis=axis))
+    return ratio(np.where(present, values, 0).sum(axis=axis), present.sum(axis=axis))
 
 
 def quantile(values: Array, share: float, axis: int = -1) -> Floats:

@@ -235,7 +235,8 @@ class Timeline:
         return matrix.reshape(*values.shape[:-1], self.day_count, self.grid.slots)
 
     def from_matrix(self, matrix: Array) -> Array:
-        return matrix.reshape(*matrix.shape[:-2], -1).take(self.day_index * matrix.shape[-1] + self.slot, axis=-1)
+        cells = self.day_index * matrix.shape[-1] + self.slot
+        return np.asarray(matrix.reshape(*matrix.shape[:-2], -1).take(cells, axis=-1))
 
 
 @lru_cache(maxsize=16)

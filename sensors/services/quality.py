@@ -20,6 +20,7 @@ from sensors.services import (
     detection,
     flag_store,
     groups,
+    long_runs,
     networks,
     problems,
     refits,
@@ -78,7 +79,7 @@ def _passing_flags_on(group: Group, days: DaysBySensor) -> dict[int, list[Flag]]
     firsts, lasts = zip(*days.values(), strict=True)
     stored = Flag.objects.overlapping(*group.network.period_of(min(firsts), max(lasts))).filter(REPLACEABLE)
     found = defaultdict(list)
-    for flag in stored.filter(sensor__in=list(days)).exclude(rule__in=LASTING_RULES).only("sensor", "start", "end"):
+    for flag in stored.filter(sensor__in=list(days)).exclude(rule__in=LASTING_RULES):
         found[flag.sensor_id].append(flag)
     return found
 
@@ -89,15 +90,16 @@ def _assess(group: Group) -> None:
     stale_days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
     view = _long_view(group, stale_days)
     lasting, settled = detection.lasting_flags(group, view), _settled_until(group, rows)
-    days = _with_changes(group, stale_days, _lasting_revisions(group, stale_days, lasting, settled))
-    days, passing = _screen(group, view, days)
+    unreviewed = None if _is_review(group, rows) else settled
+    days = _with_changes(group, stale_days, _lasting_revisions(group, stale_days, lasting, unreviewed))
+    days, passing = _screen(group, view, days, settled)
     cores.wait_for_earlier()  # the order decides how flags gather into problems
     with transaction.atomic():
         problems.take_turn(group.network)
         claimed = stale.claim(rows)
         stale_days, days = ({pk: each[pk] for pk in claimed} for each in (stale_days, days))
         # Worked out again under the lock, since a manager may have decided something meanwhile.
-        of_lasting = _lasting_revisions(group, stale_days, lasting, settled)
+        of_lasting = _lasting_revisions(group, stale_days, lasting, unreviewed)
         revisions = {pk: of_lasting[pk] + each for pk, each in _revisions(group, days, passing, False).items()}
         refill = _with_changes(group, stale_days, {pk: each.of_rejections() for pk, each in revisions.items()})
         changed = sum(revisions.values(), Revision()).save()
@@ -115,14 +117,19 @@ def _assess(group: Group) -> None:
 
 
 def _settled_until(group: Group, rows: Sequence[Stale]) -> datetime | None:
-    """A day's data seldom change the verdict on long ago, and then mostly back and forth.
-
-    So a night leaves that alone, except once in REVIEW_DAYS, on a day that differs from group to group.
-    """
-    first, last = min(row.first_day for row in rows), group.last_day
-    if (last - first).days > min(refits.place_in_cycle(group, REVIEW_DAYS), A_NIGHTS_DAYS):
+    """A day's data seldom change the verdict on long ago, and then mostly back and forth. So a night leaves it."""
+    if _days_since(group, rows) > A_NIGHTS_DAYS:
         return None
-    return group.network.period_of(last - OPEN_DAYS, last)[0]
+    return group.network.period_of(group.last_day - OPEN_DAYS, group.last_day)[0]
+
+
+def _is_review(group: Group, rows: Sequence[Stale]) -> bool:
+    """Once in REVIEW_DAYS, a night does revise the old lasting flags."""
+    return _days_since(group, rows) > refits.place_in_cycle(group, REVIEW_DAYS)
+
+
+def _days_since(group: Group, rows: Sequence[Stale]) -> int:
+    return (group.last_day - min(row.first_day for row in rows)).days
 
 
 def _lasting_revisions(
@@ -186,19 +193,22 @@ def _with_changes(group: Group, days: DaysBySensor, revisions: dict[int, Revisio
     return widened
 
 
-def _screen(group: Group, view: LongView, days: DaysBySensor) -> tuple[DaysBySensor, dict[int, list[Flag]]]:
+def _screen(
+    group: Group, view: LongView, days: DaysBySensor, settled: datetime | None
+) -> tuple[DaysBySensor, dict[int, list[Flag]]]:
     """The passing flags on these days, and the days widened to hold them whole."""
     by_id = {sensor.pk: sensor for sensor in group.sensors}
     found: dict[int, list[Flag]] = {}
     judged = (date.max, date.min)
     while True:
         before, stored = days, _passing_flags_on(group, days)
-        days = {pk: _widened(by_id[pk], *span, [*stored[pk], *found.get(pk, ())]) for pk, span in days.items()}
+        whole = {pk: long_runs.to_judge_whole(stored[pk], found.get(pk), settled) for pk in days}
+        days = {pk: _widened(by_id[pk], *span, whole[pk]) for pk, span in days.items()}
         if days != before:
             continue
         first, last = _extent(group, days)
         if first > last or (judged[0] <= first and last <= judged[1]):
-            return days, found
+            return days, {pk: long_runs.carried_on(stored[pk], each, settled) for pk, each in found.items()}
         if first < view.timeline.first or last > view.timeline.last:
             view = detection.look_over(group, first, last)
         found, judged = detection.passing_flags(group, view, first, last), (first, last)

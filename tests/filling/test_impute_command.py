@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from imputation.services import filling
 from tests.helpers import city, column, named, wide
 
 
@@ -67,3 +68,24 @@ def test_another_method_replaces_the_estimates(product):
     for method, value in (("linear", "20"), ("mean", "40")):
         product.run("impute", "--method", method)
         assert [product.export()[1][name] for name in ("value", "method")] == [value, method]
+
+
+def test_a_group_too_large_for_the_memory_is_filled_in_parts(product, monkeypatch):
+    sizes = []
+
+    def fill(task, method, real=filling.fill):
+        sizes.append(len(task.panel.values))
+        return real(task, method)
+
+    monkeypatch.setattr(filling, "fill", fill)
+    monkeypatch.setattr(filling, "MOST_CELLS", 10 * 40 * 24)
+    truth = city(days=40, sensors=18).values
+    values = truth.copy()
+    for sensor, own in enumerate(values):
+        own[10 + sensor, 6:20] = np.nan
+    product.load(wide(named(values)))
+    product.run("impute")
+    assert sizes == [9, 9]
+    for sensor in (0, 9, 17):
+        filled = column(product.export("--sensor", f"S{sensor}"), "value").reshape(40, 24)
+        assert filled[10 + sensor].sum() == pytest.approx(truth[sensor, 10 + sensor].sum(), rel=0.1)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from forecasting.models import Alert, Cluster, PatternModel
 from forecasting.numerics import pattern_fitting, pattern_names, replay
 from forecasting.numerics.patterns import Patterns, calendar_features, warning_runs
-from forecasting.services import schedule
+from forecasting.services import pattern_store, schedule
 from sensors.numerics import clustering
 from sensors.numerics.calendar import Calendar, Holiday
 from tests.helpers import MONDAY, city, column, days_from, run_queued, wide
@@ -195,3 +195,15 @@ def test_the_density_labels_are_those_of_scikit_learn(seed, radius, size):
     distances = np.linalg.norm(points[:, None] - points, axis=2)
     expected = DBSCAN(eps=radius, min_samples=size, metric="precomputed").fit_predict(distances)
     assert clustering.density_labels(distances <= radius, size).tolist() == expected.tolist()
+
+
+def test_a_network_stored_with_its_weights_as_numbers_goes_on_learning(product, learnt):
+    model = PatternModel.objects.get()
+    weights = pattern_store.load(model)[0].classifier.weights_
+    model.state["network"]["weights_"], model.state["version"] = weights.tolist(), 1
+    model.save()
+    np.testing.assert_array_equal(pattern_store.load(PatternModel.objects.get())[0].classifier.weights_, weights)
+    before = sum(model.state["network"]["merged_"])
+    load(product, VALUES[71:74], 71)
+    product.run("learn_patterns")
+    assert pattern_store.load(PatternModel.objects.get())[0].classifier.merged_.sum() == before + 3

@@ -17,9 +17,9 @@ def completed(panel: Panel) -> Floats:
     A sensor that fell silent, or began late, so gets the seasons and holidays that its neighbours saw.
     """
     days, present = panel.days, known(panel.values)
-    quiet = QUIET * or_zero(mean(panel.values, axis=(1, 2)))[:, None, None] + 1e-9
+    sizes = or_zero(mean(panel.values, axis=(1, 2)))[:, None, None]
     # In single precision, as much of a forecast's time is spent here.
-    values, seen, quiet = (each.astype(np.float32) for each in (or_zero(panel.values), present, quiet))
+    values, seen, quiet = (each.astype(np.float32) for each in (or_zero(panel.values), present, QUIET * sizes + 1e-9))
     alike, slots = profile.likeness(days, days).astype(np.float32), np.arange(panel.slots)
     in_an_hour = (np.abs(slots[:, None] - slots) <= panel.slots_in(1) // 2).astype(np.float32)
     raised, on_like_days = (values + quiet) * seen, alike @ seen

@@ -18,6 +18,7 @@ from sensors.numerics.steady.survey import Survey
 SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within the level limits, or of shape, must last
 STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor that would correct a change
 FEWEST_CLOCK_DAYS = 4
+BACK_AT_WORK = 0.3  # of its typical day
 ZONE_NOTE_DAYS = 2
 CLOSURE_VEHICLES = 5  # times as many as make plain zeros a fault
 SHAPES = {
@@ -116,11 +117,20 @@ def _correcting_factor(history: History, change: Change) -> float:
 def trickle(history: History) -> Iterator[Finding]:
     """A sensor that counts next to nothing is out, whatever it reports. Plain zeros are left to `dead`."""
     for change in history.changes(changes.OUT):
-        span = history.with_readings(change.first, change.end)
-        if np.nansum(history.hours[change.first + 1 : change.end - 1]) > 0:
+        end = _end_of_outage(history, change)
+        span = history.with_readings(change.first, end)
+        if np.nansum(history.hours[change.first + 1 : end - 1]) > 0:
             counted, due = history.totals(span)
             reason = f"{counted:,.0f} vehicles in {_length(span)}, when about {due:,.0f} would have passed."
             yield Finding(span, REJECTED, reason, due)
+
+
+def _end_of_outage(history: History, change: Change) -> int:
+    """The first sound days after it are too few to be a period of their own, but they are not part of it."""
+    levels = history.survey.day_level[history.row, change.first : change.end]
+    last_out = np.flatnonzero(levels <= changes.OUTAGE).max(initial=-1)
+    sound = np.flatnonzero(levels > np.log(BACK_AT_WORK))
+    return change.first + int(sound[sound > last_out].min(initial=len(levels)))
 
 
 def wrong_clock(history: History) -> Iterator[Finding]:

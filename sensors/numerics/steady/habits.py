@@ -37,5 +37,5 @@ class Habits:
 
 def are_formed(hours: Floats, first_days: int) -> bool:
     """Whether so many of the first days hold every season, and nearly all that is known of each sensor."""
-    measured = known(hours).any(axis=2)
+    measured = np.asarray(known(hours).any(axis=2))
     return first_days > YEAR and bool((measured[:, first_days:].sum(axis=1) <= MOST_NEW * measured.sum(axis=1)).all())
