@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from forecasting.numerics.forecasters import FORECASTERS, RECURRENT, TEN_YEARS
 from forecasting.numerics.question import Question
 from forecasting.services import pipeline
 from sensors.numerics import errors
+from sensors.numerics.calendar import Calendar, Holiday
 from sensors.numerics.panel import CannotAnswerError, Panel
 from tests.helpers import MONDAY, city, column, days_from, wide
 from trafficsite.demo import traffic
@@ -103,3 +106,13 @@ def test_a_masked_hour_is_skipped_by_the_network():
     holed[:3], closed[:2] = (0.9, np.nan, 0.4), (0.9, 0.4)
     first, second = networks.network("lstm", 1, 0).predict(np.array([holed, closed]))
     np.testing.assert_allclose(first[2:], second[1:-1], atol=1e-6)
+
+
+def test_the_nightly_week_is_as_good_as_one_from_all_days_and_least_sure_of_a_holiday():
+    holidays = {MONDAY + timedelta(day): (Holiday.NATIONAL, "Feast") for day in (66, 430, 794)}
+    panel = city(days=800, sensors=3, calendar=Calendar(holidays=holidays))
+    (nightly, truth), (thorough, _) = asked(panel, 8, like_days_only=True), asked(panel, 8)
+    quick, slow = (FORECASTERS["auto"].load()(question)(0) for question in (nightly, thorough))
+    assert errors.nrmse(truth[0], quick.value) < 1.1 * errors.nrmse(truth[0], slow.value)
+    assert nightly.ahead.holiday[2]
+    assert np.diff(nightly.details[0]["day_band"]).argmax() == 2

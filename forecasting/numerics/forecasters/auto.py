@@ -17,13 +17,14 @@ from forecasting.numerics.blend.record import Record
 from forecasting.numerics.question import Question
 from sensors.numerics import units
 from sensors.numerics.arrays import Floats, Ints, known
+from sensors.numerics.calendar import MARGIN
 from sensors.numerics.panel import Banded, Panel
 
 BACKTESTS, QUANTILE_BACKTESTS = 12, 3
 LONGEST_HISTORY = 3 * 366 + 1  # days; the day model's cost grows with the cube of this
 REFIT_ROOM = 10  # days of that, left for those after a refit
-# Backtests in the last weeks alone have met fewer surprises: this widens their band near a holiday, and elsewhere.
-UNTRIED_SEASONS = (1.35, 1.1)
+# Backtests in the last weeks alone have met fewer surprises. This widens their band, by the days from a holiday.
+UNTRIED_SEASONS = {0: 1.75, 1: 1.6, 2: 1.25, MARGIN: 1.25, MARGIN + 1: 1.1}
 
 
 def auto(question: Question) -> Callable[[int], Banded]:
@@ -94,7 +95,8 @@ class _Blend:
 
     def _untried(self) -> Floats | float:
         if self.like_days_only and self.counting:
-            return np.where(self.question.ahead.nearest_holiday != "", *UNTRIED_SEASONS)
+            from_holiday = np.abs(self.question.ahead.holiday_offset)
+            return np.interp(from_holiday, list(UNTRIED_SEASONS), list(UNTRIED_SEASONS.values()))
         return 1
 
     @cached_property
