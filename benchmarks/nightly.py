@@ -54,6 +54,8 @@ class City:
 
     def run_until(self, last: date) -> float:
         """Seconds from the import of the days up to `last` until the night's work on them is stored."""
+        from django.db.models import Q
+
         from sensors.models import Job, Stale, Step
         from sensors.services import jobs
 
@@ -68,8 +70,10 @@ class City:
         seconds = time.perf_counter() - began
         self.megabytes = max(self.megabytes, imported.megabytes, queued.megabytes, _largest_process())
         undone = Stale.objects.exclude(step__in=[Step.CONGESTION, Step.FIGURES])  # these have other times
-        if Job.objects.exclude(state="done").exists() or undone.exists():
-            sys.exit("Some of the work failed or was left undone.")
+        undone = undone.exclude(step=Step.PATTERNS, sensor__pattern_model=None)  # long dead, and the job says so
+        broken = Job.objects.filter(~Q(state="done") | Q(result__failed__icontains="unexpectedly"))
+        if left := [*broken.values_list("kind", "error", "result"), *undone[:10]]:
+            sys.exit(f"On {last}, some of the work failed or was left undone: {left}")
         return seconds
 
 

@@ -26,7 +26,7 @@ RECENT_DAYS, ANY_TIME_DAYS = 14, 180  # how far the two means over like days loo
 LARGEST_SHARED = 0.5  # a larger departure is a fault, and says nothing of which sensors move together
 CLOSENESS_POWER = 4  # so that only the best neighbours count as heard
 ROBUST_ROUNDS = 2
-BY_CELL = ("rough", "usual", "tame", "guess", "smooth", "ripples", "steadying")  # of `Clues`
+BY_CELL = ("rough", "usual", "tame", "guess", "smooth", "ripples", "steadying")  # all that `Clues.on_days` must cut
 # Places in what `Clues.at` returns.
 WHOLE_ESTIMATES, ESTIMATES = len(inputs.RIVALS), len(inputs.RIVALS) + len(inputs.CORRECTIONS)
 NOISE_NEARBY, NOISE_OVERALL = inputs.NAMES.index("noise at this time"), inputs.NAMES.index("sensor's noise")

@@ -29,6 +29,11 @@ class Task:
     # Sensors x days: each one's own level as a logarithm. It is given when the panel's days are a selection.
     levels: Floats | None = None
 
+    @property
+    def is_narrowed(self) -> bool:
+        """To the days that tell of a few wanted ones, as at night. See `few_days`."""
+        return self.levels is not None
+
     def history(self, sensor: int) -> Mask:
         """The days that the published methods learn from: those before the period under test, or else all."""
         days = np.arange(len(self.panel.days))

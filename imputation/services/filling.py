@@ -27,7 +27,7 @@ from sensors.services.cores import Work
 from sensors.services.groups import Group
 from sensors.services.isolation import apart, merged
 from sensors.services.progress import SILENT, Progress
-from sensors.services.refits import Shelf
+from sensors.services.refits import FileShelf
 
 WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
@@ -145,9 +145,9 @@ def _within_memory(group: Group, timeline: Timeline, sensor_ids: set[int]) -> It
     if len(group.sensors) <= largest or timeline.day_count <= few_days.MOST_WANTED:
         yield group, context
         return
-    for part in groups.split(group.sensors, largest, timeline.last):
-        if context := _context(part, sensor_ids, timeline):
-            yield part, context
+    for part in groups.split(group.sensors, largest, context.last, context.day_count):
+        if own_context := _context(part, sensor_ids, timeline):
+            yield part, own_context
 
 
 def _fill_window(
@@ -191,7 +191,7 @@ def _load(
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
-    shelf, name = Shelf(f"{group.network.pk}-{group.measure}-{group.grid.minutes}-{task.seed}"), "imputer"
+    shelf, name = FileShelf(f"{group.network.pk}-{group.measure}-{group.grid.minutes}-{task.seed}"), "imputer"
     size, today = int(known(task.panel.values).sum()), day_number(group.last_day)
     learnt_from, learnt_on, memory = shelf.get(name, str(MODEL_VERSION)) or (0, today, {})
     if not way.teaches or (size <= 2 * learnt_from and abs(today - learnt_on) <= MODEL_DAYS):

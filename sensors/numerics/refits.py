@@ -10,6 +10,8 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+REFIT_DAYS = 7
+
 _Fitted = TypeVar("_Fitted")
 
 
@@ -24,7 +26,7 @@ class Shelf(Protocol):
 
 @dataclass(frozen=True)
 class Refit:
-    day: int  # the number of the last day that slow things are fitted to
+    day: int  # the number of the last day that slow things are fitted to; at most REFIT_DAYS before the last day
     shelf: Shelf
 
     def kept(self, name: str, fit: Callable[..., _Fitted], *inputs: object) -> _Fitted:

@@ -122,16 +122,17 @@ def _formed(sensors: list[Sensor], until: date) -> Iterator[Group]:
         yield from split(alike, LARGEST if grid.minutes >= FINE_MINUTES else LARGEST_OF_FINE_SENSORS, until)
 
 
-def split(alike: list[Sensor], largest: int, until: date) -> list[Group]:
-    """Sensors of one grid and measure, by how they moved in the weeks before `until`."""
+def split(alike: list[Sensor], largest: int, until: date, days: int = SIGNATURE_DAYS) -> list[Group]:
+    """Sensors of one grid and measure, by how they moved on so many days before `until`."""
     if len(alike) <= largest:
         return [Group(alike)]
-    return [Group([alike[index] for index in part]) for part in peers.split_alike(_signatures(alike, until), largest)]
+    parts = peers.split_alike(_signatures(alike, until, days), largest)
+    return [Group([alike[index] for index in part]) for part in parts]
 
 
-def _signatures(sensors: list[Sensor], until: date) -> Floats:
-    """Two weeks of hourly means over each sensor's own mean: alike for sensors that move together."""
-    timeline = sensors[0].grid.timeline(until - timedelta(SIGNATURE_DAYS), until - timedelta(1))
+def _signatures(sensors: list[Sensor], until: date, days: int) -> Floats:
+    """Hourly means over each sensor's own mean: alike for sensors that move together."""
+    timeline = sensors[0].grid.timeline(until - timedelta(days), until - timedelta(1))
     step = max(1, 60 // timeline.grid.minutes)
     parts = []
     for start in range(0, len(sensors), 500):

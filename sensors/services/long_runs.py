@@ -1,5 +1,6 @@
 """A sensor may read zero, or one number, for years. A night lengthens that flag without judging it all again."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -7,34 +8,38 @@ from sensors.models import Flag
 from sensors.numerics.rules.evidence import duration
 from sensors.services.flag_store import FOUND_FIELDS
 
-OPENINGS = {"dead": "Zero", "stuck": "Reads exactly the same"}  # of the reason, by rule
+RULES = ("dead", "stuck")
 
 
-def is_long(flag: Flag, settled: datetime | None) -> bool:
-    return settled is not None and flag.rule in OPENINGS and flag.start < settled < flag.end
+def is_long(stored: Flag, settled: datetime | None) -> bool:
+    return settled is not None and stored.rule in RULES and stored.start < settled < stored.end
 
 
-def carried_on(stored: Sequence[Flag], found: Sequence[Flag], settled: datetime | None) -> list[Flag]:
-    """What was found in the last months, with each long run joined to its stored beginning."""
-    beginnings = {flag.rule: flag for flag in stored if is_long(flag, settled)}
-    return [
-        _lengthened(beginnings[flag.rule], flag.end) if is_long(flag, settled) and flag.rule in beginnings else flag
-        for flag in found
-    ]
+def is_part(found: Flag, run: Flag) -> bool:
+    return (
+        (found.sensor_id, found.rule) == (run.sensor_id, run.rule) and found.start < run.end and found.end > run.start
+    )
 
 
-def _lengthened(stored: Flag, end: datetime) -> Flag:
-    flag = Flag(**{name: getattr(stored, name) for name in ("sensor_id", "rule", "severity", *FOUND_FIELDS)})
-    if end != stored.end:
-        flag.end, flag.vehicles = end, round(stored.vehicles * ((end - stored.start) / (stored.end - stored.start)))
-        flag.reason = f"{OPENINGS[flag.rule]} for {duration((end - flag.start).total_seconds() / 60)}"
-        lost = flag.vehicles and flag.severity == Flag.Severity.REJECTED
-        flag.reason += f", when about {flag.vehicles:,.0f} vehicles would have passed." if lost else "."
+def lengthened(run: Flag, found: Sequence[Flag], seen_from: datetime) -> Flag | None:
+    """The stored run, up to where it is now found to end. None if the rules saw a break in it, or a graver fault.
+
+    A lighter verdict counts for nothing: from months of zeros alone, the rules cannot tell what is lost.
+    """
+    parts = [flag for flag in found if is_part(flag, run)]
+    if len(parts) != 1 or parts[0].start > max(run.start, seen_from):
+        return None
+    if parts[0].severity == Flag.Severity.REJECTED != run.severity:
+        return None
+    flag = Flag(**{name: getattr(run, name) for name in ("sensor_id", "rule", "severity", *FOUND_FIELDS)})
+    if (end := parts[0].end) != run.end:
+        flag.end, flag.vehicles = end, round(run.vehicles * ((end - run.start) / (run.end - run.start)))
+        flag.reason = _brought_up_to_date(flag)
     return flag
 
 
-def to_judge_whole(stored: Sequence[Flag], found: Sequence[Flag] | None, settled: datetime | None) -> list[Flag]:
-    """Of one sensor's flags: all but the long runs that go on. `found` is None until the last months are judged."""
-    long = {flag.rule for flag in stored if is_long(flag, settled)}
-    going_on = long if found is None else long & {flag.rule for flag in found if is_long(flag, settled)}
-    return [flag for flag in (*stored, *(found or ())) if not (flag.rule in going_on and is_long(flag, settled))]
+def _brought_up_to_date(flag: Flag) -> str:
+    """The reason, as `rules/flat.py` words it, with the flag's own figures. The number of repeats is not known."""
+    reason = re.sub(r"for [\d.]+ days", f"for {duration((flag.end - flag.start).total_seconds() / 60)}", flag.reason)
+    reason = re.sub(r"about [\d,]+ vehicles", f"about {flag.vehicles:,.0f} vehicles", reason)
+    return re.sub(r" \d+ times in a row,", "", reason)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -11,6 +11,7 @@ from django.db.models import Min, Q
 from sensors.models import Coverage, Flag, Network, Sensor, Stale, Step
 from sensors.models.bulk import delete_days
 from sensors.numerics.long_view import LongView
+from sensors.numerics.refits import REFIT_DAYS
 from sensors.numerics.rules import LASTING_RULES
 from sensors.services import (
     baselines,
@@ -20,8 +21,8 @@ from sensors.services import (
     detection,
     flag_store,
     groups,
-    long_runs,
     networks,
+    passing,
     problems,
     refits,
     stale,
@@ -29,6 +30,7 @@ from sensors.services import (
 from sensors.services.flag_store import Revision
 from sensors.services.groups import Group
 from sensors.services.isolation import apart, merged
+from sensors.services.passing import REPLACEABLE, DaysBySensor
 from sensors.services.progress import SILENT, Progress
 
 # New readings can change the verdict on those just before and after them,
@@ -37,10 +39,7 @@ REACH = timedelta(3)
 LASTING_REACH = timedelta(400)
 A_NIGHTS_DAYS, OPEN_DAYS, REVIEW_DAYS = 7, timedelta(42), 28
 REMARKS = ("shape_change", "network_change", "time_zone")  # these rules' flags change nothing else
-REPLACEABLE = Q(decided_at=None) | Q(inherited=True)
 COVERAGE_COLUMNS = coverage.COVERAGE_COLUMNS
-
-DaysBySensor = dict[int, tuple[date, date]]  # each sensor's first and last day, by its id
 
 
 def assess_job(network: Network, progress: Progress, sensor: Sequence[str] = (), again: bool = False) -> dict[str, Any]:
@@ -63,27 +62,6 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
     return dict(outcome["failed"])
 
 
-def _widened(sensor: Sensor, first: date, last: date, flags: Sequence[Flag]) -> tuple[date, date]:
-    """These days, widened until they cut none of these flags in two."""
-    while True:
-        start, end = sensor.network.period_of(first, last)
-        cut = [(start, end), *((flag.start, flag.end) for flag in flags if flag.start < end and flag.end > start)]
-        reached = sensor.network.days_of(min(each[0] for each in cut), max(each[1] for each in cut))
-        if reached == (first, last):
-            return reached
-        first, last = reached
-
-
-def _passing_flags_on(group: Group, days: DaysBySensor) -> dict[int, list[Flag]]:
-    """By sensor id: the stored ones that the rules may replace, on any of these days."""
-    firsts, lasts = zip(*days.values(), strict=True)
-    stored = Flag.objects.overlapping(*group.network.period_of(min(firsts), max(lasts))).filter(REPLACEABLE)
-    found = defaultdict(list)
-    for flag in stored.filter(sensor__in=list(days)).exclude(rule__in=LASTING_RULES):
-        found[flag.sensor_id].append(flag)
-    return found
-
-
 def _assess(group: Group) -> None:
     if not (rows := list(stale.pending(Step.QUALITY, group.sensors).values())):
         return
@@ -92,7 +70,7 @@ def _assess(group: Group) -> None:
     lasting, settled = detection.lasting_flags(group, view), _settled_until(group, rows)
     unreviewed = None if _is_review(group, rows) else settled
     days = _with_changes(group, stale_days, _lasting_revisions(group, stale_days, lasting, unreviewed))
-    days, passing = _screen(group, view, days, settled)
+    days, brief = passing.judge(group, view, days, settled)
     cores.wait_for_earlier()  # the order decides how flags gather into problems
     with transaction.atomic():
         problems.take_turn(group.network)
@@ -100,7 +78,7 @@ def _assess(group: Group) -> None:
         stale_days, days = ({pk: each[pk] for pk in claimed} for each in (stale_days, days))
         # Worked out again under the lock, since a manager may have decided something meanwhile.
         of_lasting = _lasting_revisions(group, stale_days, lasting, unreviewed)
-        revisions = {pk: of_lasting[pk] + each for pk, each in _revisions(group, days, passing, False).items()}
+        revisions = {pk: of_lasting[pk] + each for pk, each in _revisions(group, days, brief, False).items()}
         refill = _with_changes(group, stale_days, {pk: each.of_rejections() for pk, each in revisions.items()})
         changed = sum(revisions.values(), Revision()).save()
         homeless = Flag.objects.filter(sensor__in=claimed, problem=None).exclude(rule=decisions.MANUAL)
@@ -140,15 +118,9 @@ def _lasting_revisions(
     return {pk: each.since(settled) for pk, each in revisions.items()} if settled else revisions
 
 
-def _extent(group: Group, days: DaysBySensor) -> tuple[date, date]:
-    """All these days, as far as there are data. The last is before the first if there are none."""
-    firsts, lasts = zip(*days.values(), strict=True)
-    return max(min(firsts), group.first_day), min(max(lasts), group.last_day)
-
-
 def _long_view(group: Group, days: DaysBySensor) -> LongView:
     """It reaches back to before any flag that is still growing, however old."""
-    first, last = _extent(group, days)
+    first, last = passing.extent(group, days)
     first = min(first, last)
     growing = Flag.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=list(days))
     if since := growing.aggregate(since=Min("start"))["since"]:
@@ -156,7 +128,7 @@ def _long_view(group: Group, days: DaysBySensor) -> LongView:
     if last < (refit_day := refits.day_of(group)):
         return detection.look_over(group, first, max(last, first))
     # The view starts on the same day until the next refit, so that what was kept still belongs to it.
-    first = min(first, refit_day - timedelta(A_NIGHTS_DAYS))
+    first = min(first, refit_day - timedelta(REFIT_DAYS))
     return detection.look_over(group, first, last, refit=refits.of(group, Step.QUALITY))
 
 
@@ -193,27 +165,6 @@ def _with_changes(group: Group, days: DaysBySensor, revisions: dict[int, Revisio
     return widened
 
 
-def _screen(
-    group: Group, view: LongView, days: DaysBySensor, settled: datetime | None
-) -> tuple[DaysBySensor, dict[int, list[Flag]]]:
-    """The passing flags on these days, and the days widened to hold them whole."""
-    by_id = {sensor.pk: sensor for sensor in group.sensors}
-    found: dict[int, list[Flag]] = {}
-    judged = (date.max, date.min)
-    while True:
-        before, stored = days, _passing_flags_on(group, days)
-        whole = {pk: long_runs.to_judge_whole(stored[pk], found.get(pk), settled) for pk in days}
-        days = {pk: _widened(by_id[pk], *span, whole[pk]) for pk, span in days.items()}
-        if days != before:
-            continue
-        first, last = _extent(group, days)
-        if first > last or (judged[0] <= first and last <= judged[1]):
-            return days, {pk: long_runs.carried_on(stored[pk], each, settled) for pk, each in found.items()}
-        if first < view.timeline.first or last > view.timeline.last:
-            view = detection.look_over(group, first, last)
-        found, judged = detection.passing_flags(group, view, first, last), (first, last)
-
-
 def _store_coverage(group: Group, days: DaysBySensor) -> None:
     if not (sensors := [sensor for sensor in group.sensors if sensor.pk in days]):
         return
@@ -223,6 +174,6 @@ def _store_coverage(group: Group, days: DaysBySensor) -> None:
     for span, some in by_days.items():
         coverage.cut_gaps(some, *group.network.period_of(*span))
     delete_days(Coverage, [(pk, *span) for pk, span in days.items()])
-    first, last = _extent(group, days)
+    first, last = passing.extent(group, days)
     if first <= last:
         coverage.store(sensors, days, first, last)

@@ -5,22 +5,34 @@ import logging
 import pickle
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import scipy
 from django.core.cache import caches
 
 from sensors import numerics
-from sensors.numerics.refits import Refit
+from sensors.numerics.refits import REFIT_DAYS, Refit
 from sensors.numerics.timeline import day_number
 from sensors.services.groups import Group
 
 APPS = ("sensors", "imputation", "forecasting")
-REFIT_DAYS = 7
 STAGGER_DAYS = 5  # from one group to the next; it shares no factor with any cycle, so the groups take turns
 
 log = logging.getLogger(__name__)
+
+
+def _code_version() -> str:
+    """Of every app's numerics, and the libraries that they compute with."""
+    root = Path(numerics.__file__).parents[2]
+    files = sorted(file for app in APPS for file in (root / app / "numerics").rglob("*.py"))
+    code = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return f"{code} {np.__version__} {scipy.__version__}"
+
+
+# Read at the start: a worker may go on running the old code while the files are replaced.
+CODE_VERSION = _code_version()
 
 
 def place_in_cycle(group: Group, days: int) -> int:
@@ -34,11 +46,11 @@ def day_of(group: Group) -> date:
 
 
 def of(group: Group, step: str) -> Refit:
-    return Refit(day_number(day_of(group)), Shelf(f"{group.network.pk}-{group.sensors[0].group}-{step}"))
+    return Refit(day_number(day_of(group)), FileShelf(f"{group.network.pk}-{group.sensors[0].group}-{step}"))
 
 
 @dataclass(frozen=True)
-class Shelf:
+class FileShelf:
     """In the home's folder of models. What is damaged, or was made by other code, counts as absent."""
 
     prefix: str
@@ -46,21 +58,13 @@ class Shelf:
     def get(self, name: str, label: str) -> Any:
         try:
             found, packed = caches["models"].get(f"{self.prefix}-{name}", (None, b""))
-            return pickle.loads(packed) if found == (_code_version(), label) else None
+            return pickle.loads(packed) if found == (CODE_VERSION, label) else None
         except Exception:
             log.warning("The kept %s of %s cannot be read, and will be fitted again.", name, self.prefix)
             return None
 
     def put(self, name: str, label: str, thing: object) -> None:
         try:
-            caches["models"].set(f"{self.prefix}-{name}", ((_code_version(), label), pickle.dumps(thing)), None)
+            caches["models"].set(f"{self.prefix}-{name}", ((CODE_VERSION, label), pickle.dumps(thing)), None)
         except OSError as error:
             log.warning("The %s of %s cannot be kept: %s.", name, self.prefix, error.strerror)
-
-
-@cache
-def _code_version() -> str:
-    """Of every app's numerics."""
-    root = Path(numerics.__file__).parents[2]
-    files = sorted(file for app in APPS for file in (root / app / "numerics").rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -70,22 +70,25 @@ def test_another_method_replaces_the_estimates(product):
         assert [product.export()[1][name] for name in ("value", "method")] == [value, method]
 
 
-def test_a_group_too_large_for_the_memory_is_filled_in_parts(product, monkeypatch):
-    sizes = []
+def test_a_group_too_large_for_the_memory_is_filled_in_parts_of_alike_sensors(product, monkeypatch):
+    sizes, kinds = [], []
 
     def fill(task, method, real=filling.fill):
         sizes.append(len(task.panel.values))
+        kinds.append(set(task.panel.values[:, 0, 12] > task.panel.values[:, 0, 0]))
         return real(task, method)
 
     monkeypatch.setattr(filling, "fill", fill)
     monkeypatch.setattr(filling, "MOST_CELLS", 10 * 40 * 24)
     truth = city(days=40, sensors=18).values
+    truth[::2] = np.roll(truth[::2], 12, axis=2)
     values = truth.copy()
+    values[1:5, 24:] = np.nan  # only their earlier weeks tell what these are like
     for sensor, own in enumerate(values):
         own[10 + sensor, 6:20] = np.nan
     product.load(wide(named(values)))
     product.run("impute")
-    assert sizes == [9, 9]
+    assert (sizes, sorted(map(tuple, kinds))) == ([9, 9], [(False,), (True,)])
     for sensor in (0, 9, 17):
         filled = column(product.export("--sensor", f"S{sensor}"), "value").reshape(40, 24)
         assert filled[10 + sensor].sum() == pytest.approx(truth[sensor, 10 + sensor].sum(), rel=0.1)

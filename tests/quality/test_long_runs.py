@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 
 from sensors.models import Flag
@@ -42,10 +43,38 @@ def test_a_night_lengthens_a_run_of_months_without_judging_them_again(product, j
         assert runs(rule) == [(since, min(day + 1, 303), before.severity)]
     assert max(judged_days) < 10
     after = Flag.objects.get(pk=before.pk)
-    assert f" for {303 - since} days, when about {after.vehicles:,.0f} vehicles" in after.reason
+    assert (
+        after.reason
+        == {
+            "dead": f"Zero for {303 - since} days, when about {after.vehicles:,.0f} vehicles would have passed.",
+            "stuck": f"Reads exactly 77 vehicles for {303 - since} days.",
+        }[rule]
+    )
     assert after.vehicles == pytest.approx(before.vehicles * (303 - since) / (300 - since), abs=2)
     product.run("assess_quality", "--again")
     assert Flag.objects.get(pk=before.pk).vehicles == pytest.approx(after.vehicles, rel=0.05)
+
+
+def test_zeros_from_the_day_of_installation_are_rejected_once_the_sensor_counts(product):
+    values = city(days=63, sensors=4).values
+    values[0, :60] = 0
+    night(product, values, 0, 60)
+    assert runs("dead") == [(0, 60, "suspect")]
+    for day in range(60, 63):
+        night(product, values, day, day + 1)
+    assert runs("dead") == [(0, 60, "rejected")]
+
+
+def test_a_long_run_is_not_lengthened_across_a_break_that_the_rules_see(product):
+    values = city(days=301, sensors=4).values
+    values[0, 100:] = 77
+    values[0, 240] = np.nan
+    night(product, values, 0, 300)
+    earlier, later = Flag.objects.filter(rule="stuck").order_by("start")
+    Flag.objects.filter(pk=later.pk).update(start=earlier.start)
+    earlier.delete()
+    night(product, values, 300, 301)
+    assert runs("stuck") == [(100, 240, earlier.severity), (241, 301, later.severity)]
 
 
 def test_a_long_run_that_the_last_months_no_longer_show_is_judged_whole(product, judged_days):

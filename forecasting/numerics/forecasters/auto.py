@@ -19,10 +19,10 @@ from sensors.numerics import units
 from sensors.numerics.arrays import Floats, Ints, known
 from sensors.numerics.calendar import MARGIN
 from sensors.numerics.panel import Banded, Panel
+from sensors.numerics.refits import REFIT_DAYS
 
 BACKTESTS, QUANTILE_BACKTESTS = 12, 3
 LONGEST_HISTORY = 3 * 366 + 1  # days; the day model's cost grows with the cube of this
-REFIT_ROOM = 10  # days of that, left for those after a refit
 # Backtests in the last weeks alone have met fewer surprises. This widens their band, by the days from a holiday.
 UNTRIED_SEASONS = {0: 1.75, 1: 1.6, 2: 1.25, MARGIN: 1.25, MARGIN + 1: 1.1}
 
@@ -35,7 +35,8 @@ def _history(question: Question) -> Panel:
     """With a refit it starts on the same day until the next one, so that what was kept still belongs to it."""
     history, length = question.history, LONGEST_HISTORY
     if question.refit:
-        length += question.today - question.refit.day - REFIT_ROOM
+        # Today may be the empty day after the last one.
+        length += question.today - (question.refit.day + REFIT_DAYS + 1)
     return history.on_days(slice(-min(length, LONGEST_HISTORY), None))
 
 

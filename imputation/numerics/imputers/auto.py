@@ -54,7 +54,7 @@ def _learnt(task: Task) -> Banded:
 def _day_weights(task: Task, parts: Array) -> Floats:
     """At night they are fitted without the old days that only a silent sensor needs."""
     panel = task.panel
-    if task.levels is None:
+    if not task.is_narrowed:
         hurried_on = panel.days if len(panel.days) > LONG_HISTORY_DAYS else None
         return day_model.fit(day_model.Curves.of(panel), parts, hurried_on)
     common = few_days.in_common(task)
@@ -63,7 +63,7 @@ def _day_weights(task: Task, parts: Array) -> Floats:
 
 
 def _estimates(task: Task, model: Model, clues: Clues) -> Banded:
-    panel, focus, night = task.panel, examples.focus_of(task), task.levels is not None
+    panel, focus, night = task.panel, examples.focus_of(task), task.is_narrowed
     answer, kinds = np.full((3, *panel.values.shape), np.nan), gap_kinds.of_cells(panel).reshape(panel.values.shape)
     for sensor, wanted in enumerate(task.wanted):
         if wanted.any() and known(panel.values[sensor]).any():
