@@ -6,6 +6,7 @@ python -m benchmarks.nightly scaling           the same two nights with ten time
 
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
@@ -41,17 +42,6 @@ class City:
         self.counts = cities.counts(self.first, NEAR_A_HOLIDAY, GRID.minutes, sensors)
         self.loaded, self.megabytes = 0, 0.0  # days so far; the peak of any process
 
-    def measure(self) -> Seconds:
-        first_run = self.run_until(ORDINARY - NIGHTS * DAY)
-        ordinary = self.nights_until(ORDINARY)
-        self.run_until(NEAR_A_HOLIDAY - NIGHTS * DAY)
-        seconds = Seconds(first_run, ordinary, self.nights_until(NEAR_A_HOLIDAY))
-        print(f"{self.name}: {seconds}", flush=True)
-        return seconds
-
-    def nights_until(self, last: date) -> float:
-        return mean(self.run_until(last - earlier * DAY) for earlier in reversed(range(NIGHTS)))
-
     def run_until(self, last: date) -> float:
         """Seconds from the import of the days up to `last` until the night's work on them is stored."""
         from django.db.models import Q
@@ -75,6 +65,25 @@ class City:
         if left := [*broken.values_list("kind", "error", "result"), *undone[:10]]:
             sys.exit(f"On {last}, some of the work failed or was left undone: {left}")
         return seconds
+
+
+def measure(*towns: City) -> list[Seconds]:
+    """They take turns night by night, so that a slow spell of the machine falls on all alike."""
+    first_runs = [town.run_until(ORDINARY - NIGHTS * DAY) for town in towns]
+    ordinary = _nights_until(ORDINARY, towns)
+    for town in towns:
+        town.run_until(NEAR_A_HOLIDAY - NIGHTS * DAY)
+    found = [Seconds(*each) for each in zip(first_runs, ordinary, _nights_until(NEAR_A_HOLIDAY, towns), strict=True)]
+    for town, seconds in zip(towns, found, strict=True):
+        print(f"{town.name}: {seconds}", flush=True)
+    return found
+
+
+def _nights_until(last: date, towns: Sequence[City]) -> list[float]:
+    nights = [[town.run_until(last - earlier * DAY) for town in towns] for earlier in reversed(range(NIGHTS))]
+    for town, seconds in zip(towns, zip(*nights, strict=True), strict=True):
+        print(f"{town.name}, the nights until {last}: {' '.join(f'{each:.1f}' for each in seconds)}", flush=True)
+    return [mean(seconds) for seconds in zip(*nights, strict=True)]
 
 
 def _largest_process() -> float:
@@ -102,7 +111,7 @@ def _only_on_request() -> None:
 def city(folder: Path, sensors: str = "32") -> None:
     simulated = City(folder, int(sensors), THREE_YEARS)
     print(f"Missing: {cities.missing_share(simulated.counts):.0%}")
-    seconds = simulated.measure()
+    (seconds,) = measure(simulated)
     core_hours = AGENCY_SENSORS / int(sensors) / 3600
     for work, taken in asdict(seconds).items():
         print(f"Core-hours for {AGENCY_SENSORS:,} sensors, {work.replace('_', ' ')}: {taken * core_hours:.1f}")
@@ -111,7 +120,7 @@ def city(folder: Path, sensors: str = "32") -> None:
 
 def scaling(folder: Path, sensors: str = "24") -> None:
     young, old = (City(folder, int(sensors), days) for days in (THREE_YEARS // 10, THREE_YEARS))
-    short, long = young.measure(), old.measure()
+    short, long = measure(young, old)
     for night, ratio in (
         ("an ordinary night", long.ordinary / short.ordinary),
         ("near a holiday", long.near_a_holiday / short.near_a_holiday),
