@@ -62,7 +62,7 @@ def load(model: PatternModel) -> tuple[Patterns, list[str]]:
 
 
 def _state_of(network: SpikingNetwork) -> dict[str, Any]:
-    """The weights are packed: as numbers, they took most of the time of a night's learning."""
+    """The weights are packed: as JSON numbers they are slow to write and to read."""
     packed = zlib.compress(network.weights_.astype("<f8").tobytes(), level=1)
     return network.to_state() | {"weights_": b64encode(packed).decode()}
 

@@ -65,7 +65,7 @@ def watch(sensor: Sensor, patterns: Patterns, names: list[str], day: Days, curve
     """
     timeline, cluster = sensor.grid.timeline(day.dates[0], day.dates[0]), int(patterns.classify(day)[0])
     start, end = timeline.period(slice(0, len(timeline)))
-    stored = Alert.objects.filter(sensor=sensor, time__gt=start, time__lte=end)
+    stored = sensor.alerts.filter(time__gt=start, time__lte=end)
     if not (revisions := patterns.revisions(curve, cluster, pattern_store.member_source(sensor))):
         stored.delete()
         return

@@ -35,10 +35,12 @@ class Examples:
 
 def of(task: Task, parts: Array, weights: Floats) -> Examples | None:
     """From several rounds of hiding. `parts` and `weights` are the day model's."""
-    count = min(threads.allowed, MOST_THREADS) if task.wanted.size <= MOST_CELLS else 1
-    with ThreadPoolExecutor(count) as pool:
-        # Memory that another thread has freed is of no use to this one, which so works alone if it can.
-        rounds = list((pool.map if count > 1 else map)(partial(_one_round, task, parts, weights), range(ROUNDS)))
+    one_round, count = partial(_one_round, task, parts, weights), min(threads.allowed, MOST_THREADS)
+    if count > 1 and task.wanted.size <= MOST_CELLS:
+        with ThreadPoolExecutor(count) as pool:
+            rounds = list(pool.map(one_round, range(ROUNDS)))
+    else:  # not a pool of one: memory that another thread has freed is of no use to this one
+        rounds = [one_round(turn) for turn in range(ROUNDS)]
     if not (batches := [batch for of_round in rounds for batch in of_round]):
         return None
     names = (field.name for field in fields(Examples))

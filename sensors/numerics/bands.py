@@ -29,7 +29,7 @@ class Spread:
         order = np.argsort(estimate[both], kind="stable")
         estimate, error = estimate[both][order], (truth - estimate)[both][order]
         count = min(max(len(order) // ERRORS_PER_LEVEL, 1), MOST_LEVELS)
-        below, above = np.array([_band_of(part) for part in np.array_split(error, count)]).T
+        below, above = np.array([np.quantile(part, BAND) for part in np.array_split(error, count)]).T
         return cls(np.array([part.mean() for part in np.array_split(estimate, count)]), below, above)
 
     def around(self, value: Floats) -> Banded:
@@ -37,11 +37,6 @@ class Spread:
         growth = np.maximum(value / max(float(self.levels[-1]), 1), 1)
         lower, upper = (value + growth * np.interp(value, self.levels, side) for side in (self.below, self.above))
         return Banded(value, lower, upper).tidy()
-
-
-def _band_of(errors: Floats) -> Floats:
-    """The same as `numpy.quantile`, in a fifth of the time."""
-    return np.interp(np.multiply(BAND, len(errors) - 1), np.arange(len(errors)), np.sort(errors))
 
 
 def banded(value: Floats, *spreads: Spread | None) -> Banded:

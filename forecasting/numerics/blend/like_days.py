@@ -41,11 +41,8 @@ class Past:
 
 class LikeDays:
     def __init__(self, past: Past, case: Case) -> None:
-        self.past, self.present, self.levels = (
-            past.days[: case.seen],
-            past.present[: case.seen],
-            past.levels[:, : case.seen],
-        )
+        self.past, self.present = past.days[: case.seen], past.present[: case.seen]
+        self.levels = past.levels[:, : case.seen]
         self.rows = past.rows[past.rows < case.seen]
         self.curves = past.curves[: len(self.rows)]
         self.ahead, self.age = case.days, self.past.number[-1] - self.past.number
@@ -79,10 +76,8 @@ class LikeDays:
         latest = np.zeros((7, len(plain)))
         for weekday in range(7):
             rows = np.flatnonzero((self.past.acts_as == weekday) & plain)[-RECENT_WEEKS:]
-            medians[:, weekday], latest[weekday, rows] = (
-                median(self.curves[np.searchsorted(self.rows, rows)], axis=0),
-                1,
-            )
+            medians[:, weekday] = median(self.curves[np.searchsorted(self.rows, rows)], axis=0)
+            latest[weekday, rows] = 1
         moved = medians[:, self.ahead.acts_as] * self._season(latest[self.ahead.acts_as])
         return lately, otherwise(np.where((np.abs(self.ahead.holiday_offset) > 1)[:, None], moved, np.nan), lately)
 

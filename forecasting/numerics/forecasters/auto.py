@@ -88,11 +88,9 @@ class _Blend:
 
     def _lead_of(self, sensor: int) -> Ints:
         """A sensor that has been silent is forecast from that much further back."""
-        last_measured, yesterday = (
-            np.flatnonzero(known(self.past.values[sensor]).any(axis=1))[-1],
-            len(self.past.days) - 2,
-        )
-        return self.lead + max(int(yesterday - last_measured), 0)
+        last_measured = int(np.flatnonzero(known(self.past.values[sensor]).any(axis=1))[-1])
+        yesterday = len(self.past.days) - 2
+        return self.lead + max(yesterday - last_measured, 0)
 
     def _untried(self) -> Floats | float:
         if self.like_days_only and self.counting:

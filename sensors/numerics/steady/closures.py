@@ -32,11 +32,13 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
         shut, seen = ((each & telling)[:, kind == weekday].transpose(0, 2, 1) for each in (empty, telling))
         regular[:, kind == weekday] = _often(shut, seen).transpose(0, 2, 1)
     regular &= empty & telling
-    return np.array([_in_regular_runs(*own) if own[1].any() else own[1] for own in zip(empty, regular, strict=True)])
+    for sensor in np.flatnonzero(regular.any(axis=(1, 2))):
+        regular[sensor] = _in_regular_runs(empty[sensor], regular[sensor])
+    return regular
 
 
 def _often(shut: Mask, seen: Mask) -> Mask:
-    """All three are sensors x hours x like days."""
+    """Where an hour is shut on nearly all of the like days around. All three are sensors x hours x like days."""
     often, possible = np.zeros(shut.shape, bool), shut.sum(axis=2) >= FEWEST_WEEKS
     for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
         times = window_sum(shut[possible], *reach)

@@ -12,14 +12,14 @@ MOST_NEW = 0.1  # of any sensor's measured days may be later than its habits
 
 @dataclass(frozen=True)
 class Habits:
-    """As in `Survey`."""
+    """As in `Survey`, for the days up to a refit."""
 
-    week: Floats
-    late: Ints
-    feed_late: Ints
-    season: Floats
-    network_season: Floats
-    shapes: list[list[Change]]
+    week: Floats  # sensors x 7 x 24
+    late: Ints  # sensors x days, in hours
+    feed_late: Ints  # by day
+    season: Floats  # sensors x days
+    network_season: Floats  # by day
+    shapes: list[list[Change]]  # by sensor
 
     def carried_on(self, day_count: int) -> "Habits":
         """Over so many days: clocks and shapes stay as they were at the end, and seasons come round again."""
