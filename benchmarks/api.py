@@ -10,8 +10,8 @@ from http.client import HTTPConnection
 import numpy as np
 
 from benchmarks.common import command, scratch_site, serving, verdict, write_wide
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.timeline import Grid
+from sensors.numerics.time.calendar import Calendar
+from sensors.numerics.time.timeline import Grid
 from trafficsite.demo import traffic
 
 SENSORS, CLIENTS, REQUESTS = 1_000, 4, 100

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from sensors.numerics import countries
-from sensors.numerics.arrays import Floats
-from sensors.numerics.calendar import Calendar, Holiday
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time import countries
+from sensors.numerics.time.calendar import Calendar, Holiday
 from trafficsite.demo import traffic
 
 ZONE, HOLIDAYS = "Europe/Madrid", "ES-MD"

@@ -16,8 +16,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from sensors.numerics.arrays import Floats
-from sensors.numerics.timeline import Timeline
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time.timeline import Timeline
 
 # A child's peak memory starts from its parent's, so a small go-between does the measuring.
 MEASURE = """

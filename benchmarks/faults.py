@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks import real_counts
 from benchmarks.common import scratch_site
-from sensors.numerics.arrays import Floats, Mask
+from sensors.numerics.basics.arrays import Floats, Mask
 
 SEED = 0
 REPEATED_HOURS, LIMITS = 4, (0.5, 2)  # of the simple rules

@@ -10,7 +10,7 @@ import pyarrow.csv
 from django.db import connection
 
 from benchmarks.common import command, scratch_site, verdict, write_wide
-from sensors.numerics.timeline import Grid
+from sensors.numerics.time.timeline import Grid
 
 GRID, SENSORS, ROWS = Grid("Europe/Madrid", 15), 1_000, 10_000_000
 

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from benchmarks.common import command, scratch_site, verdict, write_wide
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.timeline import Grid
+from sensors.numerics.time.calendar import Calendar
+from sensors.numerics.time.timeline import Grid
 from trafficsite.demo import traffic
 
 GRID, FIRST, DAYS = Grid("UTC", 15), date(2023, 1, 2), 180

@@ -15,7 +15,7 @@ from statistics import mean
 
 from benchmarks import cities
 from benchmarks.common import command, scratch_site, serving, verdict, write_wide
-from sensors.numerics.timeline import Grid
+from sensors.numerics.time.timeline import Grid
 
 GRID = Grid(cities.ZONE, 15)
 # The last nights of two weeks. No forecast of the first has a holiday in it, and every one of the second does.
@@ -47,7 +47,7 @@ class City:
         from django.db.models import Q
 
         from sensors.models import Job, Stale, Step
-        from sensors.services import jobs
+        from sensors.services.running import jobs
 
         timeline = GRID.timeline(self.first + timedelta(self.loaded), last)
         days = slice(self.loaded, self.loaded + timeline.day_count)

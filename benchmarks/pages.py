@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks import cities
 from benchmarks.common import command, scratch_site, verdict, write_wide
-from sensors.numerics.timeline import Grid
+from sensors.numerics.time.timeline import Grid
 
 FIRST, LAST = date(2022, 11, 1), date(2023, 12, 31)
 REPEATS = 3
@@ -37,7 +37,7 @@ def _load(folder: Path, sensors: int) -> None:
 def _addresses(folder: Path) -> dict[str, str]:
     from sensors.admin.blocks import address
     from sensors.models import Job, Network, Problem, Sensor
-    from sensors.services import jobs
+    from sensors.services.running import jobs
 
     network, sensor = Network.objects.get(), Sensor.objects.get(code="S0000")
     jobs.run_here("site_figures", network, {})

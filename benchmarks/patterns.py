@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import verdict
-from forecasting.numerics import pattern_fitting, replay
-from forecasting.numerics.patterns import calendar_features
-from sensors.numerics.arrays import Floats
-from sensors.numerics.calendar import Calendar
+from forecasting.numerics.day_patterns import pattern_fitting, replay
+from forecasting.numerics.day_patterns.patterns import calendar_features
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time.calendar import Calendar
 from trafficsite.demo import traffic
 
 

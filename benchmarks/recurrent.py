@@ -6,9 +6,9 @@ from datetime import date
 from benchmarks.common import command, scratch_site, verdict, write_wide
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.panel import Panel
-from sensors.numerics.timeline import Grid
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.calendar import Calendar
+from sensors.numerics.time.timeline import Grid
 from trafficsite.demo import traffic
 
 FIRST, LAST, STATIONS = date(2018, 1, 1), date(2022, 12, 31), 50

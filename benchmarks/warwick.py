@@ -8,8 +8,8 @@ import pywt
 from statsmodels.tsa.seasonal import STL
 
 from benchmarks.common import verdict
-from forecasting.numerics import warwick, wavelets
-from sensors.numerics.calendar import Calendar
+from forecasting.numerics.travel_times import warwick, wavelets
+from sensors.numerics.time.calendar import Calendar
 from trafficsite.demo import traffic
 
 DAY, WEEK = 1440, 10_080

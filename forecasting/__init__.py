@@ -1,0 +1,1 @@
+import sensors  # noqa: F401  # it answers for the released names of every app

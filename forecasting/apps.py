@@ -11,18 +11,23 @@ class ForecastingConfig(AppConfig):
 
     def ready(self) -> None:
         from forecasting.services.forecasts import is_slow
-        from sensors.services.jobs import KINDS, Kind, always
+        from sensors.services.running.jobs import KINDS, Kind, always
 
         KINDS.update(
             refresh=Kind("Bring up to date", f"{SERVICES}.pipeline.refresh_job", SENSORS),
             catch_up=Kind("Check, fill and forecast new readings", f"{SERVICES}.pipeline.catch_up_job"),
             forecast=Kind("Forecast", f"{SERVICES}.forecasts.forecast_job", f"{FORMS}.ForecastForm", is_slow),
             year_ahead=Kind("Forecast the coming year", f"{SERVICES}.pipeline.year_ahead_job", slow=always),
-            learn_patterns=Kind("Learn patterns", f"{SERVICES}.patterns.learn_job", f"{FORMS}.PatternsForm", always),
-            adapt=Kind("Watch today's readings", f"{SERVICES}.patterns.adapt_job"),
+            learn_patterns=Kind(
+                "Learn patterns", f"{SERVICES}.day_patterns.patterns.learn_job", f"{FORMS}.PatternsForm", always
+            ),
+            adapt=Kind("Watch today's readings", f"{SERVICES}.day_patterns.patterns.adapt_job"),
             congestion=Kind("Analyse congestion", f"{SERVICES}.congestion.weekly_job", SENSORS),
             evaluate_forecast=Kind(
-                "Compare forecasters", f"{SERVICES}.evaluation.evaluate_job", f"{FORMS}.EvaluationForm", always
+                "Compare forecasters",
+                f"{SERVICES}.comparing.evaluation.evaluate_job",
+                f"{FORMS}.EvaluationForm",
+                always,
             ),
         )
         post_save.connect(_schedule, "sensors.Network")

@@ -1,8 +1,8 @@
 from django import forms
 
+from forecasting.numerics.day_patterns.spiking_network import RULES
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.hourly import DIFFERENCES, OWN_FILL, TREATMENTS
-from forecasting.numerics.spiking_network import RULES
 from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
 
 

@@ -1,9 +1,9 @@
 from django import forms
 
+from imputation.numerics.aadt import annual
 from imputation.numerics.imputers import IMPUTERS
 from sensors.forms import ListField, NumbersField, ParametersForm, SensorsForm, TimeField, choices, methods_field
-from sensors.numerics import annual
-from sensors.services import periods
+from sensors.services.stored import periods
 
 
 class ImputerOptionsForm(SensorsForm):

@@ -1,0 +1,3 @@
+from sensors.released import forwarding
+
+forwarding.install()

@@ -5,13 +5,13 @@ class SensorsConfig(AppConfig):
     name = "sensors"
 
     def ready(self) -> None:
-        from sensors.services.jobs import KINDS, Kind
+        from sensors.services.running.jobs import KINDS, Kind
 
-        KINDS["import_readings"] = Kind("Import readings", "sensors.services.import_jobs.import_job")
-        KINDS["preview_import"] = Kind("Preview an import", "sensors.services.import_jobs.preview_job")
-        KINDS["import_list"] = Kind("Import a list", "sensors.services.import_jobs.list_job")
-        KINDS["import_dropped"] = Kind("Import from the watched folder", "sensors.services.inbox.import_job")
-        KINDS["undo_import"] = Kind("Undo an import", "sensors.services.undo.undo_job")
+        KINDS["import_readings"] = Kind("Import readings", "sensors.services.loading.import_jobs.import_job")
+        KINDS["preview_import"] = Kind("Preview an import", "sensors.services.loading.import_jobs.preview_job")
+        KINDS["import_list"] = Kind("Import a list", "sensors.services.loading.import_jobs.list_job")
+        KINDS["import_dropped"] = Kind("Import from the watched folder", "sensors.services.loading.inbox.import_job")
+        KINDS["undo_import"] = Kind("Undo an import", "sensors.services.loading.undo.undo_job")
         KINDS["assess_quality"] = Kind(
-            "Assess quality", "sensors.services.quality.assess_job", "sensors.forms.AssessForm"
+            "Assess quality", "sensors.services.quality.assessment.assess_job", "sensors.forms.AssessForm"
         )

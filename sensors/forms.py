@@ -9,8 +9,9 @@ from django.utils.module_loading import import_string
 
 from sensors.errors import InputError
 from sensors.models.networks import NAME_LENGTH, validate_holidays, validate_timezone
-from sensors.numerics import units
-from sensors.services import jobs, networks, periods
+from sensors.numerics.basics import units
+from sensors.services.running import jobs
+from sensors.services.stored import networks, periods
 
 
 def choices(names: Iterable[str], blank: bool = False) -> list[tuple[str, str]]:

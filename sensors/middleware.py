@@ -3,7 +3,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from sensors.importing import limits
-from sensors.services import uploads
+from sensors.services.loading import uploads
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -7,7 +7,9 @@ from celery import shared_task
 from celery.signals import worker_ready
 
 from sensors.errors import InputError
-from sensors.services import digest, inbox, jobs, uploads
+from sensors.services.loading import inbox, uploads
+from sensors.services.quality import digest
+from sensors.services.running import jobs
 
 log = logging.getLogger(__name__)
 

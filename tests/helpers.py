@@ -13,9 +13,9 @@ from django.core.management import call_command
 
 from sensors.errors import InputError
 from sensors.models import Job
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.panel import Panel
-from sensors.services import jobs
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.calendar import Calendar
+from sensors.services.running import jobs
 from trafficsite.demo import traffic
 
 MONDAY = date(2023, 1, 2)

@@ -14,7 +14,7 @@ from sensors.admin.filters import NetworkForm
 from sensors.admin.review import chart_link
 from sensors.errors import InputError
 from sensors.models import Job, Network, Problem, Stale, Step
-from sensors.services import health, quality_report
+from sensors.services.quality import health, quality_report
 from trafficsite.lookup import maps
 
 COVERAGE_DAYS, FAILED_DAYS, LISTED, WORST = 60, 7, 50, 8

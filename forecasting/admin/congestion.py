@@ -8,17 +8,17 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from forecasting.models import CongestionEvent
-from forecasting.numerics.reliability import FIGURES, as_times
+from forecasting.numerics.travel_times.reliability import FIGURES, as_times
 from forecasting.services import congestion, export
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.base import local
 from sensors.admin.filters import PeriodForm
 from sensors.admin.flags import PeriodAdmin
 from sensors.models import Sensor
-from sensors.numerics import units
-from sensors.numerics.calendar import WEEKDAYS
-from sensors.numerics.panel import CannotAnswerError
-from sensors.services import networks
+from sensors.numerics.basics import units
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.numerics.time.calendar import WEEKDAYS
+from sensors.services.stored import networks
 
 HEADINGS = [
     "Period",

@@ -14,7 +14,8 @@ from forecasting.services import export, record
 from sensors.admin import blocks, charts, jobs, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job, Sensor
-from sensors.services import downloads, periods, series
+from sensors.services.output import downloads
+from sensors.services.stored import periods, series
 
 
 def _traces(window: sensor_page.Window, view: export.Outlook, name: str) -> list[charts.Trace]:

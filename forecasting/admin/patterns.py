@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from forecasting.models import Alert, PatternModel
-from forecasting.services import pattern_rows
+from forecasting.services.day_patterns import pattern_rows
 from sensors.admin import blocks, charts, quality_charts, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Sensor

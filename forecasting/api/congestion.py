@@ -12,8 +12,8 @@ from forecasting.services import congestion
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError
-from sensors.numerics.panel import CannotAnswerError
-from sensors.services import tables
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.services.output import tables
 
 
 class EventsView(TableView):

@@ -6,11 +6,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from forecasting.services import pattern_rows
+from forecasting.services.day_patterns import pattern_rows
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.models import Sensor
-from sensors.numerics.timeline import iso_stamps
+from sensors.numerics.time.timeline import iso_stamps
 
 
 class PatternsView(TableView):

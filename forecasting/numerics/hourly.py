@@ -9,18 +9,18 @@ import numpy as np
 from forecasting.numerics.question import Question
 from imputation.numerics.filling import fill
 from imputation.numerics.task import Task
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, mean, or_zero, otherwise, ratio
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import CannotAnswerError, Panel
+from sensors.numerics.basics.arrays import Floats, known, mean, or_zero, otherwise, ratio
+from sensors.numerics.basics.panel import CannotAnswerError, Panel
+from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS, HOURS_IN_52_WEEKS
+from sensors.numerics.usual_days import profile
 
 # 52 weeks of the wall clock, so that weekdays and hours stay aligned across leap years and clock changes.
-YEAR = 52 * 7 * 24
 SPARE_DAYS = 28
 MASKING, TREATMENTS = "masking", ("masking", "mean", "median", "em", "mice", "knn", "forest")
 OWN_FILL = "auto"  # not one of the paper's: the default imputer, with the group's other sensors
 PLAIN, LOGARITHMIC = DIFFERENCES = ("plain", "log")
-SHAPE_DAYS = 364
+SHAPE_DAYS = DAYS_IN_52_WEEKS
 FILLED_AT_ONCE = 730  # days
 
 
@@ -39,7 +39,7 @@ class Hourly:
         hours = _hourly_means(values, question.history.minutes)
         present = np.flatnonzero(known(hours).any(axis=1))
         span = int(present[-1] - present[0] + 1) if len(present) else 0
-        if span < (needed := years * 364 + SPARE_DAYS if years else 1):
+        if span < (needed := years * DAYS_IN_52_WEEKS + SPARE_DAYS if years else 1):
             raise CannotAnswerError(f"has {span} days of history, and this method needs {needed}. `auto` needs less.")
         # A last day that is still running would be taken for a gap.
         kept = slice(present[0], present[-1] + (1 if present[-1] < len(hours) - 1 or span == 1 else 0))
@@ -68,11 +68,14 @@ class Hourly:
     def undifferenced(self, series: Floats, differences: Floats, logarithmic: bool = False) -> Floats:
         """The hours ahead: each is that of 52 weeks before, changed by its difference."""
         year = (
-            otherwise(series[-YEAR:], profile.rough(self.panel.on_days(slice(-2 * 364, None))).ravel()[-YEAR:])
-            if np.isnan(series[-YEAR:]).any()
-            else series[-YEAR:]
+            otherwise(
+                series[-HOURS_IN_52_WEEKS:],
+                profile.rough(self.panel.on_days(slice(-2 * DAYS_IN_52_WEEKS, None))).ravel()[-HOURS_IN_52_WEEKS:],
+            )
+            if np.isnan(series[-HOURS_IN_52_WEEKS:]).any()
+            else series[-HOURS_IN_52_WEEKS:]
         )
-        by_year = np.pad(differences, (0, -len(differences) % YEAR)).reshape(-1, YEAR)
+        by_year = np.pad(differences, (0, -len(differences) % HOURS_IN_52_WEEKS)).reshape(-1, HOURS_IN_52_WEEKS)
         return changed(year, by_year.cumsum(axis=0), logarithmic).ravel()[: len(differences)]
 
     def spread(self, hours: Floats) -> Floats:
@@ -125,6 +128,10 @@ def on_differences(extend: Callable[[Floats, int], Floats]) -> Callable[[Questio
         hourly = Hourly.of(question, sensor, years=1)
         treatment = question.options.get("treatment", "median")
         series = hourly.treated("median" if treatment == MASKING else treatment)
-        return hourly.spread(hourly.undifferenced(series, extend(series[YEAR:] - series[:-YEAR], hourly.hours_ahead)))
+        return hourly.spread(
+            hourly.undifferenced(
+                series, extend(series[HOURS_IN_52_WEEKS:] - series[:-HOURS_IN_52_WEEKS], hourly.hours_ahead)
+            )
+        )
 
     return point

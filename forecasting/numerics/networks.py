@@ -11,7 +11,7 @@ os.environ["KERAS_BACKEND"] = "tensorflow"
 import keras
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Mask
+from sensors.numerics.basics.arrays import Floats, Mask
 
 CELLS = {"lstm": keras.layers.LSTM, "gru": keras.layers.GRU, "rnn": keras.layers.SimpleRNN}
 MASK = -1.0
@@ -26,7 +26,7 @@ class Training:
     validation_mae: float
 
 
-class Network:
+class RecurrentNetwork:
     def __init__(self, cell: str, units: int, seed: int) -> None:
         keras.utils.set_random_seed(seed)
         layers = [keras.layers.Masking(MASK), CELLS[cell](units, return_sequences=True), keras.layers.Dense(1)]
@@ -73,6 +73,6 @@ class Network:
 
 
 @lru_cache(maxsize=6)
-def network(cell: str, units: int, seed: int) -> Network:
+def network(cell: str, units: int, seed: int) -> RecurrentNetwork:
     """Built once and reset for each station, so that a worker's memory stays flat."""
-    return Network(cell, units, seed)
+    return RecurrentNetwork(cell, units, seed)

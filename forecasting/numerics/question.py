@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known
-from sensors.numerics.bands import Spread, banded
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Banded, CannotAnswerError, Panel
-from sensors.numerics.refits import Refit
+from sensors.numerics.basics.arrays import Floats, known
+from sensors.numerics.basics.bands import Spread, banded
+from sensors.numerics.basics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.basics.refits import Refit
+from sensors.numerics.time.calendar import Days
 
 BACKTESTS = 4
 

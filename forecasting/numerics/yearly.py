@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, known, or_zero
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Floats, known, or_zero
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
-YEAR = 364
 # Half of the 90% band where the history is too short to tell; about what the published errors imply.
 UNTESTED_ERROR = 0.08
 FEWEST_CHANGES = 8
@@ -19,7 +19,9 @@ def level_errors(history: Panel) -> Floats:
     The group's sensors are pooled, since each has only a few years, and a sensor that has strayed
     further than the others keeps its own figure.
     """
-    years = history.values[:, len(history.days) % YEAR :].reshape(len(history.values), -1, YEAR * history.slots)
+    years = history.values[:, len(history.days) % DAYS_IN_52_WEEKS :].reshape(
+        len(history.values), -1, DAYS_IN_52_WEEKS * history.slots
+    )
     both = known(years[:, 1:] + years[:, :-1])
     later, earlier = (np.where(both, each, 0).sum(axis=2) for each in (years[:, 1:], years[:, :-1]))
     changes = np.where(

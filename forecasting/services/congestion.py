@@ -10,20 +10,22 @@ import numpy as np
 from django.db import transaction
 
 from forecasting.models import CongestionEvent
-from forecasting.numerics import reliability
+from forecasting.numerics.travel_times import reliability
 from forecasting.services import forecasts
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Stale, Step
-from sensors.numerics import units
-from sensors.numerics.arrays import Floats, known
-from sensors.numerics.panel import CannotAnswerError
-from sensors.numerics.timeline import Timeline
-from sensors.services import networks, periods, quality, series, stale
-from sensors.services.isolation import alone
-from sensors.services.progress import Progress
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, known
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.numerics.time.timeline import Timeline
+from sensors.services.quality import assessment
+from sensors.services.running import stale
+from sensors.services.running.isolation import alone
+from sensors.services.running.progress import Progress
+from sensors.services.stored import networks, periods, series
 
 if TYPE_CHECKING:
-    from forecasting.numerics.warwick import Link
+    from forecasting.numerics.travel_times.warwick import Link
 
 WINDOW_DAYS = 56
 LONGEST_PERIOD = timedelta(3 * 366)
@@ -41,7 +43,7 @@ def weekly_job(network: Network, progress: Progress, sensor: Sequence[str] = ())
     links = links_among(networks.sensors_of(network, sensor))
     outcome: dict[str, Any] = {"links": len(links), "events": 0, "failed": {}}
     if links and network.data_until and network.last_day:
-        quality.refresh(links, progress.part(0, 0.1))
+        assessment.refresh(links, progress.part(0, 0.1))
         todo = stale.pending(Step.CONGESTION, links)
         for link in progress.part(0.1, 0.5).each([link for link in links if link.pk in todo], "Finding events"):
             with alone(link, outcome):
@@ -61,7 +63,7 @@ class Analysis:
 
 def analyse(sensor: Sensor, last: date) -> Analysis:
     """The eight weeks that end on this day."""
-    from forecasting.numerics import warwick  # SciPy is slow to load
+    from forecasting.numerics.travel_times import warwick  # SciPy is slow to load
 
     timeline = sensor.grid.timeline(last - timedelta(WINDOW_DAYS - 1), last)
     times = reliability.as_times(timeline.to_matrix(series.load([sensor], timeline)[0].measured), sensor.measure)

@@ -12,11 +12,11 @@ from django.db.models import QuerySet
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
 from sensors.models import Sensor
-from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, known, otherwise
-from sensors.numerics.panel import Banded
-from sensors.numerics.timeline import Timeline, iso_stamps
-from sensors.services import tables
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, Ints, known, otherwise
+from sensors.numerics.basics.panel import Banded
+from sensors.numerics.time.timeline import Timeline, iso_stamps
+from sensors.services.output import tables
 
 COLUMNS = ["sensor", "timestamp", "value", "lower", "upper", "method"]
 YEAR_COLUMNS = {

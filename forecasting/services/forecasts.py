@@ -16,11 +16,13 @@ from forecasting.services import predicting, record
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
-from sensors.numerics import blind_hours
-from sensors.services import cores, groups, history, networks, periods, quality, refits, stale
-from sensors.services.groups import Group
-from sensors.services.isolation import apart, merged
-from sensors.services.progress import Progress
+from sensors.numerics.usual_days import blind_hours
+from sensors.services.quality import assessment
+from sensors.services.running import cores, groups, refits, stale
+from sensors.services.running.groups import Group
+from sensors.services.running.isolation import apart, merged
+from sensors.services.running.progress import Progress
+from sensors.services.stored import history, networks, periods
 
 LONGEST = timedelta(10 * 366)
 OLD_READINGS = timedelta(2)
@@ -57,7 +59,7 @@ def forecast_job(
         raise InputError("A forecast covers ten years at most.")
     if not sensors or not network.data_until:
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
-    quality.refresh(sensors, progress.part(0, 0.2))
+    assessment.refresh(sensors, progress.part(0, 0.2))
     # A short count is forecast only when it is asked for by name.
     failed = {each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not sensor}
     if due := [each for each in sensors if each.code not in failed]:
@@ -117,7 +119,7 @@ def works(
         stored = None
         # Stored patterns have seen all the data, so they serve no earlier origin.
         if method == "esnn" and origin == network.data_until:
-            stored = import_string("forecasting.services.patterns.stored")(group, sensors, progress)
+            stored = import_string("forecasting.services.day_patterns.patterns.stored")(group, sensors, progress)
         past = history.known_at(group, origin, predicting.history_days(method, options))
         nightly = options.get("like_days_only") and origin == network.data_until
         refit = refits.of(group, Step.FORECASTS) if nightly else None

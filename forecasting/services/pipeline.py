@@ -10,17 +10,20 @@ from django.db.models import F
 
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS, RECURRENT
-from forecasting.services import forecasts, patterns, record
+from forecasting.services import forecasts, record
+from forecasting.services.day_patterns import patterns
 from imputation.numerics.imputers import imputer
-from imputation.services import filling
+from imputation.services.estimates import filling
 from sensors.models import Network, Sensor, Step
-from sensors.numerics import units
-from sensors.services import cores, groups, networks, quality, stale
-from sensors.services.groups import Group
-from sensors.services.isolation import merged
-from sensors.services.progress import Progress
+from sensors.numerics.basics import units
+from sensors.services.quality import assessment
+from sensors.services.running import cores, groups, stale
+from sensors.services.running.groups import Group
+from sensors.services.running.isolation import merged
+from sensors.services.running.progress import Progress
+from sensors.services.stored import networks
 
-WEEK_DAYS, YEAR_DAYS = 8, 400
+WEEK_DAYS, YEAR_AHEAD_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
 # All three years are read: with only the last one the night is a little quicker, and clearly less accurate.
 NIGHTLY = {"like_days_only": True}
@@ -32,7 +35,7 @@ def refresh_job(network: Network, progress: Progress, sensor: Sequence[str] = ()
     sensors = networks.sensors_of(network, sensor)
     counts = {"sensors": len(sensors), "filled": 0, "days_learnt": 0, "forecasts_scored": 0}
     with cores.meanwhile(_load_methods):
-        checked = {"failed": quality.refresh(sensors, progress.part(0, 0.2))}
+        checked = {"failed": assessment.refresh(sensors, progress.part(0, 0.2))}
     filling.enrol(sensors)
     first_fills, later_fills = filling.works(sensors)
     wanted = set(sensors)
@@ -54,7 +57,7 @@ def _load_methods() -> None:
 
 def catch_up_job(network: Network, progress: Progress) -> dict[str, Any]:
     """After an import that a person waits for: the problems and the AADT come first."""
-    from imputation.services import site_figures  # slow to load, and the night has no use for it
+    from imputation.services.aadt import site_figures  # slow to load, and the night has no use for it
 
     site_figures.refresh_job(network, progress.part(0, 0.3))
     return refresh_job(network, progress.part(0.3, 1))
@@ -87,11 +90,11 @@ def year_ahead_job(
         sensor__in=sensors,
         method=method,
         origin__gt=network.data_until - YEAR_RENEWED,
-        end__gte=F("origin") + timedelta(YEAR_DAYS - 2),
+        end__gte=F("origin") + timedelta(YEAR_AHEAD_DAYS - 2),
     )
     have = set(fresh.values_list("sensor", flat=True))
     due = [each for each in sensors if each.pk not in have and each.measure in FORECASTERS[method].measures]
-    quality.refresh(due, progress.part(0, 0.1))
-    options, window = RECURRENT_OPTIONS if method in RECURRENT else {}, forecasts.coming(network, YEAR_DAYS)
+    assessment.refresh(due, progress.part(0, 0.1))
+    options, window = RECURRENT_OPTIONS if method in RECURRENT else {}, forecasts.coming(network, YEAR_AHEAD_DAYS)
     failed = forecasts.issue(due, method, window, options, progress.part(0.1, 1)) if due else {}
     return {"sensors": len(due) - len(failed), "failed": failed}

@@ -12,16 +12,18 @@ from forecasting.numerics import yearly
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
 from sensors.models import Sensor
-from sensors.numerics import blind_hours, units
-from sensors.numerics.arrays import known
-from sensors.numerics.panel import Banded, CannotAnswerError, Panel
-from sensors.numerics.refits import Refit
-from sensors.numerics.timeline import Timeline
-from sensors.services.groups import Group
-from sensors.services.isolation import alone
-from sensors.services.progress import SILENT, Progress
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import known
+from sensors.numerics.basics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.basics.refits import Refit
+from sensors.numerics.time.timeline import Timeline
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
+from sensors.numerics.usual_days import blind_hours
+from sensors.services.running.groups import Group
+from sensors.services.running.isolation import alone
+from sensors.services.running.progress import SILENT, Progress
 
-FEWEST_DAYS_OF_A_YEAR = 364
+FEWEST_DAYS_OF_A_YEAR = DAYS_IN_52_WEEKS
 
 
 @dataclass
@@ -112,7 +114,7 @@ def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> 
     for year in np.unique(years).tolist():
         if len(days := totals[(years == year) & known(totals)]) >= FEWEST_DAYS_OF_A_YEAR:
             # A level wanders like a random walk, so its error grows with the root of the time.
-            ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / 365
+            ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / DAYS_IN_YEAR
             aadt, reach = float(days.mean()), float(error * np.sqrt(max(ahead, 1)))
             below, above = np.hypot(reach, answers.details[sensor].get("unsettled", (0, 0))).tolist()
             band = {"aadt": aadt, "lower": aadt * max(1 - below, 0), "upper": aadt * (1 + above)}

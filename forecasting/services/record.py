@@ -13,13 +13,14 @@ from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
 from sensors.models import Sensor, Step
 from sensors.models.bulk import update_rows
-from sensors.numerics import errors
-from sensors.numerics.arrays import Floats, known
-from sensors.numerics.timeline import Timeline
-from sensors.services import series, stale
-from sensors.services.groups import Group
+from sensors.numerics.basics import errors
+from sensors.numerics.basics.arrays import Floats, known
+from sensors.numerics.time.timeline import Timeline
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
+from sensors.services.running import stale
+from sensors.services.running.groups import Group
+from sensors.services.stored import series
 
-YEAR = timedelta(weeks=52)
 LONG = timedelta(28)  # a longer forecast is scored again only this often, and when it ends
 KEPT_WHOLE = timedelta(35)
 SCORES = ["scored", "nrmse", "mare", "band_coverage", "last_year_nrmse"]
@@ -62,7 +63,10 @@ class _Truth:
     def years_before(self, years: int) -> dict[int, Floats]:
         """By sensor id: the measurements so many times 52 weeks earlier, along the timeline."""
         if years not in self.loaded:
-            then = self.timeline.grid.timeline(self.timeline.first - years * YEAR, self.timeline.last - years * YEAR)
+            then = self.timeline.grid.timeline(
+                self.timeline.first - years * timedelta(DAYS_IN_52_WEEKS),
+                self.timeline.last - years * timedelta(DAYS_IN_52_WEEKS),
+            )
             measured = np.array([each.measured for each in series.load(self.sensors, then)])
             measured = self.timeline.from_matrix(then.to_matrix(measured)) if years else measured
             self.loaded[years] = dict(zip((sensor.pk for sensor in self.sensors), measured, strict=True))
@@ -73,7 +77,9 @@ class _Truth:
         truth = self.years_before(0)[forecast.sensor_id][span]
         value, lower, upper = (each[: len(truth)] for each in (forecast.values, forecast.lower, forecast.upper))
         # The baseline, too, may use only what came before the origin.
-        back = (self.timeline.instants[span] - forecast.origin.timestamp()) // YEAR.total_seconds() + 1
+        back = (self.timeline.instants[span] - forecast.origin.timestamp()) // timedelta(
+            DAYS_IN_52_WEEKS
+        ).total_seconds() + 1
         baseline = np.full(len(truth), np.nan)
         for years in np.unique(back):
             baseline[back == years] = self.years_before(int(years))[forecast.sensor_id][span][back == years]
@@ -101,9 +107,9 @@ def thin(sensors: Sequence[Sensor]) -> int:
         return 0
     whole = Forecast.objects.filter(sensor__in=sensors, values__isnull=False)
     over = whole.filter(end__lt=until - KEPT_WHOLE, scored_until=F("end"))
-    year_long = Q(end__gt=F("start") + YEAR)
+    year_long = Q(end__gt=F("start") + timedelta(DAYS_IN_52_WEEKS))
     of_months, of_years = _firsts(whole.exclude(year_long), TruncMonth), _firsts(whole.filter(year_long), TruncYear)
-    samples = (Q(pk__in=of_months) | Q(pk__in=of_years)) & Q(end__gte=until - YEAR)
+    samples = (Q(pk__in=of_months) | Q(pk__in=of_years)) & Q(end__gte=until - timedelta(DAYS_IN_52_WEEKS))
     return over.exclude(samples).update(**dict.fromkeys(ARRAYS))
 
 

@@ -8,7 +8,8 @@ from django.db.models import Exists, OuterRef
 from django_celery_beat.models import CrontabSchedule, PeriodicTask
 
 from sensors.models import Job, Network, Stale, Step
-from sensors.services import groups, jobs, networks
+from sensors.services.running import groups, jobs
+from sensors.services.stored import networks
 
 TASK = "forecasting.tasks.run_scheduled"
 CRON_FIELDS = ("minute", "hour", "day_of_month", "month_of_year", "day_of_week")

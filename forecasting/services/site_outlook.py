@@ -9,11 +9,10 @@ from django.db.models import F
 
 from forecasting.models import Forecast
 from forecasting.services import export
-from imputation.services.accounts import Account, Stream
+from imputation.services.aadt.accounts import Account, Stream
 from sensors.models import Sensor
-from sensors.numerics.arrays import Floats, known, otherwise
-
-YEAR_DAYS = 365
+from sensors.numerics.basics.arrays import Floats, known, otherwise
+from sensors.numerics.time.years import DAYS_IN_YEAR
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def years(account: Account, today: date) -> Iterator[Ahead]:
         parts = [np.array([rows[sensor.code, year][name] for name in ("aadt", "lower", "upper")]) for sensor in sensors]
         if known(total := account.added(parts)[0]).all():
             yield Ahead(str(year), *total.tolist())
-    if not covered and stored.filter(end__gte=F("origin") + timedelta(YEAR_DAYS)).exists():
-        coming = daily(account, today + timedelta(1), today + timedelta(YEAR_DAYS))
+    if not covered and stored.filter(end__gte=F("origin") + timedelta(DAYS_IN_YEAR)).exists():
+        coming = daily(account, today + timedelta(1), today + timedelta(DAYS_IN_YEAR))
         if (whole := known(coming[0])).mean() > 0.9:
             yield Ahead("Next 12 months", *coming[:, whole].mean(axis=1).tolist())

@@ -13,12 +13,12 @@ from django.urls import URLPattern
 from imputation.admin import year
 from imputation.forms import PublishForm
 from imputation.models import Edition
+from imputation.services.aadt.statistics import Row
 from imputation.services.publishing import editions, files
-from imputation.services.statistics import Row
 from sensors.admin import blocks, jobs
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job
-from sensors.services.jobs import queue
+from sensors.services.running.jobs import queue
 
 LISTED = 200
 

@@ -5,13 +5,13 @@ from urllib.parse import urlencode
 import numpy as np
 from django.http import HttpRequest
 
-from imputation.numerics.best import IMPUTED
-from imputation.services import export
+from imputation.numerics.best_values import IMPUTED
+from imputation.services.estimates import export
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import PeriodForm
 from sensors.models import Sensor
-from sensors.numerics.arrays import known, otherwise
-from sensors.services import tables
+from sensors.numerics.basics.arrays import known, otherwise
+from sensors.services.output import tables
 
 
 def layer(window: sensor_page.Window) -> list[charts.Trace]:

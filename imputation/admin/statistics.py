@@ -7,13 +7,14 @@ import numpy as np
 from django import forms
 from django.http import HttpRequest
 
-from imputation.services import best_aadt, breakdowns, statistics, volumes
-from imputation.services.volumes import Subject, Year
+from imputation.numerics.aadt import annual
+from imputation.services.aadt import best_aadt, breakdowns, statistics, volumes
+from imputation.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import FilterForm
 from sensors.models import Sensor
-from sensors.numerics import annual, units
-from sensors.numerics.calendar import MONTHS, WEEKDAYS
+from sensors.numerics.basics import units
+from sensors.numerics.time.calendar import MONTHS, WEEKDAYS
 
 SEASONS = {
     "": "All year",

@@ -14,12 +14,12 @@ from django.shortcuts import redirect
 
 from imputation.forms import PublishForm
 from imputation.models import Edition, SiteFigure
-from imputation.services import best_aadt, site_figures
+from imputation.services.aadt import best_aadt, site_figures
 from imputation.services.publishing import files
 from sensors.admin import blocks, filters
 from sensors.admin.base import local
 from sensors.models import Job, Network, Problem
-from sensors.services import jobs
+from sensors.services.running import jobs
 from sensors.words import counted
 
 ROWS_A_PAGE = 100

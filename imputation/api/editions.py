@@ -18,7 +18,8 @@ from imputation.services.publishing import files
 from sensors.api.jobs import JobSerializer, accepted
 from sensors.api.places import InNetworkFilter
 from sensors.api.queries import fields_of
-from sensors.services import jobs, networks
+from sensors.services.running import jobs
+from sensors.services.stored import networks
 
 LARGE_FIELDS = ["tables", "changes", "differences"]
 

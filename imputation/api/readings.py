@@ -8,8 +8,8 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from imputation.numerics.best import STATUSES
-from imputation.services import export
+from imputation.numerics.best_values import STATUSES
+from imputation.services.estimates import export
 from sensors.api import imports
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView

@@ -8,7 +8,7 @@ from django.urls import URLPattern, path
 from rest_framework import serializers
 
 from imputation.forms import StatisticsForm
-from imputation.services import reports
+from imputation.services.aadt import reports
 from sensors.api.queries import SensorsQuery, fields_of
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError

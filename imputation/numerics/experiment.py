@@ -12,9 +12,9 @@ from sklearn.ensemble import RandomForestRegressor
 from imputation.numerics import hiding
 from imputation.numerics.filling import fill
 from imputation.numerics.task import Task
-from sensors.numerics import errors
-from sensors.numerics.arrays import Floats, Mask, known
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics import errors
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.panel import Panel
 
 INTERVAL_SHARE = 0.13  # as in the paper, whose real gaps came to that
 WINDOW, TRAINING_SHARE = 20, 0.8

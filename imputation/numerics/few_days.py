@@ -6,14 +6,14 @@ import numpy as np
 
 from imputation.numerics.filling import Filled
 from imputation.numerics.task import Task
-from sensors.numerics.arrays import Array, Floats, Ints, Mask, interpolate, known
-from sensors.numerics.panel import Banded
-from sensors.numerics.steady import changes
+from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask, interpolate, known
+from sensors.numerics.basics.panel import Banded
+from sensors.numerics.quality.steady import changes
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 MOST_WANTED, A_NIGHTS = 14, 7  # days
 AROUND, A_YEAR_BEFORE = 42, 10  # days on each side of a wanted one, and of the same day last year
 OWN_DAYS, OWN_AROUND = 42, 14  # a sensor's nearest so many days with readings, and so many beside its wanted ones
-YEAR = 364
 LEAST_SAVING = 1.5  # as a ratio of days
 
 
@@ -37,7 +37,7 @@ def _near(task: Task, wanted: Mask, reach: int) -> tuple[Mask, Ints]:
     """By day: whether it is within `reach` of a wanted one, or a year before; and how far the nearest is."""
     until = task.panel.days.number[wanted] - task.panel.days.number[:, None]
     distance = np.abs(until).min(axis=1)
-    return (distance <= reach) | (np.abs(until - YEAR).min(axis=1) <= A_YEAR_BEFORE), distance
+    return (distance <= reach) | (np.abs(until - DAYS_IN_52_WEEKS).min(axis=1) <= A_YEAR_BEFORE), distance
 
 
 def of_sensor(task: Task, sensor: int) -> Mask:

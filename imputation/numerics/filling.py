@@ -7,10 +7,11 @@ import numpy as np
 from imputation.numerics import hiding
 from imputation.numerics.imputers import imputer
 from imputation.numerics.task import Task
-from sensors.numerics import blind_hours, units
-from sensors.numerics.arrays import Codes, Floats, Ints, Mask, known, otherwise, run_lengths
-from sensors.numerics.bands import Spread, banded
-from sensors.numerics.panel import Banded
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Codes, Floats, Ints, Mask, known, otherwise, run_lengths
+from sensors.numerics.basics.bands import Spread, banded
+from sensors.numerics.basics.panel import Banded
+from sensors.numerics.usual_days import blind_hours
 
 FALLBACK = "profile"
 HELD_OUT_SHARE = 0.15

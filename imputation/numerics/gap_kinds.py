@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Ints, known, run_lengths
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Ints, known, run_lengths
+from sensors.numerics.basics.panel import Panel
 
 KIND_EDGES_HOURS = (1, 12, 24 * 7)
 BLACKOUT = 0.8  # of the group's sensors

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sensors.numerics.arrays import Ints, Mask, known, runs
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Ints, Mask, known, runs
+from sensors.numerics.basics.panel import Panel
 
 MOST_MOVES = 30
 MOST_HIDDEN = 0.4  # of a sensor's readings at any time of day, so that it keeps enough to be estimated from

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sensors.numerics.arrays import Floats, Mask, known
-from sensors.numerics.panel import Banded, CannotAnswerError, Panel
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.panel import Banded, CannotAnswerError, Panel
 
 _Fitted = TypeVar("_Fitted")
 

@@ -99,7 +99,7 @@ class Form:
 
 
 @dataclass(frozen=True)
-class Panel:
+class Templated:
     """A part with a template of its own, which finds `content` under that name."""
 
     template: str
@@ -119,7 +119,7 @@ class Text:
     kind = "text"
 
 
-Block = Table | Facts | Chart | Form | Text | Panel
+Block = Table | Facts | Chart | Form | Text | Templated
 
 
 def address(page: str, /, *args: Any, **query: Any) -> str:

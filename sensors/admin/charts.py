@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Ints
-from sensors.numerics.timeline import wall_times
+from sensors.numerics.basics.arrays import Array, Ints
+from sensors.numerics.time.timeline import wall_times
 
 Trace = dict[str, Any]
 

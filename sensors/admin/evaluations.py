@@ -11,7 +11,8 @@ from django.urls import URLPattern
 from sensors.admin import blocks, charts, jobs
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Evaluation, Job
-from sensors.services import downloads, evaluations, tables, verdicts
+from sensors.services.comparing import evaluation_summary, evaluations
+from sensors.services.output import downloads, tables
 
 # The charts of each kind of evaluation.
 FIGURES: dict[str, Callable[[Evaluation], list[blocks.Block]]] = {}
@@ -62,7 +63,7 @@ def _blocks(evaluation: Evaluation) -> list[blocks.Block]:
         for each in evaluation.tables
     ]
     summary, *others = (shown(table) for table in evaluation.tables if table["name"] != "runs")
-    verdict = blocks.Text(verdicts.sentence(evaluation), LEGEND)
+    verdict = blocks.Text(evaluation_summary.sentence(evaluation), LEGEND)
     return [verdict, *FIGURES[evaluation.kind](evaluation), summary, *others, blocks.Text("", links=links)]
 
 

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from sensors.admin import blocks
 from sensors.errors import InputError
 from sensors.models import Network
-from sensors.services import periods
+from sensors.services.stored import periods
 
 
 class DateField(forms.DateField):

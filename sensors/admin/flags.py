@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.admin.review import chart_link, decision_of
 from sensors.models import Flag, Gap
-from sensors.numerics.rules.evidence import duration
-from sensors.services import review
+from sensors.numerics.quality.rules.evidence import duration
+from sensors.services.reviewing import review
 
 
 class PeriodAdmin(ReadOnlyAdmin):

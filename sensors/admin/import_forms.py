@@ -10,7 +10,7 @@ from sensors.admin.widgets import PlainSelect, holiday_calendars, zones
 from sensors.forms import ImportForm, ParametersForm, StationListForm
 from sensors.models import Network, SavedMapping
 from sensors.models.networks import NAME_LENGTH
-from sensors.services import networks
+from sensors.services.stored import networks
 
 FIRST_OPTIONS = ["upload", "network", "new_network", "timezone", "holidays", "mapping"]
 CHOICES = {

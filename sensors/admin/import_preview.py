@@ -18,8 +18,8 @@ from sensors.importing.options import Options
 from sensors.importing.report import COUNTS
 from sensors.models import Job, SavedMapping
 from sensors.models.networks import NAME_LENGTH
-from sensors.services import previews
-from sensors.services.previews import COLUMN_OPTIONS
+from sensors.services.loading import previews
+from sensors.services.loading.previews import COLUMN_OPTIONS
 from sensors.words import counted, listed
 
 SHOWN_COLUMNS = 150
@@ -91,7 +91,7 @@ def page(request: HttpRequest, job: Job, form: OptionsForm | None = None) -> Htt
     }
     others = len(job.parameters["files"]) - 1
     title = file + f", and {counted(others, 'other file')} with the same choices" * bool(others)
-    parts: list[blocks.Block] = [blocks.Panel("admin/import_grid.html", content, title, _roles_in_short(columns))]
+    parts: list[blocks.Block] = [blocks.Templated("admin/import_grid.html", content, title, _roles_in_short(columns))]
     if report:
         confirm = [_confirmation(job, file, url)] if content["may_import"] else []
         parts = [*confirm, *parts, *_outcome(job), *report_blocks(report, form)]

@@ -8,7 +8,7 @@ from django import forms
 
 from sensors.importing import glance
 from sensors.importing.glance import Column
-from sensors.services.previews import COLUMN_OPTIONS
+from sensors.services.loading.previews import COLUMN_OPTIONS
 
 ROLES = {glance.TIME: "Time", glance.SENSOR: "Sensor", glance.VALUE: "Values", glance.UNREAD: "Not read"}
 # The columns that a question is about if it names none.
@@ -21,14 +21,14 @@ LONG_LIST = re.compile(r"(?:'[^']*', ){3,}(?:'[^']*'|\.\.\.)")
 
 
 @dataclass(frozen=True)
-class Question:
+class ImportQuestion:
     text: str
     original: str
     fields: list[str]  # of the form, which may answer it
     columns: list[int]
 
 
-def of(message: str, file: str, columns: Sequence[Column], form: forms.Form) -> Question:
+def of(message: str, file: str, columns: Sequence[Column], form: forms.Form) -> ImportQuestion:
     options = list(dict.fromkeys(match[1].replace("-", "_") for match in OPTION.finditer(message)))
     named = [place for place, column in enumerate(columns) if repr(column.name[:40]) in message]
     if named and ", ..." in message:
@@ -40,7 +40,7 @@ def of(message: str, file: str, columns: Sequence[Column], form: forms.Form) -> 
     )
     text = in_plain_words(LONG_LIST.sub("the marked columns", text) if named else text, form)
     fields = [name for name in options if name in form.fields and name not in COLUMN_OPTIONS.values()]
-    return Question(text[:1].upper() + text[1:], message, fields, concerned)
+    return ImportQuestion(text[:1].upper() + text[1:], message, fields, concerned)
 
 
 def in_plain_words(message: str, form: forms.Form) -> str:

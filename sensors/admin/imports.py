@@ -24,7 +24,8 @@ from sensors.errors import InputError
 from sensors.forms import ImportForm
 from sensors.importing.report import summary
 from sensors.models import Import, Job, Network, SavedMapping
-from sensors.services import jobs, lists, uploads
+from sensors.services.loading import lists, uploads
+from sensors.services.running import jobs
 
 PREVIEW = "preview_import"
 FOLDED = [name for name in ImportForm.base_fields if name not in FIRST_OPTIONS]

@@ -14,7 +14,8 @@ from sensors.admin import blocks, widgets
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
 from sensors.forms import ParametersForm, form_of
 from sensors.models import Job, Network, Sensor
-from sensors.services import jobs, networks
+from sensors.services.running import jobs
+from sensors.services.stored import networks
 
 # How a kind of job shows its result, where a list of its entries will not do.
 RESULT_PAGES: dict[str, Callable[[HttpRequest, Job], list[blocks.Block]]] = {}

@@ -12,7 +12,7 @@ from sensors.admin import blocks, quality, thresholds
 from sensors.admin.base import Admin, OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
 from sensors.models import CalendarDay, Network, Sensor, Station, Step
-from sensors.services import stale
+from sensors.services.running import stale
 
 # The pages that draw on every app's results, and so are filled in from the top: "map" and "traffic".
 STATION_PAGES: dict[str, Callable[..., HttpResponse]] = {}

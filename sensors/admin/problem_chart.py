@@ -10,9 +10,11 @@ from django.db.models.functions import Abs
 from sensors.admin import charts, sensor_page
 from sensors.admin.base import local
 from sensors.models import Problem, Sensor
-from sensors.numerics.arrays import Floats, known, mean, otherwise, ratio
-from sensors.numerics.timeline import Timeline
-from sensors.services import expected, neighbours, readings, review
+from sensors.numerics.basics.arrays import Floats, known, mean, otherwise, ratio
+from sensors.numerics.time.timeline import Timeline
+from sensors.services.quality import expected, neighbours
+from sensors.services.reviewing import review
+from sensors.services.stored import readings
 
 LEAST_MARGIN = timedelta(3)
 BY_DAY_FROM = timedelta(42)  # over longer periods single days cannot be told apart

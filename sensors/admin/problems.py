@@ -15,9 +15,10 @@ from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.admin.review import CorrectionForm
 from sensors.errors import InputError
 from sensors.models import Network, Problem, Stale, Step
-from sensors.numerics.rules import RULES
-from sensors.numerics.rules.evidence import duration
-from sensors.services import periods, problem_rows, review, review_queue
+from sensors.numerics.quality.rules import RULES
+from sensors.numerics.quality.rules.evidence import duration
+from sensors.services.reviewing import problem_rows, review, review_queue
+from sensors.services.stored import periods
 
 BUTTONS = {
     review.REJECT: "A fault",
@@ -173,7 +174,7 @@ def start_queue(request: HttpRequest) -> HttpResponse:
         blocks.Link("The year's figures", blocks.address("imputation_edition_year")),
     ]
     parts: list[blocks.Block] = [
-        blocks.Panel("admin/undo.html", _last_decision(request)),
+        blocks.Templated("admin/undo.html", _last_decision(request)),
         blocks.Text(f"Nothing is waiting in {form.chosen}", note, onward),
     ]
     return blocks.page(request, "Problems to decide", [*form.shown(), *parts])
@@ -200,7 +201,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "last_decision": _last_decision(request),
     }
     return blocks.page(
-        request, f"{link(problem).text} at {where(problem)}", [blocks.Panel("admin/review.html", screen)]
+        request, f"{link(problem).text} at {where(problem)}", [blocks.Templated("admin/review.html", screen)]
     )
 
 

@@ -11,8 +11,9 @@ from sensors.admin import blocks, charts, quality_charts, sensor_page
 from sensors.admin.base import local
 from sensors.admin.filters import NetworkPeriodForm, PeriodForm
 from sensors.models import Network, Sensor
-from sensors.numerics.rules.evidence import duration
-from sensors.services import gap_statistics, networks, outlying_days, quality_report
+from sensors.numerics.quality.rules.evidence import duration
+from sensors.services.quality import gap_statistics, outlying_days, quality_report
+from sensors.services.stored import networks
 
 
 def _length(minutes: float | None) -> str | None:

@@ -8,9 +8,9 @@ import numpy as np
 from sensors.admin import charts
 from sensors.admin.blocks import Block, Chart, Text
 from sensors.models import Sensor
-from sensors.numerics.arrays import Floats
-from sensors.numerics.calendar import WEEKDAYS
-from sensors.services.outlying_days import DayType
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time.calendar import WEEKDAYS
+from sensors.services.quality.outlying_days import DayType
 
 MOST_CURVES, FEW_WEEKS = 8, 6
 

@@ -13,8 +13,9 @@ from sensors.admin.base import local
 from sensors.errors import InputError
 from sensors.forms import ParametersForm, TimeField
 from sensors.models import Flag, Sensor
-from sensors.numerics.rules.evidence import duration
-from sensors.services import periods, review
+from sensors.numerics.quality.rules.evidence import duration
+from sensors.services.reviewing import review
+from sensors.services.stored import periods
 
 SHOWN_FLAGS = 30
 BUTTONS = {

@@ -12,9 +12,9 @@ from django.urls import reverse
 from sensors.admin import charts
 from sensors.admin.blocks import Block, Link
 from sensors.models import Sensor
-from sensors.numerics.arrays import Array, Floats, known, ratio
-from sensors.numerics.timeline import Timeline
-from sensors.services import periods
+from sensors.numerics.basics.arrays import Array, Floats, known, ratio
+from sensors.numerics.time.timeline import Timeline
+from sensors.services.stored import periods
 
 MOST_POINTS = 4_000
 FIRST_VIEW = (timedelta(14), timedelta(7))  # before and after the latest data

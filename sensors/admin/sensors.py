@@ -11,7 +11,9 @@ from sensors.admin.base import OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
 from sensors.errors import InputError
 from sensors.models import Sensor, Step
-from sensors.services import health, placing, short_counts, stale
+from sensors.services.loading import placing, short_counts
+from sensors.services.quality import health
+from sensors.services.running import stale
 from sensors.words import counted
 
 

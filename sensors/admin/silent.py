@@ -6,7 +6,9 @@ from django.shortcuts import redirect
 
 from sensors.admin import blocks, filters
 from sensors.models import Sensor
-from sensors.services import health, jobs, short_counts
+from sensors.services.loading import short_counts
+from sensors.services.quality import health
+from sensors.services.running import jobs
 from sensors.words import counted
 
 
@@ -29,4 +31,6 @@ def page(request: HttpRequest) -> HttpResponse:
         if sensor.data_until and network.data_until
     ]
     note = "A retired sensor keeps its readings. No more are expected of it, and its silence is not filled or forecast."
-    return blocks.page(request, "Silent sensors", [*form.shown(), blocks.Panel("admin/silent.html", rows, note=note)])
+    return blocks.page(
+        request, "Silent sensors", [*form.shown(), blocks.Templated("admin/silent.html", rows, note=note)]
+    )

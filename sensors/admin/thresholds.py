@@ -7,8 +7,8 @@ from django import forms
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminDecimalFieldWidget
 
 from sensors.forms import choices
-from sensors.numerics.rules import RULES
-from sensors.numerics.rules.thresholds import Thresholds
+from sensors.numerics.quality.rules import RULES
+from sensors.numerics.quality.rules.thresholds import Thresholds
 
 FIELDS: dict[str, forms.Field] = {
     each.name: forms.FloatField(

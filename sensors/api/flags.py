@@ -13,7 +13,8 @@ from rest_framework.views import APIView
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView
 from sensors.models import Flag
-from sensors.services import flag_rows, review
+from sensors.services.quality import flag_rows
+from sensors.services.reviewing import review
 
 Counted = inline_serializer("Decided", {"flags": serializers.IntegerField()})
 

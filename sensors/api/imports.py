@@ -14,7 +14,8 @@ from sensors.api.places import InNetworkFilter
 from sensors.api.queries import fields_of
 from sensors.forms import ImportForm
 from sensors.models import Import
-from sensors.services import jobs, uploads
+from sensors.services.loading import uploads
+from sensors.services.running import jobs
 
 MOST_LIVE_READINGS = 20_000
 LIVE_OPTIONS = ["network", "timezone", "holidays", "unit", "interval", "on_conflict"]

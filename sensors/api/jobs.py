@@ -13,7 +13,8 @@ from rest_framework.reverse import reverse
 from sensors.api.places import InNetworkFilter
 from sensors.forms import form_of
 from sensors.models import Job
-from sensors.services import jobs, networks
+from sensors.services.running import jobs
+from sensors.services.stored import networks
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):

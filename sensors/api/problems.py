@@ -14,7 +14,7 @@ from sensors.api.flags import CorrectionSerializer, Counted
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.models import Problem
-from sensors.services import problem_rows, review
+from sensors.services.reviewing import problem_rows, review
 
 
 class ProblemsQuery(PeriodQuery):

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from sensors.api.queries import PeriodQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError
-from sensors.services import flag_rows, gap_statistics, outlying_days, quality_report
+from sensors.services.quality import flag_rows, gap_statistics, outlying_days, quality_report
 
 MOST_SENSORS_FOR_OUTLIERS = 20
 

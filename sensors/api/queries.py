@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from sensors.errors import InputError
 from sensors.forms import ListField
 from sensors.models import Network, Sensor
-from sensors.services import networks, periods
+from sensors.services.stored import networks, periods
 
 BOX_HELP = "West, south, east and north in degrees, separated by commas."
 

@@ -20,7 +20,7 @@ from sensors.api.paging import RowPages
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.errors import InputError
 from sensors.models import Sensor
-from sensors.services import downloads, tables
+from sensors.services.output import downloads, tables
 
 MOST_JSON_ROWS = 1_000_000
 FIELDS: dict[type, Any] = {

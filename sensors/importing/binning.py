@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Ints
-from sensors.numerics.series import Mark
-from sensors.numerics.timeline import DAY, wall_times
+from sensors.numerics.basics.arrays import Array, Ints
+from sensors.numerics.basics.series import Mark
+from sensors.numerics.time.timeline import DAY, wall_times
 
 USUAL_MINUTES = np.array([1, 2, 3, 5, 10, 15, 20, 30, 60])
 ON_ITS_GRID = 0.9  # of the times; a series with fewer is irregular

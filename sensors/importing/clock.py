@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.importing.stamps import NO_OFFSET
-from sensors.numerics.arrays import Array, Ints, Mask
-from sensors.numerics.timeline import DAY, occurrences
+from sensors.numerics.basics.arrays import Array, Ints, Mask
+from sensors.numerics.time.timeline import DAY, occurrences
 
 
 @dataclass

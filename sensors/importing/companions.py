@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sensors.importing import titles, vocabulary
 from sensors.importing.plan import Plan
-from sensors.numerics import units
+from sensors.numerics.basics import units
 
 NOT_A_MEAN = re.compile(r"v\d\d|85|percentil|max|min\b|limit|reference|\d ?- ?\d|%")
 MEANS = vocabulary.keys("mean vmean spd v_kfz")  # as counters head their mean speeds

@@ -17,8 +17,8 @@ from sensors.importing.plan import Plan
 from sensors.importing.report import Report
 from sensors.importing.spill import RECORD, Spill
 from sensors.importing.table import CONTROL, Batch
-from sensors.numerics.arrays import Array, Floats, Ints, Mask
-from sensors.numerics.timeline import DAY, day_number, instant_of
+from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask
+from sensors.numerics.time.timeline import DAY, day_number, instant_of
 
 NO_SERIES, UNWANTED = -1, -2
 WHOLE = vocabulary.WHOLE_ROAD | {""}

@@ -8,7 +8,7 @@ from sensors.importing import layouts, limits, stamps, vocabulary
 from sensors.importing.layouts import Layout
 from sensors.importing.options import Options
 from sensors.importing.table import Row, Table
-from sensors.numerics.timeline import DAY
+from sensors.numerics.time.timeline import DAY
 
 DEEPEST_HEADER = 60
 FEWEST_HOURS = 8  # of a count that covers part of each day

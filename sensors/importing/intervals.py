@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Ints, runs
+from sensors.numerics.basics.arrays import Ints, runs
 
 LONGEST = 3600
 # So many equal steps in a row are an interval of their own, not chance.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sensors.importing.options import Options
 from sensors.importing.vocabulary import key
-from sensors.numerics.series import Mark
+from sensors.numerics.basics.series import Mark
 
 ABSENT = 255  # in place of a Mark: the source says that there is no value, whatever the cell holds
 NEARLY_WHOLE = 0.9

@@ -9,7 +9,7 @@ from sensors.importing import numbers, stamps
 from sensors.importing.options import Options
 from sensors.importing.table import CONTROL, Table
 from sensors.importing.vocabulary import LATITUDES, LONGITUDES, ROLES, bare_key, key, keys
-from sensors.numerics.timeline import DAY, day_from_number
+from sensors.numerics.time.timeline import DAY, day_from_number
 
 MOST_ROWS = 200_000
 STATION_COLUMNS = {

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sensors.importing import limits
-from sensors.numerics.arrays import Floats, Mask
+from sensors.numerics.basics.arrays import Floats, Mask
 
 MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "nan", "na", "n/a", "#n/a", "null", "none", "\\n", "<na>"}
 # A spreadsheet's error cells, as they are saved to CSV in English, German, Spanish and French.

@@ -14,7 +14,7 @@ from sensors.importing import header as headers
 from sensors.importing import numbers, stamps, titles, vocabulary
 from sensors.importing.options import Options
 from sensors.importing.table import Row, RowsTable, Table
-from sensors.numerics.timeline import DAY, day_from_number
+from sensors.numerics.time.timeline import DAY, day_from_number
 
 DEEPEST = headers.DEEPEST_HEADER
 WHOLE_DAY = re.compile(r"0?0(:?00)? ?- ?(0?0|24)(:?00)?|0?[67] ?- ?(19|22|0?0|24)")  # rows of totals, such as 07-19

@@ -10,12 +10,11 @@ from sensors.errors import InputError
 from sensors.importing import binning, clock, limits, stamps
 from sensors.importing.extract import Extraction
 from sensors.importing.intervals import LONGEST, Spacing
-from sensors.numerics import units
-from sensors.numerics.arrays import Array, Ints, Mask
-from sensors.numerics.series import Mark
-from sensors.numerics.timeline import DAY, Grid, instant_of, iso_stamps, occurrences, wall_times
-
-YEAR = 365 * DAY
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Array, Ints, Mask
+from sensors.numerics.basics.series import Mark
+from sensors.numerics.time.timeline import DAY, Grid, instant_of, iso_stamps, occurrences, wall_times
+from sensors.numerics.time.years import DAYS_IN_YEAR
 
 
 class OtherIntervalError(InputError):
@@ -321,7 +320,7 @@ class Resolver:
         return np.asarray(rows[~again])
 
     def _check_span(self, code: str, incoming: Incoming) -> None:
-        instants, longest = incoming.instants, limits.LONGEST_SILENCE_YEARS * YEAR
+        instants, longest = incoming.instants, limits.LONGEST_SILENCE_YEARS * DAYS_IN_YEAR * DAY
         if len(instants) and instants[-1] - instants[0] > longest and (holes := np.diff(instants) > longest).any():
             after = int(holes.argmax()) + 1
             stray = after if after > len(instants) / 2 else after - 1

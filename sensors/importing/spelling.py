@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from sensors.numerics.arrays import Array
+from sensors.numerics.basics.arrays import Array
 
 
 def plain(code: str) -> str:

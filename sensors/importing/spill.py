@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sensors.numerics.arrays import Array, Ints
+from sensors.numerics.basics.arrays import Array, Ints
 
 RECORD = np.dtype([("wall", "i8"), ("value", "f4"), ("line", "u4"), ("offset", "i2"), ("mark", "u1")], align=True)
 RECORDS_AT_ONCE = 500_000

@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sensors.numerics.arrays import Ints
-from sensors.numerics.timeline import DAY, day_number
+from sensors.numerics.basics.arrays import Ints
+from sensors.numerics.time.timeline import DAY, day_number
 
 NO_OFFSET = -32_000
 # How a stamp was written, as bits.

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from sensors.errors import InputError
-from sensors.numerics.arrays import Ints
+from sensors.numerics.basics.arrays import Ints
 
 HEAD_ROWS = 200
 BATCH_CELLS = 1_000_000

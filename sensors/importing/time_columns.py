@@ -12,7 +12,7 @@ from sensors.importing.header import Slots
 from sensors.importing.options import Options
 from sensors.importing.table import Table
 from sensors.importing.vocabulary import TIME_ROLES
-from sensors.numerics.timeline import DAY
+from sensors.numerics.time.timeline import DAY
 
 NAMED_ZONE = re.compile(r"\b(?:utc|gmt)\b(?: ?(?P<hours>[+-]\d\d?)(?:[:.]?(?P<minutes>\d\d?))?)?")
 

@@ -12,7 +12,7 @@ from sensors.importing.options import Options
 from sensors.importing.table import Table
 from sensors.importing.time_columns import TimeFinder
 from sensors.importing.vocabulary import SERIES_ROLES
-from sensors.numerics import units
+from sensors.numerics.basics import units
 
 FEWEST_WEEKDAYS = 3
 

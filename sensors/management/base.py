@@ -13,8 +13,9 @@ from django.core.management.base import BaseCommand
 from sensors.errors import InputError
 from sensors.forms import ListField, ParametersForm, form_of
 from sensors.models import Network
-from sensors.services import cores, jobs, networks
-from sensors.services.progress import SILENT, Progress
+from sensors.services.running import cores, jobs
+from sensors.services.running.progress import SILENT, Progress
+from sensors.services.stored import networks
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -114,7 +115,7 @@ class DataCommand(BaseCommand):
         return result
 
     def write_tables(self, columns: Sequence[str], parts: Iterable["pa.Table"], output: str = "-") -> None:
-        from sensors.services import tables  # slow to load, and many commands write none
+        from sensors.services.output import tables  # slow to load, and many commands write none
 
         if output == "-":
             for chunk in tables.csv_chunks(columns, parts):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.db import models
 
-from sensors.numerics.arrays import Array, Floats
+from sensors.numerics.basics.arrays import Array, Floats
 
 REAL_OID = 700
 HEADER = struct.Struct(">5i")

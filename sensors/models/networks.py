@@ -6,9 +6,10 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from sensors.numerics import countries, units, vehicle_classes
-from sensors.numerics.rules.thresholds import Thresholds
-from sensors.numerics.timeline import Grid, local_day, midnight
+from sensors.numerics.basics import units, vehicle_classes
+from sensors.numerics.quality.rules.thresholds import Thresholds
+from sensors.numerics.time import countries
+from sensors.numerics.time.timeline import Grid, local_day, midnight
 
 NAME_LENGTH = 200
 LONGEST_CALENDAR_ENTRY = timedelta(366)

@@ -4,7 +4,7 @@ import pytest
 from imputation.numerics import hiding
 from imputation.numerics.experiment import Experiment, Scenario
 from sensors.models import Evaluation
-from sensors.numerics import errors
+from sensors.numerics.basics import errors
 from tests.helpers import city, named, wide
 
 

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from django.db import connection
 
-from sensors.services import tables
+from sensors.services.output import tables
 from tests.helpers import column, wide
 
 

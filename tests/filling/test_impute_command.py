@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from imputation.services import filling
+from imputation.services.estimates import filling
 from tests.helpers import city, column, named, wide
 
 
@@ -57,7 +57,7 @@ def test_a_new_day_is_filled_from_recent_weeks_without_fitting_again(product, mo
     product.load(wide(named(values[:, :200])))
     product.run("impute")
     before = product.export("--end", "2023-03-01")
-    monkeypatch.setattr("imputation.numerics.learning.train", lambda *_: pytest.fail("fitted again"))
+    monkeypatch.setattr("imputation.numerics.default_imputer.learning.train", lambda *_: pytest.fail("fitted again"))
     product.load(wide(named(values[:, 200]), "2023-07-21"))
     assert "Made 4 estimates" in product.run("impute")
     assert product.export("--end", "2023-03-01") == before

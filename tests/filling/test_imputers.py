@@ -3,12 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from imputation.numerics import few_days, inputs
+from imputation.numerics import few_days
+from imputation.numerics.default_imputer import inputs
 from imputation.numerics.filling import fill
 from imputation.numerics.imputers import IMPUTERS, imputer
 from imputation.numerics.task import Task
-from sensors.numerics import clustering, day_model, errors
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics import errors
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.usual_days import clustering, day_model
 from tests.helpers import MONDAY, city, days_from
 
 

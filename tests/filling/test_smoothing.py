@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from imputation.numerics.smoothing import faded
-from sensors.numerics.arrays import window_sum
-from sensors.numerics.bands import Spread
+from imputation.numerics.default_imputer.smoothing import faded
+from sensors.numerics.basics.arrays import window_sum
+from sensors.numerics.basics.bands import Spread
 
 SERIES = st.lists(st.floats(-100, 100) | st.just(np.nan), min_size=1, max_size=150).map(np.array)
 

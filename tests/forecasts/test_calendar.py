@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from sensors.models import Network
-from sensors.services import networks
+from sensors.services.stored import networks
 from tests.helpers import wide
 
 

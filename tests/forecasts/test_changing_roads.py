@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from forecasting.numerics.forecasters.auto import auto
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.series import Treatment
+from sensors.numerics.basics.series import Treatment
+from sensors.numerics.time.calendar import Calendar
 from tests.forecasts.test_forecasters import asked
 from tests.helpers import MONDAY, city, column, named, wide
 

@@ -7,7 +7,7 @@ from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
 from sensors.errors import InputError
-from sensors.numerics.calendar import Calendar, Holiday
+from sensors.numerics.time.calendar import Calendar, Holiday
 from tests.helpers import city, column, named, wide
 
 

@@ -6,9 +6,9 @@ import pytest
 from forecasting.numerics.forecasters import FORECASTERS, RECURRENT, TEN_YEARS
 from forecasting.numerics.question import Question
 from forecasting.services import pipeline
-from sensors.numerics import errors
-from sensors.numerics.calendar import Calendar, Holiday
-from sensors.numerics.panel import CannotAnswerError, Panel
+from sensors.numerics.basics import errors
+from sensors.numerics.basics.panel import CannotAnswerError, Panel
+from sensors.numerics.time.calendar import Calendar, Holiday
 from tests.helpers import MONDAY, city, column, days_from, wide
 from trafficsite.demo import traffic
 

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from forecasting.models import Forecast
 from sensors.models import Flag
-from sensors.numerics.steady import survey
-from sensors.services import refits
+from sensors.numerics.quality.steady import survey
+from sensors.services.running import refits
 from tests.helpers import MONDAY, city, named, wide
 
 

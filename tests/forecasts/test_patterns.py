@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forecasting.models import Alert, Cluster, PatternModel
-from forecasting.numerics import pattern_fitting, pattern_names, replay
-from forecasting.numerics.patterns import Patterns, calendar_features, warning_runs
-from forecasting.services import pattern_store, schedule
-from sensors.numerics import clustering
-from sensors.numerics.calendar import Calendar, Holiday
+from forecasting.numerics.day_patterns import pattern_fitting, pattern_names, replay
+from forecasting.numerics.day_patterns.patterns import Patterns, calendar_features, warning_runs
+from forecasting.services import schedule
+from forecasting.services.day_patterns import pattern_store
+from sensors.numerics.time.calendar import Calendar, Holiday
+from sensors.numerics.usual_days import clustering
 from tests.helpers import MONDAY, city, column, days_from, run_queued, wide
 
 VALUES = city(days=130, sensors=1, minutes=30).values[0]

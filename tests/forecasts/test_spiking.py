@@ -6,7 +6,7 @@ from sklearn.base import clone
 from sklearn.datasets import load_iris
 from sklearn.model_selection import cross_val_score
 
-from forecasting.numerics.spiking import EvolvingSpikingClassifier
+from forecasting.numerics.day_patterns.spiking import EvolvingSpikingClassifier
 
 
 def test_fields_ranks_and_threshold_on_a_worked_example():

@@ -8,8 +8,9 @@ from django_celery_beat.models import PeriodicTask
 from forecasting.models import Forecast
 from forecasting.services import record, schedule
 from sensors.models import Job, Network, Sensor, Stale
-from sensors.numerics import screening
-from sensors.services import digest, jobs
+from sensors.numerics.quality import screening
+from sensors.services.quality import digest
+from sensors.services.running import jobs
 from tests.helpers import MONDAY, city, named, run_queued, wide
 
 

@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.tsa.seasonal import STL
 
-from forecasting.numerics import reliability, warwick, wavelets
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
+from forecasting.numerics.travel_times import reliability, warwick, wavelets
 from sensors.models import Sensor
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.panel import Panel
 from tests.helpers import MONDAY, column, days_from, wide
 
 DAYS = days_from(MONDAY, 57)

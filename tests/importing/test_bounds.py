@@ -10,7 +10,7 @@ import xlsxwriter
 
 from sensors.errors import InputError
 from sensors.importing import limits
-from sensors.services import merging
+from sensors.services.loading import merging
 
 
 def far_cell():

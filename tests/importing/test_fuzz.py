@@ -15,8 +15,8 @@ from django.db import transaction
 from sensors.errors import InputError
 from sensors.importing.options import Options
 from sensors.models import CalendarDay, Import, Network, Readings, Sensor, Station
-from sensors.services import imports, lists, previews
-from sensors.services.progress import SILENT
+from sensors.services.loading import imports, lists, previews
+from sensors.services.running.progress import SILENT
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "40"))
 HOURS = range(24)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensors.numerics.timeline import Grid, occurrences
+from sensors.numerics.time.timeline import Grid, occurrences
 
 ZONES = [
     "Europe/Madrid",

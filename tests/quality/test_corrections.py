@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sensors.errors import InputError
-from sensors.numerics.series import shift_sources
+from sensors.numerics.basics.series import shift_sources
 from tests.helpers import city, column, named, wide
 
 HOURS = ("--start", "2023-01-02T01:00", "--end", "2023-01-02T03:00")

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from sensors.numerics import fpca, outliers
+from sensors.numerics.quality import outliers
+from sensors.numerics.usual_days import fpca
 from tests.helpers import city
 
 TIME = (np.arange(48) + 0.5) / 48

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sensors.models import Flag
-from sensors.services import detection
+from sensors.services.quality import detection
 from tests.helpers import MONDAY, city, named, wide
 
 
@@ -12,11 +12,11 @@ from tests.helpers import MONDAY, city, named, wide
 def judged_days(monkeypatch):
     lengths = []
 
-    def passing_flags(group, view, first, last, real=detection.passing_flags):
+    def brief_flags(group, view, first, last, real=detection.brief_flags):
         lengths.append((last - first).days + 1)
         return real(group, view, first, last)
 
-    monkeypatch.setattr(detection, "passing_flags", passing_flags)
+    monkeypatch.setattr(detection, "brief_flags", brief_flags)
     return lengths
 
 

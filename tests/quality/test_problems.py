@@ -5,7 +5,7 @@ import pytest
 
 from sensors.models import Flag, Problem
 from sensors.models.bulk import update_rows
-from sensors.services import digest
+from sensors.services.quality import digest
 from tests.helpers import MONDAY, city, column, named, run_queued, wide
 
 
@@ -50,7 +50,7 @@ def test_an_outage_of_a_whole_cabinet_is_one_problem_apart_from_each_sensors_own
 
 
 def test_a_feeds_wrong_clock_is_one_problem_across_groups_and_its_proposal_puts_it_right(product, monkeypatch):
-    monkeypatch.setattr("sensors.services.groups.LARGEST", 4)
+    monkeypatch.setattr("sensors.services.running.groups.LARGEST", 4)
     sound = city(days=120, sensors=8).values
     values = sound.copy()
     values[:, 51:87] = np.roll(sound.reshape(8, -1), -1, axis=1).reshape(sound.shape)[:, 51:87]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensors.numerics.refits import Refit, fingerprint
-from sensors.numerics.steady.survey import survey
+from sensors.numerics.basics.refits import Refit, fingerprint
+from sensors.numerics.quality.steady.survey import survey
 from tests.helpers import city
 
 PANEL = city(days=420, sensors=5)

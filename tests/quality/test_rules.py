@@ -4,12 +4,12 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from sensors.numerics.calendar import Calendar, Holiday
-from sensors.numerics.rules import RULES
-from sensors.numerics.rules.evidence import Traits
-from sensors.numerics.rules.thresholds import Thresholds
-from sensors.numerics.screening import screen
-from sensors.numerics.timeline import Grid
+from sensors.numerics.quality.rules import RULES
+from sensors.numerics.quality.rules.evidence import Traits
+from sensors.numerics.quality.rules.thresholds import Thresholds
+from sensors.numerics.quality.screening import screen
+from sensors.numerics.time.calendar import Calendar, Holiday
+from sensors.numerics.time.timeline import Grid
 from tests.helpers import MONDAY, city, days_from
 from trafficsite.demo import traffic
 

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensors.numerics import long_view
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.rules.evidence import Traits
-from sensors.numerics.steady import periods
-from sensors.numerics.steady.paths import cheapest_path
-from sensors.numerics.steady.survey import survey
-from sensors.numerics.timeline import Grid
+from sensors.numerics.quality import long_view
+from sensors.numerics.quality.rules.evidence import Traits
+from sensors.numerics.quality.steady import periods
+from sensors.numerics.quality.steady.paths import cheapest_path
+from sensors.numerics.quality.steady.survey import survey
+from sensors.numerics.time.calendar import Calendar
+from sensors.numerics.time.timeline import Grid
 from tests.helpers import MONDAY, city, days_from
 from tests.quality.test_rules import findings
 from trafficsite.demo import traffic

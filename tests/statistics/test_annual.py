@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensors.numerics import annual
-from sensors.numerics.calendar import Calendar
-from sensors.numerics.timeline import Grid
+from imputation.numerics.aadt import annual
+from sensors.numerics.time.calendar import Calendar
+from sensors.numerics.time.timeline import Grid
 
 
 def year(number):

@@ -3,9 +3,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from imputation.numerics import expansion
+from imputation.numerics.aadt import annual, expansion
 from sensors.models import Import, Sensor, VehicleSpeeds
-from sensors.numerics import annual
 from tests.helpers import city, days_from, named, wide
 
 START, YEAR = date(2023, 1, 1), ("--year", 2023)

@@ -2,7 +2,7 @@ import pytest
 
 from sensors.errors import InputError
 from sensors.models import Job, Network
-from sensors.services import jobs
+from sensors.services.running import jobs
 
 CALLS = []
 

@@ -1,7 +1,7 @@
 import pytest
 
 from sensors.models import Job
-from sensors.services import jobs
+from sensors.services.running import jobs
 from tests.helpers import wide
 from trafficsite.models import Token
 

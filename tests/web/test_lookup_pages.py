@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from imputation.models import SiteFigure
-from imputation.services import site_figures
+from imputation.services.aadt import site_figures
 from sensors.models import Job, Station
 from tests.helpers import run_queued, wide
 

@@ -6,8 +6,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from sensors.models import Import, Job, Network
-from sensors.services import inbox, jobs
-from sensors.services.progress import Progress
+from sensors.services.loading import inbox
+from sensors.services.running import jobs
+from sensors.services.running.progress import Progress
 from tests.helpers import run_queued, wide
 
 AMBIGUOUS = "time,A\n01/02/2023 08:00,1\n01/02/2023 09:00,2\n"

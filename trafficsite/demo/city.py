@@ -13,9 +13,10 @@ from django.db import transaction
 
 from sensors.importing.options import Options
 from sensors.models import CalendarDay, Network, Station
-from sensors.numerics.arrays import Floats
-from sensors.numerics.timeline import Grid, Timeline, instant_of
-from sensors.services import imports, networks
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time.timeline import Grid, Timeline, instant_of
+from sensors.services.loading import imports
+from sensors.services.stored import networks
 from trafficsite.demo import traffic
 
 NAME = "demo"

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from sensors.numerics.arrays import Floats
-from sensors.numerics.calendar import Days
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.time.calendar import Days
 
 FRIDAY, SATURDAY = 4, 5
 

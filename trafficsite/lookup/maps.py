@@ -14,7 +14,7 @@ from imputation.admin.year import freshness
 from imputation.models import SiteFigure
 from sensors.admin import blocks, charts, filters
 from sensors.models import Network, Sensor, Station
-from sensors.services import health
+from sensors.services.quality import health
 
 TITLE = "Look up a road"
 MOST_FOUND = 50
@@ -107,7 +107,7 @@ def block(network: Network, colour: str = "health", year: int = 0, title: str = 
             for pk, code, name, latitude, longitude in places
         ],
     }
-    return blocks.Panel("admin/map.html", content, title, half=half)
+    return blocks.Templated("admin/map.html", content, title, half=half)
 
 
 def _plain(text: str) -> str:
@@ -144,7 +144,7 @@ def parts(request: HttpRequest) -> list[blocks.Block]:
         return [filters.no_readings(request)]
     network, year, words, colour = form.chosen, form.year_chosen, form.cleaned_data["q"], form.cleaned_data["colour"]
     drawn = block(network, colour, year)
-    has_map = isinstance(drawn, blocks.Panel)
+    has_map = isinstance(drawn, blocks.Templated)
     return [
         form.block(),
         *([_found(network, words)] if words or not has_map else []),

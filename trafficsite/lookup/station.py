@@ -11,14 +11,15 @@ from django.http import HttpRequest, HttpResponse
 from forecasting.services import site_outlook
 from imputation.admin import year as year_page
 from imputation.models import SiteFigure
-from imputation.services import breakdowns
-from imputation.services.volumes import Subject, Year
+from imputation.services.aadt import breakdowns
+from imputation.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, problems, quality_charts
 from sensors.admin.base import local
 from sensors.admin.filters import FilterForm
 from sensors.models import Flag, Problem, Sensor, Station
-from sensors.numerics import units
-from sensors.services import periods, quality_report
+from sensors.numerics.basics import units
+from sensors.services.quality import quality_report
+from sensors.services.stored import periods
 from trafficsite.lookup import station_charts
 
 HEAVY_NOTE = "“all heavy” adds up the heavy classes, such as lorries and buses."

@@ -7,13 +7,13 @@ import numpy as np
 
 from forecasting.services import site_outlook
 from imputation.models import SiteFigure
-from imputation.services import best_aadt
-from imputation.services.volumes import Year
+from imputation.services.aadt import best_aadt
+from imputation.services.aadt.volumes import Year
 from sensors.admin import blocks, charts
 from sensors.models import Sensor
-from sensors.numerics.arrays import Floats, known, mean
-from sensors.numerics.calendar import WEEKDAYS
-from sensors.services import series
+from sensors.numerics.basics.arrays import Floats, known, mean
+from sensors.numerics.time.calendar import WEEKDAYS
+from sensors.services.stored import series
 
 BY_HOUR_UP_TO = 21  # days with readings
 DAYS_BACK, DAYS_AHEAD = 28, 14

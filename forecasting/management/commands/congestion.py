@@ -4,7 +4,8 @@ from typing import Any
 from forecasting.services import congestion
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks, periods, tables
+from sensors.services.output import tables
+from sensors.services.stored import networks, periods
 
 
 class Command(JobCommand):

@@ -5,7 +5,8 @@ from forecasting.models import Forecast
 from forecasting.services import export
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks, tables
+from sensors.services.output import tables
+from sensors.services.stored import networks
 
 
 class Command(JobCommand):

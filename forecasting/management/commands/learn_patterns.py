@@ -1,9 +1,10 @@
 from typing import Any
 
-from forecasting.services import pattern_rows
+from forecasting.services.day_patterns import pattern_rows
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks, tables
+from sensors.services.output import tables
+from sensors.services.stored import networks
 
 
 class Command(JobCommand):

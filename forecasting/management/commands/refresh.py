@@ -3,7 +3,7 @@ from typing import Any
 from forecasting.services import schedule
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks
+from sensors.services.stored import networks
 
 
 class Command(JobCommand):

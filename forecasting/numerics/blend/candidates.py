@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecasting.numerics.blend import shared_days
-from forecasting.numerics.blend.cases import YEAR, Case
+from forecasting.numerics.blend.cases import Case
 from forecasting.numerics.blend.completing import completed
 from forecasting.numerics.blend.like_days import LikeDays, Past
-from sensors.numerics.arrays import Floats, Mask, known
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.calendar import Days
 
-__all__ = ["LEVEL_DAYS", "YEAR", "Case", "VolumeCandidates"]
 LEVEL_DAYS = 28
 # The candidates in their order, with their weights before any backtest: within a month, and beyond.
 PRIORS = {

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.arrays import Ints, known
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Ints, known
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
 
-YEAR = 364
 HORIZON_DAYS = (2, 8, 29, 120)  # the edges of the classes that get their own weights and bands
 DAYS_PER_BACKTEST = 42
 SEASONAL_DAYS = 42
@@ -36,10 +36,10 @@ def backtests(past: Panel, reach: int, count: int, over_years: bool, within: int
     """
     present = np.flatnonzero(known(past.values).any(axis=(0, 2)))
     first, end = (int(present[0]), int(present[-1]) + 1) if len(present) else (0, 0)
-    span = min((end - first) // 2, 2 * 365 if over_years else count * min(reach, 28))
+    span = min((end - first) // 2, 2 * DAYS_IN_YEAR if over_years else count * min(reach, 28))
     # With a year behind it, the real forecast knows the season. So should the backtests.
-    seasonal = first + YEAR if over_years and end - first >= YEAR + SEASONAL_DAYS else 0
-    span = min(span, end - seasonal + min(reach, YEAR) // 2) if seasonal else span
+    seasonal = first + DAYS_IN_52_WEEKS if over_years and end - first >= DAYS_IN_52_WEEKS + SEASONAL_DAYS else 0
+    span = min(span, end - seasonal + min(reach, DAYS_IN_52_WEEKS) // 2) if seasonal else span
     span = min(span, within or span)
     origins = np.linspace(end - span, end - min(reach, max(span // 3, 1)), count).astype(int).tolist() if span else []
     origins += [end - back for back in LATEST_ORIGINS if over_years and back <= span]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, known, mean, median, or_zero, otherwise, ratio
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Array, Floats, known, mean, median, or_zero, otherwise, ratio
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.usual_days import profile
 
 QUIET = 0.1  # of a sensor's mean, added to both sides of a ratio so that quiet hours give no wild one
 NEARBY_DAYS = 28

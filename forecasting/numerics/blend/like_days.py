@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from forecasting.numerics.blend.cases import YEAR, Case
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, otherwise, ratio
-from sensors.numerics.calendar import Days
-from sensors.numerics.steady.week import running_median
+from forecasting.numerics.blend.cases import Case
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, otherwise, ratio
+from sensors.numerics.quality.steady.week import running_median
+from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
+from sensors.numerics.usual_days import profile
 
 SEASON_DAYS, RECENT_DAYS = 7, 21  # over which a like day's weight falls to a third: in the year, and in age
 OLDER_YEAR = 0.6  # a year's weight against the next one's
@@ -56,7 +57,9 @@ class LikeDays:
         """Days at the same time of the year or the same place beside a holiday, brought to this year's level."""
         past, ahead = self.past, self.ahead
         apart = np.abs(ahead.day_of_year[:, None] - past.day_of_year)
-        season = np.exp(-np.minimum(apart, 365 - apart) / SEASON_DAYS) * OLDER_YEAR ** (self.age / 365)
+        season = np.exp(-np.minimum(apart, DAYS_IN_YEAR - apart) / SEASON_DAYS) * OLDER_YEAR ** (
+            self.age / DAYS_IN_YEAR
+        )
         feast = (ahead.nearest_holiday[:, None] == past.nearest_holiday) & (
             ahead.holiday_offset[:, None] == past.holiday_offset
         )
@@ -87,9 +90,9 @@ class LikeDays:
 
     def _drift(self) -> Floats:
         """By sensor: the log ratio of its last months to the same ones a year before."""
-        change = np.log(np.maximum(self.levels[:, YEAR:], 1e-9) / np.maximum(self.levels[:, :-YEAR], 1e-9))[
-            :, -DRIFT_DAYS:
-        ]
+        change = np.log(
+            np.maximum(self.levels[:, DAYS_IN_52_WEEKS:], 1e-9) / np.maximum(self.levels[:, :-DAYS_IN_52_WEEKS], 1e-9)
+        )[:, -DRIFT_DAYS:]
         return np.where(
             known(change).sum(axis=1) >= FEWEST_DRIFT_DAYS, median(change).clip(-LARGEST_DRIFT, LARGEST_DRIFT), 0
         )
@@ -104,7 +107,7 @@ class LikeDays:
         index, seen = self._index, len(self._index)
 
         def in_earlier_year(rows: Ints, further: int) -> Floats:
-            rows = rows - YEAR * (np.maximum((rows - seen) // YEAR + 1, 1) + further)
+            rows = rows - DAYS_IN_52_WEEKS * (np.maximum((rows - seen) // DAYS_IN_52_WEEKS + 1, 1) + further)
             return np.where(rows >= 0, index[np.maximum(rows, 0)], np.nan)
 
         moves = []

@@ -3,9 +3,10 @@
 import numpy as np
 
 from forecasting.numerics.blend.cases import Case
-from sensors.numerics.arrays import Floats, Ints, Mask, known, or_zero, ratio
-from sensors.numerics.steady import changes, periods, states, week
-from sensors.numerics.steady.states import States
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, or_zero, ratio
+from sensors.numerics.quality.steady import changes, periods, states, week
+from sensors.numerics.quality.steady.states import States
+from sensors.numerics.time.years import DAYS_IN_YEAR
 
 # A change of the first age is as likely to stay as to pass, and one that passes does so over about the second span.
 # Whole networks recover from far older shocks than single roads do.
@@ -78,7 +79,7 @@ def chance_of_closure(past: States, case: Case) -> Floats:
             share = ratio((closed[:, alike] & latest).sum(axis=1), latest.sum(axis=1))
             chance[:, case.days.acts_as == weekday] = or_zero(share)[:, None]
         apart = np.abs(case.days.day_of_year[:, None] - days.day_of_year)
-        near = np.maximum(1 - np.minimum(apart, 365 - apart) / CLOSURE_LEEWAY_DAYS, 0)
+        near = np.maximum(1 - np.minimum(apart, DAYS_IN_YEAR - apart) / CLOSURE_LEEWAY_DAYS, 0)
         yearly = or_zero(ratio(for_weeks @ near.T, seen.any(axis=2) @ near.T))
         chance = np.maximum(chance, yearly[..., None])
     return np.asarray(chance[..., week.hour_of_slots(panel.slots, panel.minutes)])

@@ -5,11 +5,11 @@ from contextlib import suppress
 import numpy as np
 
 from forecasting.numerics.blend.cases import Case
-from forecasting.numerics.reliability import as_times
-from forecasting.numerics.warwick import Link
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, otherwise
-from sensors.numerics.panel import CannotAnswerError, Panel
+from forecasting.numerics.travel_times.reliability import as_times
+from forecasting.numerics.travel_times.warwick import Link
+from sensors.numerics.basics.arrays import Floats, known, otherwise
+from sensors.numerics.basics.panel import CannotAnswerError, Panel
+from sensors.numerics.usual_days import profile
 
 HISTORY_DAYS, HALF_LIFE_DAYS = 112, 42
 REACH_MINUTES, SHARES = (15, 60), (0.35, 0.5)

@@ -7,9 +7,9 @@ import numpy as np
 from forecasting.numerics.blend.cases import horizon_of
 from forecasting.numerics.blend.record import Record
 from forecasting.numerics.blend.rivals import Rivals
-from sensors.numerics.arrays import Floats, Ints, Mask, known, or_zero, ratio
-from sensors.numerics.bands import Spread, banded
-from sensors.numerics.panel import BAND
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, or_zero, ratio
+from sensors.numerics.basics.bands import Spread, banded
+from sensors.numerics.basics.panel import BAND
 
 FEWEST_BAND_DAYS, FEWEST_DAY_ERRORS = 60, 10
 UNTESTED_DAY_BAND = (0.75, 1.25)

@@ -5,10 +5,10 @@ import numpy as np
 from forecasting.numerics.blend import weights
 from forecasting.numerics.blend.cases import HORIZON_DAYS, LATEST_ORIGINS, Case, horizon_of
 from forecasting.numerics.blend.rivals import Rivals
-from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, Mask, known, mean, or_zero, otherwise, ratio
-from sensors.numerics.panel import Panel
-from sensors.numerics.series import Treatment
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, or_zero, otherwise, ratio
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.basics.series import Treatment
 
 PRIOR_DAYS, QUANTILE_PRIOR_DAYS = 150, 7  # the evidence that the prior weights are worth, in backtested days
 WITHIN_A_MONTH = 2  # the last class of horizon that is

@@ -7,11 +7,11 @@ import numpy as np
 from forecasting.numerics.blend import growth, outlook
 from forecasting.numerics.blend.candidates import Selection, VolumeCandidates
 from forecasting.numerics.blend.cases import Case
-from sensors.numerics.arrays import Floats, Mask, known
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Panel
-from sensors.numerics.refits import Refit
-from sensors.numerics.steady import states
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.basics.refits import Refit
+from sensors.numerics.quality.steady import states
+from sensors.numerics.time.calendar import Days
 
 
 @dataclass

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import cholesky, lapack
 
 from forecasting.numerics.blend.cases import Case
-from sensors.numerics import day_model
-from sensors.numerics.arrays import Floats, Mask, mean, or_zero, quantile
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics.arrays import Floats, Mask, mean, or_zero, quantile
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.usual_days import day_model
 
 LEAST_COVERAGE = 0.2  # of the group's best day; a day with less is left out
 TAMING_ROUNDS, TAMING_STEP = 2, 0.7  # odd days come in runs that prop each other up, so they are pulled in gradually

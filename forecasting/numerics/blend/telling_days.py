@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from forecasting.numerics.blend.cases import YEAR, Case
-from sensors.numerics.arrays import Mask, known
-from sensors.numerics.calendar import Days
-from sensors.numerics.panel import Panel
+from forecasting.numerics.blend.cases import Case
+from sensors.numerics.basics.arrays import Mask, known
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 RECENT_DAYS, TESTED_DAYS = 91, 49  # the backtests start within the second
 # In earlier years: from this long before the origin's time of year, until this long after the forecast's end.
@@ -17,7 +18,7 @@ def of(past: Panel, ahead: Days, backtests: list[Case]) -> Mask:
     """By past day."""
     days, length = past.days, int(ahead.number[-1] - past.days.number[-1])
     age = days.number[-1] - days.number
-    in_season = (LEAD_IN - age) % YEAR <= LEAD_IN + length + RUN_OUT
+    in_season = (LEAD_IN - age) % DAYS_IN_52_WEEKS <= LEAD_IN + length + RUN_OUT
     same_feast = np.isin(days.nearest_holiday, ahead.nearest_holiday) & (days.nearest_holiday != "")
     same_event = np.isin(days.event, ahead.event) & (days.event != "")
     measured = np.asarray(known(past.values).any(axis=2))

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensors.numerics import peers, units
-from sensors.numerics.arrays import Floats, known, mean, or_zero, window_mean
-from sensors.numerics.bands import Spread
-from sensors.numerics.panel import Panel
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, known, mean, or_zero, window_mean
+from sensors.numerics.basics.bands import Spread
+from sensors.numerics.basics.panel import Panel
+from sensors.numerics.usual_days import peers
 
 # The readings so far are summed up in blocks that end these many hours before the origin.
 BLOCK_HOURS = (0, 0.25, 1, 2, 3.5, 6, 24)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import nnls
 
-from sensors.numerics.arrays import Floats, known, mean
+from sensors.numerics.basics.arrays import Floats, known, mean
 
 SUM_TO_ONE = 10  # the weight, in the least squares, of the weights' adding up to one
 OWN_SAY = 4  # a candidate with twice the recent error of another loses 2 to this power against it

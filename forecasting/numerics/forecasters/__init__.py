@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 
 from forecasting.numerics.question import Forecaster
-from sensors.numerics.units import SPEED, TRAVEL_TIME, VOLUME
+from sensors.numerics.basics.units import SPEED, TRAVEL_TIME, VOLUME
 
 
 @dataclass(frozen=True)

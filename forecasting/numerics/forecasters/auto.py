@@ -15,11 +15,11 @@ from forecasting.numerics.blend import cases, outlook, reach, rivals, telling_da
 from forecasting.numerics.blend.cases import Case, horizon_of
 from forecasting.numerics.blend.record import Record
 from forecasting.numerics.question import Question
-from sensors.numerics import units
-from sensors.numerics.arrays import Floats, Ints, known
-from sensors.numerics.calendar import MARGIN
-from sensors.numerics.panel import Banded, Panel
-from sensors.numerics.refits import REFIT_DAYS
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, Ints, known
+from sensors.numerics.basics.panel import Banded, Panel
+from sensors.numerics.basics.refits import REFIT_DAYS
+from sensors.numerics.time.calendar import MARGIN
 
 BACKTESTS, QUANTILE_BACKTESTS = 12, 3
 LONGEST_HISTORY = 3 * 366 + 1  # days; the day model's cost grows with the cube of this

@@ -9,9 +9,10 @@ from sklearn.linear_model import LinearRegression
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.holtwinters import SimpleExpSmoothing
 
-from forecasting.numerics.hourly import YEAR, Hourly, on_differences
+from forecasting.numerics.hourly import Hourly, on_differences
 from forecasting.numerics.question import Question, with_backtested_band
-from sensors.numerics.arrays import Floats, known
+from sensors.numerics.basics.arrays import Floats, known
+from sensors.numerics.time.years import HOURS_IN_52_WEEKS
 
 HIGHEST_ORDER = 2
 
@@ -31,7 +32,7 @@ def linear(question: Question, sensor: int) -> Floats:
 
 def _arima(differences: Floats, hours: int) -> Floats:
     """The orders with the lowest AIC, on the last two years of differences."""
-    differences, fits = differences[-2 * YEAR :], []
+    differences, fits = differences[-2 * HOURS_IN_52_WEEKS :], []
     with warnings.catch_warnings(action="ignore"):
         for lags, window in product(range(HIGHEST_ORDER + 1), repeat=2) if differences.std() else ():
             # This estimator is quick on long series, and refuses orders that come out unstable.

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from forecasting.numerics import pattern_fitting
-from forecasting.numerics.patterns import source_of
+from forecasting.numerics.day_patterns import pattern_fitting
+from forecasting.numerics.day_patterns.patterns import source_of
+from forecasting.numerics.day_patterns.spiking_network import VOTE
 from forecasting.numerics.question import Question
-from forecasting.numerics.spiking_network import VOTE
-from sensors.numerics.bands import banded
-from sensors.numerics.panel import Banded
+from sensors.numerics.basics.bands import banded
+from sensors.numerics.basics.panel import Banded
 
 
 def esnn(question: Question) -> Callable[[int], Banded]:

@@ -11,15 +11,15 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from forecasting.numerics.hourly import LOGARITHMIC, YEAR, Hourly, changed
+from forecasting.numerics.hourly import LOGARITHMIC, Hourly, changed
 from forecasting.numerics.question import Question
-from sensors.numerics.arrays import Floats, Mask, known
-from sensors.numerics.bands import Spread, banded
-from sensors.numerics.panel import Banded, CannotAnswerError
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.bands import Spread, banded
+from sensors.numerics.basics.panel import Banded, CannotAnswerError
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS, HOURS_IN_52_WEEKS
 
 UNITS, MOST_EPOCHS, BATCH_SIZE = 1, 60, 32  # one unit, as in the paper
 TRAINING_SHARE, FEWEST_DAYS = 0.8, 10
-YEAR_DAYS = YEAR // 24
 WIDENING = 0.25  # the power of the years ahead by which the band grows
 
 
@@ -35,15 +35,15 @@ class _Differences:
 
     @classmethod
     def of(cls, hourly: Hourly, series: Floats) -> "_Differences":
-        changes = (series[YEAR:] - series[:-YEAR]).reshape(-1, 24)
-        pairs = changes[:-YEAR_DAYS] + changes[YEAR_DAYS:]
-        measured = known(hourly.measured[2 * YEAR :]).reshape(-1, 24) & known(pairs)
+        changes = (series[HOURS_IN_52_WEEKS:] - series[:-HOURS_IN_52_WEEKS]).reshape(-1, 24)
+        pairs = changes[:-DAYS_IN_52_WEEKS] + changes[DAYS_IN_52_WEEKS:]
+        measured = known(hourly.measured[2 * HOURS_IN_52_WEEKS :]).reshape(-1, 24) & known(pairs)
         if len(days := np.flatnonzero(measured.any(axis=1))) < FEWEST_DAYS:
             raise CannotAnswerError(
                 "has too few days with readings in three years running. Try another --treatment, or `auto`."
             )
         split = int(days[int(TRAINING_SHARE * len(days))])
-        low, high = np.nanmin(changes[: YEAR_DAYS + split]), np.nanmax(changes[: YEAR_DAYS + split])
+        low, high = np.nanmin(changes[: DAYS_IN_52_WEEKS + split]), np.nanmax(changes[: DAYS_IN_52_WEEKS + split])
         size = max(high - low, 1e-9)
         return cls((changes - low) / size, low, size, measured, split)
 
@@ -61,23 +61,23 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
 
     network = networks.network(cell, options.get("units", UNITS), options.get("seed", 0))
     limits = options.get("epochs", MOST_EPOCHS), options.get("batch_size", BATCH_SIZE)
-    training = network.fit(scaled[:-YEAR_DAYS], scaled[YEAR_DAYS:], split, changes.measured, *limits)
+    training = network.fit(scaled[:-DAYS_IN_52_WEEKS], scaled[DAYS_IN_52_WEEKS:], split, changes.measured, *limits)
     question.details[sensor] = asdict(training)
 
-    years = [scaled[-YEAR_DAYS:]]
-    for _ in range(-(-hourly.hours_ahead // YEAR)):
+    years = [scaled[-DAYS_IN_52_WEEKS:]]
+    for _ in range(-(-hourly.hours_ahead // HOURS_IN_52_WEEKS)):
         # A masked hour says nothing of next year, and so changes by the typical difference.
         years.append(np.where(known(years[-1]), network.predict(years[-1]), np.nanmedian(scaled)))
     ahead = hourly.undifferenced(series, changes.unscaled(np.ravel(years[1:]))[: hourly.hours_ahead], logarithmic)
 
-    year_before = series[YEAR:-YEAR].reshape(-1, 24)[split:]
-    held_out = changed(year_before, changes.unscaled(network.predict(scaled[split:-YEAR_DAYS])), logarithmic)
-    truth = hourly.measured[2 * YEAR :].reshape(-1, 24)[split:]
+    year_before = series[HOURS_IN_52_WEEKS:-HOURS_IN_52_WEEKS].reshape(-1, 24)[split:]
+    held_out = changed(year_before, changes.unscaled(network.predict(scaled[split:-DAYS_IN_52_WEEKS])), logarithmic)
+    truth = hourly.measured[2 * HOURS_IN_52_WEEKS :].reshape(-1, 24)[split:]
     return _banded(hourly, ahead, Spread.fit(np.where(changes.measured[split:], held_out, np.nan), truth))
 
 
 def _banded(hourly: Hourly, ahead: Floats, spread: Spread | None) -> Banded:
-    band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // YEAR) ** WIDENING
+    band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // HOURS_IN_52_WEEKS) ** WIDENING
     ends = (band.value + (each - band.value) * widening for each in (band.value, band.lower, band.upper))
     return Banded(*map(hourly.spread, ends))
 

@@ -1,7 +1,7 @@
 from forecasting.numerics.question import Question, with_backtested_band
-from forecasting.numerics.reliability import as_times
-from forecasting.numerics.warwick import Link
-from sensors.numerics.arrays import Floats
+from forecasting.numerics.travel_times.reliability import as_times
+from forecasting.numerics.travel_times.warwick import Link
+from sensors.numerics.basics.arrays import Floats
 
 
 def _point(question: Question, sensor: int) -> Floats:

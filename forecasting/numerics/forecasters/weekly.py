@@ -3,12 +3,12 @@
 import numpy as np
 
 from forecasting.numerics.question import Question, with_backtested_band
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, median, otherwise
+from sensors.numerics.basics.arrays import Floats, known, median, otherwise
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
+from sensors.numerics.usual_days import profile
 
 WEEKS = 8
 EWMA_WEIGHT = 0.3  # of the latest week
-YEAR = 364
 NEAREST_POWER = 6  # weights fall so fast with distance that only the nearest measured weekday counts
 
 
@@ -45,7 +45,9 @@ def ewma(question: Question, sensor: int) -> Floats:
 def last_year(question: Question, sensor: int) -> Floats:
     """The same weekday last year. Where that was not measured, the nearest such weekday stands in."""
     past, ahead = question.history.days, question.ahead
-    source = ahead.number - YEAR * np.ceil(np.maximum(ahead.number - question.today + 1, 1) / YEAR)
+    source = ahead.number - DAYS_IN_52_WEEKS * np.ceil(
+        np.maximum(ahead.number - question.today + 1, 1) / DAYS_IN_52_WEEKS
+    )
     days_apart = 1e-2 + np.abs(source[:, None] - past.number)
     weights = (np.equal.outer(ahead.weekday, past.weekday) + 1e-20) / days_apart**NEAREST_POWER
     return profile.close_holes(profile.weighted_days(weights, question.history.values[sensor]))

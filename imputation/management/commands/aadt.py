@@ -3,7 +3,7 @@ from typing import Any
 
 from imputation.forms import AadtForm
 from imputation.management.commands import statistics
-from sensors.numerics import annual
+from imputation.numerics.aadt import annual
 
 COLUMNS = ["sensor", "year", "method", "aadt", "coverage", "reason"]
 

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from imputation.services import export, filling
+from imputation.services.estimates import export, filling
 from sensors.management.base import DataCommand, progress_bar
-from sensors.services import networks, periods
+from sensors.services.stored import networks, periods
 
 
 class Command(DataCommand):

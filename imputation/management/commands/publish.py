@@ -8,7 +8,8 @@ from imputation.models import Edition
 from imputation.services.publishing import editions, files
 from sensors.errors import InputError
 from sensors.management.base import DataCommand, add_form_options, form_parameters
-from sensors.services import networks, tables
+from sensors.services.output import tables
+from sensors.services.stored import networks
 
 
 class Command(DataCommand):

@@ -3,10 +3,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from imputation.forms import AadtForm, StatisticsForm
-from imputation.services import filling, reports
+from imputation.numerics.aadt import annual
+from imputation.services.aadt import reports
+from imputation.services.estimates import filling
 from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
-from sensors.numerics import annual
-from sensors.services import networks, quality
+from sensors.services.quality import assessment
+from sensors.services.stored import networks
 
 
 class Command(DataCommand):
@@ -32,7 +34,7 @@ class Command(DataCommand):
         sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
         with progress_bar() as progress:
             uses_others = name in reports.USING_OTHER_SENSORS or asked["method"] == annual.AUTO
-            quality.refresh(networks.sensors_of(network) if uses_others else sensors, progress)
+            assessment.refresh(networks.sensors_of(network) if uses_others else sensors, progress)
             if asked["with_estimates"]:
                 filling.fill_all(sensors, progress)
         self.write_tables(

@@ -8,15 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from imputation.numerics import examples, few_days, gap_kinds, learning, long_gaps
-from imputation.numerics.clues import Clues
+from imputation.numerics import few_days, gap_kinds
+from imputation.numerics.default_imputer import examples, learning, long_gaps
+from imputation.numerics.default_imputer.clues import Clues
+from imputation.numerics.default_imputer.learning import Model
 from imputation.numerics.gap_kinds import LONG_AND_ALONE
-from imputation.numerics.learning import Model
 from imputation.numerics.task import Task
-from sensors.numerics import day_model, units
-from sensors.numerics.arrays import Array, Floats, known
-from sensors.numerics.panel import Banded
-from sensors.numerics.steady import states
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Array, Floats, known
+from sensors.numerics.basics.panel import Banded
+from sensors.numerics.quality.steady import states
+from sensors.numerics.usual_days import day_model
 
 LONG_HISTORY_DAYS = 550  # the day model's fit grows with the cube of the days; beyond these it hurries
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from imputation.numerics.task import Task
-from sensors.numerics import fpca as model
-from sensors.numerics.panel import BAND_DEVIATIONS, Banded, CannotAnswerError
+from sensors.numerics.basics.panel import BAND_DEVIATIONS, Banded, CannotAnswerError
+from sensors.numerics.usual_days import fpca as model
 
 DEVIATIONS = BAND_DEVIATIONS
 

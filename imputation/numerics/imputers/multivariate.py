@@ -16,9 +16,9 @@ from sklearn.impute import IterativeImputer, KNNImputer
 from sklearn.linear_model import LinearRegression
 
 from imputation.numerics.task import Task, each_sensor
-from sensors.numerics import profile
-from sensors.numerics.arrays import Floats, known, otherwise
-from sensors.numerics.panel import CannotAnswerError
+from sensors.numerics.basics.arrays import Floats, known, otherwise
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.numerics.usual_days import profile
 
 NEIGHBOURS = 5  # the paper's
 TRAINING_ROWS, FEWEST_ROWS = 6_000, 20

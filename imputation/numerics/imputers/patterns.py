@@ -4,10 +4,10 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 
 from imputation.numerics.task import Task, each_sensor
-from sensors.numerics import clustering
-from sensors.numerics.arrays import Floats, Ints, known
-from sensors.numerics.panel import CannotAnswerError
-from sensors.numerics.profile import close_holes
+from sensors.numerics.basics.arrays import Floats, Ints, known
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.numerics.usual_days import clustering
+from sensors.numerics.usual_days.profile import close_holes
 
 
 def _past_days(task: Task, sensor: int) -> tuple[Ints, Floats]:

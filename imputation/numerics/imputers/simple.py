@@ -3,9 +3,9 @@
 import numpy as np
 
 from imputation.numerics.task import Task, each_sensor
-from sensors.numerics import arrays
-from sensors.numerics.arrays import Floats
-from sensors.numerics.profile import bent
+from sensors.numerics.basics import arrays
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.usual_days.profile import bent
 
 
 @each_sensor

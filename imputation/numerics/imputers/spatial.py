@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import differential_evolution
 
 from imputation.numerics.task import Task, each_sensor
-from sensors.numerics import profile
-from sensors.numerics.arrays import Array, Floats, Ints, known, otherwise
-from sensors.numerics.panel import CannotAnswerError
+from sensors.numerics.basics.arrays import Array, Floats, Ints, known, otherwise
+from sensors.numerics.basics.panel import CannotAnswerError
+from sensors.numerics.usual_days import profile
 
 CONTEXT_SENSORS, WINDOW, HORIZON = 12, 50, 1  # the paper's
 HIDDEN, TRAINING_ROWS = 500, 12_000

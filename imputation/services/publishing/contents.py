@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from imputation.models import PublishedHours
-from imputation.services import best_aadt, breakdowns, statistics, trend, volumes
+from imputation.numerics.aadt import annual
+from imputation.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
+from imputation.services.aadt.statistics import Row
+from imputation.services.aadt.volumes import Year
 from imputation.services.publishing import fhwa
-from imputation.services.statistics import Row
-from imputation.services.volumes import Year
 from sensors.models import Network, VehicleSpeeds
-from sensors.numerics import annual
-from sensors.numerics.arrays import Floats, mean
-from sensors.numerics.calendar import MONTHS
-from sensors.services.progress import Progress
+from sensors.numerics.basics.arrays import Floats, mean
+from sensors.numerics.time.calendar import MONTHS
+from sensors.services.running.progress import Progress
 
 DESIGN = ["aawdt", "hour_30", "k_factor", "d_factor", "morning_peak_hour", "evening_peak_hour"]
 COLUMNS = {

@@ -8,12 +8,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from imputation.models import Edition, PublishedHours
+from imputation.services.aadt.statistics import Row
 from imputation.services.publishing import contents
-from imputation.services.statistics import Row
 from sensors.errors import InputError
 from sensors.models import Network
-from sensors.services import networks, quality
-from sensors.services.progress import Progress
+from sensors.services.quality import assessment
+from sensors.services.running.progress import Progress
+from sensors.services.stored import networks
 
 DIFFERENCES = {"table": str, "site": str, "figure": str, "published": str, "now": str}
 # What tells a table's rows apart. The first is shown as the site.
@@ -64,7 +65,7 @@ def publish_job(
     """A year that is published already is only compared, unless a new edition is asked for."""
     if compare:
         find(network, year)
-    quality.refresh(networks.sensors_of(network), progress)
+    assessment.refresh(networks.sensors_of(network), progress)
     found = contents.of_year(network, year, progress)
     with transaction.atomic():
         Network.objects.select_for_update(no_key=True).get(pk=network.pk)

@@ -8,9 +8,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from imputation.models import Edition, PublishedHours
-from imputation.services.volumes import Year
+from imputation.services.aadt.volumes import Year
 from sensors.importing.layouts import FHWA_PIPED
-from sensors.numerics.arrays import otherwise
+from sensors.numerics.basics.arrays import otherwise
 
 COMPASS = ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]
 DIRECTIONS = {

@@ -12,12 +12,12 @@ from django.template.loader import render_to_string
 from django.utils.text import slugify
 
 from imputation.models import Edition
+from imputation.services.aadt.statistics import Row
 from imputation.services.publishing import fhwa
 from imputation.services.publishing.contents import COLUMNS
 from imputation.services.publishing.editions import DIFFERENCES
-from imputation.services.statistics import Row
 from sensors.errors import InputError
-from sensors.services import downloads, tables
+from sensors.services.output import downloads, tables
 
 SHEETS = {
     "sites": "AADT",

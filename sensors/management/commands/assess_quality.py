@@ -3,7 +3,9 @@ from typing import Any
 
 from sensors.management.base import JobCommand
 from sensors.models import Network
-from sensors.services import networks, periods, quality_report, tables
+from sensors.services.output import tables
+from sensors.services.quality import quality_report
+from sensors.services.stored import networks, periods
 
 
 class Command(JobCommand):

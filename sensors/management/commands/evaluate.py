@@ -4,7 +4,10 @@ from typing import Any
 from sensors.forms import form_of
 from sensors.management.base import DataCommand, add_form_options, form_parameters
 from sensors.models import Evaluation
-from sensors.services import evaluations, jobs, networks, tables, verdicts
+from sensors.services.comparing import evaluation_summary, evaluations
+from sensors.services.output import tables
+from sensors.services.running import jobs
+from sensors.services.stored import networks
 
 PREFIX = "evaluate_"
 
@@ -29,7 +32,7 @@ class Command(DataCommand):
         if result := self.run_job(kind, network, form_parameters(form_of(kind), options), options["queue"]):
             evaluation = Evaluation.objects.get(pk=result["evaluation"])
             names = ", ".join(each["name"] for each in evaluation.tables)
-            self.tell(verdicts.sentence(evaluation))
+            self.tell(evaluation_summary.sentence(evaluation))
             self.tell(f"Stored as evaluation {evaluation.pk}, with the tables {names}.")
             columns, rows = evaluations.rows_of(evaluation, options["table"])
             self.write_tables(columns, [tables.of_rows(rows, columns)], options["output"])

@@ -1,6 +1,6 @@
 from sensors.forms import ListForm
 from sensors.management.commands import import_stations
-from sensors.services import lists
+from sensors.services.loading import lists
 
 
 class Command(import_stations.Command):

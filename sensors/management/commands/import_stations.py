@@ -5,7 +5,7 @@ from typing import Any
 from sensors.forms import ListForm, StationListForm
 from sensors.importing.options import Options
 from sensors.management.base import DataCommand, add_form_options, form_parameters
-from sensors.services import lists
+from sensors.services.loading import lists
 
 
 class Command(DataCommand):

@@ -2,7 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from sensors.management.base import DataCommand
-from sensors.services import flag_rows, networks, periods, quality
+from sensors.services.quality import assessment, flag_rows
+from sensors.services.stored import networks, periods
 
 
 class Command(DataCommand):
@@ -18,5 +19,5 @@ class Command(DataCommand):
             networks.sensors_of(network, options["sensor"]),
             periods.period(network, options["start"], options["end"]),
         )
-        quality.refresh(sensors)
+        assessment.refresh(sensors)
         self.write_tables(flag_rows.FLAG_COLUMNS, flag_rows.flags(sensors, *period))

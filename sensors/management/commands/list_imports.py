@@ -2,7 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from sensors.management.base import DataCommand
-from sensors.services import networks, tables
+from sensors.services.output import tables
+from sensors.services.stored import networks
 
 COUNTS = ["added", "unchanged", "replaced", "conflicting", "set_aside"]
 

@@ -2,7 +2,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from sensors.management.base import DataCommand, progress_bar
-from sensors.services import networks, periods, problem_rows, quality, tables
+from sensors.services.output import tables
+from sensors.services.quality import assessment
+from sensors.services.reviewing import problem_rows
+from sensors.services.stored import networks, periods
 
 
 class Command(DataCommand):
@@ -21,7 +24,7 @@ class Command(DataCommand):
         sensors = networks.sensors_of(network, options["sensor"])
         period = periods.period(network, options["start"], options["end"])
         with progress_bar() as progress:
-            for code, reason in quality.refresh(sensors, progress).items():
+            for code, reason in assessment.refresh(sensors, progress).items():
                 self.tell(f"Sensor {code} {reason}")
         rows = problem_rows.rows(network, sensors, *period, options["state"])
         self.write_tables(problem_rows.COLUMNS, [tables.of_rows(rows, problem_rows.COLUMNS)], options["output"])

@@ -4,7 +4,8 @@ from typing import Any
 from sensors.errors import InputError
 from sensors.management.base import DataCommand
 from sensors.models import Network
-from sensors.services import networks, periods, review
+from sensors.services.reviewing import review
+from sensors.services.stored import networks, periods
 from sensors.words import counted
 
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from sensors.management.base import progress_bar
 from sensors.models import Network
-from sensors.services import jobs
+from sensors.services.running import jobs
 from trafficsite.demo import city
 from trafficsite.management.commands import serve
 

@@ -1,0 +1,1 @@
+"""Day patterns that learn, and the spiking network that tells them apart."""

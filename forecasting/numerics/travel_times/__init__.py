@@ -1,0 +1,1 @@
+"""Travel times: their profile, their spikes and their reliability."""

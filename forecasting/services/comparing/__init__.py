@@ -1,0 +1,1 @@
+"""Backtests of forecasters, and the papers' tables."""

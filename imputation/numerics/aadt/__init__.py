@@ -1,0 +1,1 @@
+"""The formulas of AADT, and the expansion of a part of a year."""

@@ -1,0 +1,1 @@
+"""AADT, and the other figures of a year."""

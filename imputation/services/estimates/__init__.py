@@ -1,0 +1,1 @@
+"""Filling gaps, comparing imputers, and exporting readings with their estimates."""

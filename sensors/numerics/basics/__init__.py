@@ -1,0 +1,1 @@
+"""The arrays, units and records that every method shares."""

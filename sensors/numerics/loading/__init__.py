@@ -1,0 +1,1 @@
+"""What an import changes, and what it tells of a sensor."""

@@ -1,0 +1,91 @@
+"""Runs the rules that need a whole history, and tells the other rules what those have already explained."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, Ints, Mask
+from sensors.numerics.basics.refits import Refit
+from sensors.numerics.quality.rules import LASTING_RULES, RULES
+from sensors.numerics.quality.rules.evidence import Finding, Traits
+from sensors.numerics.quality.rules.lasting import History, on_slots
+from sensors.numerics.quality.steady import changes
+from sensors.numerics.quality.steady.survey import KnownFaults, Survey, survey
+from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.timeline import Timeline
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
+
+EXPLAINING = ("trickle", "copied", "closed", "newly_closed")  # their hours tell nothing more of the sensor
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """The lasting state of each sensor, against which its brief faults are judged. Sensors x days."""
+
+    explained: Mask  # x 24: hours that a lasting finding accounts for
+    level: Floats  # the multiple of its normal that it counts
+    late: Ints  # hours by which its clock is late
+    change_by_year: Floats  # the log ratio to 52 weeks before, where no lasting change touches either day
+
+    def on_days(self, days: slice) -> "Backdrop":
+        return Backdrop(self.explained[:, days], self.level[:, days], self.late[:, days], self.change_by_year[:, days])
+
+
+@dataclass(frozen=True)
+class LongView:
+    timeline: Timeline
+    survey: Survey
+    findings: list[list[tuple[str, Finding]]]  # by sensor, with their rules' names, on the timeline
+    backdrop: Backdrop
+
+
+def look(
+    timeline: Timeline,
+    days: Days,
+    hours: Floats,
+    traits: Sequence[Traits],
+    faults: KnownFaults | None = None,
+    refit: Refit | None = None,
+) -> LongView:
+    """`hours` is sensors x days x 24, over the timeline's days."""
+    least = [each.limits.lasting_share for each in traits]
+    found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults, refit)
+    explained, findings = np.zeros(hours.shape, bool), []
+    for row, expected in enumerate(found.expected_hours()):
+        history = History(found, row, traits[row], expected)
+        own = _findings(history, explained[row].ravel())
+        placed = ((name, on_slots(finding, timeline.wall_hours)) for name, finding in own)
+        findings.append([(name, finding) for name, finding in placed if finding.span.start < finding.span.stop])
+    level = _lasting_levels(found)
+    return LongView(timeline, found, findings, Backdrop(explained, level, found.late, _change_by_year(found, level)))
+
+
+def _findings(history: History, explained: Mask) -> list[tuple[str, Finding]]:
+    """Marks in `explained` the hours that no other rule need look at."""
+    found = []
+    for name in LASTING_RULES:
+        if history.measure in RULES[name].measures and name not in history.traits.limits.skipped_rules:
+            for finding in RULES[name].rule(history):
+                if not explained[finding.span].all():
+                    found.append((name, finding))
+                    explained[finding.span] |= name in EXPLAINING
+    return found
+
+
+def _lasting_levels(found: Survey) -> Floats:
+    levels = np.zeros(found.day_level.shape)
+    for row, course in zip(levels, found.courses, strict=True):
+        for change in (each for each in course.changes if each.aspect == changes.LEVEL):
+            row[change.first : change.end] = (course.level - course.normal)[change.first : change.end]
+    return np.exp(levels)
+
+
+def _change_by_year(found: Survey, levels: Floats) -> Floats:
+    ordinary = np.where((levels == 1) & (found.day_level > changes.OUTAGE), found.day_level, np.nan)
+    change = np.full(ordinary.shape, np.nan)
+    change[:, DAYS_IN_52_WEEKS:] = (
+        ordinary[:, DAYS_IN_52_WEEKS:] - ordinary[:, : max(ordinary.shape[1] - DAYS_IN_52_WEEKS, 0)]
+    )
+    return change

@@ -1,0 +1,74 @@
+"""The right traffic at the wrong time of day."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
+from sensors.numerics.quality.rules.evidence import (
+    SUSPECT,
+    Evidence,
+    Finding,
+    cells_per_hour,
+    duration,
+    hourly,
+    stretches,
+)
+
+SHIFTS = [hours for hours in range(-11, 13) if hours]
+SHORTEST_HOURS = 20  # a late start on a day off looks like a shift, but only for the morning
+LARGEST_REMAINDER = 0.35  # of the squared error, once the shift is undone
+LARGEST_MEAN_REMAINDER, LARGE_ERRORS = 0.6, 0.8  # the same of their mean; the first is at this quantile
+VARIANCE_BY_MEDIAN = 2.2  # a normal error's variance over the median of its square
+COUNTING_NOISE = 0.25  # the variance of the root of a count
+# An hour votes from -1 to 1 for a shift. One that cannot tell, or has no reading, votes a little against.
+AGAINST, AGAINST_IF_MISSING, LEAST_MEAN_VOTE = 0.2, 0.05, 0.3
+
+
+@dataclass(frozen=True)
+class _Shift:
+    hours: int  # late
+    span: slice  # of hours
+    gain: float  # in squared error
+
+
+def clock(evidence: Evidence) -> Iterator[Finding]:
+    timeline, step = evidence.timeline, cells_per_hour(evidence.timeline)
+    # Square roots give counts about the same noise at any volume.
+    counted, due = (
+        np.sqrt(np.abs(step * ratio(hourly(timeline, each), hourly(timeline, known(each)))))
+        for each in (evidence.values, evidence.expected)
+    )
+    free = np.ones(len(counted), bool)
+    for shift in sorted(_likely_shifts(counted, due), key=lambda each: -each.gain):
+        if free[shift.span].all():
+            free[shift.span] = False
+            cells, minutes = evidence.cells(shift.span), shift.hours * step * timeline.grid.minutes
+            how = f"{duration(abs(minutes))} {'late' if minutes > 0 else 'early'}"
+            reason = f"The day's pattern comes {how} for {duration(evidence.minutes(cells))}{evidence.company()}."
+            yield Finding(cells, SUSPECT, reason, shift_minutes=-minutes)
+
+
+def _likely_shifts(counted: Floats, due: Floats) -> Iterator[_Shift]:
+    """From the roots of hourly counts. They may overlap."""
+    if known(plain := (counted - due) ** 2).sum() < 7 * 24:
+        return
+    noise = max(float(np.nanmedian(plain)) * VARIANCE_BY_MEDIAN, COUNTING_NOISE)
+    for hours in SHIFTS:
+        shifted = (counted - np.roll(due, hours)) ** 2
+        votes = otherwise(np.clip((plain - shifted) / (4 * noise), -1, 1) - AGAINST, -AGAINST_IF_MISSING)
+        for span in stretches(votes, LEAST_MEAN_VOTE * SHORTEST_HOURS):
+            both = known(plain[span] + shifted[span])
+            before, after = plain[span][both], shifted[span][both]
+            if both.sum() >= SHORTEST_HOURS and _explains(before, after, noise):
+                yield _Shift(hours, span, float((before - after).sum()))
+
+
+def _explains(before: Floats, after: Floats, noise: float) -> bool:
+    """From the squared errors without the shift and with it."""
+    return bool(
+        np.median(before) > 2 * noise
+        and np.quantile(after, LARGE_ERRORS) < LARGEST_REMAINDER * np.quantile(before, LARGE_ERRORS)
+        and after.mean() < LARGEST_MEAN_REMAINDER * before.mean()
+    )

@@ -1,0 +1,84 @@
+"""Runs of one value: zeros where there should be traffic, and a counter that repeats itself."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero, otherwise, ratio
+from sensors.numerics.quality.rules.evidence import REJECTED, SUSPECT, Evidence, Finding, duration
+
+UNLIKELY = np.log(1e6)  # a run must be rarer than one in a million
+DAY_MINUTES, QUIET_MINUTES = 1440, 360
+HABITUAL = 0.03  # zeros that are rarer than this at their hour are no habit of the sensor's
+LEAST_REPEAT_CHANCE = 0.02  # counters round and saturate, so a repeat is never rarer
+VARIES = 0.2  # the range of the usual values, over their mean
+
+
+def _runs(evidence: Evidence, of_zeros: bool) -> tuple[Ints, Ints, Ints]:
+    """The starts, ends and numbers of readings of the runs of one value. Short gaps break none."""
+    values, present = evidence.values, np.flatnonzero(known(evidence.values))
+    after_gap = np.diff(present, prepend=0, append=0) * evidence.timeline.grid.minutes > QUIET_MINUTES
+    edges = np.flatnonzero((np.diff(values[present], prepend=np.nan, append=np.nan) != 0) | after_gap)
+    wanted = (values[present[edges[:-1]]] == 0) == of_zeros
+    return present[edges[:-1]][wanted], present[edges[1:] - 1][wanted] + 1, np.diff(edges)[wanted]
+
+
+def dead(evidence: Evidence) -> Iterator[Finding]:
+    values, timeline = evidence.values, evidence.timeline
+    starts, ends, counts = _runs(evidence, of_zeros=True)
+    minutes = counts * timeline.grid.minutes
+    long = minutes >= QUIET_MINUTES
+    if evidence.measure != units.VOLUME:
+        for span in map(slice, starts[long].tolist(), ends[long].tolist()):
+            yield Finding(span, REJECTED, f"A speed of zero for {duration(evidence.minutes(span))}.")
+        return
+    # A storm may halve the traffic, but peers that are dead too excuse nothing.
+    due = np.where(known(values), or_zero(np.fmax(evidence.expected, evidence.usual / 2)), 0)
+    ordinary = values.copy()
+    for start, end in zip(starts[minutes >= DAY_MINUTES], ends[minutes >= DAY_MINUTES], strict=True):
+        ordinary[start:end] = np.nan
+    surprise = np.minimum(due, -np.log(_habit_of_zeros(evidence, ordinary)))
+    lost, surprises = (
+        np.diff(np.concatenate([[0], np.cumsum(each)])[[starts, ends]], axis=0)[0] for each in (due, surprise)
+    )
+    certain = (lost >= evidence.limits.dead_vehicles) & (surprises >= UNLIKELY)
+    for index in np.flatnonzero(certain | long):
+        span = slice(int(starts[index]), int(ends[index]))
+        opening = f"Zero for {duration(evidence.minutes(span))}"
+        if certain[index]:
+            yield Finding(span, REJECTED, f"{opening}, when about {lost[index]:,.0f} vehicles would have passed.")
+        elif evidence.minutes(span) >= DAY_MINUTES and not np.nansum(ordinary):
+            yield Finding(span, SUSPECT, f"{opening}, with no vehicle at all in the weeks around.")
+
+
+def _habit_of_zeros(evidence: Evidence, values: Floats) -> Floats:
+    """By interval: how often other such days read zero then. Traffic comes in bunches, whatever its mean."""
+    timeline = evidence.timeline
+    kind = timeline.slot * 2 + evidence.days.day_off[timeline.day_index]
+    zeros, seen = np.bincount(kind, values == 0)[kind], np.bincount(kind, known(values))[kind]
+    habit = otherwise(ratio(zeros - (values == 0), seen - known(values)), 0)
+    return np.where(habit > HABITUAL, habit, 1e-9)
+
+
+def stuck(evidence: Evidence) -> Iterator[Finding]:
+    values, counting = evidence.values, evidence.measure == units.VOLUME
+    starts, ends, counts = _runs(evidence, of_zeros=False)
+    if not len(starts):
+        return
+    # The chance of one more repeat: the sensor's own habit, or that of two Poisson counts.
+    chance = np.full(len(starts), 1 - 1 / np.minimum(counts, 12).mean())
+    if counting:
+        chance = np.maximum(chance, 1 / np.sqrt(1 + 4 * np.pi * np.abs(values[starts])))
+    minutes = counts * evidence.timeline.grid.minutes
+    unlikely = (counts - 1) * -np.log(np.maximum(chance, LEAST_REPEAT_CHANCE)) >= UNLIKELY
+    shortest = evidence.limits.stuck_hours * 60 * (1 if counting else 3)
+    for index in np.flatnonzero((minutes >= shortest) & (unlikely | (minutes >= 2 * DAY_MINUTES))):
+        span = slice(int(starts[index]), int(ends[index]))
+        usual, value = evidence.usual[span], values[span.start]
+        varies = known(usual).any() and np.nanmax(usual) - np.nanmin(usual) > VARIES * mean(usual)
+        reading = f"{value:g} {'vehicles' if counting else evidence.traits.unit}"
+        reason = f"Reads exactly {reading} {counts[index]} times in a row, for {duration(evidence.minutes(span))}."
+        # A link with no jam can rest at its free-flow value, and so can a count that is always level.
+        if counting or varies or minutes[index] >= DAY_MINUTES:
+            yield Finding(span, REJECTED if counting and varies and unlikely[index] else SUSPECT, reason)

@@ -1,0 +1,30 @@
+"""A count far above those beside it. A spike in travel time is congestion, so this is for volumes only."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Evidence, Finding
+
+DEVIATIONS = 6  # of a Poisson count, so that a bus on a quiet street is no spike
+CERTAIN = 1.6  # times the threshold
+
+
+def spike(evidence: Evidence) -> Iterator[Finding]:
+    values, factor = evidence.values.copy(), evidence.limits.spike_factor
+    for width in (1, 2):
+        padded = np.pad(values, (1, width), constant_values=np.nan)
+        beside = np.fmax(padded[: len(values)], padded[width + 1 :])
+        reference = np.fmax(beside, evidence.expected)
+        height = np.minimum(values, padded[width : width + len(values)])
+        high = (height >= factor * reference) & (height - reference >= DEVIATIONS * np.sqrt(np.abs(reference) + 4))
+        # A rush hour is a peak too: without a usual value, it takes a reading on each side to tell.
+        judged = ~np.isnan(evidence.usual) | (~np.isnan(padded[: len(values)] + padded[width + 1 :]) & (width == 1))
+        for start in np.flatnonzero(high & judged & ~np.isnan(beside)).tolist():
+            severity = REJECTED if height[start] >= CERTAIN * factor * reference[start] and width == 1 else SUSPECT
+            reason = f"{height[start]:,.0f} vehicles; those beside it and the usual reach only {reference[start]:,.0f}."
+            span = slice(start, start + width)
+            values[span] = np.nan
+            if evidence.on_event(span):
+                severity, reason = NOTE, f"{reason} The calendar has an event then."
+            yield Finding(span, severity, reason)

@@ -1,0 +1,89 @@
+"""Imports station lists and calendar days."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TypeVar
+
+from django.conf import settings
+from django.db import transaction
+
+from sensors.importing import containers, lists
+from sensors.importing.options import Options
+from sensors.importing.table import Table
+from sensors.models import CalendarDay, Network, Sensor, Station, Step
+from sensors.services.loading import placing
+from sensors.services.running import stale
+from sensors.words import counted
+
+Files = Sequence[tuple[str, Path]]
+_Item = TypeVar("_Item")
+
+
+def _tables(files: Files, options: Options) -> Iterator[Table]:
+    def longest(sheets: list[Table]) -> Table:
+        return max(sheets, key=lambda sheet: len(sheet.head))
+
+    opener = containers.Containers(options, settings.SCRATCH_FOLDER, longest, lambda note: None)
+    for name, path in files:
+        yield from opener.tables(name, path)
+
+
+def _read(files: Files, options: Options, parse: Callable[[Table, Options], list[_Item]]) -> list[_Item]:
+    items = []
+    for table in _tables(files, options):
+        with containers.reading(table.name):
+            items += parse(table, options)
+    return items
+
+
+@transaction.atomic
+def import_stations(network_name: str, files: Files, options: Options) -> str:
+    """Add or update stations, and give each loose sensor the station that has its code."""
+    places = _read(files, options, lists.places)
+    network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
+    stored = {station.code: station for station in network.stations.all()}
+    several_states = len({place.state for place in places}) > 1
+    listed, unpadded = {place.code for place in places}, defaultdict(list)
+    for code, station in stored.items():
+        if code not in listed:
+            unpadded[code.lstrip("0")].append(station)
+    added, ties = 0, dict[str, tuple[Station, str, str]]()
+    for place in places:
+        with_state = f"{place.state}-{place.code}"
+        code = with_state if several_states or with_state in stored else place.code
+        # A spreadsheet of readings may have dropped the zeros that pad an FHWA station's number.
+        alike = unpadded[code.lstrip("0")] if place.state else []
+        station = stored.get(code) or (alike[0] if len(alike) == 1 else Station(network=network, code=code))
+        added += station.pk is None
+        for name, value in place.details.items():
+            setattr(station, name, value)
+        station.save()
+        stored[code] = station
+        ties |= {sensor: (station, *where) for sensor, where in place.sensors.items() if sensor not in ties}
+    tied = placing.tie(network, ties)
+    loose = [s for s in network.sensors.filter(station=None, total=None) if s.code in stored]
+    for sensor in loose:
+        sensor.station = stored[sensor.code]
+    Sensor.objects.bulk_update(loose, ["station"], batch_size=500)
+    stale.mark_whole(Step.FIGURES, loose)
+    placing.follow_totals(network)
+    listed_sensors = f" The list places {counted(len(ties), 'sensor')}, now or when they are imported." * bool(ties)
+    joined = counted(len(loose) + tied, "sensor")
+    return f"{counted(len(places), 'station')}, {added:,} new; {joined} joined a station.{listed_sensors}"
+
+
+@transaction.atomic
+def import_calendar(network_name: str, files: Files, options: Options) -> str:
+    entries = _read(files, options, lists.entries)
+    network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
+    changed = []
+    for entry in entries:
+        same = network.calendar_days.filter(kind=entry.kind, name=entry.name, first_day=entry.first_day)
+        if not same.filter(last_day=entry.last_day).exists():
+            changed += list(same)
+            same.delete()
+            changed.append(CalendarDay.objects.create(network=network, **asdict(entry)))
+    stale.mark_calendar(changed)
+    return f"{len(entries):,} calendar entries; {'the calendar is updated' if changed else 'nothing changed'}."

@@ -1,0 +1,73 @@
+"""What an import would do, or what it needs to know first. Nothing is stored."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+
+from sensors.errors import InputError
+from sensors.importing import containers, glance, plan, vocabulary
+from sensors.importing.report import Report
+from sensors.importing.table import Table
+from sensors.models import SavedMapping
+from sensors.services.loading import imports
+from sensors.services.running.progress import Progress
+
+COLUMN_OPTIONS = {glance.TIME: "time_column", glance.SENSOR: "sensor_column", glance.VALUE: "value_column"}
+NAMED_SENSORS = 60
+
+
+def preview(files: Sequence[tuple[str, Path]], request: imports.Request, progress: Progress) -> dict[str, Any]:
+    report, outcome = Report(curves=[]), dict[str, Any](question="", report=None)
+    try:
+        outcome["report"] = imports.import_files(files, request, progress, report)
+    except InputError as error:
+        outcome["question"] = str(error)
+    seen = first_glance(files, request, outcome["question"])
+    return outcome | {
+        "glance": seen and asdict(seen),
+        "curves": [asdict(curve) for curve in report.curves or ()],
+        "new_codes": report.new_codes[:NAMED_SENSORS],
+    }
+
+
+def first_glance(
+    files: Sequence[tuple[str, Path]], request: imports.Request, question: str = ""
+) -> glance.Glance | None:
+    """At the table that the question is about, or else at the first. None if none can be opened."""
+    stored = imports.stored_codes(request)
+    with suppress(InputError):
+        for table in _tables([each for each in files if question.startswith(each[0])] or files, request, stored):
+            about_another = question.startswith(f"{table.name.partition('/')[0]}/") and not question.startswith(
+                table.name
+            )
+            if not about_another:
+                with containers.reading(table.name):
+                    return glance.at(table, request.options, stored)
+    return None
+
+
+def _tables(files: Sequence[tuple[str, Path]], request: imports.Request, stored: frozenset[str]) -> Iterator[Table]:
+    def choose(sheets: list[Table]) -> Table:
+        try:
+            return plan.choose_sheet(sheets, request.options, stored)
+        except InputError:
+            return max(sheets, key=lambda sheet: len(sheet.head))
+
+    opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, lambda note: None)
+    for name, path in files:
+        yield from opener.tables(name, path)
+
+
+def mappings_for(header: str, names: Sequence[str]) -> list[SavedMapping]:
+    """Those saved from a file with this header; and those without a header whose columns are all here."""
+    present = set(map(vocabulary.key, names))
+
+    def fits(mapping: SavedMapping) -> bool:
+        named = {vocabulary.key(name) for option in COLUMN_OPTIONS.values() for name in mapping.options.get(option, ())}
+        return mapping.header == header if mapping.header else bool(named) and named <= present
+
+    return list(filter(fits, SavedMapping.objects.all()))

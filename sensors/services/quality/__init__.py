@@ -1,0 +1,1 @@
+"""Checking readings: flags, gaps, coverage, and the reports on them."""

@@ -1,0 +1,166 @@
+"""Brings flags, problems, gaps and coverage up to date."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Min, Q
+
+from sensors.models import Coverage, Flag, Network, Sensor, Stale, Step
+from sensors.models.bulk import delete_days
+from sensors.numerics.basics.refits import REFIT_DAYS
+from sensors.numerics.quality.long_view import LongView
+from sensors.numerics.quality.rules import LASTING_RULES
+from sensors.services.quality import baselines, brief_faults, coverage, detection, flag_store
+from sensors.services.quality.brief_faults import REPLACEABLE, DaysBySensor
+from sensors.services.quality.flag_store import FlagUpdate
+from sensors.services.reviewing import decisions, problems
+from sensors.services.running import cores, groups, refits, stale
+from sensors.services.running.groups import Group
+from sensors.services.running.isolation import apart, merged
+from sensors.services.running.progress import SILENT, Progress
+from sensors.services.stored import networks
+
+# New readings can change the verdict on those just before and after them,
+REACH = timedelta(3)
+# and on a lasting flag a year away: a second winter without traffic shows that the first was a closure.
+LASTING_REACH = timedelta(400)
+A_NIGHTS_DAYS, OPEN_DAYS, REVIEW_DAYS = 7, timedelta(42), 28
+REMARKS = ("shape_change", "network_change", "time_zone")  # these rules' flags change nothing else
+
+
+def assess_job(network: Network, progress: Progress, sensor: Sequence[str] = (), again: bool = False) -> dict[str, Any]:
+    sensors = networks.sensors_of(network, sensor)
+    if again:
+        stale.mark_whole(Step.QUALITY, sensors)
+    return {"sensors": len(sensors), "failed": refresh(sensors, progress)}
+
+
+def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, str]:
+    """Assess what is stale for these sensors and those that they are compared with.
+
+    Returns the reasons, by code, of any that could not be assessed.
+    """
+    if not sensors or not Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
+        return {}
+    works = [apart(group, lambda some, *_: _assess(some)) for group in groups.holding(sensors)]
+    outcome = merged(*cores.run(works, progress, "Checking quality"))
+    problems.forget_empty(sensors[0].network)
+    return dict(outcome["failed"])
+
+
+def _assess(group: Group) -> None:
+    if not (rows := list(stale.pending(Step.QUALITY, group.sensors).values())):
+        return
+    stale_days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
+    view = _long_view(group, stale_days)
+    lasting, settled = detection.lasting_flags(group, view), _settled_until(group, rows)
+    unreviewed = None if _is_review(group, rows) else settled
+    days = _with_changes(group, stale_days, _lasting_updates(group, stale_days, lasting, unreviewed))
+    days, brief = brief_faults.judge(group, view, days, settled)
+    cores.wait_for_earlier()  # the order decides how flags gather into problems
+    with transaction.atomic():
+        problems.take_turn(group.network)
+        claimed = stale.claim(rows)
+        stale_days, days = ({pk: each[pk] for pk in claimed} for each in (stale_days, days))
+        # Worked out again under the lock, since a manager may have decided something meanwhile.
+        of_lasting = _lasting_updates(group, stale_days, lasting, unreviewed)
+        updates = {pk: of_lasting[pk] + each for pk, each in _updates(group, days, brief, False).items()}
+        refill = _with_changes(group, stale_days, {pk: each.of_rejections() for pk, each in updates.items()})
+        changed = sum(updates.values(), FlagUpdate()).save()
+        homeless = Flag.objects.filter(sensor__in=claimed, problem=None).exclude(rule=decisions.MANUAL)
+        problems.gather(group.network, list(homeless.defer("reason")), changed)
+        baselines.store(group, view, claimed)
+        _store_coverage(group, days)
+        # A new flag may have taken over a decision, which changes the readings under it.
+        heirs = Flag.objects.filter(pk__in=[flag.pk for each in updates.values() for flag in each.new], inherited=True)
+        refill |= {pk: days[pk] for pk in heirs.values_list("sensor", flat=True)}
+        stale.mark(stale.AFTER_QUALITY, [(pk, *span) for pk, span in refill.items()])
+        stale.mark([Step.FIGURES], [(pk, *span) for pk, span in days.items()])
+
+
+def _settled_until(group: Group, rows: Sequence[Stale]) -> datetime | None:
+    """A day's data seldom change the verdict on long ago, and then mostly back and forth. So a night leaves it."""
+    if _days_since(group, rows) > A_NIGHTS_DAYS:
+        return None
+    return group.network.period_of(group.last_day - OPEN_DAYS, group.last_day)[0]
+
+
+def _is_review(group: Group, rows: Sequence[Stale]) -> bool:
+    """Once in REVIEW_DAYS, a night does revise the old lasting flags."""
+    return _days_since(group, rows) > refits.place_in_cycle(group, REVIEW_DAYS)
+
+
+def _days_since(group: Group, rows: Sequence[Stale]) -> int:
+    return (group.last_day - min(row.first_day for row in rows)).days
+
+
+def _lasting_updates(
+    group: Group, days: DaysBySensor, found: dict[int, list[Flag]], settled: datetime | None
+) -> dict[int, FlagUpdate]:
+    revisable = {pk: (first - LASTING_REACH, last + LASTING_REACH) for pk, (first, last) in days.items()}
+    updates = _updates(group, revisable, found, of_lasting=True)
+    return {pk: each.since(settled) for pk, each in updates.items()} if settled else updates
+
+
+def _long_view(group: Group, days: DaysBySensor) -> LongView:
+    """It reaches back to before any flag that is still growing, however old."""
+    first, last = brief_faults.extent(group, days)
+    first = min(first, last)
+    growing = Flag.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=list(days))
+    if since := growing.aggregate(since=Min("start"))["since"]:
+        first = min(first, group.network.day_of(since) + timedelta(detection.HISTORY_DAYS) - LASTING_REACH)
+    if last < (refit_day := refits.day_of(group)):
+        return detection.look_over(group, first, max(last, first))
+    # The view starts on the same day until the next refit, so that what was kept still belongs to it.
+    first = min(first, refit_day - timedelta(REFIT_DAYS))
+    return detection.look_over(group, first, last, refit=refits.of(group, Step.QUALITY))
+
+
+def _updates(group: Group, days: DaysBySensor, found: dict[int, list[Flag]], of_lasting: bool) -> dict[int, FlagUpdate]:
+    """By sensor id: what must change in the flags that touch its days, of the lasting rules or of the others."""
+    if not days:
+        return {}
+    near = Flag.objects.filter(sensor__in=list(days)).order_by()
+    whole = group.network.period_of(min(first for first, _ in days.values()), max(last for _, last in days.values()))
+    kind = Q(rule__in=LASTING_RULES) if of_lasting else ~Q(rule__in=LASTING_RULES)
+    replaceable, decided = defaultdict(list), defaultdict(list)
+    for flag in near.overlapping(*whole).filter(REPLACEABLE, kind):
+        replaceable[flag.sensor_id].append(flag)
+    for flag in near.exclude(REPLACEABLE):
+        decided[flag.sensor_id].append(flag)
+    updates = {}
+    for pk, span in days.items():
+        start, end = group.network.period_of(*span)
+        wanted = decisions.unanswered(found.get(pk, []), decided[pk])
+        old, new = ([f for f in some if f.start < end and f.end > start] for some in (replaceable[pk], wanted))
+        updates[pk] = flag_store.update_to(old, new)
+    return updates
+
+
+def _with_changes(group: Group, days: DaysBySensor, updates: dict[int, FlagUpdate]) -> DaysBySensor:
+    """The stale days, with those on which a flag comes or goes."""
+    widened = {}
+    for pk, (first, last) in days.items():
+        for rule, start, end in updates[pk].moved_periods():
+            if rule not in REMARKS:
+                moved = group.network.days_of(start, end)
+                first, last = min(first, moved[0]), max(last, moved[1])
+        widened[pk] = first, last
+    return widened
+
+
+def _store_coverage(group: Group, days: DaysBySensor) -> None:
+    if not (sensors := [sensor for sensor in group.sensors if sensor.pk in days]):
+        return
+    by_days = defaultdict(list)
+    for sensor in sensors:
+        by_days[days[sensor.pk]].append(sensor)
+    for span, some in by_days.items():
+        coverage.cut_gaps(some, *group.network.period_of(*span))
+    delete_days(Coverage, [(pk, *span) for pk, span in days.items()])
+    first, last = brief_faults.extent(group, days)
+    if first <= last:
+        coverage.store(sensors, days, first, last)

@@ -1,0 +1,148 @@
+"""Runs the quality rules on a group, and gives what they find as unsaved flags."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from sensors.models import Decision, Flag, Sensor
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.basics.refits import Refit
+from sensors.numerics.quality import long_view, screening
+from sensors.numerics.quality.long_view import LongView
+from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, family_of
+from sensors.numerics.quality.rules.evidence import Finding, Traits
+from sensors.numerics.quality.steady import week
+from sensors.numerics.quality.steady.survey import KnownFaults
+from sensors.numerics.time.timeline import Timeline
+from sensors.services.reviewing import decisions
+from sensors.services.running.groups import Group
+from sensors.services.stored import periods, readings, series
+
+CONTEXT_DAYS = 84
+WINDOW_DAYS = 550
+HISTORY_DAYS = 3 * 366  # on each side of the days in question: enough to tell a season from a change
+
+
+def look_over(
+    group: Group, first: date, last: date, as_of: datetime | None = None, refit: Refit | None = None
+) -> LongView:
+    """The long view of the years around these days. With `as_of`, of those before them, as they were known then."""
+    timeline = group.around(first, last, HISTORY_DAYS)
+    if as_of:
+        timeline = group.grid.timeline(min(first, max(last - timedelta(HISTORY_DAYS), timeline.first)), last)
+    # A year at a time, so that only the hourly means of the whole are ever in memory.
+    years = (group.grid.timeline(*days) for days in periods.windows(timeline.first, timeline.last, 366))
+    hours = [week.by_hour(group.panel(year, _unjudged(group, year, as_of))) for year in years]
+    faults = _known_faults(group, timeline)
+    return long_view.look(timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group), faults, refit)
+
+
+def lasting_flags(group: Group, view: LongView) -> dict[int, list[Flag]]:
+    """By sensor id."""
+    return {
+        sensor.pk: [_flag(sensor, rule, finding, view.timeline.period(finding.span)) for rule, finding in findings]
+        for sensor, findings in zip(group.sensors, view.findings, strict=True)
+    }
+
+
+def detect(group: Group, first: date, last: date, as_of: datetime | None = None) -> dict[int, list[Flag]]:
+    """By sensor id, whole, though they reach outside these days. With `as_of`, as they were judged then."""
+    return all_flags(group, look_over(group, first, last, as_of), first, last, as_of)
+
+
+def all_flags(
+    group: Group, view: LongView, first: date, last: date, as_of: datetime | None = None
+) -> dict[int, list[Flag]]:
+    start, end = group.network.period_of(first, last)
+    lasting, brief = lasting_flags(group, view), brief_flags(group, view, first, last, as_of)
+    return {pk: [f for f in lasting[pk] if f.start < end and f.end > start] + brief[pk] for pk in brief}
+
+
+def brief_flags(
+    group: Group, view: LongView, first: date, last: date, as_of: datetime | None = None
+) -> dict[int, list[Flag]]:
+    """By sensor id: what the other rules find on these days, which the view holds, against its backdrop."""
+    flags: dict[int, list[Flag]] = {sensor.pk: [] for sensor in group.sensors}
+    for start, end in periods.windows(first, last, WINDOW_DAYS):
+        around = group.around(start, end, CONTEXT_DAYS)
+        timeline = group.grid.timeline(max(around.first, view.timeline.first), min(around.last, view.timeline.last))
+        offset = (timeline.first - view.timeline.first).days
+        backdrop = view.backdrop.on_days(slice(offset, offset + timeline.day_count))
+        values = group.in_vehicles(np.array(_unjudged(group, timeline, as_of)))
+        found = screening.screen(
+            timeline, group.days(timeline), values, _traits(group), None, backdrop, _counts(group, timeline)
+        )
+        window = timeline.day_span(start, end)
+        low, high = window.start if start > first else 0, window.stop if end < last else len(timeline)
+        for sensor, findings in zip(group.sensors, found, strict=True):
+            for rule, finding in findings:
+                if finding.span.start < window.stop and finding.span.stop > window.start:
+                    inside = slice(max(finding.span.start, low), min(finding.span.stop, high))
+                    flag = _flag(sensor, rule, finding, timeline.period(inside))
+                    flag.vehicles *= (inside.stop - inside.start) / (finding.span.stop - finding.span.start)
+                    _add(flags[sensor.pk], flag, cut=finding.span.start < low)
+    return flags
+
+
+def _counts(group: Group, timeline: Timeline) -> dict[int, Floats]:
+    """By row: what the totals of the group's speeds counted, as it was imported."""
+    if group.measure != units.SPEED:
+        return {}
+    totals = list(Sensor.objects.filter(parts__in=group.sensors, interval=group.grid.minutes, phase=group.grid.phase))
+    counted = dict(zip((each.pk for each in totals), readings.load(totals, timeline)[0], strict=True))
+    return {row: counted[s.total_id] for row, s in enumerate(group.sensors) if s.total_id in counted}
+
+
+def _traits(group: Group) -> list[Traits]:
+    return [Traits(s.unit, s.station_id, s.direction, s.lane, s.limits) for s in group.sensors]
+
+
+def _known_faults(group: Group, timeline: Timeline) -> KnownFaults:
+    level, clock = np.zeros((2, len(group.sensors), timeline.day_count), bool)
+    decided = series.flags_on(group.sensors, timeline, decided=True)
+    for row, sensor in enumerate(group.sensors):
+        for flag in (flag for flag in decided[sensor.pk] if flag.is_frozen and flag.rule in LASTING_RULES):
+            if flag.decision in (Decision.REJECTED, *decisions.CORRECTIONS) and family_of(flag.rule) in (LEVEL, CLOCK):
+                days = timeline.day_index[timeline.span(flag.start, flag.end)]
+                (level if family_of(flag.rule) == LEVEL else clock)[row, days] = True
+    return KnownFaults(level, clock)
+
+
+def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
+    return Flag(
+        sensor=sensor,
+        rule=rule,
+        severity=finding.severity,
+        reason=finding.reason,
+        start=period[0],
+        end=period[1],
+        vehicles=round(finding.vehicles),
+        shift_minutes=finding.shift_minutes,
+        factor=finding.factor,
+        share=round(finding.share, 3),
+    )
+
+
+def _unjudged(group: Group, timeline: Timeline, as_of: datetime | None) -> list[Floats]:
+    """The readings, less what the source or a manager has ruled out.
+
+    A decision on a problem that may still grow is left out, or the rules would lose sight of it.
+    """
+
+    def is_final(flag: Flag) -> bool:
+        settled = flag.decision in (Decision.ACCEPTED, Decision.REJECTED) and not flag.inherited
+        return flag.rule == decisions.MANUAL or (settled and flag.rule not in LASTING_RULES)
+
+    decided = series.flags_on(group.sensors, timeline, decided=True)
+    flags = {pk: [flag for flag in some if is_final(flag)] for pk, some in decided.items()}
+    return [each.usable for each in series.under(flags, group.sensors, timeline, as_of)]
+
+
+def _add(flags: list[Flag], new: Flag, cut: bool) -> None:
+    """A finding that a window's edge cut in two becomes one flag again."""
+    for flag in flags if cut else []:
+        if (flag.end, flag.rule, flag.severity) == (new.start, new.rule, new.severity):
+            flag.end, flag.vehicles = new.end, flag.vehicles + new.vehicles
+            return
+    flags.append(new)

@@ -1,0 +1,45 @@
+"""A sensor may read zero, or one number, for years. A night lengthens that flag without judging it all again."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+from sensors.models import Flag
+from sensors.numerics.quality.rules.evidence import duration
+from sensors.services.quality.flag_store import FOUND_FIELDS
+
+RULES = ("dead", "stuck")
+
+
+def is_long(stored: Flag, settled: datetime | None) -> bool:
+    return settled is not None and stored.rule in RULES and stored.start < settled < stored.end
+
+
+def is_part(found: Flag, run: Flag) -> bool:
+    return (
+        (found.sensor_id, found.rule) == (run.sensor_id, run.rule) and found.start < run.end and found.end > run.start
+    )
+
+
+def lengthened(run: Flag, found: Sequence[Flag], seen_from: datetime) -> Flag | None:
+    """The stored run, up to where it is now found to end. None if the rules saw a break in it, or a graver fault.
+
+    A lighter verdict counts for nothing: from months of zeros alone, the rules cannot tell what is lost.
+    """
+    parts = [flag for flag in found if is_part(flag, run)]
+    if len(parts) != 1 or parts[0].start > max(run.start, seen_from):
+        return None
+    if parts[0].severity == Flag.Severity.REJECTED != run.severity:
+        return None
+    flag = Flag(**{name: getattr(run, name) for name in ("sensor_id", "rule", "severity", *FOUND_FIELDS)})
+    if (end := parts[0].end) != run.end:
+        flag.end, flag.vehicles = end, round(run.vehicles * ((end - run.start) / (run.end - run.start)))
+        flag.reason = _brought_up_to_date(flag)
+    return flag
+
+
+def _brought_up_to_date(flag: Flag) -> str:
+    """The reason, as `rules/flat.py` words it, with the flag's own figures. The number of repeats is not known."""
+    reason = re.sub(r"for [\d.]+ days", f"for {duration((flag.end - flag.start).total_seconds() / 60)}", flag.reason)
+    reason = re.sub(r"about [\d,]+ vehicles", f"about {flag.vehicles:,.0f} vehicles", reason)
+    return re.sub(r" \d+ times in a row,", "", reason)

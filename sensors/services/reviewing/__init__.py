@@ -1,0 +1,1 @@
+"""Problems, and the managers' decisions on them."""

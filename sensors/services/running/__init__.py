@@ -1,0 +1,1 @@
+"""Running long work: jobs, groups of sensors, cores, and what is stale."""

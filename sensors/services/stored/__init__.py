@@ -1,0 +1,1 @@
+"""Reading what is stored: networks, periods and series."""
