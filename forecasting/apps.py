@@ -3,7 +3,9 @@ from typing import Any
 from django.apps import AppConfig
 from django.db.models.signals import post_save, pre_delete
 
-SERVICES, FORMS, SENSORS = "forecasting.services", "forecasting.forms", "sensors.forms.SensorsForm"
+SERVICES = "forecasting.services"
+FORMS = "forecasting.forms"
+SENSORS = "sensors.forms.SensorsForm"
 
 
 class ForecastingConfig(AppConfig):
@@ -11,11 +13,15 @@ class ForecastingConfig(AppConfig):
 
     def ready(self) -> None:
         from forecasting.services.forecasts import is_slow
-        from sensors.services.running.jobs import KINDS, Kind, always
+        from sensors.services.running import code_version
+        from sensors.services.running.jobs import KINDS, Kind, Role, always
 
+        code_version.include(self.path)
         KINDS.update(
-            refresh=Kind("Bring up to date", f"{SERVICES}.pipeline.refresh_job", SENSORS),
-            catch_up=Kind("Check, fill and forecast new readings", f"{SERVICES}.pipeline.catch_up_job"),
+            refresh=Kind("Bring up to date", f"{SERVICES}.pipeline.refresh_job", SENSORS, role=Role.AFTER_CHANGE),
+            catch_up=Kind(
+                "Check, fill and forecast new readings", f"{SERVICES}.pipeline.catch_up_job", role=Role.AFTER_IMPORT
+            ),
             forecast=Kind("Forecast", f"{SERVICES}.forecasts.forecast_job", f"{FORMS}.ForecastForm", is_slow),
             year_ahead=Kind("Forecast the coming year", f"{SERVICES}.pipeline.year_ahead_job", slow=always),
             learn_patterns=Kind(

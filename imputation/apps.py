@@ -5,16 +5,22 @@ class ImputationConfig(AppConfig):
     name = "imputation"
 
     def ready(self) -> None:
-        from sensors.services.running.jobs import KINDS, Kind, always
+        from sensors.services.running import code_version
+        from sensors.services.running.jobs import KINDS, Kind, Role, always
 
+        code_version.include(self.path)
         KINDS["evaluate_imputation"] = Kind(
             "Compare imputers",
             "imputation.services.estimates.evaluation.evaluate_job",
             "imputation.forms.EvaluationForm",
             always,
+            role=Role.FIRST_COMPARISON,
         )
         KINDS["impute"] = Kind(
-            "Fill gaps", "imputation.services.estimates.filling.impute_job", "imputation.forms.ImputeForm"
+            "Fill gaps",
+            "imputation.services.estimates.filling.impute_job",
+            "imputation.forms.ImputeForm",
+            role=Role.FIRST_OFFERED,
         )
         KINDS["site_figures"] = Kind("Work out AADT", "imputation.services.aadt.site_figures.refresh_job")
         KINDS["publish"] = Kind(

@@ -5,8 +5,10 @@ class SensorsConfig(AppConfig):
     name = "sensors"
 
     def ready(self) -> None:
+        from sensors.services.running import code_version
         from sensors.services.running.jobs import KINDS, Kind
 
+        code_version.include(self.path)
         KINDS["import_readings"] = Kind("Import readings", "sensors.services.loading.import_jobs.import_job")
         KINDS["preview_import"] = Kind("Preview an import", "sensors.services.loading.import_jobs.preview_job")
         KINDS["import_list"] = Kind("Import a list", "sensors.services.loading.import_jobs.list_job")

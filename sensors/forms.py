@@ -15,7 +15,8 @@ from sensors.services.stored import networks, periods
 
 
 def choices(names: Iterable[str], blank: bool = False) -> list[tuple[str, str]]:
-    return [("", "Find it from the file")] * blank + [(name, name) for name in names]
+    named = [(name, name) for name in names]
+    return [("", "Find it from the file"), *named] if blank else named
 
 
 class LinesWidget(forms.Textarea):

@@ -4,7 +4,8 @@ from django.db.models.signals import post_migrate
 
 
 class TrafficsiteConfig(AppConfig):
-    name, default = "trafficsite", True
+    name = "trafficsite"
+    default = True
 
     def ready(self) -> None:
         from trafficsite import roles

@@ -49,7 +49,8 @@ def back_up(path: Path) -> int:
             zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         ):
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            tables, migrations = _tables(), MigrationExecutor(connection).loader.graph.leaf_nodes()
+            tables = _tables()
+            migrations = MigrationExecutor(connection).loader.graph.leaf_nodes()
             archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": migrations, "tables": tables}))
             for table, columns in tables.items():
                 with (
@@ -71,7 +72,8 @@ def restore(path: Path, replace: bool) -> None:
     with reading(str(path)), zipfile.ZipFile(path) as archive:
         if MANIFEST not in archive.namelist():
             raise InputError(f"{path} is not a Trafficsite backup.")
-        manifest, graph = json.loads(archive.read(MANIFEST)), MigrationExecutor(connection).loader.graph
+        manifest = json.loads(archive.read(MANIFEST))
+        graph = MigrationExecutor(connection).loader.graph
         targets = [(app, name) for app, name in manifest["migrations"]]
         if manifest["format"] > FORMAT or any(target not in graph.nodes for target in targets):
             raise InputError(f"{path} comes from a later version of Trafficsite. Upgrade first.")
@@ -132,7 +134,8 @@ def _load_by_way_of_a_copy(
     archive: zipfile.ZipFile, targets: list[tuple[str, str]], tables: dict[str, list[str]]
 ) -> None:
     """An older backup is brought up to date in a schema of its own, and copied from there."""
-    quote, aside = connection.ops.quote_name, f"trafficsite_restore_{secrets.token_hex(4)}"
+    quote = connection.ops.quote_name
+    aside = f"trafficsite_restore_{secrets.token_hex(4)}"
     with connection.cursor() as cursor:
         cursor.execute("SHOW search_path")
         (usual_path,) = cursor.fetchone()

@@ -41,7 +41,8 @@ def _blocks(request: HttpRequest) -> list[blocks.Block]:
 
 def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     assert network.data_until
-    sensors, faults = list(network.sensors.only("pk", "network")), health.faults(network)
+    sensors = list(network.sensors.only("pk", "network"))
+    faults = health.faults(network)
     silent = list(health.silent().filter(network=network).order_by("-data_until"))
     waiting = Problem.objects.waiting().filter(network=network)
     failed = Job.objects.filter(state=Job.State.FAILED, created_at__gt=timezone.now() - timedelta(FAILED_DAYS))
@@ -73,7 +74,7 @@ def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     latest = sorted(faults.values(), key=lambda flag: flag.end, reverse=True)[:LISTED]
     return [
         blocks.Facts(network.name, facts, network.description),
-        *[blocks.Text("", links=actions)] * request.user.has_perm("sensors.add_job"),
+        blocks.Text("", links=actions if request.user.has_perm("sensors.add_job") else []),
         problems.table("The worst problems", waiting[:WORST]),
         blocks.Chart(
             "Coverage over time",

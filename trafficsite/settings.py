@@ -119,13 +119,17 @@ CACHES = {
     },
 }
 
-MAP_TILES, MAP_CREDIT = os.environ.get("MAP_TILES", ""), os.environ.get("MAP_CREDIT", "")
+MAP_TILES = os.environ.get("MAP_TILES", "")
+MAP_CREDIT = os.environ.get("MAP_CREDIT", "")
 
 DIGEST_TO = [address for address in os.environ.get("DIGEST_TO", "").split(",") if address]
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM", "trafficsite@localhost")
-EMAIL_HOST, EMAIL_PORT = os.environ.get("EMAIL_HOST", "localhost"), int(os.environ.get("EMAIL_PORT", "25"))
-EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = os.environ.get("EMAIL_USER", ""), os.environ.get("EMAIL_PASSWORD", "")
-EMAIL_USE_TLS, EMAIL_TIMEOUT = bool(EMAIL_HOST_USER), 30
+EMAIL_HOST = os.environ.get("EMAIL_HOST", "localhost")
+EMAIL_PORT = int(os.environ.get("EMAIL_PORT", "25"))
+EMAIL_HOST_USER = os.environ.get("EMAIL_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("EMAIL_PASSWORD", "")
+EMAIL_USE_TLS = bool(EMAIL_HOST_USER)
+EMAIL_TIMEOUT = 30
 
 TIME_ZONE = "UTC"
 USE_I18N = False

@@ -40,7 +40,8 @@ class RouteForm(PeriodForm):
 
 
 def _charts(sensor: Sensor, start: datetime, end: datetime) -> list[blocks.Block]:
-    network, unit = sensor.network, congestion.delay_unit(sensor)
+    network = sensor.network
+    unit = congestion.delay_unit(sensor)
     end = min(end, network.data_until or end)
     try:
         analysis = congestion.analyse(sensor, network.days_of(start, end)[1])
@@ -86,10 +87,8 @@ def _charts(sensor: Sensor, start: datetime, end: datetime) -> list[blocks.Block
 def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     network = sensor.network
     form = RouteForm(request, start=network.last_day and network.last_day - timedelta(6))
-    period, codes = (
-        form.period(network),
-        [code.strip() for code in form.cleaned_data["route"].split(",") if code.strip()],
-    )
+    period = form.period(network)
+    codes = [code.strip() for code in form.cleaned_data["route"].split(",") if code.strip()]
     delays = congestion.delays(networks.sensors_of(network, [sensor.code, *codes]), *period)
     rows = [
         [row["period"], row["readings"], blocks.percent(row["coverage"]), *(row[name] for name in FIGURES)]

@@ -46,7 +46,8 @@ def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:
 
 
 def _latest_charts(sensor: Sensor) -> list[blocks.Block]:
-    whole, until = sensor.forecasts.filter(values__isnull=False).order_by("-origin", "end"), sensor.data_until
+    whole = sensor.forecasts.filter(values__isnull=False).order_by("-origin", "end")
+    until = sensor.data_until
     current = whole.filter(end__gt=until).first() if sensor.status != Sensor.Status.RETIRED else None
     chosen = {
         "The latest forecast that has run its course, against what happened": whole.filter(end__lte=until).first(),
@@ -57,7 +58,8 @@ def _latest_charts(sensor: Sensor) -> list[blocks.Block]:
 
 def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     forecast = get_object_or_404(Forecast, pk=object_id)
-    sensor, network = forecast.sensor, forecast.sensor.network
+    sensor = forecast.sensor
+    network = forecast.sensor.network
     if "csv" in request.GET:
         return downloads.response(f"forecast-{forecast.pk}", "csv", export.COLUMNS, [export.table_of(forecast)])
     facts = {"Sensor": blocks.Link.to(sensor), "Method": forecast.method, "Origin": local(network, forecast.origin)}
@@ -76,10 +78,8 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
 def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     issued = list(islice(record.rows(sensor, *periods.ALWAYS), blocks.MOST_ROWS))
     scored = [row for row in issued if row["method"] == "auto" and row["nrmse"] is not None]
-    origins, errors = (
-        [row["origin"][:16] for row in scored],
-        np.array([[row["nrmse"], row["last_year_nrmse"]] for row in scored], float).reshape(-1, 2),
-    )
+    origins = [row["origin"][:16] for row in scored]
+    errors = np.array([[row["nrmse"], row["last_year_nrmse"]] for row in scored], float).reshape(-1, 2)
     traces = [
         charts.points("auto", origins, errors[:, 0], charts.GREEN, size=9),
         charts.points("The same weekday last year", origins, errors[:, 1], charts.GREY, "x", 9),
@@ -106,15 +106,14 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
         for y in export.years(sensor.forecasts.all())
     ]
     figure = charts.figure(traces, "Origin", "NRMSE; lower is better", 300, yaxis={"rangemode": "tozero"})
+    parts: list[blocks.Block] = [*_latest_charts(sensor)]
+    if years:
+        headings = ["Year", "Method", "AADT", "Lower", "Upper", "Origin"]
+        parts.append(blocks.Table("Forecast AADT, with its 90% band", headings, years))
+    if scored:
+        parts.append(blocks.Chart("How the forecasts did", figure))
     return [
-        *_latest_charts(sensor),
-        *[
-            blocks.Table(
-                "Forecast AADT, with its 90% band", ["Year", "Method", "AADT", "Lower", "Upper", "Origin"], years
-            )
-        ]
-        * bool(years),
-        *[blocks.Chart("How the forecasts did", figure)] * bool(scored),
+        *parts,
         blocks.Table(
             "Issued forecasts",
             ["Origin", "Method", "Until", "Measurements", "NRMSE", "Last year's NRMSE", "MARE", "Inside the band"],

@@ -31,16 +31,19 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     links = [
         blocks.Link("Learn or re-cluster", f"{reverse('admin:sensors_job_start', args=['learn_patterns'])}?{query}")
     ]
-    action = blocks.Text("", links=links * request.user.has_perm("sensors.add_job"))
+    action = blocks.Text("", links=links if request.user.has_perm("sensors.add_job") else [])
     if not (model := PatternModel.objects.filter(sensor=sensor).first()):
         return [
             blocks.Text("No patterns yet", "They need 14 whole days. Those of volumes are learnt each night."),
             action,
         ]
     patterns = list(pattern_rows.patterns(sensor))
-    hours, traces = np.arange(sensor.grid.slots) * sensor.interval / 60, []
+    hours = np.arange(sensor.grid.slots) * sensor.interval / 60
+    traces = []
     for rank, each in enumerate(patterns[:DRAWN]):
-        mean, deviation, colour = np.array(each["mean"]), np.array(each["deviation"]), charts.PALETTE[rank]
+        mean = np.array(each["mean"])
+        deviation = np.array(each["deviation"])
+        colour = charts.PALETTE[rank]
         traces.append(
             charts.band(
                 "",

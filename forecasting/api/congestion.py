@@ -25,7 +25,8 @@ class EventsView(TableView):
     )
 
     def parts(self, query: PeriodQuery) -> Iterator[pa.Table]:
-        events, zone = CongestionEvent.objects.overlapping(*query.period).order_by("start"), query.the_network.zone
+        events = CongestionEvent.objects.overlapping(*query.period).order_by("start")
+        zone = query.the_network.zone
         return self.rows_by_sensor(
             query,
             lambda sensor: (
@@ -72,7 +73,8 @@ class SplitView(TableView):
 
     def parts(self, query: PeriodQuery) -> list[pa.Table]:
         analysis = _analysis(query)
-        link, span = analysis.link, analysis.timeline.span(*query.period)
+        link = analysis.link
+        span = analysis.timeline.span(*query.period)
         series = {
             "measured": link.measured,
             "background": link.background,

@@ -64,7 +64,8 @@ class AlertsView(TableView):
     )
 
     def parts(self, query: PeriodQuery) -> Iterator[pa.Table]:
-        period, zone = query.period, query.the_network.zone
+        period = query.period
+        zone = query.the_network.zone
         return self.rows_by_sensor(
             query,
             lambda sensor: (

@@ -17,7 +17,8 @@ from sensors.numerics.usual_days import profile
 
 # 52 weeks of the wall clock, so that weekdays and hours stay aligned across leap years and clock changes.
 SPARE_DAYS = 28
-MASKING, TREATMENTS = "masking", ("masking", "mean", "median", "em", "mice", "knn", "forest")
+MASKING = "masking"
+TREATMENTS = ("masking", "mean", "median", "em", "mice", "knn", "forest")
 OWN_FILL = "auto"  # not one of the paper's: the default imputer, with the group's other sensors
 PLAIN, LOGARITHMIC = DIFFERENCES = ("plain", "log")
 SHAPE_DAYS = DAYS_IN_52_WEEKS
@@ -83,7 +84,8 @@ class Hourly:
         history, ahead = self.question.history, self.question.ahead
         days = hours.reshape(-1, 24)[np.maximum(ahead.number - self.days.number[-1] - 1, 0)]
         hour_of_slot = np.arange(history.slots) * history.minutes // 60
-        recent, off = history.values[self.sensor, -SHAPE_DAYS:], history.days.day_off[-SHAPE_DAYS:]
+        recent = history.values[self.sensor, -SHAPE_DAYS:]
+        off = history.days.day_off[-SHAPE_DAYS:]
         usual = np.array([mean(recent[off == kind], axis=0) for kind in (False, True)])
         shape = otherwise(ratio(usual, _hourly_means(usual, history.minutes)[:, hour_of_slot]), 1)
         return np.asarray(days[:, hour_of_slot] * shape[ahead.day_off.astype(int)])
@@ -96,7 +98,9 @@ def changed(values: Floats, differences: Floats, logarithmic: bool) -> Floats:
 def _filled(question: Question) -> Floats:
     """Sensors x days x 24: estimates for the group's gaps, made once for a question."""
     if OWN_FILL not in question.shared:
-        past, memory, parts = question.history, dict[str, Any](), list[Floats]()
+        past = question.history
+        memory = dict[str, Any]()
+        parts = list[Floats]()
         hours = Panel(
             np.array([_hourly_means(each, past.minutes) for each in past.values]), past.days, 60, past.measure
         )

@@ -31,7 +31,8 @@ class RecurrentNetwork:
         keras.utils.set_random_seed(seed)
         layers = [keras.layers.Masking(MASK), CELLS[cell](units, return_sequences=True), keras.layers.Dense(1)]
         layers[1].supports_masking = True  # it skips masked steps, but does not say so itself
-        self.model, self.seed = keras.Sequential([keras.Input((STEPS, 1)), *layers]), seed
+        self.model = keras.Sequential([keras.Input((STEPS, 1)), *layers])
+        self.seed = seed
         self.model.compile(keras.optimizers.Adam(0.001), "mae", jit_compile=True)
         self.model.optimizer.build(self.model.trainable_variables)
         self.variables = [*self.model.weights, *self.model.optimizer.variables]
@@ -55,17 +56,22 @@ class RecurrentNetwork:
         # The output starts at the targets' centre, which at this learning rate would take many epochs to reach.
         self.model.layers[-1].bias.assign([np.nanmedian(targets[:split]) - np.median(self.predict(inputs[:split]))])
         x, y = (np.nan_to_num(each, nan=MASK).astype(np.float32)[..., None] for each in (inputs, targets))
-        random, weight = np.random.default_rng(self.seed), usable.astype(np.float32)
+        random = np.random.default_rng(self.seed)
+        weight = usable.astype(np.float32)
 
         def error(part: slice, counted: Mask) -> float:
             return float(np.abs(self.predict(inputs[part]) - targets[part])[counted[part]].mean())
 
-        best, best_epoch, best_weights = np.inf, 0, self.model.get_weights()
+        best = np.inf
+        best_epoch = 0
+        best_weights = self.model.get_weights()
         for epoch in range(1, most_epochs + 1):
             for batch in np.resize(random.permutation(split), (-(-split // batch_size), batch_size)):
                 self.model.train_on_batch(x[batch], y[batch], weight[batch])
             if (score := error(slice(split, None), measured)) < best - 1e-6:
-                best, best_epoch, best_weights = score, epoch, self.model.get_weights()
+                best = score
+                best_epoch = epoch
+                best_weights = self.model.get_weights()
             elif epoch - best_epoch >= PATIENCE:
                 break
         self.model.set_weights(best_weights)

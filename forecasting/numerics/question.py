@@ -36,7 +36,8 @@ class Question:
     def earlier(self, days_back: int, length: int) -> tuple["Question", Floats]:
         """The same question asked `days_back` days before, for `length` days, with what then happened."""
         origin = len(self.history.days) - 1 - days_back
-        past, later = self.history.on_days(slice(origin + 1)), self.history.on_days(slice(origin, origin + length))
+        past = self.history.on_days(slice(origin + 1))
+        later = self.history.on_days(slice(origin, origin + length))
         before, truth = past.values.copy(), later.values.copy()
         before[:, -1, self.origin_slot :] = np.nan
         truth[:, 0, : self.origin_slot] = np.nan

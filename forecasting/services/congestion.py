@@ -110,7 +110,8 @@ def delays(route: Sequence[Sensor], start: datetime, end: datetime) -> list[dict
     if (start := max(start, first.data_from or end, end - LONGEST_PERIOD)) >= end:
         return []
     timeline = first.grid.between(start, end)
-    span, in_events = timeline.span(start, end), np.zeros(len(timeline))
+    span = timeline.span(start, end)
+    in_events = np.zeros(len(timeline))
     times = np.sum(
         [reliability.as_times(each.measured[span], first.measure) for each in series.load(route, timeline)], axis=0
     )

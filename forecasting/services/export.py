@@ -44,11 +44,14 @@ class Outlook:
 
 def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[Forecast]) -> Outlook:
     """Each interval from the first of `forecasts` that covers it. Only those that are needed are read."""
-    timeline, method, until = sensor.grid.between(start, end), "", None
+    timeline = sensor.grid.between(start, end)
+    method = ""
+    until = None
     arrays = np.full((5, len(timeline)), np.nan)
     for forecast in forecasts:
         shared = max(start, forecast.start), min(end, forecast.end)
-        span, method = timeline.span(*shared), forecast.method
+        span = timeline.span(*shared)
+        method = forecast.method
         if not (free := np.isnan(arrays[0, span])).any():
             continue
         if forecast.get_deferred_fields():
@@ -57,7 +60,8 @@ def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[
             continue
         until = until or forecast.readings_until
         own = sensor.grid.between(forecast.start, forecast.end)
-        part, skipped = own.span(*shared), own.span(forecast.start, forecast.end).start
+        part = own.span(*shared)
+        skipped = own.span(forecast.start, forecast.end).start
         stored = [
             each[part.start - skipped : part.stop - skipped]
             for each in (forecast.values, forecast.lower, forecast.upper)
@@ -94,7 +98,8 @@ def table(sensor: Sensor, view: Outlook, interval: str = "") -> pa.Table:
         starts, arrays = _totals(sensor, view, interval)
         stamps = iso_stamps(sensor.network.timezone, starts)
     else:
-        stamps, arrays = view.timeline.stamps, view.forecast.stacked()
+        stamps = view.timeline.stamps
+        arrays = view.forecast.stacked()
     covered = known(arrays[0])
     value, lower, upper = arrays[:, covered]
     until = view.readings_until and view.readings_until.astimezone(sensor.network.zone).isoformat()

@@ -64,8 +64,9 @@ def forecast_job(
     failed = {each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not sensor}
     if due := [each for each in sensors if each.code not in failed]:
         failed |= issue(due, method, window, options, progress.part(0.2, 1))
-    for group in groups.holding(sensors) if window[0] < network.data_until else ():
-        record.score(group, sensors)
+    if window[0] < network.data_until:
+        for group in groups.holding(sensors):
+            record.score(group, sensors)
     origin = min(window[0], network.data_until)
     if len(failed) == len(sensors):
         reasons = [f"Sensor {code} {reason}" for code, reason in failed.items()]
@@ -132,13 +133,16 @@ def works(
 
 @transaction.atomic
 def _store(answers: predicting.Answers, method: str, origin: datetime, window: tuple[datetime, datetime]) -> None:
-    sensors, timeline = [sensor.pk for sensor in answers.forecasts], answers.timeline
+    sensors = [sensor.pk for sensor in answers.forecasts]
+    timeline = answers.timeline
     # Locking the sensors makes two runs of the same forecast take turns.
     list(Sensor.objects.filter(pk__in=sensors).order_by("pk").select_for_update(no_key=True))
     Forecast.objects.filter(sensor__in=sensors, method=method, origin=origin, start=window[0], end=window[1]).delete()
-    rows, unknown = [], np.full((timeline.day_count, 2), np.nan)
+    rows = []
+    unknown = np.full((timeline.day_count, 2), np.nan)
     for sensor, band in answers.forecasts.items():
-        days, years = answers.details[sensor].get("day_band", unknown).T, Jsonb(answers.years.get(sensor, []))
+        days = answers.details[sensor].get("day_band", unknown).T
+        years = Jsonb(answers.years.get(sensor, []))
         rows.append(
             (
                 sensor.pk,

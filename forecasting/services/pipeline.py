@@ -95,6 +95,7 @@ def year_ahead_job(
     have = set(fresh.values_list("sensor", flat=True))
     due = [each for each in sensors if each.pk not in have and each.measure in FORECASTERS[method].measures]
     assessment.refresh(due, progress.part(0, 0.1))
-    options, window = RECURRENT_OPTIONS if method in RECURRENT else {}, forecasts.coming(network, YEAR_AHEAD_DAYS)
+    options = RECURRENT_OPTIONS if method in RECURRENT else {}
+    window = forecasts.coming(network, YEAR_AHEAD_DAYS)
     failed = forecasts.issue(due, method, window, options, progress.part(0.1, 1)) if due else {}
     return {"sensors": len(due) - len(failed), "failed": failed}

@@ -56,12 +56,15 @@ def predict(
 ) -> Answers:
     """For those of the sensors that are in the group. `times` are the origin, the start and the end."""
     origin, *window = times
-    timeline, local = group.grid.between(*window), origin.astimezone(group.network.zone)
+    timeline = group.grid.between(*window)
+    local = origin.astimezone(group.network.zone)
     past = past.on_days(slice(-history_days(method, options) - 1, None))
     slot = (local.hour * 60 + local.minute) // group.grid.minutes
     question = Question(past, slot, group.days(timeline), options, stored or {}, refit=refit)
     level_errors = cache(lambda: yearly.level_errors(past))
-    answers, wanted, answer = Answers(timeline, timeline.span(*window)), set(sensors), None
+    answers = Answers(timeline, timeline.span(*window))
+    wanted = set(sensors)
+    answer = None
     for index, sensor in progress.each([each for each in enumerate(group.sensors) if each[1] in wanted], "Forecasting"):
         with alone(sensor, vars(answers)):
             if group.measure not in FORECASTERS[method].measures:
@@ -110,12 +113,14 @@ def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> 
     """AADT is the mean of the forecast's own daily totals, so the two agree."""
     counts = np.full(len(answers.timeline), np.nan)
     counts[answers.span] = answers.forecasts[sensor].value * sensor.vehicles_per_unit
-    totals, years = answers.timeline.per_day(counts), np.array([day.year for day in answers.timeline.days])
+    totals = answers.timeline.per_day(counts)
+    years = np.array([day.year for day in answers.timeline.days])
     for year in np.unique(years).tolist():
         if len(days := totals[(years == year) & known(totals)]) >= FEWEST_DAYS_OF_A_YEAR:
             # A level wanders like a random walk, so its error grows with the root of the time.
             ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / DAYS_IN_YEAR
-            aadt, reach = float(days.mean()), float(error * np.sqrt(max(ahead, 1)))
+            aadt = float(days.mean())
+            reach = float(error * np.sqrt(max(ahead, 1)))
             below, above = np.hypot(reach, answers.details[sensor].get("unsettled", (0, 0))).tolist()
             band = {"aadt": aadt, "lower": aadt * max(1 - below, 0), "upper": aadt * (1 + above)}
             yield {"year": year, **{name: round(value, 2) for name, value in band.items()}}

@@ -34,8 +34,10 @@ COLUMNS |= {"scored": int | None, **dict.fromkeys(SCORES[1:], float | None), "re
 
 def score(group: Group, sensors: Sequence[Sensor]) -> int:
     """The forecasts that reach into these sensors' stale days. Returns how many."""
-    network, members = group.network, [sensor for sensor in group.sensors if sensor in sensors]
-    todo, until = stale.pending(Step.SCORES, members), network.data_until
+    network = group.network
+    members = [sensor for sensor in group.sensors if sensor in sensors]
+    todo = stale.pending(Step.SCORES, members)
+    until = network.data_until
     if not todo or not until:
         return 0
     changed = network.period_of(min(row.first_day for row in todo.values()), max(row.last_day for row in todo.values()))
@@ -58,7 +60,9 @@ def score(group: Group, sensors: Sequence[Sensor]) -> int:
 
 class _Truth:
     def __init__(self, sensors: list[Sensor], timeline: Timeline) -> None:
-        self.sensors, self.timeline, self.loaded = sensors, timeline, dict[int, dict[int, Floats]]()
+        self.sensors = sensors
+        self.timeline = timeline
+        self.loaded = dict[int, dict[int, Floats]]()
 
     def years_before(self, years: int) -> dict[int, Floats]:
         """By sensor id: the measurements so many times 52 weeks earlier, along the timeline."""
@@ -108,7 +112,8 @@ def thin(sensors: Sequence[Sensor]) -> int:
     whole = Forecast.objects.filter(sensor__in=sensors, values__isnull=False)
     over = whole.filter(end__lt=until - KEPT_WHOLE, scored_until=F("end"))
     year_long = Q(end__gt=F("start") + timedelta(DAYS_IN_52_WEEKS))
-    of_months, of_years = _firsts(whole.exclude(year_long), TruncMonth), _firsts(whole.filter(year_long), TruncYear)
+    of_months = _firsts(whole.exclude(year_long), TruncMonth)
+    of_years = _firsts(whole.filter(year_long), TruncYear)
     samples = (Q(pk__in=of_months) | Q(pk__in=of_years)) & Q(end__gte=until - timedelta(DAYS_IN_52_WEEKS))
     return over.exclude(samples).update(**dict.fromkeys(ARRAYS))
 

@@ -18,7 +18,8 @@ STILL_THERE, BECAME_NORMAL = timedelta(7), timedelta(360)
 
 def of(sensors: Sequence[Sensor]) -> dict[int, date]:
     """By sensor id: the first day of its latest change that a manager called lasting, or that has lasted."""
-    by_id, found = {sensor.pk: sensor for sensor in sensors}, {}
+    by_id = {sensor.pk: sensor for sensor in sensors}
+    found = {}
     for change in sorted(_changes(sensors), key=lambda flag: flag.start):
         sensor = by_id[change.sensor_id]
         if sensor.data_until and _has_lasted(change, sensor.data_until):

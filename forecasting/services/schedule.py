@@ -51,7 +51,8 @@ def install(network: Network) -> None:
     stored = {json.loads(task.args)[1]: task for task in tasks_of(network)}
     for name, entry in ENTRIES.items():
         task = stored.get(name) or PeriodicTask(task=TASK, args=json.dumps([network.pk, name]))
-        task.name, task.description = f"{network.name[:100]} ({network.pk}): {name}", entry.title
+        task.name = f"{network.name[:100]} ({network.pk}): {name}"
+        task.description = entry.title
         task.crontab = crontab(cron_of(task) if task.pk else entry.cron, network.zone)
         task.save()
 
@@ -60,8 +61,9 @@ def queue_in_batches(kind: str, network: Network, parameters: dict[str, Any]) ->
     """A job for each batch of whole groups, so that any number of workers share the network."""
     batches: list[list[str]] = [[]]
     for group in groups.holding(networks.sensors_of(network)):
-        batches += [[]] * (len(batches[-1]) >= BATCH_SENSORS)
-        batches[-1] = batches[-1] + [sensor.code for sensor in group.sensors]
+        if len(batches[-1]) >= BATCH_SENSORS:
+            batches.append([])
+        batches[-1] += [sensor.code for sensor in group.sensors]
     if len(batches) == 1:
         return [jobs.queue(kind, network, parameters)]
     return [jobs.queue(kind, network, parameters | {"sensor": codes}) for codes in batches]

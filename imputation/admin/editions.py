@@ -13,9 +13,9 @@ from django.urls import URLPattern
 from imputation.admin import year
 from imputation.forms import PublishForm
 from imputation.models import Edition
-from imputation.services.aadt.statistics import Row
+from imputation.services.aadt.rows import Row
 from imputation.services.publishing import editions, files
-from sensors.admin import blocks, jobs
+from sensors.admin import blocks, jobs, problems
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job
 from sensors.services.running.jobs import queue
@@ -41,7 +41,7 @@ def _sites(edition: Edition) -> blocks.Table:
         for site in edition.tables["sites"][:LISTED]
     ]
     headings = ["Site", "AADT", "From", "To", "Basis", "Coverage", "Notes"]
-    more = f" These are the first {LISTED}; the files have all." * (len(edition.tables["sites"]) > LISTED)
+    more = f" These are the first {LISTED}; the files have all." if len(edition.tables["sites"]) > LISTED else ""
     return blocks.Table("Sites", headings, rows, f"With the 90% band. A site's name opens its sheet to print.{more}")
 
 
@@ -49,7 +49,8 @@ def detail(request: HttpRequest, object_id: int) -> HttpResponseBase:
     edition = get_object_or_404(Edition, pk=object_id)
     if name := request.GET.get("file"):
         return files.response(edition, name, request.GET.get("site", ""))
-    latest, url = editions.find(edition.network, edition.year), blocks.Link.to(edition).url
+    latest = editions.find(edition.network, edition.year)
+    url = blocks.Link.to(edition).url
     may_publish = latest == edition and request.user.has_perm("imputation.add_edition")
     if may_publish and (asked := request.POST.get("action")) in ("compare", "new_edition"):
         parameters = PublishForm.checked({"year": edition.year, asked: True})
@@ -119,3 +120,4 @@ class EditionAdmin(ReadOnlyAdmin):
 
 jobs.RESULT_PAGES["publish"] = job_result
 jobs.WHOLE_PAGES.update(site_figures=year.after_job, publish=_after_publishing)
+problems.AFTER_THE_QUEUE["The year's figures"] = "imputation_edition_year"

@@ -9,6 +9,7 @@ from django.http import HttpRequest
 
 from imputation.numerics.aadt import annual
 from imputation.services.aadt import best_aadt, breakdowns, statistics, volumes
+from imputation.services.aadt.rows import Yearly
 from imputation.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import FilterForm
@@ -52,7 +53,8 @@ class YearForm(FilterForm):
     )
 
 
-def _yearly_row(row: dict[str, Any]) -> list[Any]:
+def _yearly_row(yearly: Yearly) -> list[Any]:
+    row: dict[str, Any] = dict(yearly)
     shown = row | {name: blocks.percent(row[name]) for name in ("coverage", "growth")} | {"year": str(row["year"])}
     shown |= {
         name: f"{row[name]:02}:00" for name in ("morning_peak_hour", "evening_peak_hour") if row[name] is not None
@@ -69,13 +71,14 @@ def _column(rows: Iterable[Mapping[str, Any]], name: str) -> Any:
 
 def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
     asked, network = form.cleaned_data, subject.network
-    year, filled = Year(subject, asked["year"]), Year(subject, asked["year"], with_estimates=True)
+    year = Year(subject, asked["year"])
+    filled = Year(subject, asked["year"], with_estimates=True)
     pairs = zip(statistics.by_year(subject, False), statistics.by_year(subject, True), strict=True)
-    years = [
-        row
-        for measured, second in pairs
-        for row in [measured, *[second] * (second["aadt"] not in (None, measured["aadt"]))]
-    ]
+    years = []
+    for measured, with_estimates in pairs:
+        years.append(measured)
+        if with_estimates["aadt"] not in (None, measured["aadt"]):
+            years.append(with_estimates)
     methods = [statistics.aadt(each, method) for each in (year, filled) for method in annual.METHODS]
     (best,) = best_aadt.rows([subject], year.year)
     names = [name[:3] for name in MONTHS]

@@ -49,7 +49,7 @@ def freshness(request: HttpRequest, network: Network, year: int) -> list[blocks.
         return []
     at = SiteFigure.objects.filter(network=network, year=year).aggregate(at=Max("worked_out_at"))["at"]
     title = "These AADT figures are out of date" if at else "The AADT figures are still to be worked out"
-    note = f"Readings or decisions have changed since {local(network, at)}. " * bool(at)
+    note = f"Readings or decisions have changed since {local(network, at)}. " if at else ""
     note += "They are worked out in the background, after the checks."
     if not request.user.has_perm("imputation.add_edition"):
         return [blocks.Text(title, note)]
@@ -107,7 +107,9 @@ def _summary(network: Network, year: int, figures: QuerySet[SiteFigure]) -> bloc
         "Undecided problems": blocks.Link(f"{waiting:,}", queue),
     }
     ended = network.last_day and network.last_day < date(year, 12, 31)
-    return blocks.Facts("", facts, f"The year is not complete: the readings end on {network.last_day}." * bool(ended))
+    return blocks.Facts(
+        "", facts, f"The year is not complete: the readings end on {network.last_day}." if ended else ""
+    )
 
 
 def _publishing(request: HttpRequest, network: Network, year: int, edition: Edition | None) -> list[blocks.Block]:
@@ -159,11 +161,14 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
     published = _published(edition)
     rows = [_row(figure, published if edition else None) for figure in part]
     turns = [(f"Page {n}", n) for n in (part.number - 1, part.number + 1) if 1 <= n <= part.paginator.num_pages]
+    headings: list[blocks.Link | str] = [*map(heading, SORTS)]
+    if edition:
+        headings.append("Published")
     return blocks.Table(
         "",
-        [*map(heading, SORTS), *["Published"] * bool(edition), "Notes"],
+        [*headings, "Notes"],
         rows,
-        f"Sites {part.start_index():,} to {part.end_index():,} of {part.paginator.count:,}." * bool(rows),
+        f"Sites {part.start_index():,} to {part.end_index():,} of {part.paginator.count:,}." if rows else "",
         "No site has a figure here.",
         links=[blocks.Link(text, address(page=number)) for text, number in turns],
         tall=True,

@@ -56,7 +56,8 @@ class ReadingsView(TableView):
     @extend_schema(request=imports.LiveSerializer, responses={(200, "application/json"): dict})
     def post(self, request: Request) -> Response:
         """Store live readings at once, all or none, and answer with the import's report."""
-        request.accepted_renderer, request.accepted_media_type = JSONRenderer(), JSONRenderer.media_type
+        request.accepted_renderer = JSONRenderer()
+        request.accepted_media_type = JSONRenderer.media_type
         return imports.receive_live(request)
 
     @property

@@ -41,7 +41,8 @@ class Experiment:
     downstream: bool = False
 
     def hidden(self, scenario: Scenario, seed: int) -> Mask:
-        random, test = np.random.default_rng(seed), self.panel.on_days(slice(self.first_day, None))
+        random = np.random.default_rng(seed)
+        test = self.panel.on_days(slice(self.first_day, None))
         if scenario.kind == "points":
             chosen = random.random(test.values.shape) < scenario.size / 100
         elif scenario.kind == "intervals":
@@ -65,30 +66,29 @@ class Experiment:
         if memory.setdefault("scenario", scenario) != scenario:
             # `auto` learns on gaps like those that it is to fill.
             memory.update(scenario=scenario, auto=None)
-        for method in methods if wanted.any() else ():
-            began = time.perf_counter()
-            filled = fill(task, method, with_bands=False)
-            seconds = (time.perf_counter() - began) / len(self.targets)
-            for sensor in (sensor for sensor in self.targets if wanted[sensor].any()):
-                truth, value = (
-                    np.where(wanted[sensor], self.panel.values[sensor], np.nan),
-                    filled.estimate.value[sensor],
-                )
-                scores = {name: getattr(errors, name)(truth, value) for name in ("rmse", "mae", "r2", "nrmse")}
-                scores["fallback"] = float((filled.method[sensor][wanted[sensor]] > 0).mean())
-                if self.downstream:
-                    mended = np.where(wanted[sensor], value, self.panel.values[sensor])
-                    scores["forecast_rmse"] = forecast_error(
-                        mended[self.first_day :].ravel(), self.panel.values[sensor, self.first_day :].ravel(), seed
-                    )
-                yield {
-                    "scenario": str(scenario),
-                    "method": method,
-                    "sensor": sensor,
-                    "seed": seed,
-                    **scores,
-                    "seconds": seconds,
-                }
+        if wanted.any():
+            for method in methods:
+                began = time.perf_counter()
+                filled = fill(task, method, with_bands=False)
+                seconds = (time.perf_counter() - began) / len(self.targets)
+                for sensor in (sensor for sensor in self.targets if wanted[sensor].any()):
+                    truth = np.where(wanted[sensor], self.panel.values[sensor], np.nan)
+                    value = filled.estimate.value[sensor]
+                    scores = {name: getattr(errors, name)(truth, value) for name in ("rmse", "mae", "r2", "nrmse")}
+                    scores["fallback"] = float((filled.method[sensor][wanted[sensor]] > 0).mean())
+                    if self.downstream:
+                        mended = np.where(wanted[sensor], value, self.panel.values[sensor])
+                        scores["forecast_rmse"] = forecast_error(
+                            mended[self.first_day :].ravel(), self.panel.values[sensor, self.first_day :].ravel(), seed
+                        )
+                    yield {
+                        "scenario": str(scenario),
+                        "method": method,
+                        "sensor": sensor,
+                        "seed": seed,
+                        **scores,
+                        "seconds": seconds,
+                    }
 
 
 def forecast_error(mended: Floats, true: Floats, seed: int) -> float:
@@ -102,7 +102,8 @@ def forecast_error(mended: Floats, true: Floats, seed: int) -> float:
         return np.asarray(rows[known(rows).all(axis=1)])
 
     cut = int(TRAINING_SHARE * len(true))
-    training, test = windows(mended[:cut]), windows(true[cut:])
+    training = windows(mended[:cut])
+    test = windows(true[cut:])
     if not len(training) or not len(test):
         return errors.NAN
     forest = RandomForestRegressor(

@@ -30,15 +30,17 @@ class Filled:
 
 def fill(task: Task, method: str, with_bands: bool = True) -> Filled:
     names = list(dict.fromkeys([method, FALLBACK]))
-    estimate, labels = _answer(task, method, with_bands), np.zeros(task.wanted.shape, np.uint8)
+    estimate = _answer(task, method, with_bands)
+    labels = np.zeros(task.wanted.shape, np.uint8)
     if method != FALLBACK and (rest := task.wanted & ~known(estimate.value)).any():
         fallback = _answer(replace(task, wanted=rest), FALLBACK, with_bands)
         for own, other in zip(estimate.parts, fallback.parts, strict=True):
             own[rest] = other[rest]
         labels[known(fallback.value)] = names.index(FALLBACK)
     filled = Filled(estimate, labels, [*names, blind_hours.METHOD])
-    for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist() if task.panel.measure == units.VOLUME else ():
-        _borrow_blind_hours(task, sensor, filled)
+    if task.panel.measure == units.VOLUME:
+        for sensor in np.flatnonzero(task.wanted.any(axis=(1, 2))).tolist():
+            _borrow_blind_hours(task, sensor, filled)
     return filled
 
 
@@ -72,7 +74,8 @@ def _gap_classes(task: Task, absent: Mask) -> Ints:
 
 def _with_measured_band(task: Task, name: str, value: Floats) -> Banded:
     """Hide values in gaps as long as the real ones, estimate them too, and take the spread of the errors."""
-    panel, random = task.panel, np.random.default_rng(task.seed)
+    panel = task.panel
+    random = np.random.default_rng(task.seed)
     lengths = np.minimum(hiding.gap_lengths(task.wanted), max(1, panel.series.shape[1] // 16))
     classes = _gap_classes(task, task.wanted)
     length_classes = np.searchsorted([panel.slots_in(hours) for hours in GAP_CLASS_HOURS], lengths)
@@ -82,12 +85,14 @@ def _with_measured_band(task: Task, name: str, value: Floats) -> Banded:
     hidden &= task.wanted.any(axis=(1, 2), keepdims=True)
     trial = imputer(name)(replace(task, panel=panel.with_values(np.where(hidden, np.nan, panel.values)), wanted=hidden))
     assert not isinstance(trial, Banded)
-    trial, hidden_classes = np.maximum(trial, 0), _gap_classes(task, hidden | ~known(panel.values))
+    trial = np.maximum(trial, 0)
+    hidden_classes = _gap_classes(task, hidden | ~known(panel.values))
     lower, upper = value.copy(), value.copy()
     for sensor, truth in enumerate(panel.values):
         overall = Spread.fit(trial[sensor][hidden[sensor]], truth[hidden[sensor]])
         for kind in np.unique(classes[sensor][task.wanted[sensor]]):
-            tried, cells = hidden[sensor] & (hidden_classes[sensor] == kind), classes[sensor] == kind
+            tried = hidden[sensor] & (hidden_classes[sensor] == kind)
+            cells = classes[sensor] == kind
             band = banded(value[sensor][cells], Spread.fit(trial[sensor][tried], truth[tried]), overall)
             lower[sensor][cells], upper[sensor][cells] = band.lower, band.upper
     return Banded(value, lower, upper)

@@ -35,7 +35,8 @@ def like(panel: Panel, gaps: Mask, share: float, random: np.random.Generator) ->
     The whole pattern is moved by whole days and dealt to other sensors, so that gaps keep their
     lengths and times of day, and those that struck many sensors at once still do.
     """
-    hidden, present = np.zeros(gaps.shape, bool), known(panel.values)
+    hidden = np.zeros(gaps.shape, bool)
+    present = known(panel.values)
     for _ in range(MOST_MOVES):
         moved = np.roll(gaps, random.integers(1, max(len(panel.days), 2)), axis=1)[random.permutation(len(gaps))]
         more = hidden | (moved & present)

@@ -125,7 +125,8 @@ Block = Table | Facts | Chart | Form | Text | Templated
 def address(page: str, /, *args: Any, **query: Any) -> str:
     """Of an admin page, by its name. Empty parts of the query are left out."""
     given = {name: value for name, value in query.items() if value not in (None, "")}
-    return reverse(f"admin:{page}", args=args) + f"?{urlencode(given, doseq=True)}" * bool(given)
+    path = reverse(f"admin:{page}", args=args)
+    return f"{path}?{urlencode(given, doseq=True)}" if given else path
 
 
 def show(value: Any) -> str:

@@ -61,9 +61,10 @@ def band(name: str, x: Array, lower: Array, upper: Array, colour: str, opacity: 
     present = np.flatnonzero(~np.isnan(lower))
     xs: list[Any] = []
     ys: list[float] = []
-    for part in np.split(present, np.flatnonzero(np.diff(present) > 1) + 1) if len(present) else []:
-        xs += [*x[part].tolist(), *x[part[::-1]].tolist(), None]
-        ys += [*upper[part], *lower[part[::-1]], np.nan]
+    if len(present):
+        for part in np.split(present, np.flatnonzero(np.diff(present) > 1) + 1):
+            xs += [*x[part].tolist(), *x[part[::-1]].tolist(), None]
+            ys += [*upper[part], *lower[part[::-1]], np.nan]
     return area(name, np.array(xs, object), np.array(ys, float), colour, opacity, **more)
 
 

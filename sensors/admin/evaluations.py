@@ -13,6 +13,7 @@ from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Evaluation, Job
 from sensors.services.comparing import evaluation_summary, evaluations
 from sensors.services.output import downloads, tables
+from sensors.services.running.jobs import Role, kind_for
 
 # The charts of each kind of evaluation.
 FIGURES: dict[str, Callable[[Evaluation], list[blocks.Block]]] = {}
@@ -102,7 +103,7 @@ class EvaluationAdmin(ReadOnlyAdmin):
         return request.user.has_perm("sensors.add_job")
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect("admin:sensors_job_start", "evaluate_imputation")
+        return redirect("admin:sensors_job_start", kind_for(Role.FIRST_COMPARISON))
 
     def pages(self) -> list[URLPattern]:
         return [self.page("<int:object_id>/change/", detail, "detail")]

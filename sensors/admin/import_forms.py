@@ -52,7 +52,9 @@ class ListedForm(ParametersForm):
         stored = list(Network.objects.values_list("name", "data_until"))
         names = [(name, name) for name, _ in stored] or [(networks.DEFAULT, f"{networks.DEFAULT} (new)")]
         network = self.fields["network"]
-        network.widget, network.required, network.help_text = PlainSelect([*names, ("", "A new network")]), False, ""
+        network.widget = PlainSelect([*names, ("", "A new network")])
+        network.required = False
+        network.help_text = ""
         network.initial = networks.DEFAULT if networks.DEFAULT in dict(names) else names[0][0]
         self.fields["new_network"].widget.attrs["data-settled"] = json.dumps([name for name, until in stored if until])
         for name, field in self.fields.items():

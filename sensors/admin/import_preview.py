@@ -63,8 +63,11 @@ def with_roles(options: dict[str, Any], columns: list[Column], posted: QueryDict
 
 def page(request: HttpRequest, job: Job, form: OptionsForm | None = None) -> HttpResponse:
     assert job.result
-    settings, report, columns = job.parameters["settings"], job.result["report"], columns_of(job)
-    form, url = form or OptionsForm(initial=settings), blocks.address("sensors_import_again", job.pk)
+    settings = job.parameters["settings"]
+    report = job.result["report"]
+    columns = columns_of(job)
+    form = form or OptionsForm(initial=settings)
+    url = blocks.address("sensors_import_again", job.pk)
     file = job.result["glance"]["file"] if columns else job.parameters["files"][0][0]
     question = import_questions.of(job.result["question"], file, columns, form) if not report else None
     asked = [place for place in (question.columns if question else ()) if place < SHOWN_COLUMNS]
@@ -90,7 +93,7 @@ def page(request: HttpRequest, job: Job, form: OptionsForm | None = None) -> Htt
         "may_import": request.user.has_perm("sensors.add_import"),
     }
     others = len(job.parameters["files"]) - 1
-    title = file + f", and {counted(others, 'other file')} with the same choices" * bool(others)
+    title = f"{file}, and {counted(others, 'other file')} with the same choices" if others else file
     parts: list[blocks.Block] = [blocks.Templated("admin/import_grid.html", content, title, _roles_in_short(columns))]
     if report:
         confirm = [_confirmation(job, file, url)] if content["may_import"] else []
@@ -102,7 +105,7 @@ def _roles_in_short(columns: list[Column]) -> str:
     """A wide file's telling columns may be off the screen."""
     by_role = {ROLES[role]: [column.option for column in columns if column.role == role] for role in COLUMN_OPTIONS}
     found = [f"{role}: {listed(names, 4)}." for role, names in by_role.items() if names]
-    return " ".join([*found, "Click a column's role to change it."]) * bool(columns)
+    return " ".join([*found, "Click a column's role to change it."]) if columns else ""
 
 
 def _offered(job: Job, columns: list[Column]) -> list[SavedMapping]:
@@ -114,7 +117,8 @@ def _offered(job: Job, columns: list[Column]) -> list[SavedMapping]:
 def _confirmation(job: Job, file: str, url: str) -> blocks.Form:
     assert job.result
     settings, report = job.parameters["settings"], job.result["report"]
-    name, chose = PurePath(file).stem[:NAME_LENGTH], bool(Options.of(settings).given())
+    name = PurePath(file).stem[:NAME_LENGTH]
+    chose = bool(Options.of(settings).given())
     fresh = chose and not settings.get("mapping") and not SavedMapping.objects.filter(name=name).exists()
     form = (
         ConfirmForm(initial={"save_mapping": settings.get("save_mapping") or name * fresh}) if chose else forms.Form()
@@ -123,7 +127,9 @@ def _confirmation(job: Job, file: str, url: str) -> blocks.Form:
         f"{counted(report['added'], 'new reading')} of {counted(report['sensors'], 'sensor')}, for {report['network']}"
     )
     warnings = [f"{report[kind]:,} {COUNTS[kind]}" for kind in ("replaced", "conflicting", "set_aside") if report[kind]]
-    note = f"Also {', '.join(warnings)}: see below. " * bool(warnings) + "Nothing is stored until you confirm."
+    note = "Nothing is stored until you confirm."
+    if warnings:
+        note = f"Also {', '.join(warnings)}: see below. {note}"
     return blocks.Form(title, form, {"confirm": "Import"}, note, url=url)
 
 
@@ -134,7 +140,9 @@ def _share_axes(one: dict[str, Any], other: dict[str, Any]) -> bool:
 
 def _outcome(job: Job) -> list[blocks.Block]:
     assert job.result
-    curves, codes, new = job.result["curves"], job.result["new_codes"], job.result["report"]["new_sensors"]
+    curves = job.result["curves"]
+    codes = job.result["new_codes"]
+    new = job.result["report"]["new_sensors"]
     alike = [curve for curve in curves if _share_axes(curve, curves[0])]
     traces = [
         charts.line(curve["code"], curve["times"], curve["values"], colour, dash)
@@ -147,7 +155,7 @@ def _outcome(job: Job) -> list[blocks.Block]:
         )
         parts.append(blocks.Chart("The first sensors' first readings", figure))
     if new:
-        more = f" and {new - len(codes):,} more" * (new > len(codes))
+        more = f" and {new - len(codes):,} more" if new > len(codes) else ""
         parts.append(blocks.Text(counted(new, "new sensor"), listed(codes, len(codes)) + more))
     return parts
 
@@ -164,7 +172,7 @@ def report_blocks(report: dict[str, Any], form: forms.Form | None = None) -> lis
         if rows := [[each["file"], each["line"], each["reason"]] for each in report[key]]:
             parts.append(blocks.Table(title, ["File", "Line", "Reason"], rows))
     for before, found in pairwise([{}, *report["files"][:10]]):
-        also = ", continued" * (before.get("file") == found["file"])
+        also = ", continued" if before.get("file") == found["file"] else ""
         rows = [[name.capitalize(), value] for name, value in found.items() if name not in ("file", "first rows")]
         parts.append(blocks.Table(f"How {found['file']} was read{also}", ["What", "Found"], sorted(rows), half=True))
         first = found.get("first rows", [])

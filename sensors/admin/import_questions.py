@@ -36,7 +36,7 @@ def of(message: str, file: str, columns: Sequence[Column], form: forms.Form) -> 
     roles = {CONCERNS.get(option) for option in options}
     concerned = named or [place for place, column in enumerate(columns) if column.role in roles]
     text = re.sub(
-        rf"^{re.escape(file)}(, line (\d+))?: ", lambda m: f"Line {m[2]}: " * bool(m[2] and not named), message
+        rf"^{re.escape(file)}(, line (\d+))?: ", lambda m: f"Line {m[2]}: " if m[2] and not named else "", message
     )
     text = in_plain_words(LONG_LIST.sub("the marked columns", text) if named else text, form)
     fields = [name for name in options if name in form.fields and name not in COLUMN_OPTIONS.values()]

@@ -76,13 +76,16 @@ def upload_list(request: HttpRequest, name: str) -> HttpResponse:
 def again(request: HttpRequest, pk: int) -> HttpResponse:
     """Confirm a previewed upload, or preview its files with other options."""
     job = get_object_or_404(Job, pk=pk, kind__in=[PREVIEW, "import_readings"])
-    options, kind, action = job.parameters["settings"] | {"dry_run": False}, PREVIEW, request.POST.get("action")
+    options = job.parameters["settings"] | {"dry_run": False}
+    kind = PREVIEW
+    action = request.POST.get("action")
     if action == "confirm":
         confirmed = import_preview.ConfirmForm(request.POST)
         if not confirmed.is_valid():
             raise InputError(f"The mapping's name: {confirmed.errors['save_mapping'][0]}")
         named = confirmed.cleaned_data if "save_mapping" in request.POST else {}
-        options, kind = options | named | {"then_refresh": True}, "import_readings"
+        options = options | named | {"then_refresh": True}
+        kind = "import_readings"
     elif action == "use_mapping":
         options |= {
             "mapping": get_object_or_404(SavedMapping, name=request.POST.get("mapping", "").replace("\0", "")).name
@@ -129,7 +132,8 @@ def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
 
 
 def _imported(request: HttpRequest, job: Job) -> HttpResponse:
-    parts, watch = job_result(request, job), ""
+    parts = job_result(request, job)
+    watch = ""
     if following := Job.objects.filter(pk=(job.result or {}).get("next_job", 0)).first():
         said = {Job.State.DONE: "are done", Job.State.FAILED: "failed", Job.State.CANCELLED: "were cancelled"}
         title = f"Its checks, fills and forecasts {said.get(Job.State(following.state), 'follow by themselves')}"

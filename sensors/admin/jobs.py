@@ -148,7 +148,7 @@ class JobAdmin(ReadOnlyAdmin):
         return request.user.has_perm("sensors.add_job")
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect("admin:sensors_job_start", "impute")
+        return redirect("admin:sensors_job_start", jobs.kind_for(jobs.Role.FIRST_OFFERED))
 
     def pages(self) -> list[URLPattern]:
         return [

@@ -39,14 +39,15 @@ def _period(problem: Problem, sensor: Sensor) -> tuple[datetime, datetime]:
 
 def _as_proposed(problem: Problem, sensor: Sensor, timeline: Timeline, raw: Floats) -> Floats:
     corrected = np.full(len(raw), np.nan)
-    for flag in problem.flags.filter(sensor=sensor) if problem.proposal in (review.SCALE, review.SHIFT) else ():
-        span = timeline.span(flag.start, flag.end)
-        if problem.proposal == review.SCALE:
-            corrected[span] = raw[span] * flag.factor
-        else:
-            places = np.arange(span.start, span.stop) + flag.shift_minutes // sensor.interval
-            inside = (places >= 0) & (places < len(raw))
-            corrected[places[inside]] = raw[span][inside]
+    if problem.proposal in (review.SCALE, review.SHIFT):
+        for flag in problem.flags.filter(sensor=sensor):
+            span = timeline.span(flag.start, flag.end)
+            if problem.proposal == review.SCALE:
+                corrected[span] = raw[span] * flag.factor
+            else:
+                places = np.arange(span.start, span.stop) + flag.shift_minutes // sensor.interval
+                inside = (places >= 0) & (places < len(raw))
+                corrected[places[inside]] = raw[span][inside]
     return corrected
 
 
@@ -60,7 +61,8 @@ def figure(problem: Problem, sensor: Sensor) -> dict[str, Any]:
     start, end = _period(problem, sensor)
     timeline = sensor.grid.between(start, end)
     others = neighbours.of(sensor, *sensor.network.days_of(problem.start, problem.end), len(NEIGHBOURS))
-    (raw, *around), due = readings.load([sensor, *others], timeline)[0], expected.along(sensor, timeline).expected
+    (raw, *around) = readings.load([sensor, *others], timeline)[0]
+    due = expected.along(sensor, timeline).expected
     window = sensor_page.Window(sensor, start, end, by_day=end - start > BY_DAY_FROM)
     around = [_at_its_level(each, due) for each in around]
     corrected = _as_proposed(problem, sensor, timeline, raw)
@@ -86,6 +88,8 @@ def figure(problem: Problem, sensor: Sensor) -> dict[str, Any]:
         yaxis={"rangemode": "tozero", "domain": [0.36 if others else 0, 1]},
         yaxis2=below,
     )
-    drawn["layout"]["xaxis"]["title"]["text"] = f"Local time{window.means}" + "; neighbours are scaled" * bool(others)
+    drawn["layout"]["xaxis"]["title"]["text"] = f"Local time{window.means}"
+    if others:
+        drawn["layout"]["xaxis"]["title"]["text"] += "; neighbours are scaled"
     del drawn["layout"]["height"]  # it takes the room that the screen has left
     return drawn

@@ -37,6 +37,7 @@ EFFECTS = {
     review.SCALE: "Parts with no steady factor are estimated.",
 }
 PLAIN_VERDICTS = (review.REJECT, review.LASTING, review.TEMPORARY, review.ACCEPT)
+AFTER_THE_QUEUE: dict[str, str] = {}  # higher apps add their pages' names, by the text of the link
 DECISIONS_MADE, MOST_UNDONE = "decisions_made", 20  # kept in the session
 
 
@@ -44,7 +45,9 @@ def proposal_of(problem: Problem) -> str:
     if problem.proposal == review.SHIFT:
         return f"Shift by {problem.shift_minutes:+} minutes"
     if problem.proposal == review.SCALE:
-        return f"Scale by {problem.factor:g}" + " or as each sensor needs" * (problem.sensor_count > 1)
+        if problem.sensor_count > 1:
+            return f"Scale by {problem.factor:g} or as each sensor needs"
+        return f"Scale by {problem.factor:g}"
     return BUTTONS.get(problem.proposal, "")
 
 
@@ -85,9 +88,10 @@ class YearFilter(admin.SimpleListFilter):
     def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Problem]:
         """By the dates of each network's own zone."""
         touching = Q(pk=None)
-        for network in Network.objects.all() if self.value() in dict(self.lookup_choices) else ():
-            start, end = periods.period(network, f"{self.value()}-01-01", f"{self.value()}-12-31")
-            touching |= Q(network=network, start__lt=end, end__gt=start)
+        if self.value() in dict(self.lookup_choices):
+            for network in Network.objects.all():
+                start, end = periods.period(network, f"{self.value()}-01-01", f"{self.value()}-12-31")
+                touching |= Q(network=network, start__lt=end, end__gt=start)
         chosen: QuerySet[Problem] = queryset.filter(touching) if self.value() else queryset
         return chosen
 
@@ -115,7 +119,8 @@ class ProblemAdmin(ReadOnlyAdmin):
         return str(problem.network.day_of(problem.start))
 
     def length(self, problem: Problem) -> str:
-        return duration((problem.end - problem.start) / timedelta(minutes=1)) + ", open" * (problem.state == "open")
+        length = duration((problem.end - problem.start) / timedelta(minutes=1))
+        return f"{length}, open" if problem.state == "open" else length
 
     @admin.display(description="Vehicles", ordering="vehicles")
     def misstated(self, problem: Problem) -> str:
@@ -163,7 +168,7 @@ def start_queue(request: HttpRequest) -> HttpResponse:
     if worst := review_queue.waiting(form.chosen).first():
         return redirect(link(worst).url)
     unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=form.chosen).exists()
-    note = "New readings or decisions are still to be checked, and may bring more." * unchecked
+    note = "New readings or decisions are still to be checked, and may bring more." if unchecked else ""
     elsewhere = Problem.objects.waiting().order_by("network__name").values_list("network", "network__name")
     onward = [
         *(
@@ -171,7 +176,7 @@ def start_queue(request: HttpRequest) -> HttpResponse:
             for pk, name, count in elsewhere.annotate(Count("pk"))
         ),
         blocks.Link("All problems", blocks.address("sensors_problem_changelist")),
-        blocks.Link("The year's figures", blocks.address("imputation_edition_year")),
+        *(blocks.Link(text, blocks.address(page)) for text, page in AFTER_THE_QUEUE.items()),
     ]
     parts: list[blocks.Block] = [
         blocks.Templated("admin/undo.html", _last_decision(request)),
@@ -183,7 +188,8 @@ def start_queue(request: HttpRequest) -> HttpResponse:
 def show(request: HttpRequest, pk: int) -> HttpResponse:
     problem = get_object_or_404(Problem.objects.found().select_related("network", "sensor", "decided_by"), pk=pk)
     sensor, following = problem_chart.worst_sensor(problem), review_queue.after(problem)
-    waiting, days = review_queue.waiting(problem.network), problem.network.days_of(problem.start, problem.end)
+    waiting = review_queue.waiting(problem.network)
+    days = problem.network.days_of(problem.start, problem.end)
     screen = {
         "problem": problem,
         "period": f"{local(problem.network, problem.start)} to {local(problem.network, problem.end)}",
@@ -206,7 +212,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
-    problem, verdict = get_object_or_404(Problem.objects.found(), pk=pk), request.POST.get("action")
+    problem = get_object_or_404(Problem.objects.found(), pk=pk)
+    verdict = request.POST.get("action")
     if verdict not in review.PROBLEM_VERDICTS:
         return redirect(link(problem).url)
     before = review_queue.Before.of(problem)
@@ -232,7 +239,8 @@ def undo(request: HttpRequest) -> HttpResponse:
     if request.method != "POST" or not last or str(last["before"]["problem"]) != request.POST.get("problem"):
         messages.error(request, "Only your last decision can be undone here. Withdraw others on their problems' pages.")
         return redirect("admin:sensors_problem_next")
-    before, request.session[DECISIONS_MADE] = review_queue.Before(**last["before"]), earlier
+    before = review_queue.Before(**last["before"])
+    request.session[DECISIONS_MADE] = earlier
     review_queue.take_back(before, request.user.pk)
     next_to_undo = earlier[-1]["before"]["problem"] if earlier else None
     return redirect(blocks.address("sensors_problem_change", before.problem, decided=next_to_undo))

@@ -61,10 +61,8 @@ def network_page(request: HttpRequest) -> HttpResponse:
     form = NetworkPeriodForm(request, network=first.pk)
     network = form.cleaned_data["network"]
     sensors, period = networks.sensors_of(network), form.period(network)
-    report, links = (
-        quality_report.by_sensor(sensors, *period),
-        {s.code: sensor_page.link(s, "quality") for s in sensors},
-    )
+    report = quality_report.by_sensor(sensors, *period)
+    links = {s.code: sensor_page.link(s, "quality") for s in sensors}
     ranking = blocks.Table(
         "Sensors by need of repair",
         ["Sensor", "Need", "Coverage", "Rejected", "Suspect", "Gaps", "Mean gap", "Pattern", "What to do"],

@@ -21,10 +21,12 @@ def calendar(days: list[date], values: list[float], texts: list[str], **style: A
         return charts.figure([], height=120)
     monday = days[0] - timedelta(days[0].weekday())
     weeks = (days[-1] - monday).days // 7 + 1
-    grid, hover = np.full((7, weeks), np.nan), np.full((7, weeks), "", object)
+    grid = np.full((7, weeks), np.nan)
+    hover = np.full((7, weeks), "", object)
     for day, value, text in zip(days, values, texts, strict=True):
         cell = day.weekday(), (day - monday).days // 7
-        grid[cell], hover[cell] = value, charts.label(f"{day}: {text}")
+        grid[cell] = value
+        hover[cell] = charts.label(f"{day}: {text}")
     trace: charts.Trace = {
         "type": "heatmap",
         "x": [str(monday + timedelta(weeks=week)) for week in range(weeks)],
@@ -63,7 +65,8 @@ def coverage(days: list[tuple[date, int, int]]) -> Chart:
 def outlying(sensor: Sensor, day_type: DayType) -> list[Block]:
     if not (found := day_type.found):
         return [Text(day_type.name, day_type.reason)]
-    names, (x, y) = np.array([str(day) for day in day_type.days]), found.scores.T
+    names = np.array([str(day) for day in day_type.days])
+    (x, y) = found.scores.T
     hours = np.arange(found.curves.shape[1]) * sensor.interval / 60
 
     def closed(corners: Floats) -> tuple[Floats, Floats]:
@@ -98,7 +101,8 @@ def outlying(sensor: Sensor, day_type: DayType) -> list[Block]:
     }
     parts: list[Block] = []
     for (title, background), regions in zip(backgrounds.items(), (found.bagplot, found.hdr), strict=True):
-        out, centre = regions.outlying, [regions.centre]
+        out = regions.outlying
+        centre = [regions.centre]
         scatter = [
             charts.points("Days", x[~out], y[~out], charts.BLUE, size=4, text=names[~out].tolist(), hoverinfo="text"),
             charts.points("Outlying", x[out], y[out], charts.RED, "x", 8, text=names[out].tolist(), hoverinfo="text"),

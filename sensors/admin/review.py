@@ -102,12 +102,14 @@ def review_blocks(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
 
 
 def judge(request: HttpRequest, pk: int) -> HttpResponse:
-    sensor, verdict = get_object_or_404(Sensor, pk=pk), request.POST.get("action")
+    sensor = get_object_or_404(Sensor, pk=pk)
+    verdict = request.POST.get("action")
     if verdict in BUTTONS:
         try:
             given = RangeForm.checked({name: request.POST.get(name) for name in RangeForm.base_fields})
             period = periods.period(sensor.network, given["start"], given["end"])
-            reason, correction = given.get("reason", ""), RangeForm.correction(request, verdict)
+            reason = given.get("reason", "")
+            correction = RangeForm.correction(request, verdict)
             (flag,) = review.judge_range([sensor], *period, verdict, reason, request.user.pk, *correction)
         except InputError as error:
             messages.error(request, str(error))

@@ -22,7 +22,7 @@ def page(request: HttpRequest) -> HttpResponse:
         chosen = [sensor for sensor in silent if str(sensor.pk) in ticked]
         if chosen:
             short_counts.set_status(chosen, Sensor.Status.RETIRED, by_hand=True)
-            jobs.queue("refresh", network, {}, request.user.pk)
+            jobs.queue(jobs.kind_for(jobs.Role.AFTER_CHANGE), network, {}, request.user.pk)
         messages.success(request, f"Retired {counted(len(chosen), 'sensor')}. The list of sensors can bring them back.")
         return redirect(request.get_full_path())
     rows = [

@@ -26,7 +26,7 @@ class PlainSelect(forms.Select):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         value = str(value or "")
         listed = self.listed if value in self.listed or not value else self.listed | {value: value}
-        options = ((code, " selected" * (code == value), text) for code, text in listed.items())
+        options = ((code, " selected" if code == value else "", text) for code, text in listed.items())
         inner = format_html_join("", '<option value="{}"{}>{}</option>', options)
         return format_html('<select name="{}" id="{}">{}</select>', name, (attrs or {}).get("id", name), inner)
 
@@ -43,7 +43,7 @@ class SensorPicker(forms.Widget):
         boxes = format_html_join(
             "",
             '<label data-network="{}"><input type="checkbox" name="{}" value="{}"{}> {}</label>',
-            ((network, name, code, " checked" * (code in ticked), code) for network, code in sensors),
+            ((network, name, code, " checked" if code in ticked else "", code) for network, code in sensors),
         )
         search = '<input type="search" id="{}" placeholder="Search"><div class="picker">{}</div>'
         return format_html(search, (attrs or {}).get("id", name), boxes)
@@ -54,7 +54,8 @@ def with_pickers(form: forms.Form) -> forms.Form:
         if isinstance(field, TimeField):
             field.widget = forms.TextInput({"type": "date", "data-may-have-time": ""})
         elif name == "sensor":
-            field.widget, field.help_text = SensorPicker(), "All of the network's sensors if none is ticked."
+            field.widget = SensorPicker()
+            field.help_text = "All of the network's sensors if none is ticked."
     return form
 
 
@@ -72,7 +73,8 @@ def holiday_calendars() -> Choices:
 
     found = []
     for title, code, *_ in COUNTRIES.values():
-        country, calendar = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title), getattr(holidays, code).get_entity()
+        country = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
+        calendar = getattr(holidays, code).get_entity()
         names = {region: name for name, region in reversed(calendar.subdivisions_aliases.items()) if len(name) > 3}
         found.append((code, f"{country} ({code})"))
         found += [(f"{code}-{at}", f"{country}, {names.get(at, at)} ({code}-{at})") for at in calendar.subdivisions]

@@ -34,8 +34,10 @@ def _as_api_error(error: Exception) -> exceptions.APIException:
 
 
 def handle(cause: Exception, context: dict[str, Any]) -> Response:
-    error, request = _as_api_error(cause), context["request"]
-    request.accepted_renderer, request.accepted_media_type = JSONRenderer(), JSONRenderer.media_type
+    error = _as_api_error(cause)
+    request = context["request"]
+    request.accepted_renderer = JSONRenderer()
+    request.accepted_media_type = JSONRenderer.media_type
     by_name = error.detail if isinstance(error.detail, dict) else {}
     problem = {"code": error.default_code, "message": _sentence(error.detail), "parameters": by_name}
     headers = {"WWW-Authenticate": getattr(error, "auth_header", None), "Retry-After": getattr(error, "wait", None)}

@@ -23,7 +23,7 @@ class EvaluationFilter(InNetworkFilter):
 
 
 class EvaluationViewSet(viewsets.ReadOnlyModelViewSet[Evaluation]):
-    """Stored comparisons of methods. The jobs `evaluate_imputation` and `evaluate_forecast` make them."""
+    """Stored comparisons of methods. The jobs whose kind starts with `evaluate_` make them."""
 
     queryset = Evaluation.objects.select_related("network").defer("tables")
     filterset_class = EvaluationFilter

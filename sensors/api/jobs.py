@@ -63,7 +63,8 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
         """Queue a job for a worker."""
         new = NewJobSerializer(data=request.data)
         new.is_valid(raise_exception=True)
-        kind, network = new.validated_data["kind"], networks.named(new.validated_data["network"])
+        kind = new.validated_data["kind"]
+        network = networks.named(new.validated_data["network"])
         parameters = form_of(kind).checked(new.validated_data["parameters"])
         networks.sensors_of(network, parameters.get("sensor", ()))
         return accepted(request, jobs.queue(kind, network, parameters, request.user.pk))

@@ -34,11 +34,13 @@ FIELDS: dict[type, Any] = {
 
 
 class CsvRenderer(BaseRenderer):
-    media_type, format = downloads.CSV, "csv"
+    media_type = downloads.CSV
+    format = "csv"
 
 
 class XlsxRenderer(BaseRenderer):
-    media_type, format = downloads.XLSX, "xlsx"
+    media_type = downloads.XLSX
+    format = "xlsx"
 
 
 def row_serializer(title: str, /, **kinds: Any) -> type[serializers.Serializer[Any]]:
@@ -61,7 +63,8 @@ class _Records:
         return sum(map(len, self.parts))
 
     def __getitem__(self, page: slice) -> list[str]:
-        records, start = [], 0
+        records = []
+        start = 0
         for part in self.parts:
             if start < page.stop and start + len(part) > page.start:
                 records += tables.json_objects(part[max(page.start - start, 0) : page.stop - start])
@@ -105,7 +108,8 @@ class TableView(GenericAPIView[Any]):
         parts = self.parts(self.query_class.of(request))
         if request.accepted_renderer.format != "json":
             return downloads.response(self.name, str(request.accepted_renderer.format), self.columns, parts)
-        held, count = [], 0
+        held = []
+        count = 0
         for part in parts:
             held.append(part.select(self.columns))
             if (count := count + len(part)) > MOST_JSON_ROWS:

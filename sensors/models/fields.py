@@ -15,7 +15,8 @@ HEADER = struct.Struct(">5i")
 def pack(values: Array) -> bytes:
     """PostgreSQL's binary form of an array: a header, then a length and a value for each element."""
     cells = np.empty(len(values), [("length", ">i4"), ("value", ">f4")])
-    cells["length"], cells["value"] = 4, values
+    cells["length"] = 4
+    cells["value"] = values
     return HEADER.pack(1, 0, REAL_OID, len(values), 1) + cells.tobytes()
 
 

@@ -147,4 +147,8 @@ MOVED_NAMES = {
     "sensors.numerics.rules.level:lasting": "sensors.released.rules:lasting",
     "sensors.numerics.rules.evidence:Rule": "sensors.released.rules:Rule",
     "sensors.numerics.rules.lasting:HistoryRule": "sensors.released.rules:HistoryRule",
+    "sensors.numerics.steady.states:day_types": "sensors.numerics.quality.steady.shape_tables:day_types",
+    "sensors.numerics.steady.states:event_factors": "sensors.numerics.quality.steady.shape_tables:event_factors",
+    "sensors.numerics.steady.states:DAY_TYPES": "sensors.numerics.quality.steady.shape_tables:DAY_TYPES",
+    "imputation.services.statistics:Row": "imputation.services.aadt.rows:Row",
 }

@@ -21,7 +21,9 @@ from trafficsite.demo import traffic
 
 NAME = "demo"
 ZONE, HOLIDAYS = "Europe/Berlin", "DE-NW"
-HOURLY_DAYS, FINE_DAYS, LINK_DAYS = 3 * 366, 120, 70
+HOURLY_DAYS = 3 * 366
+FINE_DAYS = 120
+LINK_DAYS = 70
 ROADS = [
     "Ring North", "Ring East", "Ring South", "Ring West", "Airport Road", "Harbour Road",
     "Mill Lane", "Market Street", "River Bridge", "Station Street", "Stadium Way", "Park Avenue",
@@ -39,14 +41,16 @@ def load(now: datetime) -> Network:
     first = today - timedelta(HOURLY_DAYS)
     _add_calendar(network, range(first.year, today.year + 4))
     for index, road in enumerate(ROADS):
-        angle, radius = index * np.pi / 2 + index // 4 * 0.6, 0.05 / (1 + index // 4)
+        angle = index * np.pi / 2 + index // 4 * 0.6
+        radius = 0.05 / (1 + index // 4)
         place = {
             "latitude": round(51.5 + radius * np.cos(angle), 5),
             "longitude": round(7.5 + 1.6 * radius * np.sin(angle), 5),
         }
         Station.objects.create(network=network, code=f"S{index + 1:02}", name=road, road_class=CLASSES[index], **place)
     codes = [f"S{road + 1:02}-{way}" for road in range(len(ROADS)) for way in ("in", "out")]
-    hourly, fine = codes[: 2 * HOURLY_ROADS], codes[2 * HOURLY_ROADS :]
+    hourly = codes[: 2 * HOURLY_ROADS]
+    fine = codes[2 * HOURLY_ROADS :]
     for seed, (names, minutes, since) in enumerate([(hourly, 60, first), (fine, 15, today - timedelta(FINE_DAYS))]):
         timeline = Grid(ZONE, minutes).timeline(since, today)
         counts = traffic.volumes(networks.calendar_days(network, since, today), minutes, len(names), seed)
@@ -91,7 +95,8 @@ def _add_tube_count(network: Network, first: date) -> None:
     """A short count with a row for each vehicle, and so with classes and speeds."""
     place = {"latitude": 51.478, "longitude": 7.455, "road_class": CLASSES[-1]}
     network.stations.create(code="T01", name="School Lane", **place)
-    random, days = np.random.default_rng(3), networks.calendar_days(network, first, first + timedelta(TUBE_DAYS - 1))
+    random = np.random.default_rng(3)
+    days = networks.calendar_days(network, first, first + timedelta(TUBE_DAYS - 1))
     by_minute = random.binomial(traffic.volumes(days, 1, 1, seed=3).astype(int).ravel(), 0.25)
     seconds = np.sort(np.repeat(60 * np.arange(len(by_minute)), by_minute) + random.integers(60, size=by_minute.sum()))
     vehicles = {
@@ -106,7 +111,8 @@ def _add_tube_count(network: Network, first: date) -> None:
 
 def _troubled(counts: Floats, seed: int) -> Floats:
     """Days count back from today, so that the first view of a sensor's chart has something to show."""
-    random, hour = np.random.default_rng(seed), counts.shape[2] // 24
+    random = np.random.default_rng(seed)
+    hour = counts.shape[2] // 24
     counts[:, -9] = np.round(counts[:, -9] * 0.6)  # a storm keeps the whole city at home
     counts[0, -5, 9 * hour : 19 * hour] = 0  # dead
     counts[1, -11, 8 * hour : 18 * hour] = counts[1, -11, 8 * hour]  # stuck

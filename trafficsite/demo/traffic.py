@@ -21,7 +21,8 @@ def _drifting(random: np.random.Generator, shape: tuple[int, ...], memory: float
 
 def volumes(days: Days, minutes: int, count: int, seed: int = 0) -> Floats:
     """Counts. Sensors 2n and 2n + 1 are a road's two directions, with mirrored rush hours."""
-    random, slots = np.random.default_rng(seed), -(-1440 // minutes)
+    random = np.random.default_rng(seed)
+    slots = -(-1440 // minutes)
     hours = (np.arange(slots) + 0.5) * minutes / 60
     daytime = 0.05 + 0.55 * _peak(hours, 13.5, 4.6)
     off = np.where((days.weekday == SATURDAY) & (days.holiday == 0), 0.95, 0.7)[:, None] * (
@@ -48,7 +49,8 @@ def volumes(days: Days, minutes: int, count: int, seed: int = 0) -> Floats:
 
 def travel_times(days: Days, minutes: int, count: int, seed: int = 0) -> Floats:
     """Seconds, with jams in the rush hours of working days."""
-    random, slots = np.random.default_rng(seed), -(-1440 // minutes)
+    random = np.random.default_rng(seed)
+    slots = -(-1440 // minutes)
     hours = (np.arange(slots) + 0.5) * minutes / 60
     rush = 0.5 * _peak(hours, 8, 0.6) + np.where(days.weekday == FRIDAY, 0.9, 0.3)[:, None] * _peak(hours, 17, 0.8)
     severity = random.lognormal(0, 0.2, (count, len(days), 1)) * ~days.day_off[:, None]

@@ -131,7 +131,7 @@ def _found(network: Network, words: str) -> blocks.Table:
         [blocks.Link(code, blocks.address(f"sensors_{kind}_change", pk)), kind.capitalize(), place or "", where]
         for kind, pk, code, place, where in found[:MOST_FOUND]
     ]
-    note = f"The first {MOST_FOUND} of {len(found):,}." * (len(found) > MOST_FOUND)
+    note = f"The first {MOST_FOUND} of {len(found):,}." if len(found) > MOST_FOUND else ""
     return blocks.Table("", ["Code", "Kind", "Place", "Network"], rows, note, "No station or sensor is called that.")
 
 
@@ -142,7 +142,10 @@ def page(request: HttpRequest) -> HttpResponse:
 def parts(request: HttpRequest) -> list[blocks.Block]:
     if not (form := MapForm.of(request)):
         return [filters.no_readings(request)]
-    network, year, words, colour = form.chosen, form.year_chosen, form.cleaned_data["q"], form.cleaned_data["colour"]
+    network = form.chosen
+    year = form.year_chosen
+    words = form.cleaned_data["q"]
+    colour = form.cleaned_data["colour"]
     drawn = block(network, colour, year)
     has_map = isinstance(drawn, blocks.Templated)
     return [

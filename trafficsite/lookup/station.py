@@ -12,6 +12,7 @@ from forecasting.services import site_outlook
 from imputation.admin import year as year_page
 from imputation.models import SiteFigure
 from imputation.services.aadt import breakdowns
+from imputation.services.aadt.rows import Headline
 from imputation.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, problems, quality_charts
 from sensors.admin.base import local
@@ -31,7 +32,8 @@ class YearForm(FilterForm):
 
 
 def page(request: HttpRequest, station: Station, tabs: Sequence[blocks.Link]) -> HttpResponse:
-    network, title = station.network, f"{station.code} {station.name}".strip()
+    network = station.network
+    title = f"{station.code} {station.name}".strip()
     sensors = list(network.sensors.filter(station=station).exclude(data_from=None))
     if not sensors:
         return blocks.page(request, title, [blocks.Text("No sensor at this station has readings.")], tabs)
@@ -59,7 +61,8 @@ def page(request: HttpRequest, station: Station, tabs: Sequence[blocks.Link]) ->
 
 
 def _volumes(request: HttpRequest, subject: Subject, number: int) -> list[blocks.Block]:
-    network, today = subject.network, subject.network.last_day
+    network = subject.network
+    today = subject.network.last_day
     assert subject.station and today
     last = min(max(number, subject.years[0]) + CHARTED_YEARS - 1, subject.years[-1])
     years = [Year(subject, each) for each in range(max(last - CHARTED_YEARS + 1, subject.years[0]), last + 1)]
@@ -104,16 +107,16 @@ def _headline(figure: SiteFigure) -> list[blocks.Block]:
         for pk in re.findall(r"undecided problem (\d+)", figure.reason)
     ]
     rest = " ".join(each for each in sentences if not each.startswith("Warning"))
-    return [blocks.Facts("", facts, rest), *[blocks.Text("Warnings", "\n".join(warnings), named)] * bool(warnings)]
+    if not warnings:
+        return [blocks.Facts("", facts, rest)]
+    return [blocks.Facts("", facts, rest), blocks.Text("Warnings", "\n".join(warnings), named)]
 
 
 def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Block]:
     classed = [sensor for sensor in year.subject.sensors if sensor.vehicle_class]
-    known = {"aadt": figure.aadt if figure else None, "basis": figure.basis if figure else ""}
-    classes, speeds = (
-        list(breakdowns.class_rows(year, known, classed)),
-        list(breakdowns.speeds(year.subject, year.year)),
-    )
+    known = Headline(aadt=figure.aadt, basis=figure.basis) if figure else Headline(aadt=None, basis="")
+    classes = list(breakdowns.class_rows(year, known, classed))
+    speeds = list(breakdowns.speeds(year.subject, year.year))
     parts: list[blocks.Block] = []
     if classes:
         rows = [

@@ -24,8 +24,11 @@ def _with_directions(years: Sequence[Year]) -> dict[str, Floats]:
     """Days x 24 over these consecutive years: the total, and each direction if there are several."""
     ways = sorted({way for year in years for way in year.by_hour[1]})
     found = {"Total": np.concatenate([year.hours for year in years])}
-    for way in ways if len(ways) > 1 else ():
-        found[f"Direction {way}"] = np.concatenate([year.by_hour[1].get(way, year.hours * np.nan) for year in years])
+    if len(ways) > 1:
+        for way in ways:
+            found[f"Direction {way}"] = np.concatenate(
+                [year.by_hour[1].get(way, year.hours * np.nan) for year in years]
+            )
     return found
 
 
@@ -42,13 +45,16 @@ def over_time(years: Sequence[Year]) -> blocks.Block:
     counted = np.flatnonzero(known(np.array(list(hours.values()))).any(axis=(0, 2)))
     if not len(counted):
         return blocks.Text("Traffic over time", years[-1].account.doubt or "There is no sound reading.")
-    first, span = np.datetime64(date(years[0].year, 1, 1)), slice(counted[0], counted[-1] + 1)
+    first = np.datetime64(date(years[0].year, 1, 1))
+    span = slice(counted[0], counted[-1] + 1)
     days = first + np.arange(span.start, span.stop)
     if len(counted) <= BY_HOUR_UP_TO:
         times = (days[:, None] + np.arange(24) * np.timedelta64(1, "h")).ravel().astype("datetime64[m]").astype(str)
-        curves, unit = {name: each[span].ravel() for name, each in hours.items()}, "Vehicles an hour"
+        curves = {name: each[span].ravel() for name, each in hours.items()}
+        unit = "Vehicles an hour"
     else:
-        times, unit = days.astype(str), "Vehicles a day"
+        times = days.astype(str)
+        unit = "Vehicles a day"
         curves = {name: each[span].sum(axis=1) for name, each in hours.items()}
     figure = charts.figure(_lines(times, curves, dots=True), y=unit, showlegend=True, yaxis={"rangemode": "tozero"})
     return blocks.Chart(

@@ -20,7 +20,8 @@ class Command(JobCommand):
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
         links = congestion.links_among(networks.sensors_of(network, options["sensor"] or ()))
-        period, columns = periods.period(network, options["start"], options["end"]), list(congestion.DELAY_COLUMNS)
+        period = periods.period(network, options["start"], options["end"])
+        columns = list(congestion.DELAY_COLUMNS)
         routes = [links] if options["route"] and links else [[link] for link in links]
         self.write_tables(
             columns, [tables.of_rows(congestion.delays(route, *period), columns) for route in routes], options["output"]

@@ -12,5 +12,6 @@ class Command(JobCommand):
     kind = "learn_patterns"
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
-        columns, sensors = ["sensor", "pattern", "name", "days"], networks.sensors_of(network, options["sensor"] or ())
+        columns = ["sensor", "pattern", "name", "days"]
+        sensors = networks.sensors_of(network, options["sensor"] or ())
         self.write_tables(columns, (tables.of_rows(pattern_rows.patterns(sensor), columns) for sensor in sensors))

@@ -35,15 +35,19 @@ class VolumeCandidates:
 
     def __init__(self, past: Panel, cases: list[Case], selection: Selection | None = None) -> None:
         """With a `selection`, `past` has only the chosen days, and the cases count among all."""
-        self.past, self.cases, hurried = past, cases, selection is not None
+        self.past = past
+        self.cases = cases
+        hurried = selection is not None
         selection = selection or Selection(past.days, np.ones(len(past.days), bool))
-        filled, before = completed(past), np.append(0, np.cumsum(selection.chosen))
+        filled = completed(past)
+        before = np.append(0, np.cumsum(selection.chosen))
         among_chosen = [
             replace(case, seen=int(before[case.seen]), rows=None if case.rows is None else before[case.rows])
             for case in cases
         ]
         model = shared_days.forecast(past, filled, among_chosen, hurried)
-        self.usual, self.rivals = model.usual, []
+        self.usual = model.usual
+        self.rivals = []
         arranged = Past.of(filled, np.asarray(known(past.values).any(axis=(0, 2))), selection.days, selection.chosen)
         for case, by_model in zip(cases, model.answers, strict=True):
             like = LikeDays(arranged, case)

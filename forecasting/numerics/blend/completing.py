@@ -17,12 +17,17 @@ def completed(panel: Panel) -> Floats:
     A sensor that fell silent, or began late, so gets the seasons and holidays that its neighbours saw.
     """
     # In single precision, as much of a forecast's time is spent here.
-    days, sizes = panel.days, or_zero(mean(panel.values, axis=(1, 2)))[:, None, None]
-    values, seen = or_zero(panel.values).astype(np.float32), known(panel.values).astype(np.float32)
-    quiet, alike = (QUIET * sizes + 1e-9).astype(np.float32), profile.likeness(days, days).astype(np.float32)
+    days = panel.days
+    sizes = or_zero(mean(panel.values, axis=(1, 2)))[:, None, None]
+    values = or_zero(panel.values).astype(np.float32)
+    seen = known(panel.values).astype(np.float32)
+    quiet = (QUIET * sizes + 1e-9).astype(np.float32)
+    alike = profile.likeness(days, days).astype(np.float32)
     guess = _usual_as_the_others_moved(values, seen, quiet, alike, panel.slots_in(1))
     near = alike * profile.nearness(days, days, NEARBY_DAYS).astype(np.float32)
-    nearby, guessed, prior = near @ values, near @ (guess * seen), FAR_WEIGHT * (guess + quiet)
+    nearby = near @ values
+    guessed = near @ (guess * seen)
+    prior = FAR_WEIGHT * (guess + quiet)
     return or_zero(profile.bent_into_holes(panel, guess * (nearby + prior) / (guessed + prior)))
 
 
@@ -33,8 +38,10 @@ def _usual_as_the_others_moved(values: Array, seen: Array, quiet: Array, alike: 
     """
     slots = np.arange(values.shape[2])
     within_the_hour = (np.abs(slots[:, None] - slots) <= hour // 2).astype(np.float32)
-    raised, like_days_seen = (values + quiet) * seen, alike @ seen
-    counted, moved = raised @ within_the_hour, np.ones(values.shape[1:], np.float32)
+    raised = (values + quiet) * seen
+    like_days_seen = alike @ seen
+    counted = raised @ within_the_hour
+    moved = np.ones(values.shape[1:], np.float32)
     for _ in range(2):  # The second time, a sensor that saw only a busy season is no longer taken for a busy one.
         usual = profile.close_holes(ratio(alike @ (raised / moved), like_days_seen) - quiet)
         due = (or_zero(usual + quiet) * seen) @ within_the_hour

@@ -34,7 +34,8 @@ class Past:
     @classmethod
     def of(cls, filled: Floats, measured: Mask, days: Days, chosen: Mask) -> "Past":
         """`filled` and `measured` have only the `chosen` days."""
-        rows, levels = np.flatnonzero(chosen), np.full((len(filled), len(days)), np.nan)
+        rows = np.flatnonzero(chosen)
+        levels = np.full((len(filled), len(days)), np.nan)
         levels[:, rows[measured]] = filled.mean(axis=2)[:, measured]
         curves = np.ascontiguousarray(filled.transpose(1, 0, 2))
         return cls(days, rows, curves, np.isin(np.arange(len(days)), rows[measured]), levels)
@@ -104,7 +105,8 @@ class LikeDays:
 
     def _season(self, weights: Floats) -> Floats:
         """Days ahead x 1: how the group moved in earlier years, from the weighted days' time of year to each one's."""
-        index, seen = self._index, len(self._index)
+        index = self._index
+        seen = len(self._index)
 
         def in_earlier_year(rows: Ints, further: int) -> Floats:
             rows = rows - DAYS_IN_52_WEEKS * (np.maximum((rows - seen) // DAYS_IN_52_WEEKS + 1, 1) + further)

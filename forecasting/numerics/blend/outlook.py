@@ -4,7 +4,7 @@ import numpy as np
 
 from forecasting.numerics.blend.cases import Case
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, or_zero, ratio
-from sensors.numerics.quality.steady import changes, periods, states, week
+from sensors.numerics.quality.steady import changes, periods, shape_tables, week
 from sensors.numerics.quality.steady.states import States
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
@@ -51,7 +51,8 @@ def factors(past: States, case: Case, share: Floats | None = None) -> Floats:
 
     With a `share` for each day, that much of every undecided change remains, whatever is expected.
     """
-    last, types = case.seen - 1, states.day_types(case.days)
+    last = case.seen - 1
+    types = shape_tables.day_types(case.days)
     own = by_experience(past, case)
     network = still_there(past.network.age[:, last], case.lead, NETWORK_EVEN_AGE_DAYS, NETWORK_PASSING_DAYS)
     if share is not None:
@@ -62,13 +63,17 @@ def factors(past: States, case: Case, share: Floats | None = None) -> Floats:
         for labels in (past.label, past.normal_label)
     )
     shape = normally + np.where(past.own.age[:, last, None] > 0, own, network)[..., None] * (now - normally)
-    return np.asarray(np.exp(level[..., None] + shape + states.event_factors(past.events, case.days, shape.shape)))
+    return np.asarray(
+        np.exp(level[..., None] + shape + shape_tables.event_factors(past.events, case.days, shape.shape))
+    )
 
 
 def chance_of_closure(past: States, case: Case) -> Floats:
     """Sensors x days x slots: how often the road was shut then, in the last weeks or in earlier years."""
     found, panel = past.survey, past.panel
-    closed, seen, days = found.closed[:, : case.seen], known(found.hours[:, : case.seen]), panel.days[: case.seen]
+    closed = found.closed[:, : case.seen]
+    seen = known(found.hours[:, : case.seen])
+    days = panel.days[: case.seen]
     chance = np.zeros((len(closed), len(case.days), 24))
     if closed.any():
         for_weeks = found.closed_for_weeks[:, : case.seen]
@@ -91,7 +96,8 @@ def is_open(chance_of_closure: Floats) -> Mask:
 
 def on_own_clock(values: Floats, past: States, sensor: int, case: Case) -> Floats:
     """(...) x days x slots, as the sensor will stamp them if its clock stays as it is."""
-    found, last = past.survey, case.seen - 1
+    found = past.survey
+    last = case.seen - 1
     late = np.full(len(case.days), found.late[sensor, last])
     if found.zone_late.any():
         way = np.sign(np.corrcoef(found.zone_late, found.days.utc_offset)[0, 1])

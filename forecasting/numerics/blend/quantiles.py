@@ -49,12 +49,14 @@ class QuantileCandidates:
 
     def _quantiles(self, values: Floats, day_weights: Floats, reach: int) -> Floats:
         """Shares x types of day x slots."""
-        slots, steps = self.past.slots, reach // self.past.minutes
+        slots = self.past.slots
+        steps = reach // self.past.minutes
         offsets = np.unique(np.linspace(-steps, steps, MOST_OFFSETS).round().astype(int))
         centres = np.arange(0, slots, -(-slots // MOST_CENTRES))
         samples = values[:, (centres[:, None] + offsets) % slots].transpose(1, 0, 2).reshape(len(centres), -1)
         order = np.argsort(samples, axis=1)
-        ordered, (day, offset) = np.take_along_axis(samples, order, axis=1), np.divmod(order, len(offsets))
+        ordered = np.take_along_axis(samples, order, axis=1)
+        (day, offset) = np.divmod(order, len(offsets))
         closeness = (1 - np.abs(offsets) / (steps + 1))[offset] * known(ordered)
         found = np.full((len(SHARES), len(day_weights), slots), np.nan)
         for kind, weights in enumerate(day_weights):

@@ -42,11 +42,15 @@ class Reaches:
 
 def backtested(record: Record, sensor: int, value: Floats, lead: Ints, extra: Floats | float) -> Reaches:
     """`value` is days x slots. `lead` is each day's distance from the last reading; `extra` widens its band."""
-    tried, truth, horizons = record.tried[sensor], record.truth[sensor], horizon_of(lead)
-    overall, of_slots = Spread.fit(tried, truth), np.empty((2, *value.shape))
+    tried = record.tried[sensor]
+    truth = record.truth[sensor]
+    horizons = horizon_of(lead)
+    overall = Spread.fit(tried, truth)
+    of_slots = np.empty((2, *value.shape))
     of_own_days, of_others_days = np.zeros((2, 2, len(value)))
     for horizon in np.unique(horizons):
-        days, tested = horizons == horizon, _tested_days(record, horizon)
+        days = horizons == horizon
+        tested = _tested_days(record, horizon)
         band = banded(value[days], Spread.fit(tried[tested], truth[tested]), overall)
         of_slots[:, days] = band.value - band.lower, band.upper - band.value
         of_own_days[:, days] = _day_reach(record.day_errors[sensor][tested])[:, None]

@@ -25,7 +25,8 @@ class Record:
         leads = np.concatenate([none, *(case.lead for case in backtests)])
         # Sensors x days x slots. What a manager called temporary is no fair test.
         self.truth = np.where(past.decided(Treatment.TEMPORARY)[:, rows, None], np.nan, past.values[:, rows])
-        self.horizons, self.longest_tested = horizon_of(leads), max(int(leads.max(initial=0)) + 1, 7)
+        self.horizons = horizon_of(leads)
+        self.longest_tested = max(int(leads.max(initial=0)) + 1, 7)
         # Horizons x candidates.
         self.weights = self._weights(rivals, recent=rows - leads >= len(past.days) - 1 - LATEST_ORIGINS[-1])
         # Days x slots: what the blend would have forecast.
@@ -41,14 +42,16 @@ class Record:
         """The group's; for volumes within a month, leaning to what did best at the sensor on the `recent` days."""
         errors = {row: self._relative_errors(row, answers) for row, answers in rivals.tried.items()}
         shared = [self._group_weights(errors, horizon, rivals) for horizon in range(len(HORIZON_DAYS) + 1)]
-        found, soon = {row: np.array(shared) for row in errors}, slice(WITHIN_A_MONTH + 1)
+        found = {row: np.array(shared) for row in errors}
+        soon = slice(WITHIN_A_MONTH + 1)
         if self.counting:
             for row, own in found.items():
                 own[soon] = weights.of_sensor(own[soon], errors[row][:, recent])
         return found
 
     def _group_weights(self, errors: dict[int, Floats], horizon: int, rivals: Rivals) -> Floats:
-        days, prior = self.horizons == horizon, rivals.prior[int(horizon > WITHIN_A_MONTH)]
+        days = self.horizons == horizon
+        prior = rivals.prior[int(horizon > WITHIN_A_MONTH)]
         trust = days.sum() / (days.sum() + (PRIOR_DAYS if self.counting else QUANTILE_PRIOR_DAYS))
         return weights.of_group((of_sensor[:, days] for of_sensor in errors.values()), prior, trust)
 

@@ -25,14 +25,16 @@ class ByDayModel:
 
 def forecast(past: Panel, filled: Floats, cases: Sequence[Case], hurried: bool = False) -> ByDayModel:
     """The first case is the real one, and the others are backtests."""
-    parts, curves = day_model.likenesses(past.days, past.days), day_model.Curves.of(past, filled)
+    parts = day_model.likenesses(past.days, past.days)
+    curves = day_model.Curves.of(past, filled)
     fitted = day_model.fit(curves, parts, past.days, day_model.AT_NIGHT) if hurried else day_model.fit(curves, parts)
     weights = day_model.for_forecasting(fitted)
     coverage = curves.coverage.mean(axis=0)
     usable = (coverage > 0) & (coverage >= LEAST_COVERAGE * coverage.max())
     sensors, _, term_count = curves.terms.shape
     terms = [np.zeros((sensors, len(case.days), term_count)) for case in cases]
-    left_out, to_ahead = np.zeros(curves.terms.shape), _to_ahead(past, usable, cases[0], weights)
+    left_out = np.zeros(curves.terms.shape)
+    to_ahead = _to_ahead(past, usable, cases[0], weights)
     for band, own_weights, ahead in zip(curves.bands, weights, to_ahead, strict=True):
         among = day_model.covariance(parts, own_weights, np.zeros(len(usable)))[:, usable]
         noise = own_weights[-1] * coverage.max() / coverage[usable]

@@ -16,7 +16,8 @@ OWN_DAYS = 28  # a silent sensor keeps its last so many
 
 def of(past: Panel, ahead: Days, backtests: list[Case]) -> Mask:
     """By past day."""
-    days, length = past.days, int(ahead.number[-1] - past.days.number[-1])
+    days = past.days
+    length = int(ahead.number[-1] - past.days.number[-1])
     age = days.number[-1] - days.number
     in_season = (LEAD_IN - age) % DAYS_IN_52_WEEKS <= LEAD_IN + length + RUN_OUT
     same_feast = np.isin(days.nearest_holiday, ahead.nearest_holiday) & (days.nearest_holiday != "")

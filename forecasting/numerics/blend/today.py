@@ -22,7 +22,10 @@ PENALTIES = (0.03, 0.15, 0.7, 4, 1e6)
 class DaySoFar:
     def __init__(self, history: Panel, usual: Floats, scale: Floats, origin_slot: int) -> None:
         """`history` ends with today. `usual` is shaped like its values, and `scale` has each sensor's mean."""
-        self.history, self.usual, self.scale, self.origin_slot = history, usual, scale, origin_slot
+        self.history = history
+        self.usual = usual
+        self.scale = scale
+        self.origin_slot = origin_slot
         highest = LARGEST_DEPARTURE if history.measure == units.VOLUME else LARGEST_JAM
         self.departures = np.clip((history.values - usual) / scale[:, None, None], -LARGEST_DEPARTURE, highest)
         self.blocks = blocks(history, self.departures, origin_slot)
@@ -30,12 +33,15 @@ class DaySoFar:
 
     def corrected(self, sensor: int, band: Floats) -> Floats:
         """`band` is today's value, lower end and upper end, by slot. The new band is from the past days' errors."""
-        day_off, scale = self.history.days.day_off, self.scale[sensor]
+        day_off = self.history.days.day_off
+        scale = self.scale[sensor]
         weights = np.where(day_off == day_off[-1], 1, OTHER_TYPE_SAY)
         shift, left_out = correction(self.history, self.departures[sensor], self._inputs(sensor), weights)
         value = np.maximum(band[0] + shift * scale, 0)
-        fitted, truth = self.usual[sensor, :-1] + left_out * scale, self.history.values[sensor, :-1]
-        moved, in_an_hour = band - band[0] + value, self.origin_slot + self.history.slots_in(1)
+        fitted = self.usual[sensor, :-1] + left_out * scale
+        truth = self.history.values[sensor, :-1]
+        moved = band - band[0] + value
+        in_an_hour = self.origin_slot + self.history.slots_in(1)
         for slots in (slice(self.origin_slot, in_an_hour), slice(in_an_hour, None)):
             if spread := Spread.fit(fitted[:, slots], truth[:, slots]):
                 moved[:, slots] = spread.around(value[slots]).stacked()
@@ -65,21 +71,25 @@ def correction(panel: Panel, departures: Floats, inputs: Floats, weights: Floats
     Inputs that today lacks are left out, so that the others take their place.
     The penalty that does best on the left-out days is taken, for each hour apart.
     """
-    expected, inputs = np.zeros(departures.shape), inputs[:, inputs[-1] != 0]
+    expected = np.zeros(departures.shape)
+    inputs = inputs[:, inputs[-1] != 0]
     rows = np.flatnonzero(known(departures[:-1]).mean(axis=1) > LEAST_COVERAGE)
     if len(rows) < FEWEST_DAYS or not inputs.size:
         return expected[-1], expected[:-1]
-    hour, root = panel.slots_in(1), np.sqrt(weights[rows] / weights[rows].mean())[:, None]
+    hour = panel.slots_in(1)
+    root = np.sqrt(weights[rows] / weights[rows].mean())[:, None]
     target = or_zero(departures[rows]) * root
     smooth = window_mean(target, hour // 3, hour // 3)
     left, sizes, right = np.linalg.svd(inputs[rows] * root, full_matrices=False)
     best = np.full(panel.slots, np.inf)
     for penalty in PENALTIES:
         shrink = sizes**2 / (sizes**2 + penalty * np.mean(sizes**2) + 1e-12)
-        projected, leverage = left.T @ smooth, (left**2 @ shrink)[:, None]
+        projected = left.T @ smooth
+        leverage = (left**2 @ shrink)[:, None]
         left_out = (left @ (shrink[:, None] * projected) - leverage * smooth) / (1 - leverage)
         error = window_mean(((left_out - target) ** 2).mean(axis=0), hour, hour)
         today = inputs[-1] @ right.T * shrink / (sizes + 1e-12) @ projected
-        better, best = error < best, np.minimum(error, best)
+        better = error < best
+        best = np.minimum(error, best)
         expected[np.ix_(rows, better)], expected[-1, better] = (left_out / root)[:, better], today[better]
     return expected[-1], expected[:-1]

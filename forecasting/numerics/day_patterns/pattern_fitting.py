@@ -43,7 +43,8 @@ def fit(values: Floats, days: Days, rule: str = VOTE) -> Patterns:
     whole = clustering.whole_days(values)
     if whole.sum() < FEWEST_DAYS:
         raise CannotAnswerError(f"has {whole.sum()} whole days; day patterns need {FEWEST_DAYS}.")
-    curves, days = close_holes(values[whole]), days[whole]
+    curves = close_holes(values[whole])
+    days = days[whole]
     labels = _clusters(curves)
     trial = _Trial(curves, days, labels, rule)
     genes = trial.best_genes()
@@ -70,10 +71,12 @@ class _Trial:
 
     def __init__(self, curves: Floats, days: Days, labels: Ints, rule: str) -> None:
         tested = np.arange(len(days)) % 3 == 2  # this takes turns through the week
-        self.rule, self.held_out = rule, curves[tested]
+        self.rule = rule
+        self.held_out = curves[tested]
         self.labels = np.unique(labels[~tested], return_inverse=True)[1]
         self.patterns = Patterns.of_clusters(curves[~tested], days.number[~tested], self.labels)
-        self.known_days, self.held_out_days = calendar_features(days[~tested]), calendar_features(days[tested])
+        self.known_days = calendar_features(days[~tested])
+        self.held_out_days = calendar_features(days[tested])
         sizes = self.held_out.mean(axis=1, keepdims=True) + 1e-9
         self.misfit = clustering.distances(self.held_out, self.patterns.centroids) / sizes
 
@@ -105,7 +108,8 @@ def _warning_limits(patterns: Patterns, curves: Floats, predicted: Ints) -> Ints
     An alert is true by as much as its reassignment lowers the rest of the day's error, and false by
     as much as it raises it.
     """
-    slots, rows = curves.shape[1], np.arange(len(curves))
+    slots = curves.shape[1]
+    rows = np.arange(len(curves))
     so_far = np.cumsum((curves[:, None] - patterns.centroids) ** 2, axis=2)
     rest = np.sqrt(np.maximum(so_far[..., -1:] - so_far, 0))
     closest = so_far.argmin(axis=1)

@@ -28,7 +28,9 @@ def _by_weekday(days: Days) -> str:
         words = ["Working days"]
     elif len(usual) > 2 and usual[-1] - usual[0] == len(usual) - 1:
         words = [f"{words[0]} to {words[-1]}"]
-    name = _listed(words + ["holidays"] * bool((days.holiday > 0).mean() >= NOTABLE))
+    if (days.holiday > 0).mean() >= NOTABLE:
+        words.append("holidays")
+    name = _listed(words)
     return name[0].upper() + name[1:]
 
 
@@ -45,7 +47,8 @@ def _season(days: Days) -> str:
 
 def names(clusters: list[Days]) -> list[str]:
     """Where several would share a name, the largest keeps it and the others say when they occur."""
-    given, taken = [""] * len(clusters), Counter[str]()
+    given = [""] * len(clusters)
+    taken = Counter[str]()
     for index in sorted(range(len(clusters)), key=lambda index: -len(clusters[index])):
         name = _by_weekday(clusters[index])
         name += _season(clusters[index]) if taken[name] else ""

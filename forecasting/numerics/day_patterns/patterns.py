@@ -88,7 +88,9 @@ class Patterns:
 
     def revisions(self, curve: Floats, cluster: int, curves_of: CurveSource) -> list[Revision]:
         """Replay a day from its first profile. Each revision depends only on the readings up to its slot."""
-        profile, thresholds, slot = self.centroids[cluster], self.thresholds, -1
+        profile = self.centroids[cluster]
+        thresholds = self.thresholds
+        slot = -1
         made = []
         while (alert := self._alert(curve, profile, thresholds[cluster], slot + 1)) is not None:
             slot = alert
@@ -108,7 +110,8 @@ class Patterns:
         """Add a finished day to its cluster: the predicted one, or the closest if the day raised an alert."""
         changed = self._alert(curve, self.centroids[predicted], self.thresholds[predicted], 0) is not None
         cluster = int(clustering.distances(curve[None], self.centroids).argmin()) if changed else predicted
-        curve, count = close_holes(curve), len(self.members[cluster])
+        curve = close_holes(curve)
+        count = len(self.members[cluster])
         step = curve - self.centroids[cluster]
         self.centroids[cluster] += step / (count + 1)
         self.deviations[cluster] = np.sqrt(

@@ -39,11 +39,9 @@ class Retrained:
         search = GridSearchCV(make(), {setting: values}, cv=KFold(3, shuffle=True, random_state=0), refit=False)
         with warnings.catch_warnings(action="ignore"):
             chosen = search.fit(StandardScaler().fit_transform(samples), labels).best_params_
-        self.model, self.samples, self.labels = (
-            make_pipeline(StandardScaler(), make().set_params(**chosen)),
-            samples[:0],
-            labels[:0],
-        )
+        self.model = make_pipeline(StandardScaler(), make().set_params(**chosen))
+        self.samples = samples[:0]
+        self.labels = labels[:0]
         self.partial_fit(samples, labels)
 
     def partial_fit(self, samples: Floats, labels: Ints) -> None:
@@ -62,7 +60,8 @@ def with_classifier(patterns: Patterns, days: Days, name: str) -> Patterns:
         cluster_of = {number: cluster for cluster, numbers in enumerate(patterns.members) for number in numbers}
         members = days[np.isin(days.number, list(cluster_of))]
         labels = np.array([cluster_of[number] for number in members.number])
-        patterns.classifier, patterns.features = Retrained(name, calendar_features(members), labels), list(range(6))
+        patterns.classifier = Retrained(name, calendar_features(members), labels)
+        patterns.features = list(range(6))
     return patterns
 
 
@@ -76,15 +75,20 @@ def replay(
     that were found only later, and is scored on the sound `values`. Both are days x slots.
     """
     as_read = values if as_read is None else as_read
-    fixed, curves_of = patterns.centroids[patterns.classify(days[first:])], source_of(as_read, days)
+    fixed = patterns.centroids[patterns.classify(days[first:])]
+    curves_of = source_of(as_read, days)
     for index in first + np.flatnonzero(clustering.whole_days(as_read[first:])):
-        day, curve, truth = days[[index]], as_read[index], values[index]
+        day = days[[index]]
+        curve = as_read[index]
+        truth = values[index]
         cluster = int(patterns.classify(day)[0])
-        adapted, revisions = patterns.centroids[cluster].copy(), patterns.revisions(curve, cluster, curves_of)
+        adapted = patterns.centroids[cluster].copy()
+        revisions = patterns.revisions(curve, cluster, curves_of)
         for revision in revisions:
             adapted[revision.slot + 1 :] = revision.profile[revision.slot + 1 :]
         label = patterns.absorb(int(day.number[0]), curve, cluster)
-        sample, began = calendar_features(day)[:, patterns.features], time.perf_counter()
+        sample = calendar_features(day)[:, patterns.features]
+        began = time.perf_counter()
         patterns.classifier.partial_fit(sample, [label])
         if not clustering.whole_days(truth[None])[0]:
             continue

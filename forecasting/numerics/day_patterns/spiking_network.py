@@ -32,8 +32,13 @@ class SpikingNetwork:
         ranges: Any = None,
         rule: str = VOTE,
     ) -> None:
-        self.fields, self.modulation, self.threshold_share = fields, modulation, threshold_share
-        self.similarity, self.overlap, self.ranges, self.rule = similarity, overlap, ranges, rule
+        self.fields = fields
+        self.modulation = modulation
+        self.threshold_share = threshold_share
+        self.similarity = similarity
+        self.overlap = overlap
+        self.ranges = ranges
+        self.rule = rule
 
     def responses(self, samples: Array) -> Floats:
         """Samples x (features * fields)."""
@@ -60,14 +65,18 @@ class SpikingNetwork:
 
     def partial_fit(self, samples: Array, labels: Array, classes: Any = None) -> Self:
         """New classes may turn up at any time, so `classes` is not needed."""
-        samples, labels = np.asarray(samples, float), np.asarray(labels)
+        samples = np.asarray(samples, float)
+        labels = np.asarray(labels)
         if not hasattr(self, "weights_"):
             spans = np.column_stack([samples.min(axis=0), samples.max(axis=0)])
             self.ranges_ = spans if self.ranges is None else np.asarray(self.ranges, float)
-            self.weights_, self.labels_ = np.empty((0, samples.shape[1] * self.fields)), labels[:0]
+            self.weights_ = np.empty((0, samples.shape[1] * self.fields))
+            self.labels_ = labels[:0]
             self.thresholds_, self.merged_ = np.empty(0), np.empty(0)
-        new, count = self._inputs(samples), len(self.labels_)
-        weights, classes = np.vstack([self.weights_, new]), np.concatenate([self.labels_, labels])
+        new = self._inputs(samples)
+        count = len(self.labels_)
+        weights = np.vstack([self.weights_, new])
+        classes = np.concatenate([self.labels_, labels])
         merged = np.append(self.merged_, np.ones(len(new)))
         shared, sizes = np.unique(classes, return_counts=True)
         for label in shared[sizes > 1]:
@@ -84,8 +93,10 @@ class SpikingNetwork:
         """One class's neurons, of which all but the first `old` are new. Each in turn joins the nearest before it,
         if that is near enough, and is then left with no samples.
         """
-        places, counts = list(range(max(old, 1))), merged.tolist()
-        kept, reach = weights.copy(), self.similarity**2
+        places = list(range(max(old, 1)))
+        counts = merged.tolist()
+        kept = weights.copy()
+        reach = self.similarity**2
         for place in range(len(places), len(weights)):
             apart = kept[: len(places)] - weights[place]
             distances = np.vecdot(apart, apart)
@@ -128,7 +139,8 @@ class SpikingNetwork:
         its threshold wins, and then the one that has merged the most samples.
         """
         distinct, which = np.unique(np.asarray(samples, float), axis=0, return_inverse=True)
-        decay, winners = self.modulation ** np.arange(self.weights_.shape[1]), []
+        decay = self.modulation ** np.arange(self.weights_.shape[1])
+        winners = []
         by_input = np.ascontiguousarray(self.weights_.T)
         for order in self._firing_order(distinct):
             potential = np.cumsum(by_input[order] * decay[:, None], axis=0) / self.thresholds_

@@ -33,7 +33,8 @@ def auto(question: Question) -> Callable[[int], Banded]:
 
 def _history(question: Question) -> Panel:
     """With a refit it starts on the same day until the next one, so that what was kept still belongs to it."""
-    history, length = question.history, LONGEST_HISTORY
+    history = question.history
+    length = LONGEST_HISTORY
     if question.refit:
         # Today may be the empty day after the last one.
         length += question.today - (question.refit.day + REFIT_DAYS + 1)
@@ -51,7 +52,8 @@ class _Blend:
     """Does the work that a group shares, and then answers for each sensor."""
 
     def __init__(self, question: Question) -> None:
-        self.question, self.past = question, _past(_history(question))
+        self.question = question
+        self.past = _past(_history(question))
         self.counting = self.past.measure == units.VOLUME
         self.like_days_only = bool(question.options.get("like_days_only"))
         self.lead = question.ahead.number - question.today  # by day ahead
@@ -60,7 +62,8 @@ class _Blend:
         self.record = Record(self.past, backtests, self.rivals)
 
     def _backtests(self) -> list[Case]:
-        length, count = max(int(self.lead[-1]) + 1, 7), BACKTESTS if self.counting else QUANTILE_BACKTESTS
+        length = max(int(self.lead[-1]) + 1, 7)
+        count = BACKTESTS if self.counting else QUANTILE_BACKTESTS
         within = telling_days.TESTED_DAYS if self.like_days_only else None
         return cases.backtests(self.past, length, count, self.counting, within)
 

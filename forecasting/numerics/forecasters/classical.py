@@ -21,10 +21,8 @@ HIGHEST_ORDER = 2
 def linear(question: Question, sensor: int) -> Floats:
     """A straight line through the hourly series, which knows nothing of the time of day."""
     hourly = Hourly.of(question, sensor)
-    time, present = (
-        np.arange(len(hourly.measured) + hourly.hours_ahead)[:, None],
-        np.flatnonzero(known(hourly.measured)),
-    )
+    time = np.arange(len(hourly.measured) + hourly.hours_ahead)[:, None]
+    present = np.flatnonzero(known(hourly.measured))
     return hourly.spread(
         LinearRegression().fit(time[present], hourly.measured[present]).predict(time[len(hourly.measured) :])
     )
@@ -32,13 +30,15 @@ def linear(question: Question, sensor: int) -> Floats:
 
 def _arima(differences: Floats, hours: int) -> Floats:
     """The orders with the lowest AIC, on the last two years of differences."""
-    differences, fits = differences[-2 * HOURS_IN_52_WEEKS :], []
+    differences = differences[-2 * HOURS_IN_52_WEEKS :]
+    fits = []
     with warnings.catch_warnings(action="ignore"):
-        for lags, window in product(range(HIGHEST_ORDER + 1), repeat=2) if differences.std() else ():
-            # This estimator is quick on long series, and refuses orders that come out unstable.
-            with suppress(ValueError, np.linalg.LinAlgError):
-                model = ARIMA(differences - differences.mean(), order=(lags, 0, window), trend="n")
-                fits.append(model.fit(method="hannan_rissanen", low_memory=True, cov_type="none"))
+        if differences.std():
+            for lags, window in product(range(HIGHEST_ORDER + 1), repeat=2):
+                # This estimator is quick on long series, and refuses orders that come out unstable.
+                with suppress(ValueError, np.linalg.LinAlgError):
+                    model = ARIMA(differences - differences.mean(), order=(lags, 0, window), trend="n")
+                    fits.append(model.fit(method="hannan_rissanen", low_memory=True, cov_type="none"))
         best = min((fit for fit in fits if np.isfinite(fit.aic)), key=lambda fit: fit.aic, default=None)
         return np.asarray(differences.mean() + (best.forecast(hours) if best else np.zeros(hours)))
 

@@ -14,7 +14,8 @@ def esnn(question: Question) -> Callable[[int], Banded]:
     past, ahead = question.history, question.ahead
 
     def answer(sensor: int) -> Banded:
-        values, recent = past.values[sensor], slice(-pattern_fitting.HISTORY_DAYS - 1, -1)
+        values = past.values[sensor]
+        recent = slice(-pattern_fitting.HISTORY_DAYS - 1, -1)
         rule = question.options.get("spike_rule", VOTE)
         kept = question.stored.get(sensor) if rule == VOTE else None
         patterns = kept or pattern_fitting.fit(values[recent], past.days[recent], rule)

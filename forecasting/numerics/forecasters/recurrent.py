@@ -52,8 +52,10 @@ class _Differences:
 
 
 def _answer(cell: str, question: Question, sensor: int) -> Banded:
-    options, hourly = question.options, Hourly.of(question, sensor, years=2)
-    series, logarithmic = hourly.treated(options.get("treatment", "median")), options.get("differences") == LOGARITHMIC
+    options = question.options
+    hourly = Hourly.of(question, sensor, years=2)
+    series = hourly.treated(options.get("treatment", "median"))
+    logarithmic = options.get("differences") == LOGARITHMIC
     changes = _Differences.of(hourly, np.log1p(series) if logarithmic else series)
     scaled, split = changes.scaled, changes.split
 
@@ -77,7 +79,8 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
 
 
 def _banded(hourly: Hourly, ahead: Floats, spread: Spread | None) -> Banded:
-    band, widening = banded(ahead, spread), (1 + np.arange(len(ahead)) // HOURS_IN_52_WEEKS) ** WIDENING
+    band = banded(ahead, spread)
+    widening = (1 + np.arange(len(ahead)) // HOURS_IN_52_WEEKS) ** WIDENING
     ends = (band.value + (each - band.value) * widening for each in (band.value, band.lower, band.upper))
     return Banded(*map(hourly.spread, ends))
 

@@ -14,7 +14,8 @@ NEAREST_POWER = 6  # weights fall so fast with distance that only the nearest me
 
 def _mean_of_weekdays(question: Question, sensor: int, weights: Floats) -> Floats:
     """By a weight for each past day. A time of the week that was never measured takes the other days' mean."""
-    values, same = question.history.values[sensor], np.equal.outer(np.arange(7), question.history.days.weekday)
+    values = question.history.values[sensor]
+    same = np.equal.outer(np.arange(7), question.history.days.weekday)
     week = otherwise(
         profile.weighted_days(same * weights, values), profile.weighted_days(weights[None] + 1e-12, values)
     )
@@ -37,14 +38,16 @@ def weekly_mean(question: Question, sensor: int) -> Floats:
 
 @with_backtested_band
 def ewma(question: Question, sensor: int) -> Floats:
-    back, weight = _weeks_back(question, sensor), question.options.get("ewma_weight", EWMA_WEIGHT)
+    back = _weeks_back(question, sensor)
+    weight = question.options.get("ewma_weight", EWMA_WEIGHT)
     return _mean_of_weekdays(question, sensor, (back < question.options.get("weeks", WEEKS)) * (1 - weight) ** back)
 
 
 @with_backtested_band
 def last_year(question: Question, sensor: int) -> Floats:
     """The same weekday last year. Where that was not measured, the nearest such weekday stands in."""
-    past, ahead = question.history.days, question.ahead
+    past = question.history.days
+    ahead = question.ahead
     source = ahead.number - DAYS_IN_52_WEEKS * np.ceil(
         np.maximum(ahead.number - question.today + 1, 1) / DAYS_IN_52_WEEKS
     )
@@ -56,7 +59,8 @@ def last_year(question: Question, sensor: int) -> Floats:
 @with_backtested_band
 def four_week_median(question: Question, sensor: int) -> Floats:
     """The median of the last four readings at each time of the week."""
-    values, weekday = question.history.values[sensor, ::-1], question.history.days.weekday[::-1]
+    values = question.history.values[sensor, ::-1]
+    weekday = question.history.days.weekday[::-1]
     by_weekday = (values[weekday == day] for day in range(7))
     week = np.array(
         [median(np.where(np.cumsum(known(each), axis=0) <= 4, each, np.nan), axis=0) for each in by_weekday]

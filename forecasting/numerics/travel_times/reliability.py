@@ -44,7 +44,8 @@ def figures(times: Floats, in_events: Floats, unhindered: float) -> dict[str, fl
     times, in_events = times[known(times)], in_events[known(times)]
     if len(times) < FEWEST_READINGS:
         return dict.fromkeys(FIGURES)
-    mean, delay = times.mean(), np.maximum(times - unhindered, 0).mean()
+    mean = times.mean()
+    delay = np.maximum(times - unhindered, 0).mean()
     non_recurring = min(in_events.mean(), delay)
     median, eightieth, highest = np.quantile(times, [0.5, 0.8, 0.95])
     values = (

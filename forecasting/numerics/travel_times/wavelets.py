@@ -26,7 +26,8 @@ def _excess(coefficients: Array, alpha: float) -> Array:
 def _morse(series: Floats, minutes: int, alpha: float) -> Floats:
     """A bank of filters in the frequency domain, scaled to add up to one, so that summing inverts it."""
     size = len(series)
-    spectrum, frequencies = fft.rfft(series.astype(np.float32)), np.arange(1, size // 2 + 1)
+    spectrum = fft.rfft(series.astype(np.float32))
+    frequencies = np.arange(1, size // 2 + 1)
     peaks = np.geomspace(4, size / 2, SCALES)
 
     def response(peak: float) -> tuple[slice, Array]:
@@ -34,10 +35,12 @@ def _morse(series: Floats, minutes: int, alpha: float) -> Floats:
         ratio = frequencies[band] / peak
         return band, np.exp(MORSE_BETA * (np.log(ratio) + (1 - ratio**MORSE_GAMMA) / MORSE_GAMMA))
 
-    responses, total = [response(peak) for peak in peaks], np.zeros(len(frequencies))
+    responses = [response(peak) for peak in peaks]
+    total = np.zeros(len(frequencies))
     for band, gain in responses:
         total[band] += gain
-    total, spikes = np.maximum(total, np.median(total) / 2), np.zeros(size)
+    total = np.maximum(total, np.median(total) / 2)
+    spikes = np.zeros(size)
     for band, gain in responses:
         analytic = np.zeros(size, np.complex64)
         analytic[1 : len(spectrum)][band] = 2 * spectrum[1:][band] * gain / total[band]

@@ -32,7 +32,8 @@ class Trial:
 
 def windows(sensors: Sequence[Sensor], given: dict[str, Any]) -> list[tuple[datetime, datetime]]:
     """One after another from `start`, or so that the last ends with the data."""
-    network, length = sensors[0].network, timedelta(given["days"])
+    network = sensors[0].network
+    length = timedelta(given["days"])
     assert network.data_until
     if given.get("start"):
         first = network.day_of(periods.period(network, given["start"])[0])

@@ -17,17 +17,21 @@ from sensors.services.quality import assessment
 from sensors.services.running.progress import Progress
 from sensors.services.stored import networks
 
-METHODS, BASELINE = ["auto", "weekly_mean"], "last_year"
+METHODS = ["auto", "weekly_mean"]
+BASELINE = "last_year"
 SCORES = ["nrmse", "mare", "level", "r2", "band_coverage"]
-YARDSTICK, BESIDE = "four_week_median", ["nrmse", "wape"]
+YARDSTICK = "four_week_median"
+BESIDE = ["nrmse", "wape"]
 MOST_SENSORS = 64
 
 
 def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str, Any]:
     sensors = _sensors(network, given.get("sensor", ()))
     assessment.refresh(sensors, progress.part(0, 0.05))
-    methods, outcome = given.get("method", METHODS), dict[str, Any](failed={})
-    variants, scores = dict(_variants([*methods, BASELINE, YARDSTICK], given)), _Scores(YARDSTICK in methods)
+    methods = given.get("method", METHODS)
+    outcome = dict[str, Any](failed={})
+    variants = dict(_variants([*methods, BASELINE, YARDSTICK], given))
+    scores = _Scores(YARDSTICK in methods)
     backtested = 0.5 if "esnn" in methods else 1  # the share of the work; the rest is the replay
     for trial in backtests.trials(sensors, variants, given, outcome["failed"], progress.part(0.05, backtested)):
         scores.add(trial)

@@ -27,7 +27,8 @@ def replayed_days(
     sensors: Sequence[Sensor], given: dict[str, Any], outcome: dict[str, Any], progress: Progress
 ) -> Iterator[Row]:
     """The patterns are fitted before the first origin, and then live through every day of the backtest."""
-    network, windows = sensors[0].network, backtests.windows(sensors, given)
+    network = sensors[0].network
+    windows = backtests.windows(sensors, given)
     first, last = network.days_of(windows[0][0], windows[-1][1])
     for group, part in progress.parts(groups.holding(sensors, first)):
         past = history.known_at(group, network.period_of(first, first)[0], pattern_fitting.HISTORY_DAYS)

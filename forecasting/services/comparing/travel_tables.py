@@ -25,7 +25,8 @@ class RelativeErrors:
         error = ratio(trial.forecast.value - trial.truth, trial.truth)
         if trial.sensor.measure == units.VOLUME or not (scored := known(error)).any():
             return
-        error, hour = error[scored], trial.timeline.slot[trial.span][scored] * trial.sensor.interval // 60
+        error = error[scored]
+        hour = trial.timeline.slot[trial.span][scored] * trial.sensor.interval // 60
         rank = np.argsort(np.argsort(trial.truth[scored], kind="stable")) * (100 // PERCENTILE_STEP) // len(error)
         views: dict[str, tuple[Ints, int]] = {"hour": (hour, 24), "percentile": (rank, 100 // PERCENTILE_STEP)}
         for view, (classes, count) in (views | {"size": (np.searchsorted(EDGES, error), len(CLASSES))}).items():

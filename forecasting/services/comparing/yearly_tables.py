@@ -12,7 +12,8 @@ from sensors.numerics.time.years import DAYS_IN_YEAR
 from sensors.services.comparing import evaluations
 from sensors.services.comparing.evaluations import Row, column, grouped, table
 
-FEWEST_DAYS, FEWEST_HOURS = 360, 24 * 60
+FEWEST_DAYS = 360
+FEWEST_HOURS = 24 * 60
 SCORES = ["hourly_rmse", "hourly_mape", "aadt_error", "aadt_mape"]
 
 
@@ -22,21 +23,22 @@ def years(trial: Trial) -> Iterator[Row]:
     both = np.full((2, len(timeline)), np.nan)
     both[:, trial.span] = np.array([trial.truth, trial.forecast.value]) * sensor.vehicles_per_unit
     truth, forecast = (timeline.wall_totals(each, 60) for each in both)
-    for start in range(0, timeline.day_count - FEWEST_DAYS + 1, DAYS_IN_YEAR) if sensor.measure == units.VOLUME else ():
-        true, value = truth[start : start + DAYS_IN_YEAR], forecast[start : start + DAYS_IN_YEAR]
-        if (hours := known(true + value)).sum() >= FEWEST_HOURS and (actual := 24 * true[hours].mean()):
-            predicted = 24 * value[hours].mean()
-            yield {
-                "method": trial.method,
-                "road_class": sensor.station.road_class if sensor.station else "",
-                "years_ahead": start // DAYS_IN_YEAR + 1,
-                "hourly_rmse": errors.rmse(true, value),
-                "hourly_mape": 100 * errors.mare(true, value),
-                "actual": actual,
-                "predicted": predicted,
-                "aadt_error": abs(predicted - actual),
-                "aadt_mape": 100 * abs(predicted / actual - 1),
-            }
+    if sensor.measure == units.VOLUME:
+        for start in range(0, timeline.day_count - FEWEST_DAYS + 1, DAYS_IN_YEAR):
+            true, value = truth[start : start + DAYS_IN_YEAR], forecast[start : start + DAYS_IN_YEAR]
+            if (hours := known(true + value)).sum() >= FEWEST_HOURS and (actual := 24 * true[hours].mean()):
+                predicted = 24 * value[hours].mean()
+                yield {
+                    "method": trial.method,
+                    "road_class": sensor.station.road_class if sensor.station else "",
+                    "years_ahead": start // DAYS_IN_YEAR + 1,
+                    "hourly_rmse": errors.rmse(true, value),
+                    "hourly_mape": 100 * errors.mare(true, value),
+                    "actual": actual,
+                    "predicted": predicted,
+                    "aadt_error": abs(predicted - actual),
+                    "aadt_mape": 100 * abs(predicted / actual - 1),
+                }
 
 
 def _errors_by(rows: list[Row], *keys: str) -> list[Row]:

@@ -48,7 +48,8 @@ def member_source(sensor: Sensor) -> CurveSource:
 
 def load(model: PatternModel) -> tuple[Patterns, list[str]]:
     """With the clusters' names."""
-    clusters, state = list(Cluster.objects.filter(sensor_id=model.pk)), model.state
+    clusters = list(Cluster.objects.filter(sensor_id=model.pk))
+    state = model.state
     patterns = Patterns(
         [[day_number(day) for day in cluster.members] for cluster in clusters],
         np.array([cluster.centroid for cluster in clusters]),

@@ -27,7 +27,8 @@ class Latest:
             last = unfinished_day(sensors[0].network)
             self.first, self.last = last - timedelta(WATCHED_DAYS), last
             self.calendar = networks.calendar_days(sensors[0].network, self.first, last)
-            network, since = sensors[0].network, sensors[0].network.period_of(self.first, last)[0]
+            network = sensors[0].network
+            since = sensors[0].network.period_of(self.first, last)[0]
             alerts = Alert.objects.filter(sensor__in=sensors, time__gt=since).values_list("sensor", "time")
             self.alerted = {(pk, network.day_of(time - timedelta(seconds=1))) for pk, time in alerts}
             for grid in {sensor.grid for sensor in sensors}:
@@ -63,7 +64,8 @@ def watch(sensor: Sensor, patterns: Patterns, names: list[str], day: Days, curve
 
     A day has one alert, from its first revision. Later revisions change that alert's profile from their own time on.
     """
-    timeline, cluster = sensor.grid.timeline(day.dates[0], day.dates[0]), int(patterns.classify(day)[0])
+    timeline = sensor.grid.timeline(day.dates[0], day.dates[0])
+    cluster = int(patterns.classify(day)[0])
     start, end = timeline.period(slice(0, len(timeline)))
     stored = sensor.alerts.filter(time__gt=start, time__lte=end)
     if not (revisions := patterns.revisions(curve, cluster, pattern_store.member_source(sensor))):

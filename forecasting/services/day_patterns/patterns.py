@@ -47,7 +47,8 @@ def learn_job(
         with alone(each, outcome), transaction.atomic():
             model = _locked_model(each)
             if first:
-                model.since, model.state["since_by_hand"] = first, str(first)
+                model.since = first
+                model.state["since_by_hand"] = str(first)
             elif model.state:
                 _heed_change(model, road_changes.of([each]).get(each.pk))
             _cluster(each, model, "on request")
@@ -69,7 +70,8 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
     todo = stale.pending(Step.PATTERNS, sensors)
     models = PatternModel.objects.filter(sensor__in=sensors)
     settled = set(models.filter(state__due="").values_list("pk", flat=True))
-    latest, changes = Latest([sensor for sensor in sensors if sensor.pk in todo]), road_changes.of(sensors)
+    latest = Latest([sensor for sensor in sensors if sensor.pk in todo])
+    changes = road_changes.of(sensors)
     idle = [todo[s.pk] for s in sensors if s.pk in settled and s.pk in todo and latest.has_nothing(s, todo[s.pk])]
     with transaction.atomic():
         todo = {pk: todo[pk] for pk in todo.keys() - stale.claim(idle)}
@@ -77,7 +79,8 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT, may_cluster:
         [s for s in sensors if s.pk in todo or (may_cluster and s.pk not in settled)], "Learning patterns"
     ):
         with alone(sensor, outcome), transaction.atomic():
-            model, row = _locked_model(sensor), todo.get(sensor.pk)
+            model = _locked_model(sensor)
+            row = todo.get(sensor.pk)
             row = row if row and stale.claim([row]) else None
             if row and model.state:
                 outcome["days_learnt"] += _follow(sensor, model, row, latest)
@@ -116,7 +119,8 @@ def _locked_model(sensor: Sensor) -> PatternModel:
 def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     if not (sensor.data_from and sensor.data_until):
         raise CannotAnswerError("has no readings.")
-    network, today = sensor.network, unfinished_day(sensor.network)
+    network = sensor.network
+    today = unfinished_day(sensor.network)
     last = min(today - timedelta(1), network.day_of(sensor.data_until))
     first = max(last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(sensor.data_from))
     values, days = pattern_store.measured_days(sensor, min(first, last), last)
@@ -126,7 +130,9 @@ def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     if clustering.whole_days(values[since]).sum() < pattern_fitting.FEWEST_DAYS:
         since = days.number >= day_number(date.fromisoformat(by_hand) if by_hand else EPOCH)
     patterns = pattern_fitting.fit(values[since], days[since])
-    model.clustered_on, model.clustered_days, model.cause = last, sum(map(len, patterns.members)), cause
+    model.clustered_on = last
+    model.clustered_days = sum(map(len, patterns.members))
+    model.cause = cause
     model.state = {"due": "", "misfits": [], "usual_error": patterns.usual_error, "since_by_hand": by_hand}
     names = pattern_store.names_of(sensor, patterns)
     pattern_store.save(model, patterns, names)
@@ -143,7 +149,8 @@ def _follow(sensor: Sensor, model: PatternModel, row: Stale, latest: Latest) -> 
     if first > (last := min(row.last_day, today)):
         return 0
     patterns, names = pattern_store.load(model)
-    sizes, members = [len(days) for days in patterns.members], {n for days in patterns.members for n in days}
+    sizes = [len(days) for days in patterns.members]
+    members = {n for days in patterns.members for n in days}
     values, days = latest.days(sensor, first, last)
     for index, (day, whole) in enumerate(zip(days.dates, clustering.whole_days(values), strict=True)):
         if days.number[index] in members or latest.is_blank(sensor, day):

@@ -17,5 +17,9 @@ class Command(statistics.Command):
         parser.add_argument("--days-used", action="store_true", help="Add a column with the number of days used.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        band = ["lower", "upper", "basis"] * (options["method"] == annual.AUTO)
-        self.write_report("aadt", COLUMNS + ["days_used"] * options["days_used"] + band, options)
+        columns = list(COLUMNS)
+        if options["days_used"]:
+            columns.append("days_used")
+        if options["method"] == annual.AUTO:
+            columns += ["lower", "upper", "basis"]
+        self.write_report("aadt", columns, options)

@@ -26,5 +26,9 @@ class Command(DataCommand):
         selection = export.Selection(*period, options["interval"], with_expected=options["expected"])
         with progress_bar() as progress:
             filling.refresh(sensors, progress)
-        columns = export.COLUMNS + ["coverage"] * options["coverage"] + export.EXPECTED_COLUMNS * options["expected"]
+        columns = list(export.COLUMNS)
+        if options["coverage"]:
+            columns.append("coverage")
+        if options["expected"]:
+            columns += export.EXPECTED_COLUMNS
         self.write_tables(columns, export.tables_of(sensors, selection), options["output"])

@@ -28,7 +28,8 @@ class Command(DataCommand):
         parser.add_argument("--site", default="", help="Print only this site's sheet.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        network, asked = networks.named(options["network"]), form_parameters(PublishForm, options)
+        network = networks.named(options["network"])
+        asked = form_parameters(PublishForm, options)
         output = options["output"] or ("-" if options["format"] or options["edition"] else "")
         kind = options["format"] or self.format_of(output)
         if kind == "xlsx" and output == "-":

@@ -30,7 +30,8 @@ class Command(DataCommand):
         self.write_report(options["report"], list(reports.REPORTS[options["report"]].columns), options)
 
     def write_report(self, name: str, columns: Sequence[str], options: dict[str, Any]) -> None:
-        network, asked = networks.named(options["network"]), form_parameters(self.form, options)
+        network = networks.named(options["network"])
+        asked = form_parameters(self.form, options)
         sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
         with progress_bar() as progress:
             uses_others = name in reports.USING_OTHER_SENSORS or asked["method"] == annual.AUTO

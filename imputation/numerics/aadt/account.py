@@ -72,10 +72,12 @@ def without_traffic(lanes: Sequence[Floats]) -> list[Mask]:
     A lane opened if the direction's total ran on when its counts began, for then its traffic came from the others.
     If the total jumped, the lane had been there uncounted. Likewise at its end.
     """
-    length, extents = len(lanes[0]), [_extent(each) for each in lanes]
+    length = len(lanes[0])
+    extents = [_extent(each) for each in lanes]
     empty = [np.zeros(length, bool) for _ in lanes]
     for day in sorted({day for extent in extents for day in extent if 0 < day < length}):
-        early, late = day - HANDOVER_DAYS, day + HANDOVER_DAYS
+        early = day - HANDOVER_DAYS
+        late = day + HANDOVER_DAYS
         came = [n for n, (start, end) in enumerate(extents) if start and early <= start <= late < end]
         went = [n for n, (start, end) in enumerate(extents) if start < early <= end <= late and end < length]
         stayed = [n for n, (start, end) in enumerate(extents) if start < early and late < end]
@@ -84,7 +86,8 @@ def without_traffic(lanes: Sequence[Floats]) -> list[Mask]:
             slice(max(min(edges) - COMPARED_DAYS, 0), min(edges)),
             slice(max(edges), max(edges) + COMPARED_DAYS),
         )
-        gone, new = _level([lanes[n] for n in went], before), _level([lanes[n] for n in came], after)
+        gone = _level([lanes[n] for n in went], before)
+        new = _level([lanes[n] for n in came], after)
         moved = _level([lanes[n] for n in stayed], after) - _level([lanes[n] for n in stayed], before)
         if ratio(abs(moved + new - gone), max(gone, new)) < CONTINUITY:
             # While some are counted and others not yet, the total is unknown.

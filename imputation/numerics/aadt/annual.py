@@ -43,16 +43,19 @@ def madt(hours: Floats, days: Days) -> Floats:
 
 def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int] = range(7)) -> Figure:
     """Over just the working weekdays, this is the AAWDT."""
-    totals, chosen = hours.sum(axis=1), np.isin(days.weekday, weekdays)
+    totals = hours.sum(axis=1)
+    chosen = np.isin(days.weekday, weekdays)
     used = int(((known(hours).any(axis=1) if method == "fhwa" else known(totals)) & chosen).sum())
     if not used:
         return Figure(None, 0, "There is no complete day." if known(hours).any() else "There is no complete hour.")
     if method == "simple":
         absent = [MONTHS[month] for month in range(12) if not known(totals[days.month == month + 1]).any()]
-        warning = (
-            f"Warning: only {used} of {chosen.sum()} days are complete{', none in ' * bool(absent)}{', '.join(absent)}."
-        )
-        return Figure(float(mean(totals[chosen])), used, warning if absent or used < ENOUGH_DAYS * chosen.sum() else "")
+        warning = ""
+        if absent:
+            warning = f"Warning: only {used} of {chosen.sum()} days are complete, none in {', '.join(absent)}."
+        elif used < ENOUGH_DAYS * chosen.sum():
+            warning = f"Warning: only {used} of {chosen.sum()} days are complete."
+        return Figure(float(mean(totals[chosen])), used, warning)
     cells = (day_cells(hours, days) if method == "fhwa" else _cells(totals, days))[:, list(weekdays)]
     if not known(cells).all():
         month, weekday = np.argwhere(~known(cells))[0]
@@ -82,7 +85,8 @@ def peak_hour_factor(quarters: Floats) -> float:
 def factors(hours: Floats, days: Days) -> Floats:
     """13 x 8: AADT over the mean of each month and weekday. The last row and column are over all of them."""
     table = np.full((13, 8), np.nan)
-    table[:12, :7], weights = day_cells(hours, days), _occurrences(days)
+    table[:12, :7] = day_cells(hours, days)
+    weights = _occurrences(days)
     table[:12, 7] = madt(hours, days)
     table[12, :7] = (table[:12, :7] * weights).sum(axis=0) / weights.sum(axis=0)
     table[12, 7] = aadt(hours, days).value or np.nan
@@ -95,9 +99,11 @@ def expand(hours: Floats, days: Days, group_factors: Floats) -> Figure:
     Failing a complete day, any 24 hours on end will do. Holidays are used only if nothing else was counted.
     """
     factored = hours * group_factors[days.month - 1, days.weekday][:, None]
-    totals, holiday = factored.sum(axis=1), days.holiday > 0
+    totals = factored.sum(axis=1)
+    holiday = days.holiday > 0
     if not known(totals).any():
-        totals, holiday = np.full(len(hours), np.nan), holiday.copy()
+        totals = np.full(len(hours), np.nan)
+        holiday = holiday.copy()
         for run in spans(known(factored.ravel())):
             if run.stop - run.start >= 24:
                 totals[run.start // 24] = factored.ravel()[run][:24].sum()

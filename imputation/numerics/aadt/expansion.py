@@ -50,7 +50,8 @@ class Estimate:
         """Weighted by precision, unless the two disagree: then the road has changed, and the prior is void."""
         if min(self.value, prior.value) <= 0:
             return self
-        apart, spread = np.log(prior.value / self.value), np.hypot(self.error, prior.error)
+        apart = np.log(prior.value / self.value)
+        spread = np.hypot(self.error, prior.error)
         if not abs(apart) < DISAGREEMENT * spread:
             return self
         share = (self.error / spread) ** 2
@@ -114,7 +115,8 @@ class Lenders:
         daily = every.sum(axis=2, dtype=float)
         sums = daily.sum(axis=1)
         if len(rows) <= 2:
-            by_hour, course = every, np.zeros((len(every), 1))
+            by_hour = every
+            course = np.zeros((len(every), 1))
         else:
             off = self.days.weekend[rows] | (self.days.holiday[rows] > 0)
             by_hour = np.stack([off, ~off]).astype(np.float32) @ every
@@ -128,7 +130,8 @@ class Lenders:
     def expand(self, hours: Floats) -> Estimate:
         """`hours` is days x 24, NaN where nothing was counted."""
         seen = known(hours)
-        unseen, days_counted = 1 - seen.mean(), seen.sum() / 24
+        unseen = 1 - seen.mean()
+        days_counted = seen.sum() / 24
         least_error = DAY_ERROR * unseen / max(days_counted, 1 / 24) ** DAYS_POWER
         if not len(self.hours):
             return unaided(hours, self.days)
@@ -177,10 +180,12 @@ def _by_likeness(apart: Floats, factors: Floats) -> tuple[float, float]:
     others = apart + np.vstack([np.zeros(len(factors)), np.diag(np.full(len(factors), np.inf))])
     nearest = np.argsort(others, axis=1)[:, : min(NEAREST, len(factors) - 1)]
     # A lender that was shut on these days must not pull the fit: its factor is bounded, and its weight falls.
-    voted, middle = np.median(factors[nearest[1:]], axis=1), np.median(factors)
+    voted = np.median(factors[nearest[1:]], axis=1)
+    middle = np.median(factors)
     reach = FARTHEST * np.median(np.abs(factors - voted))
     tame = np.clip(factors, voted - reach, voted + reach) - middle
-    kernel, misses = np.exp(-((apart / KERNEL_WIDTH) ** 2)), factors - voted
+    kernel = np.exp(-((apart / KERNEL_WIDTH) ** 2))
+    misses = factors - voted
     for _ in range(2):
         noise = RIDGE * (1 + (misses / (2 * np.median(np.abs(misses)) + 1e-9)) ** 2)
         inverse = np.linalg.inv(kernel[1:] + np.diag(noise))
@@ -194,7 +199,8 @@ def _by_likeness(apart: Floats, factors: Floats) -> tuple[float, float]:
 
 def unaided(hours: Floats, days: Days) -> Estimate:
     """With no permanent sensor to go by: the site's own week, and a band as wide as what it never saw."""
-    usual, counted = own_week(hours, days), known(hours).any(axis=0)
+    usual = own_week(hours, days)
+    counted = known(hours).any(axis=0)
     if not counted.all():
         usual = otherwise(usual, np.nansum(usual, axis=1, keepdims=True) / ORDINARY_DAY[counted].sum() * ORDINARY_DAY)
     months = len(np.unique(days.month[known(hours).any(axis=1)]))

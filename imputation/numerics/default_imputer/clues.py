@@ -40,7 +40,8 @@ ROBUST_ROUNDS = 2
 BY_CELL = ("rough", "usual", "tame", "guess", "smooth", "ripples", "steadying")  # all that `Clues.on_days` must cut
 # Places in what `Clues.at` returns.
 WHOLE_ESTIMATES, ESTIMATES = len(inputs.RIVALS), len(inputs.RIVALS) + len(inputs.CORRECTIONS)
-NOISE_NEARBY, NOISE_OVERALL = inputs.NAMES.index("noise at this time"), inputs.NAMES.index("sensor's noise")
+NOISE_NEARBY = inputs.NAMES.index("noise at this time")
+NOISE_OVERALL = inputs.NAMES.index("sensor's noise")
 
 
 def _by_sensor(function: Callable[..., Floats], *arrays: Array) -> Array:
@@ -102,8 +103,10 @@ class Clues:
 
     def on_days(self, chosen: Mask) -> "Clues":
         """The same, with only these days to read."""
-        fewer, shape = copy(self), self.panel.values.shape
-        fewer.panel, fewer._like_days = self.panel.on_days(chosen), {}
+        fewer = copy(self)
+        shape = self.panel.values.shape
+        fewer.panel = self.panel.on_days(chosen)
+        fewer._like_days = {}
         fewer.recent, fewer.any_time = (weights[np.ix_(chosen, chosen)] for weights in (self.recent, self.any_time))
         for name in BY_CELL:
             setattr(fewer, name, getattr(self, name).reshape(shape).compress(chosen, axis=1).reshape(shape[0], -1))
@@ -176,14 +179,17 @@ class Clues:
 
     def _departures_of(self, neighbours: Ints, usual: Floats) -> Floats:
         """Features x cells: as they are and smoothed, and the closest ones' a cell away and scaled to `usual`."""
-        closest, close = self.guess[neighbours[:CLOSEST]], neighbours[: 2 * CLOSEST]
+        closest = self.guess[neighbours[:CLOSEST]]
+        close = neighbours[: 2 * CLOSEST]
         in_proportion = self.smooth[close] / (self.usual[close] + NIGHT_FLOOR) * (usual + NIGHT_FLOOR)
-        earlier, later = np.roll(closest, 1, axis=1), np.roll(closest, -1, axis=1)
+        earlier = np.roll(closest, 1, axis=1)
+        later = np.roll(closest, -1, axis=1)
         return np.vstack([self.guess[neighbours], self.smooth[neighbours], earlier, later, in_proportion])
 
     def _robust_fit(self, features: Floats, target: Floats, focus: Floats) -> tuple[Floats, Floats]:
         """The fitted series, and the cells' weights, which fall on days that fit badly."""
-        weight, half_a_day = focus, self.panel.slots // 2
+        weight = focus
+        half_a_day = self.panel.slots // 2
         for _ in range(ROBUST_ROUNDS):
             fitted = ridge(features, target, weight, RIDGE) @ features
             squares = or_zero(target - fitted) ** 2

@@ -36,7 +36,8 @@ class Examples:
 
 def of(task: Task, parts: Array, weights: Floats) -> Examples | None:
     """From several rounds of hiding. `parts` and `weights` are the day model's."""
-    one_round, count = partial(_one_round, task, parts, weights), min(threads.allowed, MOST_THREADS)
+    one_round = partial(_one_round, task, parts, weights)
+    count = min(threads.allowed, MOST_THREADS)
     if count > 1 and task.wanted.size <= MOST_CELLS:
         with ThreadPoolExecutor(count) as pool:
             rounds = list(pool.map(one_round, range(ROUNDS)))
@@ -56,10 +57,13 @@ def focus_of(task: Task) -> Floats:
 
 def _one_round(task: Task, parts: Array, weights: Floats, turn: int) -> list[Examples]:
     """A batch for each sensor."""
-    panel, random, focus = task.panel, np.random.default_rng([task.seed, turn]), focus_of(task)
+    panel = task.panel
+    random = np.random.default_rng([task.seed, turn])
+    focus = focus_of(task)
     hidden = _artificial_gaps(task, random)
     holed = panel.with_values(np.where(hidden, np.nan, panel.values))
-    clues, kinds = Clues(holed, parts, weights), gap_kinds.of_cells(holed)
+    clues = Clues(holed, parts, weights)
+    kinds = gap_kinds.of_cells(holed)
     sampled = hidden & (random.random(hidden.shape) < ROWS_PER_ROUND / max(hidden.sum(), 1))
     if task.first_day:
         sampled[:, task.first_day :] = False  # an evaluation's answers are not to be learnt

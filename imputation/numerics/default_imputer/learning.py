@@ -53,7 +53,9 @@ def train(examples: Examples, seed: int) -> Model | None:
     held_out = np.isin(examples.day, np.unique(examples.day)[1::HOLD_OUT_EVERY])
     if len(examples) < FEWEST_ROWS or not held_out.any():
         return None
-    learnt, day, trust = ~held_out, examples.day[held_out], _trust(examples.inputs)
+    learnt = ~held_out
+    day = examples.day[held_out]
+    trust = _trust(examples.inputs)
     limit = WILDEST_TARGET * examples.target.std()
     tame = np.clip(examples.target, -limit, limit)
 
@@ -90,7 +92,8 @@ def _fit_blends(estimates: Array, target: Floats, kinds: Ints, trust: Floats) ->
 def _blended(blends: Floats, inputs: Array, kinds: Ints) -> tuple[Floats, Array]:
     """The linear blend; and the trees' inputs, which have the rivals measured from it and then the blend itself."""
     blend = (blends[kinds] * inputs[:, :ESTIMATES]).sum(axis=1)
-    rivals, others = inputs[:, :WHOLE_ESTIMATES], inputs[:, WHOLE_ESTIMATES:]
+    rivals = inputs[:, :WHOLE_ESTIMATES]
+    others = inputs[:, WHOLE_ESTIMATES:]
     return blend, np.column_stack([rivals - blend[:, None], others, blend]).astype(np.float32)
 
 

@@ -41,7 +41,8 @@ def improved(
 
     With `quick`, the trees are not trained.
     """
-    slots, measured = clues.panel.slots, known(clues.panel.series[sensor])
+    slots = clues.panel.slots
+    measured = known(clues.panel.series[sensor])
     if not len(clues.neighbours(sensor)) or measured.sum() < FEWEST_DAYS * slots:
         return value
 
@@ -62,13 +63,17 @@ def improved(
 
 def _by_ratios(clues: Clues, sensor: int, cells: Ints) -> Floats:
     """The sensor's profile, times the neighbours' ratios to theirs, weighted as the weeks around the gaps suggest."""
-    panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
-    hour, near = panel.slots_in(1), {reach: clues.like_days(reach) for reach in (PROFILE_DAYS, FIT_DAYS, HABIT_DAYS)}
+    panel = clues.panel
+    series = clues.panel.series[sensor]
+    neighbours = clues.neighbours(sensor)
+    hour = panel.slots_in(1)
+    near = {reach: clues.like_days(reach) for reach in (PROFILE_DAYS, FIT_DAYS, HABIT_DAYS)}
     together = np.where(known(series), np.vstack([series, clues.usual[neighbours] + clues.guess[neighbours]]), np.nan)
     profiles = np.maximum(clues.on_similar_days(together, near[PROFILE_DAYS]), 0) + QUIET
     ratios = np.log((panel.series[neighbours].clip(0) + QUIET) / profiles[1:])
     shared = or_zero(median(ratios, axis=0))
-    apart, base = or_zero(np.clip(ratios - shared, -LARGEST_SHARE, LARGEST_SHARE)), profiles[0] * np.exp(shared)
+    apart = or_zero(np.clip(ratios - shared, -LARGEST_SHARE, LARGEST_SHARE))
+    base = profiles[0] * np.exp(shared)
     # A change that all share for weeks is taken over in full; only the swings about it are weighed.
     swings = shared - window_mean(shared, EDGE_DAYS * panel.slots, EDGE_DAYS * panel.slots)
     quick = np.vstack([apart, swings])
@@ -95,11 +100,15 @@ def _bent_to_readings(value: Floats, series: Floats, like_days: Array, panel: Pa
 
 def _by_trees(clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) -> Floats:
     """A regression on the neighbours' departures from their profiles, corrected by boosted trees. At the cells."""
-    panel, series, neighbours = clues.panel, clues.panel.series[sensor], clues.neighbours(sensor)
+    panel = clues.panel
+    series = clues.panel.series[sensor]
+    neighbours = clues.neighbours(sensor)
     measured = known(series)
-    levels, weight = clues.levels(neighbours), np.repeat(focus, panel.slots)
+    levels = clues.levels(neighbours)
+    weight = np.repeat(focus, panel.slots)
     profiles = clues.on_similar_days(np.where(measured, np.vstack([series, levels]), np.nan), clues.any_time)
-    own, theirs = profiles[0], profiles[1:]
+    own = profiles[0]
+    theirs = profiles[1:]
     smooth = slice(len(neighbours), None)
     # A change that all share is taken over in full, unless the sensor's own past says otherwise.
     now, usually = (
@@ -116,7 +125,8 @@ def _by_trees(clues: Clues, sensor: int, cells: Ints, focus: Floats, seed: int) 
     features = np.vstack([linear, own, time_of_day, *calendar, levels[:CLOSEST], levels[smooth][: 2 * CLOSEST]]).T
     trees = Trees(features[measured], (series - linear)[measured], weight[measured], seed, **TREES)
     # Readings more than two days away have no say in the bend at the gap's edges.
-    value, reach = np.full(panel.length, np.nan), 2 * panel.slots
+    value = np.full(panel.length, np.nan)
+    reach = 2 * panel.slots
     near = window_sum(np.bincount(cells, minlength=panel.length), reach, reach) > 0
     value[near] = linear[near] + trees.predict(features[near])
     return np.asarray(value + around(np.clip(series - value, -1, 1), 2 * panel.slots_in(1)))[cells]

@@ -16,10 +16,13 @@ def faded(values: Floats, memory: float) -> tuple[Floats, Floats]:
 
     Within each block of cells that is one product. The other blocks add what reaches its two ends.
     """
-    length, kept, place = values.shape[-1], np.exp(-1 / memory), np.arange(BLOCK)
+    length = values.shape[-1]
+    kept = np.exp(-1 / memory)
+    place = np.arange(BLOCK)
     both = np.zeros((2, *values.shape[:-1], length + -length % BLOCK))
     both[0, ..., :length], both[1, ..., :length] = or_zero(values), known(values)
-    blocks, from_start = both.reshape(-1, both.shape[-1] // BLOCK, BLOCK), kept**place
+    blocks = both.reshape(-1, both.shape[-1] // BLOCK, BLOCK)
+    from_start = kept**place
     from_before = _carried(blocks @ from_start[::-1], kept**BLOCK)
     from_after = _carried((blocks @ from_start)[:, ::-1], kept**BLOCK)[:, ::-1]
     sums = blocks @ (kept ** np.abs(place[:, None] - place) - np.eye(BLOCK))

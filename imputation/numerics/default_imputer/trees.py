@@ -39,14 +39,18 @@ class Trees:
     def _copy_nodes(self, model: Any) -> None:
         """All the trees' nodes in one table. The library has no public way to them, hence the check above."""
         trees = [predictor.nodes for (predictor,) in model._predictors]
-        sizes, nodes = [len(tree) for tree in trees], np.concatenate(trees)
+        sizes = [len(tree) for tree in trees]
+        nodes = np.concatenate(trees)
         self.roots = np.cumsum(sizes) - sizes
-        self.is_leaf, self.value = nodes["is_leaf"] > 0, nodes["value"].copy()
-        self.input, self.threshold = nodes["feature_idx"].astype(np.intp), nodes["num_threshold"].copy()
+        self.is_leaf = nodes["is_leaf"] > 0
+        self.value = nodes["value"].copy()
+        self.input = nodes["feature_idx"].astype(np.intp)
+        self.threshold = nodes["num_threshold"].copy()
         self.children = (
             np.column_stack([nodes["left"], nodes["right"]]) + np.repeat(self.roots, sizes)[:, None]
         ).ravel()
-        self.baseline, self.logarithmic = model._baseline_prediction.item(), model.loss in ("gamma", "poisson")
+        self.baseline = model._baseline_prediction.item()
+        self.logarithmic = model.loss in ("gamma", "poisson")
 
     def predict(self, inputs: Array) -> Floats:
         binned = self._binned(inputs)
@@ -56,7 +60,8 @@ class Trees:
 
     def _sum_of_leaves(self, rows: Floats) -> Floats:
         """Every row goes down every tree, a level at a time."""
-        cells, node = rows.ravel(), np.tile(self.roots, len(rows))
+        cells = rows.ravel()
+        node = np.tile(self.roots, len(rows))
         row_start = np.repeat(np.arange(len(rows)) * rows.shape[1], len(self.roots))
         moving = np.flatnonzero(~self.is_leaf[node])
         while len(moving):

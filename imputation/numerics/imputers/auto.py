@@ -44,7 +44,8 @@ def _learnt(task: Task) -> Banded:
     """With the remembered model, or one that is trained now. Without either, all is left to the fallback."""
     panel = task.panel
     parts = day_model.likenesses(panel.days, panel.days)
-    weights, model = _day_weights(task, parts), task.memory.get("auto")
+    weights = _day_weights(task, parts)
+    model = task.memory.get("auto")
     if not model and (hidden := examples.of(task, parts, weights)):
         model = learning.train(hidden, task.seed)
     if not model:
@@ -60,18 +61,23 @@ def _day_weights(task: Task, parts: Array) -> Floats:
         hurried_on = panel.days if len(panel.days) > LONG_HISTORY_DAYS else None
         return day_model.fit(day_model.Curves.of(panel), parts, hurried_on)
     common = few_days.in_common(task)
-    panel, parts = panel.on_days(common), parts.compress(common, axis=1).compress(common, axis=2)
+    panel = panel.on_days(common)
+    parts = parts.compress(common, axis=1).compress(common, axis=2)
     return day_model.fit(day_model.Curves.of(panel), parts, panel.days, day_model.AT_NIGHT)
 
 
 def _estimates(task: Task, model: Model, clues: Clues) -> Banded:
-    panel, focus, night = task.panel, examples.focus_of(task), task.is_narrowed
-    answer, kinds = np.full((3, *panel.values.shape), np.nan), gap_kinds.of_cells(panel).reshape(panel.values.shape)
+    panel = task.panel
+    focus = examples.focus_of(task)
+    night = task.is_narrowed
+    answer = np.full((3, *panel.values.shape), np.nan)
+    kinds = gap_kinds.of_cells(panel).reshape(panel.values.shape)
     for sensor, wanted in enumerate(task.wanted):
         if wanted.any() and known(panel.values[sensor]).any():
             days = few_days.of_sensor(task, sensor) if night else np.ones(len(panel.days), bool)
             own_clues = clues if days.all() else clues.on_days(days)
-            cells, own_kinds = np.flatnonzero(wanted[days]), kinds[sensor][wanted]
+            cells = np.flatnonzero(wanted[days])
+            own_kinds = kinds[sensor][wanted]
             value, offsets = model.improved(*own_clues.at(sensor, cells, focus[days]), own_kinds)
             if (long := own_kinds == LONG_AND_ALONE).any():
                 value[long] = long_gaps.improved(

@@ -26,7 +26,8 @@ TRAINING_ROWS, FEWEST_ROWS = 6_000, 20
 
 def _table(task: Task, sensor: int) -> tuple[Floats, Floats]:
     """Rows to learn from, and the rows to answer."""
-    panel, series = task.panel, task.panel.series[sensor]
+    panel = task.panel
+    series = task.panel.series[sensor]
     margin = 7 * panel.slots
     padded = np.pad(series, margin, constant_values=np.nan)
     shifted = [padded[margin + lag :][: len(series)] for lag in (0, -1, 1, -panel.slots, panel.slots, -margin, margin)]
@@ -75,7 +76,8 @@ def forest(task: Task, sensor: int) -> Floats:
 
 def _expected(rows: Floats, centre: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     """The rows with their conditional means filled in, and the sum of their conditional covariances."""
-    filled, doubt = otherwise(rows, centre), np.zeros_like(covariance)
+    filled = otherwise(rows, centre)
+    doubt = np.zeros_like(covariance)
     patterns = known(rows) @ (1 << np.arange(rows.shape[1]))
     for pattern in np.unique(patterns):
         which = np.flatnonzero(patterns == pattern)

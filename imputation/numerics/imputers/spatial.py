@@ -27,7 +27,8 @@ class Elm:
         self.weights = (random.normal(size=(inputs.shape[1], hidden)) / np.sqrt(max(inputs.shape[1], 1))).astype(
             np.float32
         )
-        self.bias, self.centre = random.normal(size=hidden).astype(np.float32), target.mean()
+        self.bias = random.normal(size=hidden).astype(np.float32)
+        self.centre = target.mean()
         layer = self._layer(inputs).astype(float)
         self.output = np.linalg.solve(
             layer.T @ layer + RIDGE * np.sqrt(len(layer)) * np.eye(hidden), layer.T @ (target - self.centre)
@@ -42,7 +43,9 @@ class Elm:
 
 class _Context:
     def __init__(self, task: Task, sensor: int) -> None:
-        panel, self.window, self.seed = task.panel, task.options.get("window", WINDOW), task.seed
+        panel = task.panel
+        self.window = task.options.get("window", WINDOW)
+        self.seed = task.seed
         past = np.repeat(task.history(sensor), panel.slots)
         completeness = known(panel.series[:, past]).mean(axis=1) if past.any() else np.zeros(len(panel.series))
         order = [
@@ -95,7 +98,8 @@ class _Context:
             rows = self.sample(TRAINING_ROWS)
             return Elm(self.inputs(rows, sizes), self.target[rows], min(HIDDEN, len(rows) // 4), self.seed)
 
-        machine, answer = task.remembered(name, sensor, train), np.full(len(self.target), np.nan)
+        machine = task.remembered(name, sensor, train)
+        answer = np.full(len(self.target), np.nan)
         cells = np.flatnonzero(task.wanted[sensor].ravel() & self.informed)
         for part in np.array_split(cells, len(cells) // 20_000 + 1):
             answer[part] = machine.predict(self.inputs(part, sizes))

@@ -57,7 +57,8 @@ class Account:
 
 def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
     """What a manager has said of a sensor outranks what its measured hours suggest."""
-    found, places = Account(), defaultdict[Place, list[Sensor]](list)
+    found = Account()
+    places = defaultdict[Place, list[Sensor]](list)
     ids = {sensor.pk for sensor in sensors}
     for sensor in sensors:
         if sensor.role == Sensor.Role.LEFT_OUT:

@@ -8,7 +8,7 @@ import numpy as np
 from imputation.numerics.aadt import annual, expansion
 from imputation.numerics.aadt.expansion import Estimate, Lenders
 from imputation.services.aadt import cautions, volumes
-from imputation.services.aadt.statistics import AADT, Row
+from imputation.services.aadt.rows import Aadt
 from imputation.services.aadt.volumes import Subject, Year
 from sensors.models import Flag, Network, Sensor
 from sensors.numerics.basics.arrays import Array, Floats, known, mean, otherwise, ratio
@@ -58,7 +58,8 @@ class Reference:
         sound = self._trusted(subjects, hours, year)
         lenders, chosen = Lenders.among(hours[sound], days)
         if not chosen.any():
-            (lenders, chosen), sound = Lenders.among(hours, days), list(range(len(subjects)))
+            (lenders, chosen) = Lenders.among(hours, days)
+            sound = list(range(len(subjects)))
         return lenders, [subjects[sound[n]].sensors[0].pk for n in np.flatnonzero(chosen)]
 
     def _trusted(self, subjects: Sequence[Subject], hours: Floats, year: int) -> list[int]:
@@ -93,7 +94,8 @@ def _of_hours(hours: Floats, days: Days, year: int, reference: Reference) -> Bes
         return BestAadt(None, note="There is no sound reading in the year.")
     if (standard := annual.aadt(hours, days).value) is not None:
         return BestAadt(Estimate(standard, expansion.gap_error(hours, days)), MEASURED)
-    estimate, counted = reference.lenders(year).expand(hours), known(hours).any(axis=1)
+    estimate = reference.lenders(year).expand(hours)
+    counted = known(hours).any(axis=1)
     note = f"From {known(hours).sum():,} hours, and the same hours at {estimate.lenders} permanent sensors."
     if not estimate.lenders:
         note = f"Warning: from {known(hours).sum():,} hours alone, as no permanent sensor has this year's pattern."
@@ -141,7 +143,9 @@ def _of_whole(hours: Floats, subject: Subject, year: Year, reference: Reference)
 
 def _of_parts(year: Year, reference: Reference) -> BestAadt:
     """Lanes that were counted at different times are each made whole, and then added."""
-    parts, notes, bases = [], [], set()
+    parts = []
+    notes = []
+    bases = set()
     for stream in year.account.streams:
         subject = Subject(stream.sensors[0].code, stream.sensors)
         best = _of_whole(stream.values(year.measured), subject, year, reference)
@@ -169,24 +173,37 @@ def of_year(year: Year, reference: Reference) -> BestAadt:
     return _of_whole(year.hours, year.subject, year, reference)
 
 
-def row(year: Year, reference: Reference, flags: Sequence[Flag]) -> Row:
-    best, counted = of_year(year, reference), known(year.hours)
-    found: Row = dict.fromkeys(AADT) | {"sensor": year.subject.code, "year": year.year, "method": annual.AUTO}
-    found |= {"coverage": year.coverage, "days_used": int(counted.any(axis=1).sum())}
+def row(year: Year, reference: Reference, flags: Sequence[Flag]) -> Aadt:
+    best = of_year(year, reference)
+    found = Aadt(
+        sensor=year.subject.code,
+        year=year.year,
+        method=annual.AUTO,
+        aadt=None,
+        coverage=year.coverage,
+        reason=best.note,
+        days_used=int(known(year.hours).any(axis=1).sum()),
+        lower=None,
+        upper=None,
+        basis="",
+    )
     if not best.estimate:
-        return found | {"reason": best.note, "basis": ""}
-    value, (lower, upper) = best.estimate.value, best.estimate.band
+        return found
+    lower, upper = best.estimate.band
     days = max(known(stream.values(year.measured)).sum() for stream in year.account.streams) / 24 or 1
-    doubt = cautions.weighed(flags, year.subject.network, year.year, value, days)
+    doubt = cautions.weighed(flags, year.subject.network, year.year, best.estimate.value, days)
+    found["aadt"] = round(float(best.estimate.value), 2)
     # An open problem may be a fault, so the band reaches to what the figure would then be.
-    ends = {"aadt": value, "lower": max(lower - doubt.too_many, 0), "upper": upper + doubt.too_few}
-    found |= {name: round(float(each), 2) for name, each in ends.items()}
-    return found | {"basis": best.basis, "reason": f"{best.note} {doubt.text}".strip()}
+    found["lower"] = round(float(max(lower - doubt.too_many, 0)), 2)
+    found["upper"] = round(float(upper + doubt.too_few), 2)
+    found["basis"] = best.basis
+    found["reason"] = f"{best.note} {doubt.text}".strip()
+    return found
 
 
 def with_years(
     subjects: Sequence[Subject], number: int, reference: Reference | None = None
-) -> Iterator[tuple[Year, Row]]:
+) -> Iterator[tuple[Year, Aadt]]:
     for some in volumes.batches(subjects):
         reference = reference or Reference(some[0].network)
         flags = cautions.flags_of([sensor for subject in some for sensor in subject.sensors], number)
@@ -195,5 +212,5 @@ def with_years(
             yield year, row(year, reference, [flag for sensor in used for flag in flags.get(sensor.pk, [])])
 
 
-def rows(subjects: Sequence[Subject], number: int, reference: Reference | None = None) -> Iterator[Row]:
+def rows(subjects: Sequence[Subject], number: int, reference: Reference | None = None) -> Iterator[Aadt]:
     return (found for _, found in with_years(subjects, number, reference))

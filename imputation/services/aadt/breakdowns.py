@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from imputation.services.aadt import best_aadt, rows, volumes
-from imputation.services.aadt.rows import Row
 from imputation.services.aadt.volumes import Subject, Year
 from sensors.models import Network, Sensor, VehicleSpeeds
 from sensors.numerics.basics import units
@@ -14,7 +13,9 @@ from sensors.numerics.basics.arrays import Floats, known, otherwise
 
 PERCENTILES = (15, 50, 85, 95)
 HEAVY = "all heavy"
-ACCOUNT, CLASSES, SPEEDS = rows.columns(rows.SensorPart), rows.columns(rows.VehicleClass), rows.columns(rows.Speeds)
+ACCOUNT = rows.columns(rows.SensorPart)
+CLASSES = rows.columns(rows.VehicleClass)
+SPEEDS = rows.columns(rows.Speeds)
 
 
 def stations_of(network: Network, subjects: Sequence[Subject]) -> list[Subject]:
@@ -36,7 +37,7 @@ def account(year: Year) -> Iterator[rows.SensorPart]:
         )
 
 
-def class_rows(year: Year, figure: Row, parts: Sequence[Sensor]) -> Iterator[rows.VehicleClass]:
+def class_rows(year: Year, figure: rows.Headline, parts: Sequence[Sensor]) -> Iterator[rows.VehicleClass]:
     """Each class's share over the hours in which all were counted, times the AADT, so that the classes add up."""
     if figure["aadt"] is None or not (stream_of := _streams_of(year, parts)):
         return
@@ -71,7 +72,8 @@ def _streams_of(year: Year, parts: Sequence[Sensor]) -> dict[Sensor, int]:
 
 def _class_totals(year: Year, stream_of: dict[Sensor, int]) -> dict[str, Floats]:
     """By class: days x 24. A stream with classes has none of a class that it lacks; one without leaves all unknown."""
-    hours, zeros = volumes.counted(list(stream_of), year.year), np.zeros_like(year.hours)
+    hours = volumes.counted(list(stream_of), year.year)
+    zeros = np.zeros_like(year.hours)
     counts: dict[str, dict[int, Floats]] = defaultdict(dict)
     for sensor, stream in stream_of.items():
         of_class = counts[sensor.vehicle_class]
@@ -110,7 +112,8 @@ def speeds(subject: Subject, number: int) -> Iterator[rows.Speeds]:
     for day in {(each.sensor_id, each.day): each for each in days.order_by("pk")}.values():
         by_unit[day.sensor.unit].append(day)
     for unit, some in by_unit.items():
-        values, vehicles = np.concatenate([day.speeds for day in some]), np.concatenate([day.vehicles for day in some])
+        values = np.concatenate([day.speeds for day in some])
+        vehicles = np.concatenate([day.vehicles for day in some])
         if vehicles.sum():
             marks = np.percentile(values, PERCENTILES, weights=vehicles, method="inverted_cdf")
             at = {percentile: round(float(speed), 1) for percentile, speed in zip(PERCENTILES, marks, strict=True)}

@@ -47,7 +47,8 @@ def weighed(
 ) -> Cautions:
     """The undecided problems whose readings are in the figure, its changes of level, and the decisions on it."""
     start, end = network.period_of(date(year, 1, 1), date(year, 12, 31))
-    misstated, days = Counter[tuple[int, str]](), Counter[str]()
+    misstated = Counter[tuple[int, str]]()
+    days = Counter[str]()
     shocks: dict[int | None, str] = {}
     changes: dict[date, str] = {}
     too_many = too_few = 0.0
@@ -66,7 +67,8 @@ def weighed(
             vehicles = flag.vehicles * (inside / (flag.end - flag.start))
             misstated[flag.problem.pk, flag.problem.kind] += round(abs(vehicles))
             if flag.severity == Flag.Severity.SUSPECT:
-                too_many, too_few = too_many + max(vehicles, 0), too_few + max(-vehicles, 0)
+                too_many = too_many + max(vehicles, 0)
+                too_few = too_few + max(-vehicles, 0)
     whole = max(days_counted * aadt, 1)
     sentences = [
         f"Warning: undecided problem {pk} ({kind.replace('_', ' ')}) may misstate it by {vehicles / whole:.0%}."

@@ -8,6 +8,11 @@ from typing import Any, TypedDict, get_type_hints
 Row = dict[str, Any]
 
 
+class Headline(TypedDict):
+    aadt: float | None
+    basis: str
+
+
 class Aadt(TypedDict):
     sensor: str
     year: int
@@ -38,6 +43,17 @@ class Yearly(TypedDict):
     reason: str
     morning_peak_start: str | None
     evening_peak_start: str | None
+
+
+class Design(TypedDict):
+    """The part of `Yearly` that road design uses."""
+
+    aawdt: float | None
+    hour_30: float | None
+    k_factor: float | None
+    d_factor: float | None
+    morning_peak_hour: int | None
+    evening_peak_hour: int | None
 
 
 class Monthly(TypedDict):

@@ -33,7 +33,8 @@ def out_of_date(network: Network, year: int) -> bool:
 def refresh_job(network: Network, progress: Progress) -> dict[str, Any]:
     sensors = networks.sensors_of(network)
     assessment.refresh(sensors, progress.part(0, 0.6))
-    todo, sites = stale.pending(Step.FIGURES, sensors), volumes.sites(network)
+    todo = stale.pending(Step.FIGURES, sensors)
+    sites = volumes.sites(network)
     years = sorted({year for site in sites for year in site.years})
     stored = set(SiteFigure.objects.filter(network=network).values_list("year", flat=True).distinct())
     first = min(
@@ -54,12 +55,15 @@ def _store(network: Network, year: int, sites: list[Subject], reference: best_aa
     before: dict[tuple[int | None, int | None], float | None] = {
         (station, sensor): aadt for station, sensor, aadt in sound.values_list("station", "sensor", "aadt")
     }
-    figures, now = [], timezone.now()
+    figures = []
+    now = timezone.now()
     for site, row in zip(sites, best_aadt.rows(sites, year, reference), strict=True):
         station, sensor = (site.station.pk, None) if site.station else (None, site.sensors[0].pk)
         figure = SiteFigure(network=network, year=year, station_id=station, sensor_id=sensor, worked_out_at=now)
-        for name in ("aadt", "lower", "upper", "basis", "coverage", "reason"):
-            setattr(figure, name, row[name])
+        figure.aadt, figure.lower, figure.upper = row["aadt"], row["lower"], row["upper"]
+        figure.basis = row["basis"]
+        figure.coverage = row["coverage"]
+        figure.reason = row["reason"]
         if (
             (earlier := before.get((station, sensor)))
             and row["aadt"] is not None

@@ -13,10 +13,14 @@ from sensors.models import Network, Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean, quantile
 from sensors.numerics.basics.panel import BAND
 
-Row = rows.Row
+NOON = 12
 MOST_STATIONS_IN_A_CLASS = 60
-AADT, YEARLY, MONTHLY = rows.columns(rows.Aadt), rows.columns(rows.Yearly), rows.columns(rows.Monthly)
-PROFILE, FACTORS, EXPANDED = rows.columns(rows.Profile), rows.columns(rows.Factor), rows.columns(rows.Expanded)
+AADT = rows.columns(rows.Aadt)
+YEARLY = rows.columns(rows.Yearly)
+MONTHLY = rows.columns(rows.Monthly)
+PROFILE = rows.columns(rows.Profile)
+FACTORS = rows.columns(rows.Factor)
+EXPANDED = rows.columns(rows.Expanded)
 
 
 def _round(value: Any, decimals: int = 2) -> float | None:
@@ -32,64 +36,92 @@ def _reason(year: Year, figure: annual.Figure) -> str:
     return year.account.doubt or f"{figure.reason} {warnings}".strip()
 
 
-def aadt(year: Year, method: str) -> Row:
+def aadt(year: Year, method: str) -> rows.Aadt:
     figure = annual.aadt(year.hours, year.days, method)
-    return dict(
-        rows.Aadt(
-            sensor=year.subject.code,
-            year=year.year,
-            method=f"{method}+estimates" if year.with_estimates else method,
-            aadt=_round(figure.value),
-            coverage=year.coverage,
-            reason=_reason(year, figure),
-            days_used=figure.days_used,
-            lower=None,
-            upper=None,
-            basis=_basis(year),
-        )
+    return rows.Aadt(
+        sensor=year.subject.code,
+        year=year.year,
+        method=f"{method}+estimates" if year.with_estimates else method,
+        aadt=_round(figure.value),
+        coverage=year.coverage,
+        reason=_reason(year, figure),
+        days_used=figure.days_used,
+        lower=None,
+        upper=None,
+        basis=_basis(year),
     )
 
 
-def design_figures(year: Year, aadt: float | None) -> Row:
+def design_figures(year: Year, aadt: float | None) -> rows.Design:
     """AAWDT, the peak hours by the clock, and the 30th hour with K and D."""
-    hours, days, weekdays = year.hours, year.days, year.subject.network.weekdays_at_work
-    row: Row = {"aawdt": _round(annual.aadt(hours, days, weekdays=weekdays).value)}
-    working = mean(hours[year.working], axis=0)
-    if known(working).all():
-        row |= {"morning_peak_hour": int(working[:12].argmax()), "evening_peak_hour": 12 + int(working[12:].argmax())}
-    if aadt and (cell := annual.design_hour(hours)):
-        row |= {"hour_30": _round(hours[cell]), "k_factor": _round(hours[cell] / aadt, 4)}
-        if len(ways := [way[cell] for way in year.by_hour[1].values()]) > 1 and sum(ways) > 0:
+    aawdt = annual.aadt(year.hours, year.days, weekdays=year.subject.network.weekdays_at_work).value
+    row = rows.Design(
+        aawdt=_round(aawdt), hour_30=None, k_factor=None, d_factor=None, morning_peak_hour=None, evening_peak_hour=None
+    )
+    working_day = mean(year.hours[year.working], axis=0)
+    if known(working_day).all():
+        row["morning_peak_hour"] = int(working_day[:NOON].argmax())
+        row["evening_peak_hour"] = NOON + int(working_day[NOON:].argmax())
+    if aadt and (cell := annual.design_hour(year.hours)):
+        row["hour_30"] = _round(year.hours[cell])
+        row["k_factor"] = _round(year.hours[cell] / aadt, 4)
+        ways = [way[cell] for way in year.by_hour[1].values()]
+        if len(ways) > 1 and sum(ways) > 0:
             row["d_factor"] = _round(max(ways) / sum(ways), 4)
     return row
 
 
-def _by_quarters(year: Year, aadt: float | None) -> Row:
-    quarters, row = year.totals(15)[0], Row()
-    if known(working := mean(quarters[year.working], axis=0)).all():
-        for name, first in (("morning_peak_start", 0), ("evening_peak_start", 48)):
-            hour, quarter = divmod(annual.busiest_hour(working, first, first + 48), 4)
-            row[name] = f"{hour:02}:{15 * quarter:02}"
-    if aadt and (cell := annual.design_hour(year.hours)):
+def _peak_start(working_day: Floats, first_hour: int) -> str:
+    """Of the busiest hour in the half of a day that begins then. `working_day` has 96 quarters."""
+    hour, quarter = divmod(annual.busiest_hour(working_day, 4 * first_hour, 4 * (first_hour + NOON)), 4)
+    return f"{hour:02}:{15 * quarter:02}"
+
+
+def _add_quarters(row: rows.Yearly, year: Year) -> None:
+    quarters = year.totals(15)[0]
+    working_day = mean(quarters[year.working], axis=0)
+    if known(working_day).all():
+        row["morning_peak_start"] = _peak_start(working_day, 0)
+        row["evening_peak_start"] = _peak_start(working_day, NOON)
+    if row["aadt"] and (cell := annual.design_hour(year.hours)):
         row["peak_hour_factor"] = _round(annual.peak_hour_factor(quarters.reshape(-1, 24, 4)[cell]), 3)
-    return row
 
 
-def yearly(year: Year, before: Year | None = None) -> Row:
+def _growth(year: Year, aadt: float | None, before: Year | None) -> float | None:
+    if not aadt:
+        return None
+    before = before or Year(year.subject, year.year - 1, year.with_estimates)
+    earlier = annual.aadt(before.hours, before.days).value
+    return _round(aadt / earlier - 1, 4) if earlier else None
+
+
+def yearly(year: Year, before: Year | None = None) -> rows.Yearly:
     figure = annual.aadt(year.hours, year.days)
-    row: Row = dict.fromkeys(YEARLY) | {"sensor": year.subject.code, "year": year.year, "basis": _basis(year)}
-    row |= {"coverage": year.coverage, "aadt": _round(figure.value), "reason": _reason(year, figure)}
-    row |= design_figures(year, figure.value)
+    design = design_figures(year, figure.value)
+    row = rows.Yearly(
+        sensor=year.subject.code,
+        year=year.year,
+        basis=_basis(year),
+        coverage=year.coverage,
+        aadt=_round(figure.value),
+        aawdt=design["aawdt"],
+        growth=_growth(year, figure.value, before),
+        hour_30=design["hour_30"],
+        k_factor=design["k_factor"],
+        d_factor=design["d_factor"],
+        morning_peak_hour=design["morning_peak_hour"],
+        evening_peak_hour=design["evening_peak_hour"],
+        peak_hour_factor=None,
+        reason=_reason(year, figure),
+        morning_peak_start=None,
+        evening_peak_start=None,
+    )
     if all(15 % sensor.interval == 0 for sensor in year.subject.sensors):
-        row |= _by_quarters(year, figure.value)
-    if figure.value:
-        before = before or Year(year.subject, year.year - 1, year.with_estimates)
-        if earlier := annual.aadt(before.hours, before.days).value:
-            row["growth"] = _round(figure.value / earlier - 1, 4)
+        _add_quarters(row, year)
     return row
 
 
-def by_year(subject: Subject, with_estimates: bool) -> Iterator[Row]:
+def by_year(subject: Subject, with_estimates: bool) -> Iterator[rows.Yearly]:
     before = None
     for year in (Year(subject, number, with_estimates) for number in subject.years):
         yield yearly(year, before)
@@ -117,7 +149,9 @@ def profile(
     days = year.days
     chosen = np.isin(days.weekday + 1, weekdays or range(1, 8)) & np.isin(days.month, months or range(1, 13))
     hours = year.hours[chosen & (holidays == "include" or (days.holiday > 0) == (holidays == "only"))]
-    means, lower, upper = mean(hours, axis=0), quantile(hours, BAND[0], axis=0), quantile(hours, BAND[1], axis=0)
+    means = mean(hours, axis=0)
+    lower = quantile(hours, BAND[0], axis=0)
+    upper = quantile(hours, BAND[1], axis=0)
     for hour in range(24):
         yield rows.Profile(
             sensor=year.subject.code,
@@ -169,9 +203,12 @@ def class_factors(network: Network, number: int) -> Iterator[rows.Factor]:
 
 def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iterator[rows.Expanded]:
     """With the factors of the subject's road class, or else of the whole network; this year's, or else last year's."""
-    classes, found = _permanent(network), dict[tuple[str | None, int], tuple[Floats, int]]()
+    classes = _permanent(network)
+    found = dict[tuple[str | None, int], tuple[Floats, int]]()
     for subject in subjects:
-        year, figure, source = Year(subject, number), annual.Figure(None, 0, "No permanent station has an AADT."), ""
+        year = Year(subject, number)
+        figure = annual.Figure(None, 0, "No permanent station has an AADT.")
+        source = ""
         for key in ((road_class, each) for road_class in (subject.road_class, None) for each in (number, number - 1)):
             members = [m for name, some in classes.items() for m in some if key[0] in (name, None)]
             table, count = found[key] = found.get(key) or _group_factors(members, key[1])

@@ -43,7 +43,8 @@ def rows(network: Network, number: int) -> Iterator[Trend]:
         reason = "" if then[month] else "No site was sound in this month of both years."
         yield Trend(year=number, month=month + 1, sites=int(both[:, month].sum()), change=change, reason=reason)
     # Each month weighs by its days, however many sites it had.
-    covered, lengths = then > 0, np.bincount(volumes.days_of(network, number).month)[1:]
+    covered = then > 0
+    lengths = np.bincount(volumes.days_of(network, number).month)[1:]
     change = (
         round(float(np.average(later[covered] / then[covered], weights=lengths[covered]) - 1), 4)
         if covered.any()

@@ -48,7 +48,8 @@ def of_sensor(sensor: Sensor) -> Subject:
 def subjects(
     network: Network, sensors: Sequence[str] = (), stations: Sequence[str] = (), all_stations: bool = False
 ) -> list[Subject]:
-    chosen, places = networks.sensors_of(network, sensors), network.stations.in_bulk()
+    chosen = networks.sensors_of(network, sensors)
+    places = network.stations.in_bulk()
     counting = [sensor for sensor in chosen if sensor.measure == units.VOLUME]
     if sensors and (other := next((sensor for sensor in chosen if sensor not in counting), None)):
         raise InputError(
@@ -79,7 +80,8 @@ def sites(network: Network) -> list[Subject]:
 
 def counted(sensors: Sequence[Sensor], year: int, minutes: int = 60) -> dict[int, Floats]:
     """By sensor id: the measured vehicles, as days x periods of the wall clock."""
-    by_grid, found = defaultdict(list), {}
+    by_grid = defaultdict(list)
+    found = {}
     for sensor in sensors:
         by_grid[sensor.grid].append(sensor)
     for grid, some in by_grid.items():

@@ -29,7 +29,9 @@ def evaluate_job(network: Network, progress: Progress, **given: Any) -> dict[str
     sensors = networks.sensors_of(network, given.get("sensor", ()))
     assessment.refresh(sensors, progress.part(0, 0.05))
     scenarios = [Scenario(kind, size) for kind in ("points", "intervals") for size in given.get(kind, ())]
-    scenarios = scenarios + [Scenario("real")] * given.get("real", False) or SCENARIOS
+    if given.get("real"):
+        scenarios.append(Scenario("real"))
+    scenarios = scenarios or SCENARIOS
     chosen = groups.holding(sensors)
     if not given.get("sensor"):
         chosen = sorted(chosen, key=lambda group: -len(group.sensors))[:1]

@@ -47,7 +47,8 @@ def best(sensor: Sensor, timeline: Timeline, with_estimates: bool = True) -> Bes
 def _with_estimates(sensor: Sensor, judged: Series, wanted: bool) -> BestValues:
     timeline = judged.timeline
     value, lower, upper = np.full((3, len(timeline)), np.nan)
-    method, methods = np.zeros(len(timeline), np.int64), [""]
+    method = np.zeros(len(timeline), np.int64)
+    methods = [""]
     if wanted and judged.to_fill.any():
         for row in Estimates.objects.filter(sensor=sensor, day__range=(timeline.first, timeline.last)):
             span = timeline.day_span(row.day)
@@ -99,7 +100,8 @@ def _part(sensor: Sensor, selection: Selection, share: tuple[datetime, datetime]
     periods = timeline.period_starts(selection.interval) if selection.interval else timeline.instants
     # A period that the selection reaches into is given whole, so that no total is silently partial.
     chosen &= np.isin(periods, periods[inside & rows.expected]) if selection.interval else inside & rows.expected
-    weights, normally = np.full(len(timeline), np.nan), np.empty((0, len(timeline)))
+    weights = np.full(len(timeline), np.nan)
+    normally = np.empty((0, len(timeline)))
     if selection.interval and sensor.measure == units.SPEED and sensor.total and sensor.total.grid == sensor.grid:
         weights = best(sensor.total, timeline).value
     if selection.with_expected:
@@ -119,19 +121,16 @@ def table(sensor: Sensor, selection: Selection, earlier: Sequence[Sensor] = ()) 
     ]
     if not parts:
         return None
-    rows, normally = BestValues.joined([part.rows for part in parts]), np.hstack([part.normally for part in parts])
+    rows = BestValues.joined([part.rows for part in parts])
+    normally = np.hstack([part.normally for part in parts])
     stamps = np.concatenate([part.stamps for part in parts])
     if selection.interval:
-        periods, scale = (
-            np.concatenate([part.periods for part in parts]),
-            np.concatenate([part.scale for part in parts]),
-        )
+        periods = np.concatenate([part.periods for part in parts])
+        scale = np.concatenate([part.scale for part in parts])
         weights = np.concatenate([part.weights for part in parts])
         rows = rows.totals(periods, scale) if sensor.measure == units.VOLUME else rows.totals(periods, None, weights)
-        stamps, normally = (
-            iso_stamps(sensor.network.timezone, rows.instants),
-            normally[:, np.searchsorted(periods, rows.instants)],
-        )
+        stamps = iso_stamps(sensor.network.timezone, rows.instants)
+        normally = normally[:, np.searchsorted(periods, rows.instants)]
     decimals = 3 if selection.interval else None
     columns = {
         "sensor": tables.repeated(sensor.code, len(stamps)),

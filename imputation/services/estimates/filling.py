@@ -169,10 +169,8 @@ def _fill_window(
         sizes = ", ".join(f"{group.sensors[other].code}: {size}" for other, size in windows.items())
         outcome.setdefault("reports", {})[group.sensors[row].code] = f"Window sizes: {sizes}"
     for index in np.flatnonzero(wanted.any(axis=1)).tolist():
-        sensor, answered = (
-            group.sensors[index],
-            wanted[index] & known(timeline.from_matrix(filled.estimate.value[index])),
-        )
+        sensor = group.sensors[index]
+        answered = wanted[index] & known(timeline.from_matrix(filled.estimate.value[index]))
         yield from _rows(sensor, timeline, filled, index, answered)
         outcome["filled"] = outcome.get("filled", 0) + int(answered.sum())
         if (wanted[index] & ~answered).any():
@@ -183,7 +181,8 @@ def _load(
     group: Group, timeline: Timeline, context: Timeline, days: dict[int, tuple[date, date]]
 ) -> tuple[Panel, Mask]:
     """What the context has to learn from, and the cells to fill: sensors x the timeline's intervals."""
-    judged, wanted = series.load(group.sensors, context), np.zeros((len(group.sensors), len(timeline)), bool)
+    judged = series.load(group.sensors, context)
+    wanted = np.zeros((len(group.sensors), len(timeline)), bool)
     for sensor, own, row in zip(group.sensors, judged, wanted, strict=True):
         if sensor.pk in days:
             span = timeline.day_span(*days[sensor.pk])
@@ -193,8 +192,10 @@ def _load(
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
     """One model serves all of a network's sensors of a kind, until it is old or there is much more to learn from."""
-    shelf, name = FileShelf(f"{group.network.pk}-{group.measure}-{group.grid.minutes}-{task.seed}"), "imputer"
-    size, today = int(known(task.panel.values).sum()), day_number(group.last_day)
+    shelf = FileShelf(f"{group.network.pk}-{group.measure}-{group.grid.minutes}-{task.seed}")
+    name = "imputer"
+    size = int(known(task.panel.values).sum())
+    today = day_number(group.last_day)
     learnt_from, learnt_on, memory = shelf.get(name, str(MODEL_VERSION)) or (0, today, {})
     if not way.teaches or (size <= 2 * learnt_from and abs(today - learnt_on) <= MODEL_DAYS):
         task.memory.update(memory)
@@ -207,13 +208,16 @@ def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:
 
 def _context(group: Group, sensor_ids: set[int], timeline: Timeline) -> Timeline | None:
     """The days to learn from, which reach past both ends of every gap; None if there is no gap."""
-    first, last, due = timeline.first, timeline.last, [each for each in group.sensors if each.pk in sensor_ids]
+    first = timeline.first
+    last = timeline.last
+    due = [each for each in group.sensors if each.pk in sensor_ids]
     gaps = Gap.objects.overlapping(*group.network.period_of(first, last)).filter(sensor__in=due)
     found = list(gaps.values_list("start", "end"))
     if not found:
         return None
     start, end = group.network.days_of(min(start for start, _ in found), max(end for _, end in found))
-    longest, context = max(end - start for start, end in found), CONTEXT_DAYS
+    longest = max(end - start for start, end in found)
+    context = CONTEXT_DAYS
     if max(longest, last - first) > LONG_GAP:
         # The days that are being filled, beyond the longest gap, are context too.
         context = max(context, LONG_CONTEXT_DAYS - max((last - first - longest).days, 0) // 2)

@@ -9,7 +9,7 @@ import numpy as np
 from imputation.models import PublishedHours
 from imputation.numerics.aadt import annual
 from imputation.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
-from imputation.services.aadt.statistics import Row
+from imputation.services.aadt.rows import Aadt, Row
 from imputation.services.aadt.volumes import Year
 from imputation.services.publishing import fhwa
 from sensors.models import Network, VehicleSpeeds
@@ -41,9 +41,9 @@ def _whole(values: Floats) -> Iterator[int | None]:
     return (None if np.isnan(value) else round(value) for value in values.tolist())
 
 
-def _site(year: Year, figure: Row) -> Row:
+def _site(year: Year, figure: Aadt) -> Row:
     station = year.subject.station
-    row = dict.fromkeys(COLUMNS["sites"]) | {name: figure[name] for name in figure if name in COLUMNS["sites"]}
+    row = dict.fromkeys(COLUMNS["sites"]) | {name: value for name, value in figure.items() if name in COLUMNS["sites"]}
     row |= {
         "site": year.subject.code,
         "kind": "station" if station else "sensor",
@@ -58,7 +58,9 @@ def _site(year: Year, figure: Row) -> Row:
 
 def of_year(network: Network, number: int, progress: Progress) -> Contents:
     sites = [site for site in volumes.sites(network) if number in site.years]
-    found, by_total, ids = Contents(), breakdowns.class_sensors(network), fhwa.record_ids([each.code for each in sites])
+    found = Contents()
+    by_total = breakdowns.class_sensors(network)
+    ids = fhwa.record_ids([each.code for each in sites])
     timed = set(VehicleSpeeds.objects.filter(day__year=number).values_list("sensor__total", flat=True))
     for n, (year, figure) in enumerate(best_aadt.with_years(sites, number)):
         progress(n / len(sites), f"The figures of {year.subject.code}")

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from imputation.models import Edition, PublishedHours
-from imputation.services.aadt.statistics import Row
+from imputation.services.aadt.rows import Aadt, Row
 from imputation.services.publishing import contents
 from sensors.errors import InputError
 from sensors.models import Network
@@ -93,7 +93,7 @@ def publish_job(
     return {"id": edition.pk, "edition": edition.number, "published": True, "differences": len(changes)}
 
 
-def beside_published(rows: Iterable[Row], network: Network, year: int, kind: str) -> Iterator[Row]:
+def beside_published(rows: Iterable[Aadt], network: Network, year: int, kind: str) -> Iterator[Aadt]:
     """Live AADT rows, each of which says so if it is no longer the published figure."""
     edition = network.editions.filter(year=year).first()
     published = {row["site"]: row["aadt"] for row in edition.tables["sites"] if row["kind"] == kind} if edition else {}

@@ -26,11 +26,13 @@ UNKNOWN_ROAD_SYSTEM = "0"
 
 def record_ids(codes: Sequence[str]) -> list[str]:
     """State and station, as in `27-000301`. Any other code keeps its letters and digits, and is made unique."""
-    ids, taken = [], set()
+    ids = []
+    taken = set()
     for code in codes:
         match = re.fullmatch(r"(\d\d?)-(\w+)", code, re.ASCII)
         state, station = match.groups() if match else (NO_STATE, re.sub(r"[^A-Za-z0-9]", "", code)[:LONGEST_ID] or "X")
-        candidate, n = station, 1
+        candidate = station
+        n = 1
         # The importer takes codes that differ in case or zero padding for one.
         while (key := (state, re.sub(r"(?<!\d)0+", "", candidate.lower()))) in taken:
             n += 1
@@ -58,7 +60,9 @@ def frozen(year: Year, record_id: str) -> Iterator[PublishedHours]:
     ways = _numbered({way for way, _ in parts} - {""}, DIRECTIONS, len(COMPASS))
     lanes = _numbered({lane for _, lane in parts} - {""}, {str(n): n for n in range(1, MOST_LANES + 1)}, MOST_LANES)
     if ways is None or lanes is None:
-        parts, ways, lanes = {("", ""): year.hours}, {}, {}
+        parts = {("", ""): year.hours}
+        ways = {}
+        lanes = {}
     for (way, lane), hours in parts.items():
         yield PublishedHours(
             record_id=record_id,

@@ -12,7 +12,7 @@ from django.template.loader import render_to_string
 from django.utils.text import slugify
 
 from imputation.models import Edition
-from imputation.services.aadt.statistics import Row
+from imputation.services.aadt.rows import Row
 from imputation.services.publishing import fhwa
 from imputation.services.publishing.contents import COLUMNS
 from imputation.services.publishing.editions import DIFFERENCES
@@ -63,7 +63,8 @@ def signature(edition: Edition) -> dict[str, Any]:
 
 
 def _write_sheet(writer: Any, title: str, table: pd.DataFrame) -> None:
-    book, sheet = writer.book, writer.book.add_worksheet(title)
+    book = writer.book
+    sheet = writer.book.add_worksheet(title)
     # Left to itself, the library takes text in braces for an array formula.
     sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell) if cell[2] else 0)
     table.to_excel(writer, sheet_name=title, index=False, header=False, startrow=1)
@@ -175,7 +176,8 @@ def content(edition: Edition, name: str, site: str = "") -> Iterable[bytes]:
 
 
 def response(edition: Edition, name: str, site: str = "") -> StreamingHttpResponse:
-    parts, kind = content(edition, name, site), FORMATS[name]
+    parts = content(edition, name, site)
+    kind = FORMATS[name]
     title = slugify(f"{edition.network.name} {edition}")
     disposition = f'{"inline" if name == "html" else "attachment"}; filename="{title}.{kind.ending}"'
     return StreamingHttpResponse(parts, kind.media_type, headers={"Content-Disposition": disposition})

@@ -28,7 +28,8 @@ class Command(DataCommand):
                 self.add_cores_option(subject)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind, network = PREFIX + options["subject"], networks.named(options["network"])
+        kind = PREFIX + options["subject"]
+        network = networks.named(options["network"])
         if result := self.run_job(kind, network, form_parameters(form_of(kind), options), options["queue"]):
             evaluation = Evaluation.objects.get(pk=result["evaluation"])
             names = ", ".join(each["name"] for each in evaluation.tables)

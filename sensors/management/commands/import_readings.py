@@ -32,10 +32,11 @@ class Command(DataCommand):
 
     def _show(self, report: dict[str, Any], dry_run: bool) -> None:
         write = self.stdout.write
-        for found in report["files"] if dry_run else []:
-            for name, value in found.items():
-                rows = "".join(f"\n  {'  '.join(row)}" for row in value) if name == "first rows" else f" {value}"
-                write(f"{name}:{rows}")
+        if dry_run:
+            for found in report["files"]:
+                for name, value in found.items():
+                    rows = "".join(f"\n  {'  '.join(row)}" for row in value) if name == "first rows" else f" {value}"
+                    write(f"{name}:{rows}")
         write(f"{'Dry run, nothing stored' if dry_run else 'Import ' + str(report['import'])}: {summary(report)}")
         for note in report["notes"]:
             write(note)

@@ -15,9 +15,7 @@ class Command(DataCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         network = networks.named(options["network"])
-        sensors, period = (
-            networks.sensors_of(network, options["sensor"]),
-            periods.period(network, options["start"], options["end"]),
-        )
+        sensors = networks.sensors_of(network, options["sensor"])
+        period = periods.period(network, options["start"], options["end"])
         assessment.refresh(sensors)
         self.write_tables(flag_rows.FLAG_COLUMNS, flag_rows.flags(sensors, *period))

@@ -74,7 +74,8 @@ def run_lengths(mask: Array) -> Ints:
 def nearest_known(values: Array) -> tuple[Ints, Ints]:
     """Each cell's last known position at or before it (or -1), and first at or after it (or the length)."""
     size = values.shape[-1]
-    positions, present = np.arange(size), known(values)
+    positions = np.arange(size)
+    present = known(values)
     before = np.maximum.accumulate(np.where(present, positions, -1), axis=-1)
     after = np.minimum.accumulate(np.where(present, positions, size)[..., ::-1], axis=-1)[..., ::-1]
     return before, after
@@ -90,7 +91,8 @@ def interpolate(values: Array, period: int | None = None) -> Floats:
 
 def window_sum(values: Array, before: int, after: int) -> Floats:
     """Along the last axis, the sum of the known values from `before` cells back to `after` cells on."""
-    length, start = values.shape[-1], before + 1
+    length = values.shape[-1]
+    start = before + 1
     total = np.zeros((*values.shape[:-1], start + length + after))
     np.cumsum(
         values if values.dtype == bool else or_zero(values),

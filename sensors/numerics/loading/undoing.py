@@ -38,4 +38,5 @@ class UndoRecord:
         both = np.flatnonzero((self.state[mine] == WRITTEN) & (later.state[theirs] != UNTOUCHED))
         here, there = both + mine.start, both + theirs.start
         later.state[there], self.state[here] = WRITTEN, UNTOUCHED
-        later.previous[there], later.previous_marks[there] = self.previous[here], self.previous_marks[here]
+        later.previous[there] = self.previous[here]
+        later.previous_marks[there] = self.previous_marks[here]

@@ -92,13 +92,15 @@ def shared(sightings: Iterable[Sighting], network_size: int) -> Iterator[list[Si
         if family in (TRAFFIC, "time_zone"):
             yield from _apart_by_scale(same)
             continue
-        for cluster in _same_clock(same, network_size) if family == CLOCK else _coinciding(same):
+        clusters = _same_clock(same, network_size) if family == CLOCK else _coinciding(same)
+        for cluster in clusters:
             if _is_shared(cluster, network_size):
                 yield cluster
 
 
 def _is_shared(cluster: Sequence[Sighting], network_size: int) -> bool:
-    sensors, stations = {each.sensor for each in cluster}, {each.station for each in cluster}
+    sensors = {each.sensor for each in cluster}
+    stations = {each.station for each in cluster}
     one_place = len(stations) == 1 and None not in stations
     return len(sensors) >= (2 if one_place or network_size == 2 else FEWEST_SENSORS)
 
@@ -143,7 +145,8 @@ def _same_clock(same: list[Sighting], network_size: int) -> list[list[Sighting]]
 
 def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     """One sensor's flags, by problem."""
-    by_cause, brief = defaultdict(list), []
+    by_cause = defaultdict(list)
+    brief = []
     for each in sorted(sightings, key=lambda each: (each.start, each.ids)):
         if each.is_long or each.family not in (FLAKY, OUTAGE, LEVEL, CLOCK):
             by_cause[each.cause].append(each)

@@ -52,7 +52,8 @@ def look(
     """`hours` is sensors x days x 24, over the timeline's days."""
     least = [each.limits.lasting_share for each in traits]
     found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults, refit)
-    explained, findings = np.zeros(hours.shape, bool), []
+    explained = np.zeros(hours.shape, bool)
+    findings = []
     for row, expected in enumerate(found.expected_hours()):
         history = History(found, row, traits[row], expected)
         own = _findings(history, explained[row].ravel())

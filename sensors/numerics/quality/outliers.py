@@ -79,7 +79,8 @@ class _Bag:
     @classmethod
     def of(cls, points: Floats) -> "_Bag":
         """Between the two depth contours that hold more and fewer than half of the points."""
-        scale, ways = _scale_of(points), _directions(2 * DIRECTIONS, 2 * np.pi)
+        scale = _scale_of(points)
+        ways = _directions(2 * DIRECTIONS, 2 * np.pi)
         along = -np.sort(-(points / scale) @ ways, axis=0)  # row k is the contour of depth k + 1
         outer, share = divmod(_depth_of_half(tukey_depth(points)) - 1, 1)
         walls = (1 - share) * along[int(outer)] + share * along[int(outer) + 1]
@@ -97,7 +98,8 @@ class _Bag:
 def _depth_of_half(depths: Floats) -> float:
     """With a fraction. It is two at least, so that no lone day can stretch the bag."""
     whole = np.sort(depths)[len(depths) // 2]
-    within, deeper = (depths >= whole).sum(), (depths > whole).sum()
+    within = (depths >= whole).sum()
+    deeper = (depths > whole).sum()
     return float(np.clip(whole + (within - len(depths) / 2) / (within - deeper), 2, max(len(depths) / 2 - 1, 2)))
 
 
@@ -110,9 +112,11 @@ def _reaches_of_normal_scores(count: int) -> Floats:
 
 def bagplot(points: Floats, alpha: float) -> Bagplot:
     """The fence is the bag grown until it would hold all but `alpha` of as many normal scores, by simulation."""
-    bag, growth = _Bag.of(points), float(np.quantile(_reaches_of_normal_scores(len(points)), 1 - alpha))
+    bag = _Bag.of(points)
+    growth = float(np.quantile(_reaches_of_normal_scores(len(points)), 1 - alpha))
     rays = _directions(DIRECTIONS, 2 * np.pi).T * _scale_of(points)
-    edge, reach = rays / bag.reach(bag.centre + rays)[:, None], bag.reach(points)
+    edge = rays / bag.reach(bag.centre + rays)[:, None]
+    reach = bag.reach(points)
     deepest = int(np.lexsort((reach, -tukey_depth(points)))[0])
     inner = reach <= max(1, reach[deepest])
     return Bagplot(deepest, inner, reach > growth, bag.centre + edge, bag.centre + edge * growth)

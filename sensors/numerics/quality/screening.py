@@ -72,7 +72,8 @@ def screen(
                     for finding in list(check.rule(each)):
                         found[index].append((name, _weighed(finding, each)))
                         if finding.severity != NOTE:
-                            group.values[index, finding.span], group.changed = np.nan, True
+                            group.values[index, finding.span] = np.nan
+                            group.changed = True
     return found
 
 
@@ -99,7 +100,8 @@ class _Group:
     ) -> None:
         self.timeline, self.days, self.values, self.traits = timeline, days, values, traits
         self.change_by_year = backdrop.change_by_year if change_by_year is None else change_by_year
-        self.level, self.late_slots = backdrop.level[..., None], backdrop.late * 60 // timeline.grid.minutes
+        self.level = backdrop.level[..., None]
+        self.late_slots = backdrop.late * 60 // timeline.grid.minutes
         self.changed = False
         alike = profile.likeness(days, days)
         np.fill_diagonal(alike, 0)
@@ -107,8 +109,10 @@ class _Group:
 
     def evidence(self) -> list[Evidence]:
         self.changed = False
-        timeline, plausible = self.timeline, self._plausible()
-        usual, steady = self._profile(self.nearby, plausible), self._profile(self.steady, plausible)
+        timeline = self.timeline
+        plausible = self._plausible()
+        usual = self._profile(self.nearby, plausible)
+        steady = self._profile(self.steady, plausible)
         counted, due = (hourly(timeline, each) for each in shared(plausible, usual))
         damping = DAMPING_VEHICLES + DAMPING_SHARE * mean(due, axis=1)[:, None]
         departure = np.where(due > 0, np.log((counted + damping) / (due + damping)), np.nan)
@@ -118,7 +122,8 @@ class _Group:
         )
         by_day = np.log(np.maximum(day_ratio(timeline, plausible, steady), LEAST_SHARE))
         closeness = peers.correlations(np.clip(departure, -LARGEST_SHARED, LARGEST_SHARED))
-        ways, made = self._ways(steady), []
+        ways = self._ways(steady)
+        made = []
         for index, traits in enumerate(self.traits):
             chosen = np.argsort(-closeness[index], kind="stable")[:PEERS]
             chosen = chosen[closeness[index, chosen] >= LEAST_CORRELATION]

@@ -104,18 +104,22 @@ class Calendar:
         declared = np.array([day in self.working_days for day in dates])
         holiday = np.array(levels, np.int64) * ~declared
         number = day_number(dates[0]) + np.arange(len(dates))
-        weekday, stamps = (dates[0].weekday() + np.arange(len(dates))) % 7, number.astype("datetime64[D]")
+        weekday = (dates[0].weekday() + np.arange(len(dates))) % 7
+        stamps = number.astype("datetime64[D]")
         weekend = np.isin(weekday, list(self.weekend)) | np.array([day in self.other_weekend_days for day in dates])
         weekend &= ~declared
         holiday, feast, festival_day = _festivals(holiday, np.array(names, object), weekend)
         rest_day = next((day for day in (SUNDAY, FRIDAY) if day in self.weekend), max(self.weekend, default=SUNDAY))
         off = weekend | (holiday > 0)
-        before_off, after_off = np.roll(off, -1), np.roll(off, 1)
+        before_off = np.roll(off, -1)
+        after_off = np.roll(off, 1)
         beside_holiday = np.roll(holiday > 0, 1) | np.roll(holiday > 0, -1)
-        nearest, offset = np.full(len(dates), "", object), np.full(len(dates), MARGIN + 1)
+        nearest = np.full(len(dates), "", object)
+        offset = np.full(len(dates), MARGIN + 1)
         for step in sorted(range(-MARGIN, MARGIN + 1), key=lambda step: (-abs(step), -step)):
             near = np.roll(holiday > 0, step)
-            nearest[near], offset[near] = np.roll(feast, step)[near], step
+            nearest[near] = np.roll(feast, step)[near]
+            offset[near] = step
         return Days(
             number=number,
             weekday=weekday,
@@ -153,6 +157,7 @@ def _festivals(holiday: Ints, names: Array, weekend: Mask) -> tuple[Ints, Array,
             own = days[names[days] == name]
             if len(own) >= SHORTEST_FESTIVAL:
                 festival = slice(own[0], own[-1] + 1)
-                holiday[festival], names[festival] = holiday[own].max(), name
+                holiday[festival] = holiday[own].max()
+                names[festival] = name
                 place[festival] = np.arange(own[-1] + 1 - own[0])
     return holiday, names, place

@@ -25,7 +25,8 @@ def weekend(code: str) -> frozenset[int]:
         return frozenset({SATURDAY, SUNDAY})
     import holidays
 
-    national, monday = holidays.country_holidays(code.partition("-")[0]), date(2035, 1, 1)
+    national = holidays.country_holidays(code.partition("-")[0])
+    monday = date(2035, 1, 1)
     return frozenset(day for day in range(7) if national.is_weekend(monday + timedelta(day)))
 
 

@@ -18,7 +18,8 @@ LEAST_DOUBT, DOUBT_WITH_FEW = 1.5, 2.0
 
 def of(panel: Panel, sensor: int) -> Mask:
     """2 x slots, for working days and days off."""
-    seen, blind = known(panel.values[sensor]), np.zeros((2, panel.slots), bool)
+    seen = known(panel.values[sensor])
+    blind = np.zeros((2, panel.slots), bool)
     if len(active := np.flatnonzero(seen.any(axis=1))) < 2:
         return blind
     never = seen[active].mean(axis=0) <= RARELY
@@ -37,7 +38,8 @@ def borrowed(panel: Panel, sensor: int, values: Floats, days: Days) -> Banded:
 
     NaN if no other sensor measures the whole week.
     """
-    off, blind = panel.days.day_off, of(panel, sensor)
+    off = panel.days.day_off
+    blind = of(panel, sensor)
     kinds = [~off, off] if off.any() and not off.all() else [slice(None)] * 2
     weeks = np.stack([mean(panel.values[:, kind], axis=1) for kind in kinds], axis=1)
     seen = known(weeks[sensor]) & ~blind
@@ -47,11 +49,13 @@ def borrowed(panel: Panel, sensor: int, values: Floats, days: Days) -> Banded:
     if not donors:
         return Banded(*np.full((3, *values.shape), np.nan))
     alike = shapes[donors[:DONORS]][:, days.day_off.astype(int)]
-    shape, own = median(alike, axis=0), np.where(on_days(blind, days), np.nan, values)
+    shape = median(alike, axis=0)
+    own = np.where(on_days(blind, days), np.nan, values)
     counted, due = np.nansum(own, axis=1), np.where(known(own), shape, 0).sum(axis=1)
     level = np.where(due > 0, ratio(counted, due), ratio(window_sum(counted, 3, 3), window_sum(due, 3, 3)))
     level = np.where(known(level), level, mean(weeks[sensor][seen]))[:, None]
-    doubt, value = LEAST_DOUBT if len(alike) > 2 else DOUBT_WITH_FEW, level * shape
+    doubt = LEAST_DOUBT if len(alike) > 2 else DOUBT_WITH_FEW
+    value = level * shape
     lower, upper = (
         level * np.minimum(alike.min(axis=0), shape / doubt),
         level * np.maximum(alike.max(axis=0), shape * doubt),

@@ -11,7 +11,8 @@ NOISE = -1
 LEAST_COVERAGE = 0.9
 MOST_NOISE, MOST_NOISE_TO_SPLIT = 0.2, 0.5
 FEWEST_CLUSTERS = 1.5  # working days and days off alone come to 1.8
-RADII, MINIMUM_SIZES = 24, (3, 5)
+RADII = 24
+MINIMUM_SIZES = (3, 5)
 LEAST_CORE, LEAST_CORE_TO_SPLIT = 0.5, 0.15  # shares of the days, at the smallest radius that is tried
 AFFINITY_DAMPING = 0.8  # more than the usual half, since near-equal days make it oscillate
 
@@ -64,9 +65,11 @@ def _best_labels(distances: Floats, most_noise: float, least_core: float) -> Int
 
 def density_labels(near: Mask, least_size: int) -> Ints:
     """DBSCAN's labels, from points x points. scikit-learn gives the same, but takes a second to load."""
-    core, labels = near.sum(axis=1) >= least_size, np.full(len(near), NOISE)
+    core = near.sum(axis=1) >= least_size
+    labels = np.full(len(near), NOISE)
     while len(unlabelled := np.flatnonzero(core & (labels == NOISE))):
-        label, frontier = labels.max() + 1, unlabelled[:1]
+        label = labels.max() + 1
+        frontier = unlabelled[:1]
         while len(frontier):
             reached = near[frontier].any(axis=0) & (labels == NOISE)
             labels[reached] = label
@@ -86,6 +89,7 @@ def affinity(points: Floats, seed: int) -> Ints:
 
 def distances(curves: Floats, candidates: Floats) -> Floats:
     """Curves x candidates: the root mean square difference over the slots that each curve has."""
-    present, filled = known(curves).astype(float), or_zero(curves)
+    present = known(curves).astype(float)
+    filled = or_zero(curves)
     squares = (filled**2).sum(axis=1)[:, None] - 2 * filled @ candidates.T + present @ (candidates**2).T
     return np.asarray(np.sqrt(np.maximum(squares, 0) / np.maximum(present.sum(axis=1), 1)[:, None]))

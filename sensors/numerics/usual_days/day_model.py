@@ -55,7 +55,8 @@ def _inverse_root(matrix: Array) -> Array:
 
 def _fit_weights(parts: Array, outputs: Floats, steps: int = ITERATIONS, start: Floats | None = None) -> Floats:
     """A weight for each likeness and, last, the noise, by a multiplicative climb of the likelihood."""
-    size, flat = max(float(np.mean(outputs**2)), 1e-9), parts.reshape(len(parts), -1)
+    size = max(float(np.mean(outputs**2)), 1e-9)
+    flat = parts.reshape(len(parts), -1)
     weights = np.append(np.full(len(parts), FIRST_WEIGHT), FIRST_NOISE) * size if start is None else start
     count = outputs.shape[1]
     if count > len(outputs):  # only their products matter, which a square root of those gives as well
@@ -64,7 +65,8 @@ def _fit_weights(parts: Array, outputs: Floats, steps: int = ITERATIONS, start: 
         root = _inverse_root(covariance(parts, weights, np.ones(len(outputs))))
         inverse = root @ root.T
         solved = inverse @ outputs.astype(root.dtype)
-        seen, due = solved @ solved.T / count, inverse
+        seen = solved @ solved.T / count
+        due = inverse
         gains = [
             np.append(flat @ each.astype(np.float32, copy=False).ravel(), np.trace(each)) * weights + STEP_DAMPING
             for each in (seen, due)
@@ -97,7 +99,8 @@ class Curves:
         scale = np.maximum(or_zero(mean(panel.values, axis=(1, 2))), 1e-6)[:, None, None]
         filled = profile.bent_into_holes(panel) if filled is None else filled
         roots = np.sqrt(np.maximum(or_zero(otherwise(panel.values, filled)) / scale, 0))
-        terms, coverage = dct(roots, norm="ortho")[..., : BAND_EDGES[-1]], known(panel.values).mean(axis=2)
+        terms = dct(roots, norm="ortho")[..., : BAND_EDGES[-1]]
+        coverage = known(panel.values).mean(axis=2)
         days_measured = np.maximum(coverage.sum(axis=1), 1e-9)[:, None, None]
         centre = (terms * coverage[..., None]).sum(axis=1, keepdims=True) / days_measured
         return cls(terms - centre, centre, scale, coverage, panel.slots)
@@ -133,7 +136,8 @@ def fit(curves: Curves, parts: Array, hurried_on: Days | None = None, iterations
 
     if hurried_on is None or days.sum() < FEWEST_TO_HALVE:
         return on(days, iterations)
-    half, hurried = days & (hurried_on.number // FORTNIGHT % 2 == 0), round(HURRIED_SHARE * iterations)
+    half = days & (hurried_on.number // FORTNIGHT % 2 == 0)
+    hurried = round(HURRIED_SHARE * iterations)
     return on(days, iterations - hurried, on(half, hurried)) if half.any() else on(days, iterations)
 
 
@@ -161,7 +165,8 @@ class Process:
         """For each band, from these days: its terms, the days' covariance, their coefficients and their own errors."""
         noise = 1 / self.curves.coverage[sensor, days] ** 2
         for band, whole, weights in zip(self.curves.bands, self.covariances, self.weights, strict=True):
-            terms, among = self.curves.terms[sensor, days, band], whole.compress(days, axis=0).compress(days, axis=1)
+            terms = self.curves.terms[sensor, days, band]
+            among = whole.compress(days, axis=0).compress(days, axis=1)
             for again in (True, False) if band.start < BAND_EDGES[2] else (False,):
                 root = _inverse_root(matrix := among + np.diag(weights[-1] * noise))
                 solved = (root @ (root.T @ terms.astype(root.dtype))).astype(float)
@@ -176,7 +181,8 @@ class Process:
 
     def from_other_days(self, sensor: int) -> Floats:
         """Days x slots: each day as the others predict it. NaN for a sensor with no readings."""
-        days, terms = self.curves.usable(sensor), np.zeros(self.curves.terms.shape[1:])
+        days = self.curves.usable(sensor)
+        terms = np.zeros(self.curves.terms.shape[1:])
         if not days.any():
             return np.full((len(days), self.curves.slots), np.nan)
         for (band, _, solved, errors), whole in zip(self.solve(sensor, days), self.covariances, strict=True):

@@ -29,7 +29,8 @@ def expected(sound: Floats, days: Days, normal: Floats, departure: Floats) -> Fl
     """
     normal = normal - np.median(normal)
     normal = np.sign(normal) * np.maximum(np.abs(normal) - WOBBLE, 0)
-    roots, kind = np.sqrt(np.maximum(sound, 0) / np.exp(normal + departure)[:, None]), _kinds(days)
+    roots = np.sqrt(np.maximum(sound, 0) / np.exp(normal + departure)[:, None])
+    kind = _kinds(days)
     centre = np.empty(roots.shape)
     for each in np.unique(kind):
         centre[kind == each] = median(roots[kind == each], axis=0)
@@ -52,8 +53,10 @@ def overall_scatter(off: Floats) -> float:
 
 def scatter(off: Floats, days: Days) -> Floats:
     """Days x slots: the standard deviation of the `departures`, halfway between the sensor's and the hour's own."""
-    overall, reach = overall_scatter(off), max(off.shape[1] // 24, 1)
-    sizes, local = np.minimum(np.abs(off), TRIM * overall / DEVIATIONS_PER_MEDIAN), np.empty(off.shape)
+    overall = overall_scatter(off)
+    reach = max(off.shape[1] // 24, 1)
+    sizes = np.minimum(np.abs(off), TRIM * overall / DEVIATIONS_PER_MEDIAN)
+    local = np.empty(off.shape)
     for some in (days.day_off, ~days.day_off):
         local[some] = DEVIATIONS_PER_MEAN * window_mean(mean(sizes[some], axis=0), reach, reach)
     return np.asarray(np.sqrt(overall * np.where(known(local), np.fmax(local, overall / 4), overall)))

@@ -63,12 +63,14 @@ def fit(curves: Floats, explained: float = 0.9) -> Model:
     def misfit(width: float) -> float:
         total = 0.0
         for fitted, tested in ((coarse[::2], coarse[1::2]), (coarse[1::2], coarse[::2])):
-            surface, (sums, counts) = _smooth_covariance(fitted, width), _products(tested)
+            surface = _smooth_covariance(fitted, width)
+            (sums, counts) = _products(tested)
             total += (counts * surface**2 - 2 * surface * sums).sum()
         return total
 
     variances, vectors = np.linalg.eigh(_smooth_covariance(coarse, min(BANDWIDTHS, key=misfit)))
-    variances, vectors = np.maximum(variances[::-1] * step, 1e-9), vectors.T[::-1]
+    variances = np.maximum(variances[::-1] * step, 1e-9)
+    vectors = vectors.T[::-1]
     kept = min(int(np.searchsorted(np.cumsum(variances) / variances.sum(), explained)) + 1, len(variances))
     grid = np.arange(coarse.shape[1]) * step + (step - 1) / 2
     components = np.array([np.interp(slots, grid, vector) for vector in vectors[: max(kept, 2)]]) / np.sqrt(step)
@@ -98,7 +100,8 @@ def _smooth_mean(curves: Floats, width: float) -> Floats:
 
 def _products(centred: Floats) -> tuple[Floats, Floats]:
     """Sums and counts of the products of two different slots."""
-    filled, present = or_zero(centred), known(centred).astype(float)
+    filled = or_zero(centred)
+    present = known(centred).astype(float)
     off_diagonal = 1 - np.eye(centred.shape[1])
     return filled.T @ filled * off_diagonal, present.T @ present * off_diagonal
 
@@ -106,7 +109,8 @@ def _products(centred: Floats) -> tuple[Floats, Floats]:
 def _smooth_covariance(centred: Floats, width: float) -> Floats:
     """A local plane through the products."""
     sums, counts = _products(centred)
-    kernels, powers = _kernels(len(sums), width), [(0, 0), (1, 0), (0, 1)]
+    kernels = _kernels(len(sums), width)
+    powers = [(0, 0), (1, 0), (0, 1)]
     left = np.array([[kernels[a + c] @ counts @ kernels[b + d].T for c, d in powers] for a, b in powers])
     right = np.array([kernels[a] @ sums @ kernels[b].T for a, b in powers])
     left += np.diag([1e-9, 1e-3, 1e-3])[..., None, None] * left[0, 0] + np.eye(3)[..., None, None] * 1e-30

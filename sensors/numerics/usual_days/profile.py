@@ -19,7 +19,11 @@ from sensors.numerics.time.calendar import Days
 FADE_HOURS = 2  # how long a departure from the usual day tends to last
 # How well a day stands in for one that differs from it in just this way.
 OTHER_WORKING_DAY, OTHER_DAY_OFF, OTHER_TYPE = 0.35, 0.03, 1e-4
-ACROSS_EVE, ACROSS_HOLIDAY, ACROSS_BRIDGE, ACROSS_SCHOOL_HOLIDAY, ACROSS_EVENT = 0.3, 0.4, 0.3, 0.3, 0.1
+ACROSS_EVE = 0.3
+ACROSS_HOLIDAY = 0.4
+ACROSS_BRIDGE = 0.3
+ACROSS_SCHOOL_HOLIDAY = 0.3
+ACROSS_EVENT = 0.1
 
 
 def likeness(wanted: Days, past: Days) -> Floats:
@@ -86,14 +90,17 @@ def bent_into_holes(panel: Panel, base: Floats | None = None) -> Floats:
 
 
 def _bent_at(cells: Mask, panel: Panel, base: Floats) -> Floats:
-    result, fade = panel.series.astype(float), panel.slots_in(FADE_HOURS)
+    result = panel.series.astype(float)
+    fade = panel.slots_in(FADE_HOURS)
     for values, usual_values, wanted in zip(result, base.reshape(result.shape), cells, strict=True):
-        departure, places = values - usual_values, np.flatnonzero(wanted)
+        departure = values - usual_values
+        places = np.flatnonzero(wanted)
         pull, weight = np.zeros(len(places)), np.ones(len(places))
         for edges in nearest_known(departure):
             value = departure.take(edges[places], mode="clip")
             closeness = np.exp(-np.maximum(np.abs(edges[places] - places), 1) / fade)
             trust = np.where(np.isnan(value), 0, closeness / (1 - closeness))
-            pull, weight = pull + trust * or_zero(value), weight + trust
+            pull = pull + trust * or_zero(value)
+            weight = weight + trust
         values[places] = usual_values[places] + pull / weight
     return result.reshape(panel.values.shape)

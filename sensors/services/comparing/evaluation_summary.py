@@ -5,6 +5,7 @@ import numpy as np
 from sensors.models import Evaluation
 from sensors.numerics.basics import errors
 from sensors.services.comparing.evaluations import rows_of
+from sensors.words import counted
 
 SIGNIFICANT = 0.05
 CASE = ("scenario", "sensor", "seed", "origin")  # the columns that tell one case from another
@@ -22,7 +23,8 @@ def sentence(evaluation: Evaluation) -> str:
     if scores.empty:
         return "No method won: there is no case that all of them answered."
     ranked = scores.mean().sort_values(kind="stable")
-    best, cases = ranked.index[0], f"{len(scores):,} case{'s' * (len(scores) != 1)}"
+    best = ranked.index[0]
+    cases = counted(len(scores), "case")
     if len(ranked) == 1:
         return f"Only {best} was scored: its error was {ranked.iloc[0]:.1%} of the mean reading, over {cases}."
     second = ranked.index[1]

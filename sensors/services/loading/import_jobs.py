@@ -47,7 +47,8 @@ def import_job(
         saved = {"options": request.options.given(), "header": seen.header if seen else ""}
         SavedMapping.objects.update_or_create(name=settings["save_mapping"], defaults=saved)
     if settings.get("then_refresh") and (report["added"] or report["replaced"]):
-        report["next_job"] = jobs.queue("catch_up", networks.named(request.network), {}, request.user_id).pk
+        kind = jobs.kind_for(jobs.Role.AFTER_IMPORT)
+        report["next_job"] = jobs.queue(kind, networks.named(request.network), {}, request.user_id).pk
     return report
 
 

@@ -80,7 +80,8 @@ def checksum(files: Sequence[tuple[str, Path]]) -> str:
 def import_tables(
     name: str, digest: str, tables: Iterable[tuple[Table, Progress]], request: Request, report: Report
 ) -> dict[str, Any]:
-    merger, first_with = None, dict[str, str]()
+    merger = None
+    first_with = dict[str, str]()
     for found, progress in _plans(tables, request.options, stored_codes(request), report):
         table = found.table
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
@@ -119,7 +120,8 @@ def _plans(
     for table, progress in tables:
         with containers.reading(table.name):
             totals = plan.make(table, options, stored)
-        plans, header = [totals, *companions.of(totals)], totals.header
+        plans = [totals, *companions.of(totals)]
+        header = totals.header
         unread = [
             c
             for c in totals.unread

@@ -72,7 +72,8 @@ class _StillWrittenError(Exception):
 
 def import_job(network: Network, progress: Progress, file: str) -> dict[str, Any]:
     """A file that is claimed already is that of an attempt that was interrupted."""
-    dropped, path = folder_of(network) / file, folder_of(network) / CLAIMED / file
+    dropped = folder_of(network) / file
+    path = folder_of(network) / CLAIMED / file
     if not path.exists():
         if not _is_ready(dropped):
             return {
@@ -108,7 +109,8 @@ def _import_whole(network: Network, progress: Progress, path: Path, options: dic
 
 
 def _free_name(wanted: Path) -> Path:
-    target, copies = wanted, 1
+    target = wanted
+    copies = 1
     while target.exists():
         copies += 1
         target = wanted.with_name(f"{copies}-{wanted.name}")

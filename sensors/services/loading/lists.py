@@ -45,11 +45,13 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
     network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
     stored = {station.code: station for station in network.stations.all()}
     several_states = len({place.state for place in places}) > 1
-    listed, unpadded = {place.code for place in places}, defaultdict(list)
+    listed = {place.code for place in places}
+    unpadded = defaultdict(list)
     for code, station in stored.items():
         if code not in listed:
             unpadded[code.lstrip("0")].append(station)
-    added, ties = 0, dict[str, tuple[Station, str, str]]()
+    added = 0
+    ties = dict[str, tuple[Station, str, str]]()
     for place in places:
         with_state = f"{place.state}-{place.code}"
         code = with_state if several_states or with_state in stored else place.code
@@ -69,7 +71,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
     Sensor.objects.bulk_update(loose, ["station"], batch_size=500)
     stale.mark_whole(Step.FIGURES, loose)
     placing.follow_totals(network)
-    listed_sensors = f" The list places {counted(len(ties), 'sensor')}, now or when they are imported." * bool(ties)
+    listed_sensors = f" The list places {counted(len(ties), 'sensor')}, now or when they are imported." if ties else ""
     joined = counted(len(loose) + tied, "sensor")
     return f"{counted(len(places), 'station')}, {added:,} new; {joined} joined a station.{listed_sensors}"
 

@@ -43,8 +43,13 @@ def _curve(sensor: Sensor, incoming: Incoming) -> Curve:
 
 class Merger:
     def __init__(self, record: Import, report: Report, replace: bool) -> None:
-        self.record, self.network, self.report, self.replace = record, record.network, report, replace
-        self.until, self.blank_intervals, self.short_counts = 0, 0, set[int]()
+        self.record = record
+        self.network = record.network
+        self.report = report
+        self.replace = replace
+        self.until = 0
+        self.blank_intervals = 0
+        self.short_counts = set[int]()
         codes = list(self.network.sensors.values_list("code", flat=True))
         self.spellings = Spellings(codes)
         earlier = self.network.imports.filter(undone_at=None, report__has_key="bare_codes")
@@ -85,13 +90,16 @@ class Merger:
 
     def _in_portions(self, resolver: Resolver, arrivals: dict[Sensor, Incoming]) -> list[dict[Sensor, Incoming]]:
         """A series takes memory and time for every interval from its first reading to its last, however few it has."""
-        portions, held = [dict[Sensor, Incoming]()], 0
+        portions = [dict[Sensor, Incoming]()]
+        held = 0
         for sensor, incoming in arrivals.items():
             spanned = int(incoming.instants[-1] - incoming.instants[0]) // incoming.grid.seconds + 1
             self.blank_intervals += spanned - len(incoming.instants)
             if held and held + spanned > INTERVALS_AT_ONCE:
-                portions, held = [*portions, {}], 0
-            portions[-1][sensor], held = incoming, held + spanned
+                portions = [*portions, {}]
+                held = 0
+            portions[-1][sensor] = incoming
+            held = held + spanned
         if self.blank_intervals > limits.BLANK_INTERVALS:
             raise resolver.table.error(
                 f"its series have over the limit of {limits.BLANK_INTERVALS:,} empty intervals between their readings. "
@@ -174,9 +182,12 @@ class Merger:
         copy_rows(VehicleSpeeds, ["source", "sensor", "day", "speeds", "vehicles"], rows)
 
     def _store(self, file: str, arrivals: dict[Sensor, Incoming]) -> None:
-        edits, changes, newly_due = [], [], list[stale.DayRange]()
+        edits = []
+        changes = []
+        newly_due = list[stale.DayRange]()
         for sensor, timeline, values, marks in self._stored(arrivals):
-            incoming, had_rows = arrivals[sensor], sensor.data_from is not None
+            incoming = arrivals[sensor]
+            had_rows = sensor.data_from is not None
             change = self._apply(file, sensor, incoming, timeline, values, marks)
             edits.append(readings.Edit(sensor, timeline, values, marks, change.state == WRITTEN, had_rows))
             changes.append((self.record.pk, sensor.pk, timeline.first, timeline.last, change.pack()))

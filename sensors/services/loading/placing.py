@@ -22,11 +22,17 @@ def tie(network: Network, places: dict[str, tuple[Station, str, str]]) -> int:
         update_fields=["station", "direction", "lane"],
         unique_fields=["network", "code"],
     )
-    listed, moved = Spellings(places), []
-    for sensor in network.sensors.select_related("station") if places else ():
-        if (place := places.get(listed.of(sensor.code))) and place != (sensor.station, sensor.direction, sensor.lane):
-            sensor.station, sensor.direction, sensor.lane, sensor.group = *place, None
-            moved.append(sensor)
+    listed = Spellings(places)
+    moved = []
+    if places:
+        for sensor in network.sensors.select_related("station"):
+            if (place := places.get(listed.of(sensor.code))) and place != (
+                sensor.station,
+                sensor.direction,
+                sensor.lane,
+            ):
+                sensor.station, sensor.direction, sensor.lane, sensor.group = *place, None
+                moved.append(sensor)
     update_rows(moved, ["station", "direction", "lane", "group"])
     stale.mark_whole(Step.QUALITY, moved)
     return len(moved)
@@ -51,7 +57,9 @@ def of_new(
         return {}
     listed = {each.code: each for each in network.placements.select_related("station")}
     stations = {station.code: station for station in network.stations.all()}
-    by_list, spellings, made = Spellings(listed), Spellings(stations), dict[str, Station]()
+    by_list = Spellings(listed)
+    spellings = Spellings(stations)
+    made = dict[str, Station]()
     places: dict[SeriesName, tuple[Station | None, str, str]] = {}
     for name in names:
         if entry := listed.get(by_list.of(name.total or name.code)):

@@ -21,7 +21,8 @@ NAMED_SENSORS = 60
 
 
 def preview(files: Sequence[tuple[str, Path]], request: imports.Request, progress: Progress) -> dict[str, Any]:
-    report, outcome = Report(curves=[]), dict[str, Any](question="", report=None)
+    report = Report(curves=[])
+    outcome = dict[str, Any](question="", report=None)
     try:
         outcome["report"] = imports.import_files(files, request, progress, report)
     except InputError as error:

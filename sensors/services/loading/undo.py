@@ -86,7 +86,7 @@ def _shrink(sensor: Sensor) -> None:
     if sensor.data_from and sensor.data_until:
         # The gaps between the old ends and the new ones are no longer expected.
         old_first, old_last = sensor.network.days_of(sensor.data_from, sensor.data_until)
-        moved = [(old_first, first)] * (old_first != first) + [(last, old_last)] * (old_last != last)
+        moved = [days for days in ((old_first, first), (last, old_last)) if days[0] != days[1]]
         stale.mark([Step.QUALITY], [(sensor.pk, *days) for days in moved])
     sensor.data_from, sensor.data_until = moment(ends[0]), moment(ends[1]) + timedelta(minutes=sensor.interval)
     update_rows([sensor], ["data_from", "data_until"])

@@ -27,7 +27,9 @@ from sensors.services.stored import networks
 REACH = timedelta(3)
 # and on a lasting flag a year away: a second winter without traffic shows that the first was a closure.
 LASTING_REACH = timedelta(400)
-A_NIGHTS_DAYS, OPEN_DAYS, REVIEW_DAYS = 7, timedelta(42), 28
+A_NIGHTS_DAYS = 7
+OPEN_DAYS = timedelta(42)
+REVIEW_DAYS = 28
 REMARKS = ("shape_change", "network_change", "time_zone")  # these rules' flags change nothing else
 
 
@@ -56,7 +58,8 @@ def _assess(group: Group) -> None:
         return
     stale_days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
     view = _long_view(group, stale_days)
-    lasting, settled = detection.lasting_flags(group, view), _settled_until(group, rows)
+    lasting = detection.lasting_flags(group, view)
+    settled = _settled_until(group, rows)
     unreviewed = None if _is_review(group, rows) else settled
     days = _with_changes(group, stale_days, _lasting_updates(group, stale_days, lasting, unreviewed))
     days, brief = brief_faults.judge(group, view, days, settled)

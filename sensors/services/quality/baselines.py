@@ -27,11 +27,15 @@ class Levels:
 
 def store(group: Group, view: LongView, sensor_ids: Collection[int]) -> None:
     """Days outside the view keep what they had, brought to its scale."""
-    survey, stored = view.survey, Baseline.objects.in_bulk(sensor_ids)
-    normal, departure, rows = np.nan_to_num(survey.foreseeable), survey.level - survey.normal, []
+    survey = view.survey
+    stored = Baseline.objects.in_bulk(sensor_ids)
+    normal = np.nan_to_num(survey.foreseeable)
+    departure = survey.level - survey.normal
+    rows = []
     for index, sensor in enumerate(group.sensors):
         if sensor.pk in sensor_ids:
-            first, new = view.timeline.first, np.array([normal[index], departure[index], survey.zone_late])
+            first = view.timeline.first
+            new = np.array([normal[index], departure[index], survey.zone_late])
             if (old := stored.get(sensor.pk)) and old.first_day:
                 new = _joined(np.array([getattr(old, name) for name in SERIES]), new, (first - old.first_day).days)
                 first = min(first, old.first_day)
@@ -53,10 +57,8 @@ def _joined(old: Floats, new: Floats, offset: int) -> Floats:
 
 def load(sensors: Sequence[Sensor], timeline: Timeline) -> Levels:
     """Zero for a sensor that has not been checked yet. A change that a manager calls lasting is the normal."""
-    rows, found = (
-        {sensor.pk: row for row, sensor in enumerate(sensors)},
-        np.zeros((3, len(sensors), timeline.day_count)),
-    )
+    rows = {sensor.pk: row for row, sensor in enumerate(sensors)}
+    found = np.zeros((3, len(sensors), timeline.day_count))
     for stored in Baseline.objects.filter(sensor__in=sensors):
         places = np.clip(
             np.arange(timeline.day_count) + (timeline.first - stored.first_day).days, 0, len(stored.normal) - 1

@@ -50,7 +50,8 @@ def _judge_whole(
     found: FlagsBySensor = {}
     judged = (date.max, date.min)
     while True:
-        before, stored = days, _stored(group, days)
+        before = days
+        stored = _stored(group, days)
         whole = {pk: _beside(but_for, [*stored[pk], *found.get(pk, ())]) for pk in days}
         days = {pk: _widened(by_id[pk], *span, whole[pk]) for pk, span in days.items()}
         if days != before:
@@ -60,7 +61,8 @@ def _judge_whole(
             return days, found
         if first < view.timeline.first or last > view.timeline.last:
             view = detection.look_over(group, first, last)
-        found, judged = detection.brief_flags(group, view, first, last), (first, last)
+        found = detection.brief_flags(group, view, first, last)
+        judged = (first, last)
 
 
 def _beside(runs: Sequence[Flag], flags: Sequence[Flag]) -> list[Flag]:

@@ -61,7 +61,9 @@ def _join_gaps(sensors: list[Sensor], first: date, last: date) -> None:
     """Gaps that meet at the edge of a recomputed period are one gap."""
     near = Gap.objects.touching(*sensors[0].network.period_of(first, last)).filter(sensor__in=sensors)
     ends: dict[int, datetime] = {}
-    absorbed, head, tail = [], 0, None
+    absorbed = []
+    head = 0
+    tail = None
     for pk, sensor, cause, start, end in near.order_by("sensor_id", "cause", "start").values_list(
         "pk", "sensor_id", "cause", "start", "end"
     ):

@@ -55,7 +55,8 @@ def all_flags(
     group: Group, view: LongView, first: date, last: date, as_of: datetime | None = None
 ) -> dict[int, list[Flag]]:
     start, end = group.network.period_of(first, last)
-    lasting, brief = lasting_flags(group, view), brief_flags(group, view, first, last, as_of)
+    lasting = lasting_flags(group, view)
+    brief = brief_flags(group, view, first, last, as_of)
     return {pk: [f for f in lasting[pk] if f.start < end and f.end > start] + brief[pk] for pk in brief}
 
 
@@ -141,8 +142,9 @@ def _unjudged(group: Group, timeline: Timeline, as_of: datetime | None) -> list[
 
 def _add(flags: list[Flag], new: Flag, cut: bool) -> None:
     """A finding that a window's edge cut in two becomes one flag again."""
-    for flag in flags if cut else []:
-        if (flag.end, flag.rule, flag.severity) == (new.start, new.rule, new.severity):
-            flag.end, flag.vehicles = new.end, flag.vehicles + new.vehicles
-            return
+    if cut:
+        for flag in flags:
+            if (flag.end, flag.rule, flag.severity) == (new.start, new.rule, new.severity):
+                flag.end, flag.vehicles = new.end, flag.vehicles + new.vehicles
+                return
     flags.append(new)

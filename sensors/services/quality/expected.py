@@ -58,8 +58,10 @@ def _context(sensor: Sensor, year: int, first: date, last: date) -> Timeline:
 
 def _normally(sensor: Sensor, judged: Series, days: Days) -> tuple[Floats, Floats]:
     """The expected values, and the sound readings with any lasting departure taken out."""
-    timeline, levels = judged.timeline, baselines.load([sensor], judged.timeline)
-    departure, late = levels.departure[0], levels.zone_late * 60 // sensor.interval
+    timeline = judged.timeline
+    levels = baselines.load([sensor], judged.timeline)
+    departure = levels.departure[0]
+    late = levels.zone_late * 60 // sensor.interval
     sound = timeline.to_matrix(np.where(judged.standing == Standing.SOUND, judged.usable, np.nan))
     sound[departure < LEAST_LEVEL] = np.nan
     shut = _shut_for_weeks(sensor, timeline)

@@ -59,7 +59,8 @@ class FlagUpdate:
 
 def update_to(stored: Sequence[Flag], found: Sequence[Flag]) -> FlagUpdate:
     """`stored` are the flags that the rules may replace."""
-    result, left = FlagUpdate(), {(flag.rule, flag.severity, flag.start): flag for flag in stored}
+    result = FlagUpdate()
+    left = {(flag.rule, flag.severity, flag.start): flag for flag in stored}
     result.gone = [flag for flag in stored if left[flag.rule, flag.severity, flag.start] is not flag]
     unmatched = []
     for flag in found:

@@ -67,7 +67,8 @@ def shapes(sensors: Sequence[Sensor], start: datetime, end: datetime) -> dict[in
     for sensor, length, count in lengths.values_list("sensor_id", "length").annotate(Count("pk")):
         minutes = round(length / timedelta(minutes=1))
         found[sensor].by_minutes[minutes] += count
-        found[sensor].point_minutes += minutes * count * (minutes <= LONGEST_POINT_GAP * intervals[sensor])
+        if minutes <= LONGEST_POINT_GAP * intervals[sensor]:
+            found[sensor].point_minutes += minutes * count
     return found
 
 

@@ -33,7 +33,8 @@ def lengthened(run: Flag, found: Sequence[Flag], seen_from: datetime) -> Flag | 
         return None
     flag = Flag(**{name: getattr(run, name) for name in ("sensor_id", "rule", "severity", *FOUND_FIELDS)})
     if (end := parts[0].end) != run.end:
-        flag.end, flag.vehicles = end, round(run.vehicles * ((end - run.start) / (run.end - run.start)))
+        flag.end = end
+        flag.vehicles = round(run.vehicles * ((end - run.start) / (run.end - run.start)))
         flag.reason = _brought_up_to_date(flag)
     return flag
 

@@ -56,13 +56,17 @@ def by_sensor(sensors: Sequence[Sensor], start: datetime, end: datetime) -> list
     first, last = network.days_of(start, end)
     last = min(last, network.last_day)
     start, end = network.period_of(first, last)
-    whole, recent = _sums(sensors, first, last), _sums(sensors, max(first, last - RECENT + timedelta(1)), last)
-    shapes, faults = gap_statistics.shapes(sensors, start, end), _main_faults(sensors, start, end)
+    whole = _sums(sensors, first, last)
+    recent = _sums(sensors, max(first, last - RECENT + timedelta(1)), last)
+    shapes = gap_statistics.shapes(sensors, start, end)
+    faults = _main_faults(sensors, start, end)
     rows = []
     for sensor in sensors:
         expected, measured, rejected, suspect, estimated = whole.get(sensor.pk, [0] * len(KINDS))
-        missing, shape = expected - measured - rejected - estimated, shapes[sensor.pk]
-        lately, overall = _unsound_share(recent.get(sensor.pk)), _unsound_share(whole.get(sensor.pk))
+        missing = expected - measured - rejected - estimated
+        shape = shapes[sensor.pk]
+        lately = _unsound_share(recent.get(sensor.pk))
+        overall = _unsound_share(whole.get(sensor.pk))
         mostly_gaps = missing > max(rejected + suspect, NOTABLE_GAPS * expected)
         rows.append(
             SensorQuality(

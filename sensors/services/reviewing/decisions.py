@@ -48,7 +48,8 @@ def unanswered(found: Iterable[Flag], decided: Sequence[Flag]) -> list[Flag]:
     The rules see a range that was corrected by hand as it now is. If they still object, that is worth a note.
     """
     by_hand = [each for each in decided if each.rule == MANUAL and each.decision in CORRECTIONS]
-    others, parts = [each for each in decided if each not in by_hand], []
+    others = [each for each in decided if each not in by_hand]
+    parts = []
     for part in (part for flag in found for part in cut_by(others, flag)):
         if by_hand and cut_by(by_hand, part) == []:
             part.severity, part.reason = Flag.Severity.NOTE, f"Even as corrected: {part.reason}"
@@ -68,5 +69,7 @@ def cut_by(decided: Iterable[Flag], flag: Flag) -> list[Flag]:
 
 def _part_of(flag: Flag, start: datetime, end: datetime) -> Flag:
     part = copy(flag)
-    part.start, part.end, part.vehicles = start, end, flag.vehicles * ((end - start) / (flag.end - flag.start))
+    part.start = start
+    part.end = end
+    part.vehicles = flag.vehicles * ((end - start) / (flag.end - flag.start))
     return part

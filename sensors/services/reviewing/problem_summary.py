@@ -50,18 +50,20 @@ def _hours(flags: Sequence[Flag]) -> float:
 
 def _count(problem: Problem, flags: Sequence[Flag]) -> None:
     decided = [flag for flag in flags if flag.decision]
-    problem.flag_count, problem.undecided_flags = len(flags), len(flags) - len(decided)
+    problem.flag_count = len(flags)
+    problem.undecided_flags = len(flags) - len(decided)
     problem.sensor_count = len({flag.sensor_id for flag in flags})
     problem.vehicles = round(sum(abs(flag.vehicles) for flag in flags))
     if not decided:
-        problem.decision, problem.decided_by, problem.decided_at, problem.standing = "", None, None, False
+        problem.decision = ""
+        problem.decided_by = None
+        problem.decided_at = None
+        problem.standing = False
     elif _hours(decided) >= MOSTLY * _hours(flags):
         latest = max(decided, key=lambda flag: (flag.decided_at, flag.end - flag.start))
-        problem.decision, problem.decided_by_id, problem.decided_at = (
-            latest.decision,
-            latest.decided_by_id,
-            latest.decided_at,
-        )
+        problem.decision = latest.decision
+        problem.decided_by_id = latest.decided_by_id
+        problem.decided_at = latest.decided_at
 
 
 def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) -> None:
@@ -93,11 +95,15 @@ def _propose(problem: Problem, found: Sequence[Flag]) -> None:
     alike = [flag for flag in found if (flag.shift_minutes, flag.factor) == (chief.shift_minutes, chief.factor)]
     # Sensors that share a change may each need a factor of their own.
     agreed = _hours(alike) >= MOSTLY * _hours([flag for flag in found if flag.sensor_id == chief.sensor_id])
-    problem.proposal, problem.shift_minutes, problem.factor = PROPOSALS.get(family, "reject"), None, None
+    problem.proposal = PROPOSALS.get(family, "reject")
+    problem.shift_minutes = None
+    problem.factor = None
     if family == CLOCK and agreed:
-        problem.proposal, problem.shift_minutes = "shift", chief.shift_minutes
+        problem.proposal = "shift"
+        problem.shift_minutes = chief.shift_minutes
     elif family == LEVEL and agreed and chief.factor != 1:
-        problem.proposal, problem.factor = "scale", chief.factor
+        problem.proposal = "scale"
+        problem.factor = chief.factor
     elif problem.kind == "newly_closed" or (
         problem.proposal == "reject" and problem.severity == "note" and family == FLAKY
     ):

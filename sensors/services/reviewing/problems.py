@@ -49,7 +49,8 @@ def forget_empty(network: Network) -> None:
 
 class _Gatherer:
     def __init__(self, network: Network, fresh: Sequence[Flag]) -> None:
-        self.network, self.fresh = network, {flag.pk for flag in fresh}
+        self.network = network
+        self.fresh = {flag.pk for flag in fresh}
         self.sensors = {flag.sensor_id for flag in fresh}
         flags = list(_flags_near(network, fresh))
         self.flags = {flag.pk: flag for flag in flags}
@@ -127,7 +128,8 @@ class _Gatherer:
         self, members: Sequence[Sighting], sensor: int | None, start: datetime, end: datetime
     ) -> list[Problem]:
         """The problems whose flags have just given way to these."""
-        sensors, families = {each.sensor for each in members}, {each.family for each in members}
+        sensors = {each.sensor for each in members}
+        families = {each.family for each in members}
         return [
             problem
             for problem in self.empty
@@ -175,12 +177,11 @@ def _inherit_decisions(problem_ids: Collection[int]) -> None:
         for flag in (flag for flag in flags if not flag.decided_at):
             models = [each for each in flags if each.decision and not each.inherited and _carries_on(each, flag)]
             if model := max(models, key=lambda each: each.end - each.start, default=None):
-                flag.decision, flag.decided_by_id, flag.decided_at = (
-                    model.decision,
-                    model.decided_by_id,
-                    model.decided_at,
-                )
-                flag.inherited, flag.correction = True, model.correction
+                flag.decision = model.decision
+                flag.decided_by_id = model.decided_by_id
+                flag.decided_at = model.decided_at
+                flag.inherited = True
+                flag.correction = model.correction
                 heirs.append(flag)
     update_rows(heirs, INHERITED_FIELDS)
 

@@ -184,9 +184,11 @@ def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, f
     for flag in flags:
         own_minutes = flag.shift_minutes if verdict == SHIFT and flag.shift_minutes else None
         own_factor = flag.factor if verdict == SCALE and flag.factor != 1 else None
-        shift, scale = own_minutes if minutes is None else minutes, own_factor if factor is None else factor
+        shift = own_minutes if minutes is None else minutes
+        scale = own_factor if factor is None else factor
         _check_correction(flag.sensor, verdict, shift, scale)
-        flag.decision, flag.correction = DECISIONS[verdict], shift or scale
+        flag.decision = DECISIONS[verdict]
+        flag.correction = shift or scale
         if flag.rule != MANUAL:
             _refuse_second_shift(flag, flag.sensor.flags.filter(rule=MANUAL))
     update_rows(flags, ["correction"])
@@ -197,5 +199,6 @@ def refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:
     problem_summary.refresh({flag.problem_id for flag in flags if flag.problem_id})
     stale.mark([Step.QUALITY], [(f.sensor_id, *f.sensor.network.days_of(f.start, f.end)) for f in flags])
     # A command's next step refreshes for itself; a person at a page expects it to happen.
-    for network in {flag.sensor.network for flag in flags} if user_id else ():
-        jobs.queue("refresh", network, {}, user_id)
+    if user_id:
+        for network in {flag.sensor.network for flag in flags}:
+            jobs.queue(jobs.kind_for(jobs.Role.AFTER_CHANGE), network, {}, user_id)

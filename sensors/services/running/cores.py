@@ -44,7 +44,8 @@ def available() -> int:
 def using(count: int) -> Iterator[None]:
     """Only on Linux is it safe to fork a process that has loaded the numerical libraries."""
     before = _state.processes, threads.allowed
-    _state.processes, threads.allowed = count if sys.platform == "linux" else 1, min(count, threads.MOST_USEFUL)
+    _state.processes = count if sys.platform == "linux" else 1
+    threads.allowed = min(count, threads.MOST_USEFUL)
     try:
         yield
     finally:
@@ -67,7 +68,8 @@ def run(works: Sequence[Work[_Result]], progress: Progress = SILENT, activity: s
     if min(_state.processes, len(works)) < 2 or connection.in_atomic_block:
         return [work(part.part(0, 1, activity)) for work, part in progress.parts(works)]
     forking = multiprocessing.get_context("fork")
-    _state.works, _state.finished = works, forking.RawArray(ctypes.c_bool, len(works))
+    _state.works = works
+    _state.finished = forking.RawArray(ctypes.c_bool, len(works))
     pool = ProcessPoolExecutor(min(_state.processes, len(works)), forking, _start_process)
     try:
         futures: list[Future[_Result]] = [pool.submit(_do, index) for index in range(len(works))]

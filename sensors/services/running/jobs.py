@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from enum import Enum, auto
 from typing import Any
 
 from celery import current_app
@@ -37,6 +38,15 @@ def always(parameters: dict[str, Any]) -> bool:
     return True
 
 
+class Role(Enum):
+    """Places where this app needs a job that only a higher app can offer."""
+
+    AFTER_IMPORT = auto()
+    AFTER_CHANGE = auto()  # such as a manager's decision
+    FIRST_OFFERED = auto()  # by the admin's page for a new job
+    FIRST_COMPARISON = auto()
+
+
 @dataclass(frozen=True)
 class Kind:
     """The function and the form are dotted paths, so that nothing heavy loads before it is needed."""
@@ -46,9 +56,14 @@ class Kind:
     form: str = ""  # checks the parameters; without one, users cannot start the job directly
     slow: Callable[[dict[str, Any]], bool] = lambda parameters: False  # slow work has a queue of its own
     signed: bool = False  # the function is also told `by` whom
+    role: Role | None = None
 
 
 KINDS: dict[str, Kind] = {}
+
+
+def kind_for(role: Role) -> str:
+    return next(name for name, kind in KINDS.items() if kind.role == role)
 
 
 class CancelledError(Exception):
@@ -101,7 +116,8 @@ def run(job_id: int, progress: Progress = SILENT) -> dict[str, Any] | None:
         start = {"state": Job.State.RUNNING, "started_at": timezone.now(), "attempts": F("attempts") + 1}
         if not mine or not unfinished.update(**start):
             return None
-        job, began = Job.objects.get(pk=job_id), time.monotonic()
+        job = Job.objects.get(pk=job_id)
+        began = time.monotonic()
         log.info("%s started on network %s, attempt %s.", job, job.network, job.attempts)
         try:
             function = import_string(KINDS[job.kind].function)
@@ -142,7 +158,8 @@ def _finish(job_id: int, state: Job.State, error: str = "") -> bool:
 
 
 def _recorded(job_id: int, progress: Progress) -> Progress:
-    job, told = Job.objects.filter(pk=job_id, state=Job.State.RUNNING), time.monotonic()
+    job = Job.objects.filter(pk=job_id, state=Job.State.RUNNING)
+    told = time.monotonic()
 
     def tell(share: float, activity: str) -> None:
         nonlocal told

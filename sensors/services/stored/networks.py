@@ -42,11 +42,12 @@ def calendar_days(network: Network, first: date, last: date) -> Days:
             working |= set(days)
         else:
             events |= dict.fromkeys(days, entry.name)
-    for year in range(start.year, end.year + 1) if network.holidays else ():
-        public = countries.year_of(network.holidays, year)
-        working |= public.working_days - set(holidays)
-        holidays |= public.holidays
-        other_weekend |= public.other_weekend_days
+    if network.holidays:
+        for year in range(start.year, end.year + 1):
+            public = countries.year_of(network.holidays, year)
+            working |= public.working_days - set(holidays)
+            holidays |= public.holidays
+            other_weekend |= public.other_weekend_days
     calendar = Calendar(
         holidays=holidays,
         school_holidays=frozenset(school),

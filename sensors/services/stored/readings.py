@@ -29,11 +29,13 @@ def load(sensors: Sequence[Sensor], timeline: Timeline) -> tuple[Floats, Codes]:
     """Values and marks, sensors x intervals. The sensors share the timeline's grid."""
     values = np.full((len(sensors), len(timeline)), np.nan)
     marks = np.zeros(values.shape, np.uint8)
-    position, starts = {sensor.pk: index for index, sensor in enumerate(sensors)}, timeline.day_starts
+    position = {sensor.pk: index for index, sensor in enumerate(sensors)}
+    starts = timeline.day_starts
     asked: dict[str, Any] = {"sensors": list(position), "first": timeline.first, "last": timeline.last}
     for sensor, days, packed, marked_days, day_marks in binary_rows(BY_SENSOR, asked):
         indexes, lengths = np.frombuffer(days, ">i4").reshape(-1, 2).T
-        found, offsets = np.frombuffer(packed, ">f4")[1::2], starts[indexes] - (np.cumsum(lengths) - lengths)
+        found = np.frombuffer(packed, ">f4")[1::2]
+        offsets = starts[indexes] - (np.cumsum(lengths) - lengths)
         values[position[sensor]][np.repeat(offsets, lengths) + np.arange(len(found))] = found
         for day, own in zip(marked_days or (), day_marks or (), strict=True):
             marks[position[sensor], starts[day] : starts[day] + len(own)] = np.frombuffer(own, np.uint8)
@@ -63,9 +65,12 @@ def store(edits: Sequence[Edit]) -> list[DayRange]:
     changed: list[DayRange] = []
     outdated: list[DayRange] = []
     for edit in edits:
-        timeline, sensor = edit.timeline, edit.sensor.pk
-        days, starts = timeline.days, timeline.day_starts.tolist()
-        touched, marked = edit.days_with(edit.changed), edit.days_with(edit.marks > 0)
+        timeline = edit.timeline
+        sensor = edit.sensor.pk
+        days = timeline.days
+        starts = timeline.day_starts.tolist()
+        touched = edit.days_with(edit.changed)
+        marked = edit.days_with(edit.marks > 0)
         ranges = [(sensor, days[span.start], days[span.stop - 1]) for span in spans(touched)]
         changed += ranges
         outdated += ranges if edit.over_old_rows else []

@@ -28,7 +28,8 @@ def flags_on(sensors: Sequence[Sensor], timeline: Timeline, decided: bool = Fals
     by_sensor = defaultdict(list)
     start, end = timeline.period(slice(0, len(timeline)))
     flags = Flag.objects.overlapping(start - LONGEST_SHIFT, end + LONGEST_SHIFT).filter(sensor__in=sensors).order_by()
-    for flag in flags.exclude(decided_at=None) if decided else flags.exclude(severity="note", decided_at=None):
+    wanted = flags.exclude(decided_at=None) if decided else flags.exclude(severity="note", decided_at=None)
+    for flag in wanted:
         by_sensor[flag.sensor_id].append(flag)
     return by_sensor
 
@@ -47,15 +48,18 @@ def under(
     later = wide.instants + wide.grid.seconds > (as_of.timestamp() if as_of else np.inf)
     raw[:, later] = np.nan
     found = [judged(sensor, wide, raw[i], marks[i], flags.get(sensor.pk, ())) for i, sensor in enumerate(sensors)]
-    for each in found if shifts else ():
-        each.readings[later] = np.nan
-    return [each.on(timeline) for each in found] if shifts else found
+    if not shifts:
+        return found
+    for series in found:
+        series.readings[later] = np.nan
+    return [series.on(timeline) for series in found]
 
 
 def judged(sensor: Sensor, timeline: Timeline, raw: Floats, marks: Codes, flags: Iterable[Flag]) -> Series:
     """The graver flag outranks the lighter, a manager's decision any rule, and a later decision an earlier."""
     undecided, decided = _in_force(list(flags))
-    expected, blank = np.zeros(len(timeline), bool), np.zeros(len(timeline), np.uint8)
+    expected = np.zeros(len(timeline), bool)
+    blank = np.zeros(len(timeline), np.uint8)
     if period := sensor.expected_period:
         expected[timeline.span(*period)] = True
     if sensor.status == Sensor.Status.SHORT_COUNT:
@@ -104,12 +108,14 @@ def _with_standing(series: Series, undecided: list[Flag], decided: list[Flag]) -
             names.append(flag.rule)
         span = timeline.span(flag.start, flag.end)
         cells = standing[span] != Standing.REJECTED if spare_rejected else slice(None)
-        standing[span][cells], rule[span][cells] = STANDINGS[flag.decision or flag.severity], names.index(flag.rule)
+        standing[span][cells] = STANDINGS[flag.decision or flag.severity]
+        rule[span][cells] = names.index(flag.rule)
 
     for flag in sorted((f for f in undecided if f.severity != Flag.Severity.NOTE), key=lambda f: STANDINGS[f.severity]):
         apply(flag)
     faulty = series.marks == Mark.FAULTY.value
-    standing[faulty], rule[faulty] = Standing.REJECTED, names.index("source")
+    standing[faulty] = Standing.REJECTED
+    rule[faulty] = names.index("source")
     for flag in decided:
         if decisions.is_sweeping(flag) or not flag.decision:
             apply(flag, spare_rejected=not flag.decision)
@@ -122,7 +128,8 @@ def _treated(series: Series, decided: list[Flag]) -> Series:
     """Scaled, or labelled as real traffic. A reading is only one of these: the latest that was decided."""
     if not (relevant := [flag for flag in decided if flag.decision in (Decision.SCALED, *decisions.REAL)]):
         return series
-    factor, label = np.ones(len(series.raw)), np.zeros(len(series.raw), np.uint8)
+    factor = np.ones(len(series.raw))
+    label = np.zeros(len(series.raw), np.uint8)
     for flag in relevant:
         span = series.timeline.span(flag.start, flag.end)
         factor[span] = flag.correction if flag.decision == Decision.SCALED else 1

@@ -36,7 +36,8 @@ class Command(serve.Command):
 
     def _queue_slow_work(self, network: Network) -> None:
         assert network.last_day
-        today, year = network.last_day, network.last_day.year
+        today = network.last_day
+        year = network.last_day.year
         jobs.queue("congestion", network, {})
         for weeks in (3, 2):  # so that there is a record of past forecasts
             start = today - timedelta(weeks=weeks)

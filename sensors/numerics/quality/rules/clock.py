@@ -34,7 +34,8 @@ class _Shift:
 
 
 def clock(evidence: Evidence) -> Iterator[Finding]:
-    timeline, step = evidence.timeline, cells_per_hour(evidence.timeline)
+    timeline = evidence.timeline
+    step = cells_per_hour(evidence.timeline)
     # Square roots give counts about the same noise at any volume.
     counted, due = (
         np.sqrt(np.abs(step * ratio(hourly(timeline, each), hourly(timeline, known(each)))))
@@ -44,7 +45,8 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
     for shift in sorted(_likely_shifts(counted, due), key=lambda each: -each.gain):
         if free[shift.span].all():
             free[shift.span] = False
-            cells, minutes = evidence.cells(shift.span), shift.hours * step * timeline.grid.minutes
+            cells = evidence.cells(shift.span)
+            minutes = shift.hours * step * timeline.grid.minutes
             how = f"{duration(abs(minutes))} {'late' if minutes > 0 else 'early'}"
             reason = f"The day's pattern comes {how} for {duration(evidence.minutes(cells))}{evidence.company()}."
             yield Finding(cells, SUSPECT, reason, shift_minutes=-minutes)

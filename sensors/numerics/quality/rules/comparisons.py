@@ -39,8 +39,9 @@ def swapped(evidence: Evidence) -> Iterator[Finding]:
 
 def _whole_months(evidence: Evidence) -> Iterator[slice]:
     edges = [index for index, day in enumerate(evidence.timeline.days) if day.day == 1]
-    ends_a_month = (evidence.timeline.last + timedelta(1)).day == 1
-    return starmap(slice, pairwise(edges + [evidence.timeline.day_count] * ends_a_month))
+    if (evidence.timeline.last + timedelta(1)).day == 1:
+        edges.append(evidence.timeline.day_count)
+    return starmap(slice, pairwise(edges))
 
 
 def lopsided(evidence: Evidence) -> Iterator[Finding]:

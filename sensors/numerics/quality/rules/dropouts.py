@@ -46,7 +46,8 @@ def zero_speed(evidence: Evidence) -> Iterator[Finding]:
     if evidence.measure != units.SPEED or not known(moving).any():
         return
     before, after = nearest_known(moving)
-    padded, crawl = np.append(moving, np.nan), CRAWLING * float(quantile(moving, FREE_SPEED))
+    padded = np.append(moving, np.nan)
+    crawl = CRAWLING * float(quantile(moving, FREE_SPEED))
     hour = timeline.slot * timeline.grid.minutes // 60
     night = (hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])
     for span in spans(values == 0):

@@ -126,7 +126,8 @@ def day_ratio(timeline: Timeline, values: Floats, profile: Floats) -> Floats:
 
 def stretches(scores: Floats, least: float) -> list[slice]:
     """The separate stretches whose scores add up to `least` or more, each as high as it can be."""
-    found, todo = [], [(0, len(scores))]
+    found = []
+    todo = [(0, len(scores))]
     while todo:
         start, stop = todo.pop()
         totals = np.concatenate([[0], np.cumsum(scores[start:stop])])
@@ -140,7 +141,7 @@ def stretches(scores: Floats, least: float) -> list[slice]:
 
 def duration(minutes: float) -> str:
     if minutes < 120:
-        return f"{minutes:.0f} minute{'s' * (minutes != 1)}"
+        return "1 minute" if minutes == 1 else f"{minutes:.0f} minutes"
     if (days := minutes / 1440) < 2:
         return f"{round(minutes / 60, 1):g} hours"
     return f"{round(days, 1 if days < 14 else None):g} days"

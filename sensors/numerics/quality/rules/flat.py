@@ -17,7 +17,8 @@ VARIES = 0.2  # the range of the usual values, over their mean
 
 def _runs(evidence: Evidence, of_zeros: bool) -> tuple[Ints, Ints, Ints]:
     """The starts, ends and numbers of readings of the runs of one value. Short gaps break none."""
-    values, present = evidence.values, np.flatnonzero(known(evidence.values))
+    values = evidence.values
+    present = np.flatnonzero(known(evidence.values))
     after_gap = np.diff(present, prepend=0, append=0) * evidence.timeline.grid.minutes > QUIET_MINUTES
     edges = np.flatnonzero((np.diff(values[present], prepend=np.nan, append=np.nan) != 0) | after_gap)
     wanted = (values[present[edges[:-1]]] == 0) == of_zeros
@@ -56,13 +57,15 @@ def _habit_of_zeros(evidence: Evidence, values: Floats) -> Floats:
     """By interval: how often other such days read zero then. Traffic comes in bunches, whatever its mean."""
     timeline = evidence.timeline
     kind = timeline.slot * 2 + evidence.days.day_off[timeline.day_index]
-    zeros, seen = np.bincount(kind, values == 0)[kind], np.bincount(kind, known(values))[kind]
+    zeros = np.bincount(kind, values == 0)[kind]
+    seen = np.bincount(kind, known(values))[kind]
     habit = otherwise(ratio(zeros - (values == 0), seen - known(values)), 0)
     return np.where(habit > HABITUAL, habit, 1e-9)
 
 
 def stuck(evidence: Evidence) -> Iterator[Finding]:
-    values, counting = evidence.values, evidence.measure == units.VOLUME
+    values = evidence.values
+    counting = evidence.measure == units.VOLUME
     starts, ends, counts = _runs(evidence, of_zeros=False)
     if not len(starts):
         return
@@ -75,7 +78,8 @@ def stuck(evidence: Evidence) -> Iterator[Finding]:
     shortest = evidence.limits.stuck_hours * 60 * (1 if counting else 3)
     for index in np.flatnonzero((minutes >= shortest) & (unlikely | (minutes >= 2 * DAY_MINUTES))):
         span = slice(int(starts[index]), int(ends[index]))
-        usual, value = evidence.usual[span], values[span.start]
+        usual = evidence.usual[span]
+        value = values[span.start]
         varies = known(usual).any() and np.nanmax(usual) - np.nanmin(usual) > VARIES * mean(usual)
         reading = f"{value:g} {'vehicles' if counting else evidence.traits.unit}"
         reason = f"Reads exactly {reading} {counts[index]} times in a row, for {duration(evidence.minutes(span))}."

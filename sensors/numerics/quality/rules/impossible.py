@@ -19,11 +19,13 @@ FREE_FLOW_SHARE, QUICK_HOURS, FEWEST_TRIPS = 0.75, 0.1, 30
 
 def impossible(evidence: Evidence) -> Iterator[Finding]:
     values, traits, limits = evidence.values, evidence.traits, evidence.limits
-    unit, minutes = traits.unit, evidence.timeline.grid.minutes
+    unit = traits.unit
+    minutes = evidence.timeline.grid.minutes
     if evidence.measure == units.VOLUME:
         flow = limits.highest_lane_flow if traits.lane else limits.highest_road_flow
         # Over a minute or two, a platoon can pass at twice the rate that an hour allows.
-        highest, unit = flow * minutes / 60 * (2 if minutes < 5 else 1), f"vehicles in {minutes} minutes"
+        highest = flow * minutes / 60 * (2 if minutes < 5 else 1)
+        unit = f"vehicles in {minutes} minutes"
     elif evidence.measure == units.SPEED:
         highest = limits.highest_speed / (KILOMETRES_PER_MILE if unit == "mph" else 1)
     else:

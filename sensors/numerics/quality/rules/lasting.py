@@ -88,9 +88,11 @@ def _fades(change: Change) -> bool:
 
 def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
     """A large one is suspect at first. If it stays, the road may have changed, and it is only a note."""
-    limits, counting = history.traits.limits, history.measure == units.VOLUME
+    limits = history.traits.limits
+    counting = history.measure == units.VOLUME
     for change in found:
-        share, span = float(np.exp(change.size)), history.with_readings(change.first, change.end)
+        share = float(np.exp(change.size))
+        span = history.with_readings(change.first, change.end)
         large = not limits.low_level < share < limits.high_level
         if history.measured_days(change.first, change.end) < (changes.FEWEST_DAYS if large else SMALL_CHANGE_DAYS):
             continue
@@ -98,11 +100,13 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
         opening = f"Slid to {what} in" if change.slides else f"{what} for"
         reason = f"{opening} {_length(span)}{history.company(span)}."
         settling = round(limits.settling_days) * 24 if large and counting else 0
-        settled, factor = min(span.start + settling, span.stop), _correcting_factor(history, change)
+        settled = min(span.start + settling, span.stop)
+        factor = _correcting_factor(history, change)
         for part, severity in ((slice(span.start, settled), SUSPECT), (slice(settled, span.stop), NOTE)):
             if part.start < part.stop:
                 counted, due = history.totals(part)
-                yield Finding(part, severity, reason, (counted - due) * counting, factor=factor, share=share)
+                misstated = counted - due if counting else 0
+                yield Finding(part, severity, reason, misstated, factor=factor, share=share)
 
 
 def _correcting_factor(history: History, change: Change) -> float:
@@ -190,23 +194,28 @@ def newly_closed(history: History) -> Iterator[Finding]:
 
 def _closures(history: History) -> Iterator[tuple[slice, float]]:
     """Each with the vehicles that a typical week has in it, or 0. Hours that are always quiet are left out."""
-    survey, least = history.survey, CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
+    survey = history.survey
+    least = CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
     typical = or_zero(survey.week[history.row])
-    usually, when_open = typical[survey.days.acts_as].ravel(), np.tile(typical.max(axis=0), len(survey.days))
+    usually = typical[survey.days.acts_as].ravel()
+    when_open = np.tile(typical.max(axis=0), len(survey.days))
     for span in spans(survey.closed[history.row].ravel()):
         if survey.closed_for_weeks[history.row, (span.start + span.stop) // 48]:
             yield span, 0
         elif when_open[span].sum() >= least:
-            yield span, float(usually[span].sum()) * (usually[span].sum() >= least)
+            due = float(usually[span].sum())
+            yield span, due if due >= least else 0
 
 
 def shape_change(history: History) -> Iterator[Finding]:
     """Only a note, and only where no change of level already tells of it."""
-    course, taken = history.survey.courses[history.row], np.zeros(len(history.hours), bool)
+    course = history.survey.courses[history.row]
+    taken = np.zeros(len(history.hours), bool)
     for change in course.changes:
         taken[change.first : change.end] = True
     for change in sorted(history.survey.shapes[history.row], key=lambda each: each.first - each.end):
-        days, span = slice(change.first, change.end), history.with_readings(change.first, change.end)
+        days = slice(change.first, change.end)
+        span = history.with_readings(change.first, change.end)
         if history.measured_days(change.first, change.end) >= SHAPE_CHANGE_DAYS and taken[days].mean() < 0.5:
             taken[days] = True
             yield Finding(span, NOTE, f"{SHAPES[change.aspect].format(np.exp(change.size))} for {_length(span)}.")
@@ -216,7 +225,8 @@ def network_change(history: History) -> Iterator[Finding]:
     """A lockdown or the like: real traffic, which a forecast should not repeat."""
     for change in history.survey.network_course.changes:
         if history.measured_days(change.first, change.end) >= SMALL_CHANGE_DAYS:
-            span, share = history.with_readings(change.first, change.end), np.exp(change.mean_size)
+            span = history.with_readings(change.first, change.end)
+            share = np.exp(change.mean_size)
             what = history.measure.replace("_", " ")
             yield Finding(
                 span, NOTE, f"The network had {share:.0%} of its usual {what} for {_length(span)}.", share=float(share)

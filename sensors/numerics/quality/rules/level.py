@@ -85,9 +85,10 @@ def near_zero(evidence: Evidence) -> Iterator[Finding]:
 
 def event(evidence: Evidence) -> Iterator[Finding]:
     """Traffic that really changed: the sensor and its peers all left their usual, as in a storm."""
-    for limit in (1 - EVENT_SHIFT, 1 / (1 - EVENT_SHIFT)) if evidence.peer_count else ():
-        for span, peers in _shifted_hours(evidence, evidence.expected, evidence.usual, limit, 2 * EVENT_HOURS):
-            own = _share(evidence.values, evidence.usual, span)
-            if np.log(max(own, 1e-9)) / np.log(limit) >= 1 and mean(known(evidence.values[span]) * 1.0) > 0.5:
-                opening = f"{own:.0%} of the usual volume for {duration(evidence.minutes(span))}"
-                yield Finding(span, NOTE, f"{opening}, and its {closest(evidence.peer_count)} had {peers:.0%}.")
+    if evidence.peer_count:
+        for limit in (1 - EVENT_SHIFT, 1 / (1 - EVENT_SHIFT)):
+            for span, peers in _shifted_hours(evidence, evidence.expected, evidence.usual, limit, 2 * EVENT_HOURS):
+                own = _share(evidence.values, evidence.usual, span)
+                if np.log(max(own, 1e-9)) / np.log(limit) >= 1 and mean(known(evidence.values[span]) * 1.0) > 0.5:
+                    opening = f"{own:.0%} of the usual volume for {duration(evidence.minutes(span))}"
+                    yield Finding(span, NOTE, f"{opening}, and its {closest(evidence.peer_count)} had {peers:.0%}.")

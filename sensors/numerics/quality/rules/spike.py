@@ -11,7 +11,8 @@ CERTAIN = 1.6  # times the threshold
 
 
 def spike(evidence: Evidence) -> Iterator[Finding]:
-    values, factor = evidence.values.copy(), evidence.limits.spike_factor
+    values = evidence.values.copy()
+    factor = evidence.limits.spike_factor
     for width in (1, 2):
         padded = np.pad(values, (1, width), constant_values=np.nan)
         beside = np.fmax(padded[: len(values)], padded[width + 1 :])
@@ -26,5 +27,6 @@ def spike(evidence: Evidence) -> Iterator[Finding]:
             span = slice(start, start + width)
             values[span] = np.nan
             if evidence.on_event(span):
-                severity, reason = NOTE, f"{reason} The calendar has an event then."
+                severity = NOTE
+                reason = f"{reason} The calendar has an event then."
             yield Finding(span, severity, reason)

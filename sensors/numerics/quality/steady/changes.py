@@ -12,12 +12,17 @@ FEWEST_DAYS = 5  # measured; a shorter period is an incident
 FOUNDING_DAYS = 21  # the first period so long is the normal that a history starts from
 SHORT_START_DAYS = 120
 JUMP = 1.25  # times the least change: a step so large within a departure begins another change
-ONSET_DAYS, SUDDEN = 9, 0.65
+ONSET_DAYS = 9
+SUDDEN = 0.65  # of its depth: a change that gets so far within ONSET_DAYS is sudden
 DEEPEST_DAYS = 0.2  # the share of a change's days that lie beyond its depth
 SLIDE_OPENING = 0.6  # of its last size: a change that starts larger is a step
 BACK_AGAIN = 0.6  # of the least change: nearer to the normal than this, a departure is over
 OUTAGE = float(np.log(0.1))  # below this, a sensor only trickles
-LEVEL, OUT, DAYS_OFF, MORNINGS, NIGHTS = "level", "outage", "days off", "mornings", "nights"
+LEVEL = "level"
+OUT = "outage"
+DAYS_OFF = "days off"
+MORNINGS = "mornings"
+NIGHTS = "nights"
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,13 @@ class Course:
 def is_sudden(change: Change, series: Floats) -> bool:
     """Whether most of its depth in the daily `series` was reached within days. A season comes on more slowly."""
     inside = series[change.first : change.end]
-    before = median(series[max(change.first - ONSET_DAYS, 0) : max(change.first - 2, 0)])
+    just_before = median(series[max(change.first - ONSET_DAYS, 0) : max(change.first - 2, 0)])
     long_before = median(series[max(change.first - 10 * ONSET_DAYS, 0) : change.first])
     depth = quantile(inside, DEEPEST_DAYS if change.mean_size < 0 else 1 - DEEPEST_DAYS) - long_before
-    return not (median(inside[2:ONSET_DAYS]) - before) * np.sign(depth) < SUDDEN * abs(depth)
+    reached_at_onset = (median(inside[2:ONSET_DAYS]) - just_before) * np.sign(depth)
+    if np.isnan(reached_at_onset):
+        return True  # It began in a gap.
+    return bool(reached_at_onset >= SUDDEN * abs(depth))
 
 
 def follow(
@@ -60,58 +68,95 @@ def follow(
 
     A change with `faulty` days in it never becomes the normal, however long it lasts.
     """
-    faulty = np.zeros(len(level), bool) if faulty is None else faulty
-    course = _from_base(
-        periods,
-        level,
-        least,
-        aspect,
-        _founding_level([each for each in periods if not faulty[each.first : each.end].any()]),
-        faulty,
-    )
-    # If a history leaves its first weeks' level for a year or more, it is those weeks that were odd.
-    for first in course.changes[: not faulty.any()]:
-        days_before = sum(each.measured_days for each in periods if each.end <= first.first)
-        if first.aspect == aspect and first.end - first.first >= DAYS_IN_YEAR and days_before < SHORT_START_DAYS:
-            return _from_base(periods, level, least, aspect, float(np.median(level[first.first : first.end])), faulty)
+    if faulty is None:
+        faulty = np.zeros(len(level), bool)
+    sound = [period for period in periods if not faulty[period.first : period.end].any()]
+    course = _Follower(periods, level, least, aspect, faulty, _founding_level(sound)).course()
+    if course.changes and not faulty.any() and _ends_a_false_start(course.changes[0], periods, aspect):
+        first = course.changes[0]
+        later_level = float(np.median(level[first.first : first.end]))
+        return _Follower(periods, level, least, aspect, faulty, later_level).course()
     return course
 
 
-def _from_base(periods: list[Period], level: Floats, least: float, aspect: str, base: float, faulty: Mask) -> Course:
-    normal, bases, changes = level.copy(), level.copy(), list[Change]()
-    ordinary = np.zeros(len(level), bool)
-    index = 0
-    while index < len(periods):
-        period = periods[index]
-        bases[period.first :] = base
-        if aspect == LEVEL and _is_out(period, base):
-            changes.append(_change(OUT, [period], base, passed=period.end < len(level)))
-            normal[period.first : period.end] = base
-            index += 1
-        elif _is_away(period, base, least):
-            away, passed = _departure(periods[index:], base, least, aspect)
-            if stays_wrong := not passed and bool(faulty[period.first : away[-1].end].any()):
-                away = periods[index:]
-            onset = _onset(periods[:index], period, base, least, changes[-1].end if changes else 0)
-            changes += _in_parts(onset + away, base, least, aspect, passed)
-            normal[(onset + away)[0].first : away[-1].end] = base
-            index += len(away)
-            if not passed and not stays_wrong:
-                if changes[-1].aspect != OUT:
-                    changes[-1] = replace(changes[-1], end=min(changes[-1].end, changes[-1].first + DAYS_IN_YEAR))
-                if away[-1].end - period.first >= DAYS_IN_YEAR:
-                    bases[period.first :] = level[period.first :]
-                over = slice(changes[-1].end, away[-1].end)
-                normal[over], ordinary[:] = level[over], False
-                base = next(each for each in reversed(away) if each is period or not _is_out(each, base)).end_level
-        else:
-            if period.measured_days >= FEWEST_DAYS:
-                ordinary[period.first : period.end] = True
-                base = _recent_level(level, ordinary)
+def _ends_a_false_start(change: Change, periods: list[Period], aspect: str) -> bool:
+    """If a history leaves its first weeks' level for a year or more, it is those weeks that were odd."""
+    days_before = sum(period.measured_days for period in periods if period.end <= change.first)
+    return change.aspect == aspect and change.end - change.first >= DAYS_IN_YEAR and days_before < SHORT_START_DAYS
+
+
+class _Follower:
+    """Goes through a series' periods in order, and judges each against the long-run level so far: the base."""
+
+    def __init__(
+        self, periods: list[Period], level: Floats, least: float, aspect: str, faulty: Mask, base: float
+    ) -> None:
+        self.periods = periods
+        self.level = level
+        self.least = least
+        self.aspect = aspect
+        self.faulty = faulty
+        self.base = base
+        self.changes: list[Change] = []
+        # By day.
+        self.normal = level.copy()
+        self.bases = level.copy()
+        self.ordinary = np.zeros(len(level), bool)
+
+    def course(self) -> Course:
+        index = 0
+        while index < len(self.periods):
+            period = self.periods[index]
+            self.bases[period.first :] = self.base
+            if self.aspect == LEVEL and _is_out(period, self.base):
+                self._take_outage(period)
+                index += 1
+            elif _is_away(period, self.base, self.least):
+                index += self._take_departure(index)
             else:
-                normal[period.first : period.end] = base
-            index += 1
-    return Course(periods, changes, level, normal, bases)
+                self._take_ordinary(period)
+                index += 1
+        return Course(self.periods, self.changes, self.level, self.normal, self.bases)
+
+    def _take_outage(self, period: Period) -> None:
+        self.changes.append(_change(OUT, [period], self.base, passed=period.end < len(self.level)))
+        self.normal[period.first : period.end] = self.base
+
+    def _take_ordinary(self, period: Period) -> None:
+        if period.measured_days < FEWEST_DAYS:
+            self.normal[period.first : period.end] = self.base
+            return
+        self.ordinary[period.first : period.end] = True
+        self.base = _recent_level(self.level, self.ordinary)
+
+    def _take_departure(self, index: int) -> int:
+        """Returns how many periods, from the one at `index` on, it holds."""
+        first = self.periods[index]
+        away, passed = _departure(self.periods[index:], self.base, self.least, self.aspect)
+        stays_wrong = not passed and bool(self.faulty[first.first : away[-1].end].any())
+        if stays_wrong:
+            away = self.periods[index:]
+        since = self.changes[-1].end if self.changes else 0
+        whole = _onset(self.periods[:index], first, self.base, self.least, since) + away
+        self.changes += _in_parts(whole, self.base, self.least, self.aspect, passed)
+        self.normal[whole[0].first : whole[-1].end] = self.base
+        if not passed and not stays_wrong:
+            self._settle_at(away)
+        return len(away)
+
+    def _settle_at(self, away: list[Period]) -> None:
+        """A departure that stays is a change for a year, and then the normal."""
+        last = self.changes[-1]
+        if last.aspect != OUT:
+            last = self.changes[-1] = replace(last, end=min(last.end, last.first + DAYS_IN_YEAR))
+        first_day = away[0].first
+        end_day = away[-1].end
+        if end_day - first_day >= DAYS_IN_YEAR:
+            self.bases[first_day:] = self.level[first_day:]
+        self.normal[last.end : end_day] = self.level[last.end : end_day]
+        self.ordinary[:] = False
+        counting = [period for period in away[1:] if not _is_out(period, self.base)]
+        self.base = [away[0], *counting][-1].end_level
 
 
 def _recent_level(level: Floats, ordinary: Mask) -> float:
@@ -120,9 +165,11 @@ def _recent_level(level: Floats, ordinary: Mask) -> float:
 
 
 def _founding_level(periods: list[Period]) -> float:
+    if not periods:
+        return 0
     lasting = [period for period in periods if period.measured_days >= FOUNDING_DAYS]
     if not lasting:
-        return max(periods, key=lambda period: period.measured_days).start_level if periods else 0
+        return max(periods, key=lambda period: period.measured_days).start_level
     highest = max(period.start_level for period in lasting)
     return next(period.start_level for period in lasting if period.start_level - highest > OUTAGE)
 
@@ -164,12 +211,16 @@ def _departure(periods: list[Period], base: float, least: float, aspect: str) ->
 
 def _onset(before: list[Period], first: Period, base: float, least: float, since: int) -> list[Period]:
     """The last of the periods `before`, if they were the small first steps of the departure that `first` shows."""
-    way, onset = np.sign(first.end_level - base), list[Period]()
+    way = np.sign(first.end_level - base)
+    onset: list[Period] = []
+    following = first
     for period in reversed(before):
-        on_the_way = least / 3 < way * (period.end_level - base) < way * ((onset or [first])[0].end_level - base)
-        if not on_the_way or period.first < since or (period.measured_days > FOUNDING_DAYS and not period.is_slide):
+        on_the_way = least / 3 < way * (period.end_level - base) < way * (following.end_level - base)
+        settled = period.measured_days > FOUNDING_DAYS and not period.is_slide
+        if not on_the_way or settled or period.first < since:
             break
         onset.insert(0, period)
+        following = period
     return onset if sum(period.measured_days for period in onset) >= FEWEST_DAYS else []
 
 
@@ -181,15 +232,19 @@ def _in_parts(away: list[Period], base: float, least: float, aspect: str, passed
         if period.measured_days >= FEWEST_DAYS and (jumps or _is_out(period, base) != _is_out(parts[-1][-1], base)):
             parts.append([])
         parts[-1].append(period)
-    return [
-        _change(OUT if aspect == LEVEL and _is_out(each[0], base) else aspect, each, base, passed) for each in parts
-    ]
+    changes = []
+    for part in parts:
+        is_outage = aspect == LEVEL and _is_out(part[0], base)
+        changes.append(_change(OUT if is_outage else aspect, part, base, passed))
+    return changes
 
 
 def _change(aspect: str, periods: list[Period], base: float, passed: bool) -> Change:
     sizes = np.concatenate([period.levels for period in periods]) - base
     first, end = periods[0].first, periods[-1].end
-    opening, closing = sizes[0], float(np.median(sizes[-max(len(sizes) // 4, 1) :]))
+    opening = sizes[0]
+    last_quarter = sizes[-max(len(sizes) // 4, 1) :]
+    closing = float(np.median(last_quarter))
     slides = any(period.is_slide for period in periods) and abs(opening) < SLIDE_OPENING * abs(closing)
     size = closing if slides else float(np.median(sizes))
     return Change(aspect, first, end, size, float(sizes.mean()), bool(slides), passed)

@@ -38,7 +38,8 @@ def lateness(hours: Floats, days: Days, wrong: Mask) -> tuple[Ints, Ints]:
 def may_have_moved(hours: Floats, days: Days, late: Ints, typical_week: Floats) -> bool:
     """A quick look at the last weeks: whether any clock, or the feed's, seems to be other than `late` has it."""
     recent = slice(-WATCHED_DAYS, None)
-    straight, sizes = week.moved(hours[:, recent], late[:, recent]), mean(typical_week, axis=(1, 2))
+    straight = week.moved(hours[:, recent], late[:, recent])
+    sizes = mean(typical_week, axis=(1, 2))
     straight, template = (np.concatenate([each, _middle(each, sizes)]) for each in (straight, typical_week))
     return bool(_paths(straight, days[recent], template, known(straight).sum(axis=2) >= FEWEST_HOURS).any())
 
@@ -55,7 +56,8 @@ def _own_lateness(hours: Floats, days: Days, wrong: Mask) -> Ints:
     if not paths.any():
         return paths
     template = week.typical_week(week.moved(hours, paths), days)
-    paths, hints = _paths(hours, days, template, present), _against_the_others(template)
+    paths = _paths(hours, days, template, present)
+    hints = _against_the_others(template)
     right = [
         _right_clock(path[seen], out[seen], hint)
         for path, seen, out, hint in zip(paths, present, wrong, hints, strict=True)
@@ -94,14 +96,19 @@ def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
         roots = np.sqrt(values)  # which give counts about the same noise at any volume
         return np.asarray(roots - SHARPENING * np.roll(roots, 1, axis=-1))
 
-    kind, errors = days.acts_as, np.empty((*hours.shape[:2], len(SHIFTS)))
+    kind = days.acts_as
+    errors = np.empty((*hours.shape[:2], len(SHIFTS)))
     seen = edges(ratio(hours, week.day_levels(hours, template[:, kind])[..., None]))
     seen[..., 0] = np.nan  # the hour before it is another day's
     for weekday in range(7):
         due = np.stack([np.roll(edges(template[:, weekday]), shift, axis=1) for shift in SHIFTS], axis=2)
         own = seen[:, kind == weekday]
-        own_known, due_known, own, due = known(own) * 1.0, known(due) * 1.0, or_zero(own), or_zero(due)
-        squares, count = own**2 @ due_known - 2 * own @ due + own_known @ due**2, own_known @ due_known
+        own_known = known(own) * 1.0
+        due_known = known(due) * 1.0
+        own = or_zero(own)
+        due = or_zero(due)
+        squares = own**2 @ due_known - 2 * own @ due + own_known @ due**2
+        count = own_known @ due_known
         errors[:, kind == weekday] = np.where(count >= FEWEST_HOURS - 2, squares.clip(0) / count.clip(1), 1e9)
     return errors
 

@@ -28,7 +28,8 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
     # A sensor that is dead for weeks is empty on every Sunday too.
     at_work = window_sum(levels > week.ALIVE, 3, 3) >= 2
     telling = known(hours) & ~(empty & (lengths > LONGEST_WEEKLY_HOURS)) & at_work[..., None]
-    kind, regular = days.acts_as, np.zeros(hours.shape, bool)
+    kind = days.acts_as
+    regular = np.zeros(hours.shape, bool)
     for weekday in range(7):
         shut, seen = ((each & telling)[:, kind == weekday].transpose(0, 2, 1) for each in (empty, telling))
         regular[:, kind == weekday] = _often(shut, seen).transpose(0, 2, 1)
@@ -40,7 +41,8 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
 
 def _often(shut: Mask, seen: Mask) -> Mask:
     """Where an hour is shut on nearly all of the like days around. All three are sensors x hours x like days."""
-    often, possible = np.zeros(shut.shape, bool), shut.sum(axis=2) >= FEWEST_WEEKS
+    often = np.zeros(shut.shape, bool)
+    possible = shut.sum(axis=2) >= FEWEST_WEEKS
     for reach in ((WEEKS_AROUND, 0), (0, WEEKS_AROUND), (WEEKS_AROUND // 2,) * 2):
         times = window_sum(shut[possible], *reach)
         often[possible] |= (times >= FEWEST_WEEKS) & (times >= REGULAR * window_sum(seen[possible], *reach))

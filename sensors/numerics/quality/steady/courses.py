@@ -61,7 +61,8 @@ def of_network(network: Floats, its_season: Floats) -> Course:
 
 def _without_shocks(series: Floats) -> Floats:
     """Without what no other year repeats and is no season: large, sudden changes, and any that has not passed."""
-    least, calm = -np.log1p(-LEAST_NETWORK_CHANGE), series.copy()
+    least = -np.log1p(-LEAST_NETWORK_CHANGE)
+    calm = series.copy()
     for row, course in zip(calm, of(series - season(series, least), least), strict=True):
         large = [each for each in course.changes if abs(each.size) >= -np.log1p(-LEAST_SHOCK)]
         for change in [

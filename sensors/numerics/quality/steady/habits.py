@@ -24,8 +24,10 @@ class Habits:
 
     def carried_on(self, day_count: int) -> "Habits":
         """Over so many days: clocks and shapes stay as they were at the end, and seasons come round again."""
-        end, day = len(self.feed_late), np.arange(day_count)
-        latest, in_season = np.minimum(day, end - 1), np.where(day < end, day, day % DAYS_IN_YEAR)
+        end = len(self.feed_late)
+        day = np.arange(day_count)
+        latest = np.minimum(day, end - 1)
+        in_season = np.where(day < end, day, day % DAYS_IN_YEAR)
         return Habits(
             week=self.week,
             late=self.late[:, latest],

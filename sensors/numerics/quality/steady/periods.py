@@ -90,10 +90,13 @@ def _as_one_slide(before: Period, after: Period, values: Floats, scatter: float)
     measured = before.measured_days + after.measured_days
     if measured < SHORTEST_SLIDE:
         return None
-    values, reach = values[before.first : after.end], MOST_SAY * scatter
+    values = values[before.first : after.end]
+    reach = MOST_SAY * scatter
     days = known(values).nonzero()[0]
-    values, apart = values[days], np.concatenate([before.levels, after.levels])[days]
-    tame, from_middle = apart + np.maximum(np.minimum(values - apart, reach), -reach), days - days.sum() / len(days)
+    values = values[days]
+    apart = np.concatenate([before.levels, after.levels])[days]
+    tame = apart + np.maximum(np.minimum(values - apart, reach), -reach)
+    from_middle = days - days.sum() / len(days)
     slope = from_middle @ tame / (from_middle @ from_middle)
     line = tame.sum() / len(days) + slope * from_middle
     line_cost, step_cost = (np.minimum(np.abs(values - each), reach).sum() / scatter for each in (line, apart))

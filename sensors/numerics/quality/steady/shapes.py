@@ -10,7 +10,10 @@ from sensors.numerics.quality.steady.changes import Change
 from sensors.numerics.time.calendar import Days
 
 LEAST_CHANGE, LARGEST_CONTRAST = 0.3, 1.1
-MORNING, EVENING, NIGHT, DAYTIME = range(5, 11), range(14, 20), [0, 1, 2, 3, 4, 21, 22, 23], range(7, 19)
+MORNING = range(5, 11)
+EVENING = range(14, 20)
+NIGHT = [0, 1, 2, 3, 4, 21, 22, 23]
+DAYTIME = range(7, 19)
 
 
 def changes_in(hours: Floats, typical: Floats, steady_days: Floats, days: Days) -> list[list[Change]]:
@@ -33,7 +36,8 @@ def changes_in(hours: Floats, typical: Floats, steady_days: Floats, days: Days) 
     }
     found: list[list[Change]] = [[] for _ in hours]
     for aspect, series in contrasts.items():
-        series, least = np.clip(series, -LARGEST_CONTRAST, LARGEST_CONTRAST), -np.log1p(-LEAST_CHANGE)
+        series = np.clip(series, -LARGEST_CONTRAST, LARGEST_CONTRAST)
+        least = -np.log1p(-LEAST_CHANGE)
         unseasonal = series - courses.season(series, least)
         for of_sensor, course in zip(found, courses.of(unseasonal, least, aspect), strict=True):
             of_sensor += course.changes

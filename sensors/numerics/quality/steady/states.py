@@ -14,8 +14,6 @@ from sensors.numerics.basics.arrays import (
     Mask,
     interpolate,
     known,
-    mean,
-    median,
     or_zero,
     otherwise,
     spans,
@@ -24,18 +22,9 @@ from sensors.numerics.basics.arrays import (
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.basics.series import Treatment
-from sensors.numerics.quality.steady import changes, week
-from sensors.numerics.quality.steady.changes import Change, Course
+from sensors.numerics.quality.steady import changes, daily_states, shape_tables, week
+from sensors.numerics.quality.steady.shape_tables import day_types, event_factors
 from sensors.numerics.quality.steady.survey import Survey, survey
-from sensors.numerics.time.calendar import SATURDAY, Days
-from sensors.numerics.time.years import DAYS_IN_YEAR
-from sensors.numerics.usual_days import profile
-
-DAY_TYPES = 3  # working days, Saturdays off, and other days off
-DOUBT_DAYS = 0.5  # a table from so many days of a type is half believed
-QUIET = 0.03  # of a sensor's mean hour, added to both sides of a ratio so that empty nights give no wild one
-AROUND_DAYS = 45  # what an event, or a step that a manager names, is compared with
-LASTING_SHARE = 0.2  # of a change's days; a manager who calls so many of them lasting means all of it
 
 
 @dataclass(frozen=True)
@@ -86,53 +75,43 @@ class States:
         return week.moved(values, -found.late[:, chosen] * 60 // panel.minutes)
 
 
-def day_types(days: Days) -> Ints:
-    return np.where(days.day_off, np.where(days.acts_as == SATURDAY, 1, 2), 0)
-
-
-def event_factors(events: dict[str, Floats], days: Days, shape: tuple[int, ...]) -> Floats:
-    """Sensors x days x slots, for days past or to come."""
-    factors = np.zeros((shape[0], len(days), shape[2]))
-    for name in events.keys() & set(days.event):
-        factors[:, days.event == name] = events[name][:, day_types(days)[days.event == name]]
-    return factors
-
-
 def restate(panel: Panel, refit: Refit | None = None) -> States:
     """For volumes."""
-    days, panel = panel.days, _without_temporary(panel)
+    days = panel.days
+    panel = _without_temporary(panel)
     found = survey(week.by_hour(panel), days, refit=refit)
-
     lasting = panel.decided(Treatment.LASTING)
-    own = [_own_course(found, row, lasting[row]) for row in range(len(panel.values))]
-    shared = _course(found.network_course, found.network_course.changes, lasting.mean(axis=0) > 0.5)
+    sensors = [daily_states.of_sensor(found, row, lasting[row]) for row in range(len(panel.values))]
+    network = daily_states.of_network(found, lasting.mean(axis=0) > 0.5)
+
     following = found.following[:, None]
-    normal = np.array([each.normal for each in own]) + following * shared.normal
-    own_departure = Departure(np.array([each.size for each in own]), np.array([each.age for each in own]))
-    network_departure = Departure(following * shared.size, np.broadcast_to(shared.age, normal.shape))
-    level = normal + own_departure.size + network_departure.size
-
+    normal = np.array([sensor.normal for sensor in sensors]) + following * network.normal
+    own = Departure(np.array([sensor.size for sensor in sensors]), np.array([sensor.age for sensor in sensors]))
+    shared = Departure(following * network.size, np.broadcast_to(network.age, normal.shape))
+    level = normal + own.size + shared.size
     hours = _when_open(found.hours, 60, found, np.ones(len(days), bool)) / np.exp(level)[..., None]
-    undisturbed = following * (or_zero(found.network) - shared.normal - shared.size) + found.season
-    reference = found.week[:, days.acts_as] * np.exp(undisturbed)[..., None]
-    labels = [_labels(each, shared) for each in own]
-    plain = np.where((days.event == "")[:, None], hours, np.nan)
-    tables = [_state_tables(plain[row], reference[row], *labels[row], days) for row in range(len(own))]
-    shapes = np.array([table[label, day_types(days)] for table, (label, _) in zip(tables, labels, strict=True)])
-    events = _event_tables(hours / np.exp(shapes), days)
 
-    restated_hours = hours / np.exp(shapes + event_factors(events, days, shapes.shape))
+    undisturbed = following * (or_zero(found.network) - network.normal - network.size) + found.season
+    reference = found.week[:, days.acts_as] * np.exp(undisturbed)[..., None]
+    label, normal_label = np.array([daily_states.labels(sensor, network) for sensor in sensors]).transpose(1, 0, 2)
+    plain = np.where((days.event == "")[:, None], hours, np.nan)
+    tables = [
+        shape_tables.of_states(plain[row], reference[row], label[row], normal_label[row], days)
+        for row in range(len(sensors))
+    ]
+    shapes = np.array([table[label[row], day_types(days)] for row, table in enumerate(tables)])
+    events = shape_tables.of_events(hours / np.exp(shapes), days)
     return States(
         survey=found,
         panel=panel,
-        restated_hours=restated_hours,
+        restated_hours=hours / np.exp(shapes + event_factors(events, days, shapes.shape)),
         normal=normal,
-        own=own_departure,
-        network=network_departure,
-        label=np.array([label for label, _ in labels]),
-        normal_label=np.array([normal_label for _, normal_label in labels]),
-        tables=[_by_slot(table, panel) for table in tables],
-        events={name: _by_slot(table, panel) for name, table in events.items()},
+        own=own,
+        network=shared,
+        label=label,
+        normal_label=normal_label,
+        tables=[shape_tables.by_slot(table, panel) for table in tables],
+        events={name: shape_tables.by_slot(table, panel) for name, table in events.items()},
     )
 
 
@@ -143,10 +122,13 @@ def own_levels(panel: Panel) -> Floats:
     """
     found = survey(week.by_hour(panel), panel.days, with_shapes=False)
     levels = np.where(known(found.day_level) & (found.day_level > changes.OUTAGE), found.level, np.nan)
-    said = panel.decided(Treatment.TEMPORARY) + 2 * panel.decided(Treatment.LASTING)
-    bridged = np.array([interpolate(row) for row in np.where(said == 1, np.nan, levels)])
-    for row in np.flatnonzero(said.any(axis=1)):
-        for run in (*spans(said[row] == 1), *spans(said[row] == 2)):
+    temporary = panel.decided(Treatment.TEMPORARY)
+    lasting = panel.decided(Treatment.LASTING)
+    # A day that has both is left to the rules.
+    temporary, lasting = temporary & ~lasting, lasting & ~temporary
+    bridged = np.array([interpolate(row) for row in np.where(temporary, np.nan, levels)])
+    for row in range(len(levels)):
+        for run in (*spans(temporary[row]), *spans(lasting[row])):
             bridged[row, run] = otherwise(interpolate(levels[row, run]), bridged[row, run])
     return np.asarray(or_zero(bridged))
 
@@ -159,109 +141,6 @@ def _when_open(values: Floats, minutes: int, found: Survey, days: Mask) -> Float
 
 def _without_temporary(panel: Panel) -> Panel:
     """A sensor that has nothing else keeps them."""
-    passing = panel.decided(Treatment.TEMPORARY)
-    passing = passing & (known(panel.values).any(axis=2) & ~passing).any(axis=1, keepdims=True)
-    return panel.with_values(np.where(passing[..., None], np.nan, panel.values)) if passing.any() else panel
-
-
-@dataclass(frozen=True)
-class _Course:
-    """One series' states, by day."""
-
-    normal: Floats
-    size: Floats
-    age: Floats
-    change: Ints  # a number for each change, and 0 on ordinary days
-    era: Ints  # how many changes have come to stay
-
-
-def _own_course(found: Survey, row: int, lasting: Mask) -> _Course:
-    course, own_level = found.courses[row], found.day_level[row] - found.shared[row]
-    real = [each for each in course.changes if not _may_be_season(each, own_level + found.season[row])]
-    return _course(course, found.shapes[row] + real, lasting, own_level)
-
-
-def _may_be_season(change: Change, own_level: Floats) -> bool:
-    """A swell that came and went gradually, at a time of the year that no other year has seen."""
-    other_years = (
-        known(own_level)[max(change.first + step, 0) : max(change.end + step, 0)]
-        for step in (-DAYS_IN_YEAR, DAYS_IN_YEAR)
-    )
-    unseen = all(2 * each.sum() < change.end - change.first for each in other_years)
-    return change.aspect == changes.LEVEL and change.passed and unseen and not changes.is_sudden(change, own_level)
-
-
-def _course(course: Course, real: list[Change], lasting: Mask, own_level: Floats | None = None) -> _Course:
-    """`real` are the changes to take out; where two overlap, the later in the list has the days."""
-    length = len(course.level)
-    normal, size, age = np.zeros((3, length))
-    number, era = np.zeros((2, length), np.int64)
-    for count, change in enumerate(real, 1):
-        days = slice(change.first, change.end)
-        number[days] = count
-        if change.aspect in (changes.LEVEL, changes.OUT):
-            size[days] = (course.level - course.normal)[days]
-        if not change.passed and change.end < length and change.end not in {each.first for each in real}:
-            normal[change.end :] += size[change.end - 1]
-            era[change.end :] += 1
-    # A manager may know of a change that is too small or too young to show.
-    for run in spans(lasting) if own_level is not None else ():
-        if own_level is not None and not number[run.start :].any():
-            step = median(own_level[run]) - median(own_level[max(run.start - AROUND_DAYS, 0) : run.start])
-            number[run.start :], size[run.start :] = len(real) + 1, or_zero(step)
-    for run in spans(number > 0):
-        decided = lasting[run].mean() > LASTING_SHARE or lasting[run][: changes.FEWEST_DAYS].any()
-        age[run] = np.inf if decided else np.arange(1, run.stop - run.start + 1)
-    return _Course(normal, size, age, number, era)
-
-
-def _labels(own: _Course, shared: _Course) -> tuple[Ints, Ints]:
-    """A label for each day's state, and the label of the latest ordinary day."""
-    parts = np.array([own.change, shared.change, own.era, shared.era])
-    _, label = np.unique(np.ravel_multi_index(tuple(parts), parts.max(axis=1) + 1), return_inverse=True)
-    ordinary = np.flatnonzero((own.change == 0) & (shared.change == 0))
-    if not len(ordinary):
-        return label, label
-    return label, label[ordinary[np.maximum(np.searchsorted(ordinary, np.arange(len(label)), "right") - 1, 0)]]
-
-
-def _table(hours: Floats, reference: Floats, types: Ints, quiet: Floats) -> Floats:
-    """(...) x DAY_TYPES x 24, from (...) x days x 24. A type with few days leans on the others."""
-    both = known(hours + reference)
-    members = np.equal.outer(np.arange(DAY_TYPES), types) * 1.0
-    counted, due, count = (members @ np.where(both, each, 0) for each in (hours + quiet, reference + quiet, 1))
-    overall = np.log((counted.sum(axis=-2, keepdims=True) + 1e-9) / (due.sum(axis=-2, keepdims=True) + 1e-9))
-    overall *= count.sum(axis=-2, keepdims=True) / (count.sum(axis=-2, keepdims=True) + DOUBT_DAYS)
-    return np.asarray(overall + (np.log((counted + 1e-9) / (due + 1e-9)) - overall) * count / (count + DOUBT_DAYS))
-
-
-def _state_tables(hours: Floats, reference: Floats, label: Ints, normal_label: Ints, days: Days) -> Floats:
-    """Labels x DAY_TYPES x 24, measured from the state that is the normal at the end."""
-    types, quiet = day_types(days), QUIET * or_zero(mean(hours))
-    tables = np.array(
-        [
-            _table(hours[label == each], reference[label == each], types[label == each], quiet)
-            for each in range(label.max() + 1)
-        ]
-    )
-    return np.asarray(tables - tables[normal_label[-1]])
-
-
-def _event_tables(hours: Floats, days: Days) -> dict[str, Floats]:
-    """Each event's days against the like days around them."""
-    plain, tables = days.event == "", {}
-    quiet = QUIET * or_zero(mean(hours, axis=(1, 2)))[:, None, None]
-    for name in set(days.event) - {""} if plain.any() else ():
-        held = days.event == name
-        weights = profile.likeness(days[held], days[plain]) * profile.nearness(days[held], days[plain], AROUND_DAYS)
-        tables[name] = _table(
-            hours[:, held], profile.weighted_days(weights, hours[:, plain]), day_types(days[held]), quiet
-        )
-    return tables
-
-
-def _by_slot(by_hour: Floats, panel: Panel) -> Floats:
-    """Along the last axis, by straight lines between the hours' middles."""
-    middles = (np.arange(panel.slots) + 0.5) * panel.minutes / 60
-    apart = np.abs(np.clip(middles, 0.5, 23.5) - (np.arange(24) + 0.5)[:, None])
-    return np.asarray(by_hour @ np.maximum(1 - apart, 0))
+    temporary = panel.decided(Treatment.TEMPORARY)
+    temporary = temporary & (known(panel.values).any(axis=2) & ~temporary).any(axis=1, keepdims=True)
+    return panel.with_values(np.where(temporary[..., None], np.nan, panel.values)) if temporary.any() else panel

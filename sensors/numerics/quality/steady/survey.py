@@ -86,7 +86,8 @@ def survey(
 
     With a `refit`, the habits are those of the days up to its day, unless a clock has moved since.
     """
-    counting, none = measure == units.VOLUME, np.zeros(hours.shape[:2], bool)
+    counting = measure == units.VOLUME
+    none = np.zeros(hours.shape[:2], bool)
     least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
     given = _Given(hours, days, counting, least, faults or KnownFaults(none, none), with_shapes and counting)
     first_days = int((days.number <= refit.day).sum()) if refit else 0
@@ -145,7 +146,7 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
         week=typical_week,
         late=late,
         feed_late=feed_late,
-        zone_late=feed_late * clocks.follows_clock_changes(feed_late, days.utc_offset),
+        zone_late=feed_late if clocks.follows_clock_changes(feed_late, days.utc_offset) else np.zeros_like(feed_late),
         closed=opening.closed,
         closed_for_weeks=opening.closed_for_weeks,
         copied_from=copied_from,

@@ -24,13 +24,15 @@ def hour_of_slots(slots: int, minutes: int) -> Ints:
 def by_hour(panel: Panel) -> Floats:
     """Vehicles an hour, or the mean of another measure. An hour needs half of its readings."""
     in_hour = np.equal.outer(hour_of_slots(panel.slots, panel.minutes), np.arange(24)) * 1.0
-    hours, counting = np.empty((*panel.values.shape[:2], 24)), panel.measure == units.VOLUME
+    hours = np.empty((*panel.values.shape[:2], 24))
+    counting = panel.measure == units.VOLUME
     # A sensor's years fit in the processor's cache, and a group's do not.
     for own, values in zip(hours, panel.values, strict=True):
         sound = values >= 0 if counting else values > 0
         if counting:
             sound[_dropouts(values)] = False
-        sums, counts = np.where(sound, values, 0) @ in_hour, sound @ in_hour
+        sums = np.where(sound, values, 0) @ in_hour
+        counts = sound @ in_hour
         own[:] = np.where(2 * counts >= in_hour.sum(axis=0), ratio(sums, counts), np.nan)
     return hours * (60 / panel.minutes) if counting else hours
 
@@ -67,7 +69,8 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
     weekly[~(weekly > ALIVE * quantile(weekly, BUSY_WEEKS)[:, None])] = np.nan
     levelled = hours / ratio(weekly, median(weekly)[:, None])[..., None]
-    kind, week = days.acts_as, np.empty((len(hours), 7, 24))
+    kind = days.acts_as
+    week = np.empty((len(hours), 7, 24))
     for weekday in range(7):
         alike = levelled[:, kind == weekday]
         week[:, weekday] = np.where(known(alike).sum(axis=1) >= FEWEST_OF_A_KIND, median(alike, axis=1), np.nan)
