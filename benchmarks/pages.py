@@ -45,7 +45,7 @@ def _addresses(folder: Path) -> dict[str, str]:
         folder / "day.parquet", Grid(cities.ZONE, 60).timeline(LAST, LAST), np.ones((network.sensors.count(), 1, 24))
     )
     jobs.run_here("preview_import", network, {"files": [["day", str(day)]], "settings": {"network": network.name}})
-    problems = Problem.objects.waiting()
+    problems = Problem.objects.pressing()
     return {
         "Today": address("index"),
         "Load files": address("sensors_import_add"),
@@ -54,7 +54,7 @@ def _addresses(folder: Path) -> dict[str, str]:
         "The most widely shared problem": address(
             "sensors_problem_change", Problem.objects.order_by("-sensor_count")[0].pk
         ),
-        "The list of problems": address("sensors_problem_changelist", state="waiting"),
+        "The list of problems": address("sensors_problem_changelist", state="pressing"),
         "Silent sensors": address("sensors_sensor_silent"),
         **{f"The map by {way}": address("sensors_station_map", colour=way) for way in ("aadt", "growth", "health")},
         "A search": address("sensors_station_map", q="street 12"),

@@ -18,7 +18,7 @@ from django.db import OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from sensors.errors import InputError
-from trafficsite import guide, home
+from trafficsite import guide, home, library_warnings
 from trafficsite.apps import AdminConfig
 from trafficsite.embedded import postgres
 
@@ -37,6 +37,7 @@ def main() -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
+    library_warnings.keep_in_log()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # the process is ending, so a last search for garbage would only delay it
     try:

@@ -44,10 +44,10 @@ def _of_network(request: HttpRequest, network: Network) -> list[blocks.Block]:
     sensors = list(network.sensors.only("pk", "network"))
     faults = health.faults(network)
     silent = list(health.silent().filter(network=network).order_by("-data_until"))
-    waiting = Problem.objects.waiting().filter(network=network)
+    waiting = Problem.objects.pressing().filter(network=network)
     failed = Job.objects.filter(state=Job.State.FAILED, created_at__gt=timezone.now() - timedelta(FAILED_DAYS))
     unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=network).count()
-    to_review = f"{reverse('admin:sensors_problem_changelist')}?network__id__exact={network.pk}&state=waiting"
+    to_review = f"{reverse('admin:sensors_problem_changelist')}?network__id__exact={network.pk}&state=pressing"
     facts = {
         "Silent sensors": blocks.Link(f"{len(silent):,} of {len(sensors):,}", blocks.address("sensors_sensor_silent")),
         "Faulty in the last week": len(faults),

@@ -77,6 +77,8 @@ def predict(
                 raise CannotAnswerError(
                     f"has no sound reading before the forecast's start, in the {len(past.days)} days that are used."
                 )
+            if group.measure == units.VOLUME and not sensor.vehicle_class and not np.nansum(past.values[index]):
+                raise CannotAnswerError(f"has counted no vehicle in the {len(past.days)} days that are used.")
             answer = answer or FORECASTERS[method].load()(question)
             days = _with_blind_hours(answer(index).tidy(), question, index)
             answers.readings_until[sensor] = _readings_until(past, index, group)

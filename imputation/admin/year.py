@@ -95,8 +95,8 @@ def _summary(network: Network, year: int, figures: QuerySet[SiteFigure]) -> bloc
 
     by_basis = dict(figures.values_list("basis").annotate(Count("pk")))
     period = network.period_of(date(year, 1, 1), date(year, 12, 31))
-    waiting = Problem.objects.waiting().overlapping(*period).filter(network=network).count()
-    queue = blocks.address("sensors_problem_changelist", network__id__exact=network.pk, state="waiting", year=year)
+    waiting = Problem.objects.pressing().overlapping(*period).filter(network=network).count()
+    queue = blocks.address("sensors_problem_changelist", network__id__exact=network.pk, state="pressing", year=year)
     facts: dict[str, Any] = {
         basis.capitalize(): by_basis.get(basis, 0)
         for basis in (best_aadt.MEASURED, best_aadt.PARTLY_ESTIMATED, best_aadt.EXPANDED)
@@ -104,7 +104,7 @@ def _summary(network: Network, year: int, figures: QuerySet[SiteFigure]) -> bloc
     facts |= {
         "Withheld": only(by_basis.get("", 0), "withheld"),
         "With a warning of its own": only(figures.filter(WARNED).count(), "warned"),
-        "Undecided problems": blocks.Link(f"{waiting:,}", queue),
+        "Problems to decide": blocks.Link(f"{waiting:,}", queue),
     }
     ended = network.last_day and network.last_day < date(year, 12, 31)
     return blocks.Facts(

@@ -6,9 +6,9 @@ import numpy as np
 
 from imputation.numerics.filling import Filled
 from imputation.numerics.task import Task
-from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask, interpolate, known
+from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask, known
 from sensors.numerics.basics.panel import Banded
-from sensors.numerics.quality.steady import changes
+from sensors.numerics.quality.steady import changes, states
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 MOST_WANTED, A_NIGHTS = 14, 7  # days
@@ -52,7 +52,7 @@ def of_sensor(task: Task, sensor: int) -> Mask:
 def narrowed(task: Task, kept: Mask, departures: Floats) -> Task:
     """`departures` is sensors x days: each one's lasting departure from its normal, as a logarithm."""
     measured = known(task.panel.values).any(axis=2) & (departures > changes.OUTAGE)
-    levels = np.nan_to_num([interpolate(row) for row in np.where(measured, departures, np.nan)])
+    levels = np.nan_to_num(states.across_gaps(np.where(measured, departures, np.nan), departures))
     return replace(task, panel=task.panel.on_days(kept), wanted=task.wanted[:, kept], levels=levels[:, kept])
 
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.admin.review import chart_link, decision_of
 from sensors.models import Flag, Gap
-from sensors.numerics.quality.rules.evidence import duration
+from sensors.numerics.quality.reasons import duration
 from sensors.services.reviewing import review
 
 

@@ -9,8 +9,9 @@ from django.db.models.functions import Abs
 
 from sensors.admin import charts, sensor_page
 from sensors.admin.base import local
-from sensors.models import Problem, Sensor
+from sensors.models import Flag, Problem, Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean, otherwise, ratio
+from sensors.numerics.quality.rules import GARBLED, RULES, family_of
 from sensors.numerics.time.timeline import Timeline
 from sensors.services.quality import expected, neighbours
 from sensors.services.reviewing import review
@@ -21,9 +22,18 @@ BY_DAY_FROM = timedelta(42)  # over longer periods single days cannot be told ap
 NEIGHBOURS = (charts.PURPLE, charts.SKY, charts.YELLOW)
 
 
-def worst_sensor(problem: Problem) -> Sensor:
-    worst = problem.flags.values("sensor").annotate(weight=Sum(Abs("vehicles"))).order_by("-weight", "sensor")[0]
-    return Sensor.objects.select_related("network").get(pk=worst["sensor"])
+def typical_sensor(problem: Problem) -> Sensor:
+    """The middle one, by what it misstates. Those that give noise then show nothing, and come last."""
+    garbled = [rule for rule in RULES if family_of(rule) == GARBLED and rule != problem.kind]
+    noisy = set(
+        Flag.objects.overlapping(problem.start, problem.end)
+        .filter(sensor__network=problem.network, rule__in=garbled)
+        .values_list("sensor", flat=True)
+    )
+    by_weight = problem.flags.values("sensor").annotate(weight=Sum(Abs("vehicles"))).order_by("-weight", "sensor")
+    every = [row["sensor"] for row in by_weight]
+    sound = [pk for pk in every if pk not in noisy] or every
+    return Sensor.objects.select_related("network").get(pk=sound[(len(sound) - 1) // 2])
 
 
 def _period(problem: Problem, sensor: Sensor) -> tuple[datetime, datetime]:

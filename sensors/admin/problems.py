@@ -15,9 +15,9 @@ from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.admin.review import CorrectionForm
 from sensors.errors import InputError
 from sensors.models import Network, Problem, Stale, Step
+from sensors.numerics.quality.reasons import duration
 from sensors.numerics.quality.rules import RULES
-from sensors.numerics.quality.rules.evidence import duration
-from sensors.services.reviewing import problem_rows, review, review_queue
+from sensors.services.reviewing import problem_rows, proposals, review, review_queue
 from sensors.services.stored import periods
 
 BUTTONS = {
@@ -72,7 +72,12 @@ class StateFilter(admin.SimpleListFilter):
     title = parameter_name = "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("waiting", "To be decided"), ("open", "Going on"), ("closed", "Over")]
+        return [
+            ("pressing", "To be decided"),
+            ("waiting", "Undecided, however small"),
+            ("open", "Going on"),
+            ("closed", "Over"),
+        ]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Problem]:
         return problem_rows.in_state(queryset, self.value() or "")
@@ -128,7 +133,7 @@ class ProblemAdmin(ReadOnlyAdmin):
 
     @admin.display(description="Proposal")
     def proposed(self, problem: Problem) -> str:
-        return proposal_of(problem)
+        return proposal_of(problem) or "None"
 
     def pages(self) -> list[URLPattern]:
         return [
@@ -169,7 +174,7 @@ def start_queue(request: HttpRequest) -> HttpResponse:
         return redirect(link(worst).url)
     unchecked = Stale.objects.filter(step=Step.QUALITY, sensor__network=form.chosen).exists()
     note = "New readings or decisions are still to be checked, and may bring more." if unchecked else ""
-    elsewhere = Problem.objects.waiting().order_by("network__name").values_list("network", "network__name")
+    elsewhere = Problem.objects.pressing().order_by("network__name").values_list("network", "network__name")
     onward = [
         *(
             blocks.Link(f"{count:,} waiting in {name}", blocks.address("sensors_problem_next", network=pk))
@@ -187,13 +192,15 @@ def start_queue(request: HttpRequest) -> HttpResponse:
 
 def show(request: HttpRequest, pk: int) -> HttpResponse:
     problem = get_object_or_404(Problem.objects.found().select_related("network", "sensor", "decided_by"), pk=pk)
-    sensor, following = problem_chart.worst_sensor(problem), review_queue.after(problem)
+    sensor, following = problem_chart.typical_sensor(problem), review_queue.after(problem)
     waiting = review_queue.waiting(problem.network)
     days = problem.network.days_of(problem.start, problem.end)
     screen = {
         "problem": problem,
         "period": f"{local(problem.network, problem.start)} to {local(problem.network, problem.end)}",
         "remedy": RULES[problem.kind].remedy if problem.kind in RULES else "",
+        "verdict": problem.verdict,
+        "would_settle": proposals.what_would_settle(problem),
         "sensor": blocks.Link(
             sensor.code, blocks.address("sensors_sensor_change", sensor.pk, start=days[0], end=days[1])
         ),
@@ -202,7 +209,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "buttons": _buttons(problem),
         "place": review_queue.place_of(problem) if waiting.filter(pk=pk).exists() else None,
         "waiting": waiting.count(),
-        "queue": blocks.address("sensors_problem_changelist", network__id__exact=problem.network_id, state="waiting"),
+        "queue": blocks.address("sensors_problem_changelist", network__id__exact=problem.network_id, state="pressing"),
         "next": link(following).url if following else "",
         "last_decision": _last_decision(request),
     }

@@ -11,7 +11,7 @@ from sensors.admin import blocks, charts, quality_charts, sensor_page
 from sensors.admin.base import local
 from sensors.admin.filters import NetworkPeriodForm, PeriodForm
 from sensors.models import Network, Sensor
-from sensors.numerics.quality.rules.evidence import duration
+from sensors.numerics.quality.reasons import duration
 from sensors.services.quality import gap_statistics, outlying_days, quality_report
 from sensors.services.stored import networks
 

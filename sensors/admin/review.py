@@ -13,7 +13,7 @@ from sensors.admin.base import local
 from sensors.errors import InputError
 from sensors.forms import ParametersForm, TimeField
 from sensors.models import Flag, Sensor
-from sensors.numerics.quality.rules.evidence import duration
+from sensors.numerics.quality.reasons import duration
 from sensors.services.reviewing import review
 from sensors.services.stored import periods
 

@@ -18,7 +18,9 @@ from sensors.services.reviewing import problem_rows, review
 
 
 class ProblemsQuery(PeriodQuery):
-    state = serializers.ChoiceField(problem_rows.STATES, required=False, help_text="Going on, over, or to be decided.")
+    state = serializers.ChoiceField(
+        problem_rows.STATES, required=False, help_text="Going on, over, undecided, or in need of a person."
+    )
 
 
 class ProblemsView(TableView):

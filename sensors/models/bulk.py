@@ -1,5 +1,6 @@
 """Reading and writing many rows at once, and the locks that keep writers apart."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import IntEnum
@@ -47,8 +48,12 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
         cursor.execute(
             f"UPDATE {meta.db_table} old SET {changes} FROM unnest({arrays}) new({', '.join(columns)})"
             " WHERE old.id = new.id",
-            [[field.get_prep_value(getattr(row, field.attname)) for row in rows] for field in fields],
+            [[_prepared(field, getattr(row, field.attname)) for row in rows] for field in fields],
         )
+
+
+def _prepared(field: "models.Field[Any, Any]", value: Any) -> Any:
+    return json.dumps(value) if isinstance(field, models.JSONField) else field.get_prep_value(value)
 
 
 def delete_days(model: type[models.Model], ranges: Sequence[tuple[int, Any, Any]]) -> None:

@@ -1,12 +1,14 @@
-"""A PostgreSQL `real[]` that Python sees as a NumPy array."""
+"""A PostgreSQL `real[]` that Python sees as a NumPy array, and a reason that is worded when it is read."""
 
 import struct
 from typing import Any
 
 import numpy as np
 from django.db import models
+from django.db.models.query_utils import DeferredAttribute
 
 from sensors.numerics.basics.arrays import Array, Floats
+from sensors.numerics.quality import reasons
 
 REAL_OID = 700
 HEADER = struct.Struct(">5i")
@@ -41,3 +43,23 @@ class SeriesField(models.Field[Any, Any]):
         if value is None:
             return None
         return "{" + ",".join(map(repr, np.asarray(value, np.float32).tolist())) + "}"
+
+
+class _Worded(DeferredAttribute):
+    def __get__(self, instance: Any, cls: Any = None) -> Any:
+        stored = super().__get__(instance, cls)
+        if instance is None or stored or not instance.facts:
+            return stored
+        return reasons.words(instance.facts)
+
+    def __set__(self, instance: Any, text: str) -> None:
+        instance.__dict__[self.field.attname] = text
+
+
+class ReasonField(models.TextField):
+    """Stores only what a person wrote. Where that is nothing, it reads as the row's `facts`, in words."""
+
+    descriptor_class = _Worded
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> str:
+        return str(model_instance.__dict__[self.attname])

@@ -1,10 +1,15 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Self
 
 from django.conf import settings
 from django.db import models
 
 from sensors.models.networks import Network, Sensor
+from sensors.numerics.quality import weighing
+
+PRESSING_DOUBT = 0.01
+JUST_NOW = timedelta(1)
+SHORTEST_PRESSING = timedelta(1)
 
 
 class Decision(models.TextChoices):
@@ -26,6 +31,14 @@ class ProblemQuerySet(models.QuerySet["Problem"]):
     def waiting(self) -> Self:
         """Undecided, and more than a remark on real traffic."""
         return self.filter(undecided_flags__gt=0).exclude(severity="note", vehicles=0)
+
+    def pressing(self) -> Self:
+        """Those that need a person: they may move a year's figure, or are faults that still go on."""
+        going_on = models.Q(
+            end__gte=models.F("network__data_until") - JUST_NOW, start__lte=models.F("end") - SHORTEST_PRESSING
+        )
+        moves_a_figure = models.Q(doubt__gte=PRESSING_DOUBT)
+        return self.waiting().filter(moves_a_figure | (going_on & ~models.Q(cause=weighing.TRAFFIC)))
 
     def open(self) -> Self:
         return self.filter(closes_at__gte=models.F("network__data_until"))
@@ -61,6 +74,11 @@ class Problem(models.Model):
     decided_at = models.DateTimeField(null=True)
     standing = models.BooleanField(default=False, help_text="The decision holds for the days that it grows by.")
     reported = models.BooleanField(default=False, help_text="It has been in a digest.")
+    signs = models.JSONField(default=list, db_default=[], help_text="What speaks for a fault, and for real traffic.")
+    cause = models.CharField(max_length=16, blank=True, db_default="", help_text="What the signs come to.")
+    doubt = models.FloatField(
+        default=0, db_default=0, help_text="The most that it may move a sensor's year, as a share."
+    )
 
     objects = ProblemQuerySet.as_manager()
 
@@ -70,6 +88,10 @@ class Problem(models.Model):
 
     def __str__(self) -> str:
         return f"Problem {self.pk}"
+
+    @property
+    def verdict(self) -> weighing.Verdict:
+        return weighing.weigh(self.signs)
 
     @property
     def state(self) -> str:

@@ -5,9 +5,10 @@ from django.conf import settings
 from django.db import models
 
 from sensors.models import problems
-from sensors.models.fields import SeriesField
+from sensors.models.fields import ReasonField, SeriesField
 from sensors.models.networks import Sensor
 from sensors.models.readings import SensorDay
+from sensors.numerics.quality.weighing import Sign
 
 _Row = TypeVar("_Row", bound=models.Model)
 
@@ -35,7 +36,7 @@ class Flag(models.Model):
     end = models.DateTimeField(help_text="Excluded.")
     rule = models.CharField(max_length=32)
     severity = models.CharField(max_length=16, choices=Severity)
-    reason = models.TextField()
+    reason = ReasonField()
     decision = models.CharField(max_length=16, choices=Decision, blank=True)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
     decided_at = models.DateTimeField(null=True, blank=True)
@@ -46,6 +47,9 @@ class Flag(models.Model):
     factor = models.FloatField(default=1, help_text="The factor that the rule proposes.")
     correction = models.FloatField(null=True, blank=True, help_text="The minutes or the factor that a manager applied.")
     inherited = models.BooleanField(default=False, help_text="It came after the decision on its problem, and took it.")
+    facts = models.JSONField(default=dict, db_default={}, help_text="The figures behind a rule's reason.")
+    signs = models.JSONField(default=list, db_default=[], help_text="What speaks for a fault, and for real traffic.")
+    year_share = models.FloatField(default=0, db_default=0, help_text="Its vehicles over those of the sensor's year.")
 
     objects = PeriodQuerySet["Flag"].as_manager()
 
@@ -61,6 +65,13 @@ class Flag(models.Model):
     def is_frozen(self) -> bool:
         """A manager has ruled on this very flag, so the rules may no longer change it."""
         return bool(self.decided_at) and not self.inherited
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether a decision could still change a figure. What a rule rejected is out, unless the road was shut."""
+        if self.decision:
+            return False
+        return self.severity != self.Severity.REJECTED or Sign.COULD_BE_SHUT in self.signs
 
 
 class Gap(models.Model):

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.quality.rules.evidence import Evidence, Finding
-from sensors.numerics.quality.rules.lasting import History, on_slots, step
+from sensors.numerics.quality.rules.history import History
+from sensors.numerics.quality.rules.lasting import on_slots, step
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.survey import survey
 

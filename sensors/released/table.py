@@ -151,4 +151,9 @@ MOVED_NAMES = {
     "sensors.numerics.steady.states:event_factors": "sensors.numerics.quality.steady.shape_tables:event_factors",
     "sensors.numerics.steady.states:DAY_TYPES": "sensors.numerics.quality.steady.shape_tables:DAY_TYPES",
     "imputation.services.statistics:Row": "imputation.services.aadt.rows:Row",
+    "sensors.numerics.rules.evidence:duration": "sensors.numerics.quality.reasons:duration",
+    "sensors.numerics.rules.evidence:closest": "sensors.numerics.quality.reasons:closest",
+    "sensors.numerics.rules.lasting:closed": "sensors.numerics.quality.rules.regular_zeros:closed",
+    "sensors.numerics.rules.lasting:newly_closed": "sensors.numerics.quality.rules.regular_zeros:newly_closed",
+    "sensors.admin.problem_chart:worst_sensor": "sensors.released.problems:worst_sensor",
 }

@@ -87,7 +87,9 @@ def counted(sensors: Sequence[Sensor], year: int, minutes: int = 60) -> dict[int
     for grid, some in by_grid.items():
         timeline = grid.timeline(date(year, 1, 1), date(year, 12, 31))
         for sensor, each in zip(some, series.load(some, timeline), strict=True):
-            found[sensor.pk] = timeline.wall_totals(each.measured * sensor.vehicles_per_unit, minutes)
+            found[sensor.pk] = timeline.wall_totals(
+                np.where(each.unproven_zeros, np.nan, each.measured) * sensor.vehicles_per_unit, minutes
+            )
     return found
 
 

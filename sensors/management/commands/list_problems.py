@@ -15,7 +15,10 @@ class Command(DataCommand):
         self.add_sensor_options(parser)
         self.add_period_options(parser)
         parser.add_argument(
-            "--state", default="", choices=problem_rows.STATES, help="Only those going on, over, or to be decided."
+            "--state",
+            default="",
+            choices=problem_rows.STATES,
+            help="Only those going on, over, undecided, or in need of a person.",
         )
         self.add_output_option(parser)
 

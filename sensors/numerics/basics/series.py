@@ -86,6 +86,13 @@ class Series:
         return self.usable if self.treatment is None else np.where(self.scaled, np.nan, self.usable)
 
     @property
+    def unproven_zeros(self) -> Mask:
+        """Those of a sensor that has never counted: nothing shows that it could."""
+        if "dead" not in self.rule_names:
+            return np.zeros(len(self.raw), bool)
+        return np.asarray((self.rule == self.rule_names.index("dead")) & (self.standing == Standing.SUSPECT.value))
+
+    @property
     def to_fill(self) -> Mask:
         return np.asarray(self.expected & (~known(self.readings) | self.rejected))
 

@@ -1,12 +1,16 @@
 """Which flags are one thing in the world."""
 
+import math
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import Protocol
 
-from sensors.numerics.quality.rules import CLOCK, FLAKY, LASTING_RULES, LEVEL, OUTAGE, TRAFFIC, family_of
+from sensors.numerics.quality.rules import CLOCK, FLAKY, GARBLED, LASTING_RULES, LEVEL, OUTAGE, TRAFFIC, family_of
+from sensors.numerics.time.years import DAYS_IN_YEAR
 
 LONG = timedelta(5)  # a flag this long is a problem in itself, and short ones beside it are its edges
 EDGE = timedelta(2)
@@ -16,8 +20,11 @@ PATIENCE = {"drift": timedelta(35), "lopsided": timedelta(35), "time_zone": time
 # Flags of several sensors share a cause if both of their ends are within this, or within a share of their length.
 TOGETHER, TOGETHER_IN_DAYS, SHARE_OF_LENGTH = timedelta(hours=1), timedelta(2), 0.05
 ALIKE_SHARES = 1.25
+BROKEN_SHARE = 0.25
+STEPS_A_YEAR = 0.4  # at a sensor of a city: so many begin on one day by chance
+BY_CHANCE = 0.02  # steps on one day are one problem if chance gives so many less often than this
 FEWEST_SENSORS = 3  # or two of one station; two strangers fail together by chance
-PRIVATE = {"closed", "drift", "lopsided", "shape_change", "zero_speed"}  # never shared
+PRIVATE = {"closed", "drift", "lopsided", "implausible", "shape_change", "zero_speed"}  # never shared
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,8 @@ class Sighting:
     end: datetime
     shift_minutes: int
     share: float
+    decided: bool = False
+    group: int | None = None  # of sensors that move alike
 
     @property
     def family(self) -> str:
@@ -44,6 +53,20 @@ class Sighting:
     @property
     def is_long(self) -> bool:
         return self.rule in LASTING_RULES or self.length >= LONG
+
+    @property
+    def is_broken(self) -> bool:
+        """The sensor hardly works at all, so whatever else it shows then is part of that."""
+        return self.family in (OUTAGE, GARBLED) or (self.family == LEVEL and self.share < BROKEN_SHARE)
+
+    @property
+    def is_stage(self) -> bool:
+        """Of a fault that may turn into another, as a loop fades, trickles and dies."""
+        return self.is_long and self.family in (LEVEL, OUTAGE, GARBLED) and self.rule != "newly_closed"
+
+    @property
+    def is_step(self) -> bool:
+        return self.family == LEVEL and self.rule in LASTING_RULES
 
     @property
     def cause(self) -> tuple[str, int]:
@@ -84,10 +107,14 @@ def patience(rule: str) -> timedelta:
 
 def shared(sightings: Iterable[Sighting], network_size: int) -> Iterator[list[Sighting]]:
     """The sets of flags that several sensors have for one reason."""
+    steps: list[Sighting] = []
     by_cause = defaultdict(list)
     for each in sorted(sightings, key=lambda each: (each.start, each.ids)):
-        if each.family not in PRIVATE:
+        if each.is_step:
+            steps.append(each)
+        elif each.family not in PRIVATE:
             by_cause[each.cause].append(each)
+    yield from _on_one_day(steps, network_size)
     for (family, _), same in by_cause.items():
         if family in (TRAFFIC, "time_zone"):
             yield from _apart_by_scale(same)
@@ -103,6 +130,42 @@ def _is_shared(cluster: Sequence[Sighting], network_size: int) -> bool:
     stations = {each.station for each in cluster}
     one_place = len(stations) == 1 and None not in stations
     return len(sensors) >= (2 if one_place or network_size == 2 else FEWEST_SENSORS)
+
+
+def _on_one_day(steps: list[Sighting], network_size: int) -> Iterator[list[Sighting]]:
+    """Changes of level that begin together, whichever way they go and whenever they end. `steps` are in order."""
+    starts = [each.start for each in steps]
+    windows = [steps[index : bisect_right(starts, start + TOGETHER_IN_DAYS)] for index, start in enumerate(starts)]
+    fewest = _beyond_chance(network_size)
+    taken: set[Sighting] = set()
+    for window in sorted(windows, key=len, reverse=True):
+        free = [each for each in window if each not in taken]
+        if len({each.sensor for each in free}) >= fewest:
+            clusters = [free]
+        else:
+            # In a large network a few steps a day are chance, unless they are at like sensors or at one station.
+            clusters = [*_grouped(free, lambda each: each.group), *_grouped(free, lambda each: each.station)]
+        for cluster in clusters:
+            if taken.isdisjoint(cluster) and _is_shared(cluster, network_size):
+                taken.update(cluster)
+                yield cluster
+
+
+def _grouped(sightings: list[Sighting], key: Callable[[Sighting], int | None]) -> list[list[Sighting]]:
+    by_key = defaultdict(list)
+    for each in sightings:
+        by_key[key(each)].append(each)
+    return list(by_key.values())
+
+
+def _beyond_chance(network_size: int) -> int:
+    """The fewest sensors whose steps seldom fall within the same days by chance."""
+    expected = network_size * STEPS_A_YEAR * (TOGETHER_IN_DAYS.days + 1) / DAYS_IN_YEAR
+    others, fewer = 0, 0.0
+    while 1 - fewer > BY_CHANCE:
+        fewer += math.exp(others * math.log(expected) - expected - math.lgamma(others + 1))
+        others += 1
+    return others + 1
 
 
 def _apart_by_scale(same: list[Sighting]) -> Iterator[list[Sighting]]:
@@ -152,17 +215,50 @@ def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
             by_cause[each.cause].append(each)
         else:
             brief.append(each)
-    problems = [chain for same in by_cause.values() for chain in _chains(same, patience(same[0].rule), by_size=True)]
-    spans = [(chain[0].start - EDGE, max(each.end for each in chain) + EDGE, chain) for chain in problems]
+    chains = [chain for same in by_cause.values() for chain in _chains(same, patience(same[0].rule), by_size=True)]
+    problems = _through_stages(chains)
+    stages = [(stage, problem) for problem in problems for stage in _stretches(problem)]
     flaky: list[Sighting] = []
     for each in brief:
-        beside = (
-            chain
-            for start, end, chain in spans
-            if chain[0].cause == each.cause and start < each.end and each.start < end
-        )
-        next(beside, flaky).append(each)
+        around = (problem for stage, problem in stages if _is_part(each, stage))
+        next(around, flaky).append(each)
     return problems + list(_chains(flaky, USUAL_PATIENCE))
+
+
+def _through_stages(chains: list[list[Sighting]]) -> list[list[Sighting]]:
+    """A chain that takes over from an undecided fault is its next stage."""
+    problems: list[list[Sighting]] = []
+    for chain in sorted(chains, key=lambda chain: chain[0].start):
+        earlier = next((problem for problem in reversed(problems) if _leads_to(problem, chain)), None)
+        if earlier:
+            earlier += chain
+        else:
+            problems.append(chain)
+    return problems
+
+
+def _leads_to(problem: list[Sighting], chain: list[Sighting]) -> bool:
+    last, first = max(problem, key=lambda each: each.end), chain[0]
+    if not (last.is_stage and first.is_stage) or first.start > last.end + EDGE:
+        return False
+    if any(each.decided for each in problem + chain):
+        return False
+    # A rise after a fall is another thing; noise may go either way.
+    return GARBLED in (last.family, first.family) or (last.share > 1) == (first.share > 1)
+
+
+def _stretches(problem: list[Sighting]) -> list[Sighting]:
+    """Each run of flags with one cause as one, from its first start to its last end."""
+    runs = (list(run) for _, run in groupby(problem, key=lambda each: (each.cause, each.is_broken)))
+    return [replace(run[0], end=max(each.end for each in run)) for run in runs]
+
+
+def _is_part(brief: Sighting, stage: Sighting) -> bool:
+    if not (stage.start - EDGE < brief.end and brief.start < stage.end + EDGE):
+        return False
+    if brief.cause == stage.cause:
+        return True
+    return stage.is_stage and not stage.decided and (stage.is_broken or brief.family == LEVEL)
 
 
 def _is_another_step(last: Sighting, new: Sighting) -> bool:

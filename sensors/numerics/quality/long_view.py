@@ -8,16 +8,19 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, Mask
 from sensors.numerics.basics.refits import Refit
-from sensors.numerics.quality.rules import LASTING_RULES, RULES
+from sensors.numerics.quality.rules import LASTING_RULES, RULES, signs
 from sensors.numerics.quality.rules.evidence import Finding, Traits
-from sensors.numerics.quality.rules.lasting import History, on_slots
-from sensors.numerics.quality.steady import changes
+from sensors.numerics.quality.rules.history import History
+from sensors.numerics.quality.rules.lasting import on_slots
+from sensors.numerics.quality.steady import changes, nights
+from sensors.numerics.quality.steady.nights import BusyNights
 from sensors.numerics.quality.steady.survey import KnownFaults, Survey, survey
+from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
-EXPLAINING = ("trickle", "copied", "closed", "newly_closed")  # their hours tell nothing more of the sensor
+EXPLAINING = ("trickle", "copied", "closed", "newly_closed", "dark")  # their hours tell nothing more of the sensor
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,12 @@ class Backdrop:
     level: Floats  # the multiple of its normal that it counts
     late: Ints  # hours by which its clock is late
     change_by_year: Floats  # the log ratio to 52 weeks before, where no lasting change touches either day
+    week: Floats | None = None  # sensors x 7 x 24: the typical one
 
     def on_days(self, days: slice) -> "Backdrop":
-        return Backdrop(self.explained[:, days], self.level[:, days], self.late[:, days], self.change_by_year[:, days])
+        return Backdrop(
+            self.explained[:, days], self.level[:, days], self.late[:, days], self.change_by_year[:, days], self.week
+        )
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,9 @@ class LongView:
     survey: Survey
     findings: list[list[tuple[str, Finding]]]  # by sensor, with their rules' names, on the timeline
     backdrop: Backdrop
+
+    def signs_of_outage(self, row: int, traits: Traits, days: slice) -> tuple[Sign, ...]:
+        return signs.of_outage(History(self.survey, row, traits, np.empty(0)), days)
 
 
 def look(
@@ -51,16 +60,40 @@ def look(
 ) -> LongView:
     """`hours` is sensors x days x 24, over the timeline's days."""
     least = [each.limits.lasting_share for each in traits]
-    found = survey(hours, days, units.MEASURES[traits[0].unit], least, faults, refit)
+    measure = units.MEASURES[traits[0].unit]
+    busy_nights = [_busy_nights(own, days, each) for own, each in zip(hours, traits, strict=True)]
+    found = survey(_without(busy_nights, hours), days, measure, least, faults, refit)
     explained = np.zeros(hours.shape, bool)
     findings = []
     for row, expected in enumerate(found.expected_hours()):
-        history = History(found, row, traits[row], expected)
+        history = History(found, row, traits[row], expected, traits, busy_nights[row], hours[row])
         own = _findings(history, explained[row].ravel())
         placed = ((name, on_slots(finding, timeline.wall_hours)) for name, finding in own)
         findings.append([(name, finding) for name, finding in placed if finding.span.start < finding.span.stop])
     level = _lasting_levels(found)
-    return LongView(timeline, found, findings, Backdrop(explained, level, found.late, _change_by_year(found, level)))
+    return LongView(
+        timeline, found, findings, Backdrop(explained, level, found.late, _change_by_year(found, level), found.week)
+    )
+
+
+def _busy_nights(hours: Floats, days: Days, traits: Traits) -> list[BusyNights]:
+    """Lorries do run all night, so a class is not judged by it."""
+    if units.MEASURES[traits.unit] != units.VOLUME or traits.is_class:
+        return []
+    skipped = traits.limits.skipped_rules
+    return [each for each in nights.busy(hours, days) if ("noise" if each.is_flat else "phantoms") not in skipped]
+
+
+def _without(busy_nights: list[list[BusyNights]], hours: Floats) -> Floats:
+    """Such days say nothing of a sensor's level, its week or its clock. One that has no others keeps them."""
+    if not any(busy_nights):
+        return hours
+    sound = hours.copy()
+    for row, found in enumerate(busy_nights):
+        for stretch in found:
+            if not np.isnan(stretch.usual_share):
+                sound[row, stretch.days] = np.nan
+    return sound
 
 
 def _findings(history: History, explained: Mask) -> list[tuple[str, Finding]]:
@@ -85,6 +118,9 @@ def _lasting_levels(found: Survey) -> Floats:
 
 def _change_by_year(found: Survey, levels: Floats) -> Floats:
     ordinary = np.where((levels == 1) & (found.day_level > changes.OUTAGE), found.day_level, np.nan)
+    for row, course in enumerate(found.courses):
+        for outage in (each for each in course.changes if each.aspect == changes.OUT):
+            ordinary[row, outage.first : outage.end] = np.nan
     change = np.full(ordinary.shape, np.nan)
     change[:, DAYS_IN_52_WEEKS:] = (
         ordinary[:, DAYS_IN_52_WEEKS:] - ordinary[:, : max(ordinary.shape[1] - DAYS_IN_52_WEEKS, 0)]

@@ -19,6 +19,7 @@ from sensors.numerics.quality.rules.evidence import (
     Finding,
     Traits,
     cells_per_hour,
+    daily,
     day_ratio,
     hourly,
     shared,
@@ -32,6 +33,7 @@ PEERS = 5
 LEAST_CORRELATION = 0.15
 NEARBY_DAYS, STEADY_DAYS = 21, 150
 ORDINARY_DAY = (0.7, 1.4)  # days outside these multiples of the usual do not shape it
+FEWEST_A_DAY = 10  # vehicles, on the days that have any
 LONG_ZEROS_HOURS = 20  # longer than the night of a street that is shut at night
 # Added to both sides of an hour's ratio, since that of a quiet hour is mostly counting noise.
 DAMPING_VEHICLES, DAMPING_SHARE, SMOOTHED_DAMPING_VEHICLES = 10, 0.1, 5
@@ -84,7 +86,8 @@ def _weighed(finding: Finding, evidence: Evidence) -> Finding:
     span = finding.span
     counted, due = shared(evidence.values[span], evidence.usual[span] * np.nan_to_num(evidence.peers[span], nan=1))
     if finding.severity == REJECTED:
-        return replace(finding, vehicles=float(np.nansum(due)))
+        has_usual = known(evidence.usual[span]).all()
+        return replace(finding, vehicles=float(np.nansum(due)) if has_usual else max(finding.vehicles, np.nansum(due)))
     return replace(finding, vehicles=float(np.copysign(np.nansum(np.abs(counted - due)), np.nansum(counted - due))))
 
 
@@ -102,6 +105,7 @@ class _Group:
         self.change_by_year = backdrop.change_by_year if change_by_year is None else change_by_year
         self.level = backdrop.level[..., None]
         self.late_slots = backdrop.late * 60 // timeline.grid.minutes
+        self.week = backdrop.week
         self.changed = False
         alike = profile.likeness(days, days)
         np.fill_diagonal(alike, 0)
@@ -142,13 +146,24 @@ class _Group:
                     peers_by_day=_consensus(by_day[chosen]),
                     change_by_year=yearly,
                     ways=ways.get(index),
+                    typical=self._typical(index),
                 )
             )
         return made
 
+    def _typical(self, row: int) -> Floats | None:
+        if self.week is None:
+            return None
+        by_hour = self.week[row, self.days.acts_as].ravel()
+        return np.asarray(by_hour[self.timeline.wall_hours] * self.timeline.grid.minutes / 60)
+
     def _plausible(self) -> Floats:
         values = np.where(self.values >= 0, self.values, np.nan)
         for row in values:
+            # A farm track, or a rare class of vehicle, is empty for days on end.
+            by_day = daily(self.timeline, row)
+            if median(by_day[by_day > 0]) < FEWEST_A_DAY:
+                continue
             present = np.flatnonzero(known(row))
             row[present[run_lengths(row[present] == 0) >= LONG_ZEROS_HOURS * cells_per_hour(self.timeline)]] = np.nan
         return values

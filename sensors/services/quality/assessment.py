@@ -63,6 +63,7 @@ def _assess(group: Group) -> None:
     unreviewed = None if _is_review(group, rows) else settled
     days = _with_changes(group, stale_days, _lasting_updates(group, stale_days, lasting, unreviewed))
     days, brief = brief_faults.judge(group, view, days, settled)
+    detection.add_stakes(group, view, {pk: [*lasting[pk], *brief.get(pk, ())] for pk in lasting})
     cores.wait_for_earlier()  # the order decides how flags gather into problems
     with transaction.atomic():
         problems.take_turn(group.network)
@@ -74,7 +75,7 @@ def _assess(group: Group) -> None:
         refill = _with_changes(group, stale_days, {pk: each.of_rejections() for pk, each in updates.items()})
         changed = sum(updates.values(), FlagUpdate()).save()
         homeless = Flag.objects.filter(sensor__in=claimed, problem=None).exclude(rule=decisions.MANUAL)
-        problems.gather(group.network, list(homeless.defer("reason")), changed)
+        problems.gather(group.network, list(homeless.defer("reason", "facts")), changed)
         baselines.store(group, view, claimed)
         _store_coverage(group, days)
         # A new flag may have taken over a decision, which changes the readings under it.

@@ -4,17 +4,20 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from sensors.models import Decision, Flag, Sensor
+from sensors.models import Decision, Flag, Sensor, Station
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality import long_view, screening
 from sensors.numerics.quality.long_view import LongView
-from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, family_of
+from sensors.numerics.quality.reasons import Reason
+from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, RULES, family_of
 from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.survey import KnownFaults
+from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.timeline import Timeline
+from sensors.numerics.time.years import DAYS_IN_YEAR
 from sensors.services.reviewing import decisions
 from sensors.services.running.groups import Group
 from sensors.services.stored import periods, readings, series
@@ -96,7 +99,39 @@ def _counts(group: Group, timeline: Timeline) -> dict[int, Floats]:
 
 
 def _traits(group: Group) -> list[Traits]:
-    return [Traits(s.unit, s.station_id, s.direction, s.lane, s.limits) for s in group.sensors]
+    road_classes = dict(Station.objects.filter(sensors__in=group.sensors).values_list("pk", "road_class"))
+    return [
+        Traits(
+            unit=sensor.unit,
+            station=sensor.station_id,
+            direction=sensor.direction,
+            lane=sensor.lane,
+            limits=sensor.limits,
+            road_class=road_classes.get(sensor.station_id or 0, ""),
+            is_class=bool(sensor.vehicle_class),
+        )
+        for sensor in group.sensors
+    ]
+
+
+def add_stakes(group: Group, view: LongView, flags: dict[int, list[Flag]]) -> None:
+    """Gives the flags, which are by sensor id, what only the long view can tell of them."""
+    for row, (sensor, traits) in enumerate(zip(group.sensors, _traits(group), strict=True)):
+        vehicles = _vehicles_of_a_year(sensor, view, row)
+        for flag in flags.get(sensor.pk, ()):
+            years = max((flag.end - flag.start) / timedelta(DAYS_IN_YEAR), 1)
+            flag.year_share = round(abs(flag.vehicles) / years / vehicles, 4) if vehicles else 0
+            days = view.timeline.day_index[view.timeline.span(flag.start, flag.end)]
+            if flag.rule == "dead" and group.measure == units.VOLUME and len(days):
+                found = view.signs_of_outage(row, traits, slice(int(days[0]), int(days[-1]) + 1))
+                flag.signs = sorted({Sign.NO_TRAFFIC.value, *map(str, found)})
+
+
+def _vehicles_of_a_year(sensor: Sensor, view: LongView, row: int) -> float:
+    """A short count's figure rests on its own days alone."""
+    if sensor.status == Sensor.Status.SHORT_COUNT:
+        return float(np.nansum(view.survey.hours[row]))
+    return float(np.nansum(view.survey.week[row]) / 7 * DAYS_IN_YEAR)
 
 
 def _known_faults(group: Group, timeline: Timeline) -> KnownFaults:
@@ -111,11 +146,14 @@ def _known_faults(group: Group, timeline: Timeline) -> KnownFaults:
 
 
 def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
+    facts = finding.reason.facts if isinstance(finding.reason, Reason) else {}
     return Flag(
         sensor=sensor,
         rule=rule,
         severity=finding.severity,
-        reason=finding.reason,
+        reason="" if facts else finding.reason,
+        facts=facts,
+        signs=sorted(str(sign) for sign in {*finding.signs, RULES[rule].sign} if sign),
         start=period[0],
         end=period[1],
         vehicles=round(finding.vehicles),

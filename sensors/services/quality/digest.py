@@ -17,7 +17,7 @@ def send() -> None:
         return
     silent = list(health.silent().exclude(silence_reported=F("data_until")))
     failed = list(Job.objects.filter(state=Job.State.FAILED, for_worker=True, reported=False).defer("parameters"))
-    new = Problem.objects.waiting().filter(reported=False)
+    new = Problem.objects.pressing().filter(reported=False)
     problem_ids = list(new.values_list("pk", flat=True))
     if not silent and not failed and not problem_ids:
         return

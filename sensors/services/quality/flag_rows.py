@@ -30,7 +30,7 @@ def flag_row(sensor: Sensor, flag: Flag) -> dict[str, Any]:
         "decided_by": flag.decided_by and flag.decided_by.username,
         "decided_at": flag.decided_at and flag.decided_at.isoformat(),
     }
-    row = vars(flag) | _common(sensor, flag) | decided | {"problem": flag.problem_id}
+    row = vars(flag) | _common(sensor, flag) | decided | {"problem": flag.problem_id, "reason": flag.reason}
     return {name: row[name] for name in FLAG_COLUMNS}
 
 

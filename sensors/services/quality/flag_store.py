@@ -8,7 +8,7 @@ from sensors.models import Flag
 from sensors.models.bulk import update_rows
 from sensors.numerics.quality import gathering
 
-FOUND_FIELDS = ["start", "end", "reason", "vehicles", "share", "shift_minutes", "factor"]
+FOUND_FIELDS = ["start", "end", "facts", "signs", "vehicles", "year_share", "share", "shift_minutes", "factor"]
 
 
 @dataclass
@@ -53,6 +53,8 @@ class FlagUpdate:
                 setattr(old, name, getattr(new, name))
         altered = [old for old, _ in self.altered]
         update_rows(altered, FOUND_FIELDS)
+        # Those of earlier releases had their sentence stored.
+        Flag.objects.filter(pk__in=[flag.pk for flag in altered if flag.facts]).exclude(reason="").update(reason="")
         Flag.objects.bulk_create(self.new, batch_size=2000)
         return {flag.problem_id for flag in self.gone + altered if flag.problem_id}
 

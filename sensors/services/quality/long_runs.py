@@ -1,18 +1,17 @@
 """A sensor may read zero, or one number, for years. A night lengthens that flag without judging it all again."""
 
-import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sensors.models import Flag
-from sensors.numerics.quality.rules.evidence import duration
+from sensors.numerics.quality.reasons import SAYS, Facts
 from sensors.services.quality.flag_store import FOUND_FIELDS
 
 RULES = ("dead", "stuck")
 
 
 def is_long(stored: Flag, settled: datetime | None) -> bool:
-    return settled is not None and stored.rule in RULES and stored.start < settled < stored.end
+    return settled is not None and stored.rule in RULES and bool(stored.facts) and stored.start < settled < stored.end
 
 
 def is_part(found: Flag, run: Flag) -> bool:
@@ -35,12 +34,12 @@ def lengthened(run: Flag, found: Sequence[Flag], seen_from: datetime) -> Flag | 
     if (end := parts[0].end) != run.end:
         flag.end = end
         flag.vehicles = round(run.vehicles * ((end - run.start) / (run.end - run.start)))
-        flag.reason = _brought_up_to_date(flag)
+        flag.facts = _brought_up_to_date(flag)
     return flag
 
 
-def _brought_up_to_date(flag: Flag) -> str:
-    """The reason, as `rules/flat.py` words it, with the flag's own figures. The number of repeats is not known."""
-    reason = re.sub(r"for [\d.]+ days", f"for {duration((flag.end - flag.start).total_seconds() / 60)}", flag.reason)
-    reason = re.sub(r"about [\d,]+ vehicles", f"about {flag.vehicles:,.0f} vehicles", reason)
-    return re.sub(r" \d+ times in a row,", "", reason)
+def _brought_up_to_date(flag: Flag) -> Facts:
+    """The number of repeats is not known, so the reason goes without it."""
+    phrases = ["long repeat" if phrase == "repeats" else phrase for phrase in flag.facts[SAYS]]
+    minutes = (flag.end - flag.start) // timedelta(minutes=1)
+    return {**flag.facts, SAYS: phrases, "minutes": minutes, "vehicles": flag.vehicles}

@@ -5,13 +5,24 @@ from copy import copy
 from datetime import datetime
 
 from sensors.models import Decision, Flag
+from sensors.numerics.quality.reasons import SAYS
 from sensors.numerics.quality.rules import LASTING_RULES
 
 MANUAL = "manual"
 CORRECTIONS = (Decision.SHIFTED, Decision.SCALED)
 REAL = (Decision.LASTING, Decision.TEMPORARY)
-OF_LEVEL = {"lasting_change", "fading", "level", "drift"}
-OF_TRAFFIC = OF_LEVEL | {"shape_change", "network_change", "event", "trickle", "near_zero", "closed", "newly_closed"}
+OF_LEVEL = {"lasting_change", "fading", "level", "drift", "implausible"}
+OF_TRAFFIC = OF_LEVEL | {
+    "shape_change",
+    "network_change",
+    "event",
+    "trickle",
+    "near_zero",
+    "closed",
+    "newly_closed",
+    "dark",
+    "phantoms",
+}
 OF_CLOCK = {"wrong_clock", "clock", "time_zone"}
 ANSWERED: dict[str, set[str]] = {
     Decision.SHIFTED: OF_CLOCK,
@@ -52,7 +63,9 @@ def unanswered(found: Iterable[Flag], decided: Sequence[Flag]) -> list[Flag]:
     parts = []
     for part in (part for flag in found for part in cut_by(others, flag)):
         if by_hand and cut_by(by_hand, part) == []:
-            part.severity, part.reason = Flag.Severity.NOTE, f"Even as corrected: {part.reason}"
+            part.severity = Flag.Severity.NOTE
+            if part.facts:
+                part.facts = {**part.facts, SAYS: ["corrected", *part.facts[SAYS]]}
         parts.append(part)
     return parts
 
@@ -72,4 +85,5 @@ def _part_of(flag: Flag, start: datetime, end: datetime) -> Flag:
     part.start = start
     part.end = end
     part.vehicles = flag.vehicles * ((end - start) / (flag.end - flag.start))
+    part.year_share = round(flag.year_share * ((end - start) / (flag.end - flag.start)), 4)
     return part

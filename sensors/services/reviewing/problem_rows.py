@@ -8,8 +8,9 @@ from django.db.models import Exists, OuterRef
 
 from sensors.models import Flag, Network, Problem, Sensor
 from sensors.models.problems import ProblemQuerySet
+from sensors.services.reviewing import proposals
 
-STATES = ["open", "closed", "waiting"]
+STATES = ["open", "closed", "waiting", "pressing"]
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,16 @@ class ProblemRow:
     decision: str
     decided_by: str | None
     decided_at: str | None
+    cause: str = ""  # fault, traffic or unknown
+    certainty: str = ""
+    evidence: str = ""
+    would_settle: str = ""
+    doubt: float = 0
 
     @classmethod
     def of(cls, problem: Problem) -> "ProblemRow":
         zone = problem.network.zone
+        verdict = problem.verdict
         return cls(
             id=problem.pk,
             kind=problem.kind,
@@ -55,6 +62,11 @@ class ProblemRow:
             decision=problem.decision,
             decided_by=problem.decided_by.username if problem.decided_by else None,
             decided_at=problem.decided_at.isoformat() if problem.decided_at else None,
+            cause=verdict.cause,
+            certainty=verdict.certainty,
+            evidence=verdict.evidence,
+            would_settle=proposals.what_would_settle(problem),
+            doubt=problem.doubt,
         )
 
 
@@ -65,7 +77,13 @@ def in_state(problems: ProblemQuerySet, state: str) -> ProblemQuerySet:
     """One of STATES, or "" for all."""
     if state == "closed":
         return problems.exclude(pk__in=problems.open())
-    return problems.open() if state == "open" else problems.waiting() if state == "waiting" else problems
+    if state == "open":
+        return problems.open()
+    if state == "waiting":
+        return problems.waiting()
+    if state == "pressing":
+        return problems.pressing()
+    return problems
 
 
 def rows(

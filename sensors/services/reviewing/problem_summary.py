@@ -4,29 +4,22 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from datetime import timedelta
 
-from sensors.models import Flag, Problem
+from sensors.models import Flag, Problem, Sensor
 from sensors.models.bulk import update_rows
 from sensors.numerics.quality import gathering
-from sensors.numerics.quality.rules import CLOCK, FLAKY, LASTING_RULES, LEVEL, TRAFFIC, family_of
+from sensors.numerics.quality.rules import FLAKY, LASTING_RULES, family_of
+from sensors.services.reviewing import proposals
 from sensors.services.reviewing.decisions import MANUAL
+from sensors.services.reviewing.proposals import MOSTLY, hours_of
 from sensors.words import counted
 
 FIELDS = [
     *("kind", "start", "end", "closes_at", "severity", "summary", "vehicles"),
     *("sensor_count", "flag_count", "undecided_flags", "proposal", "shift_minutes", "factor"),
-    *("decision", "decided_by", "decided_at", "standing"),
+    *("decision", "decided_by", "decided_at", "standing", "signs", "cause", "doubt"),
 ]
-MOSTLY = 0.8
 CLEAR_DAYS = timedelta(3)  # of sound readings close a problem that is not of the kind that comes and goes
-COME_AND_GO = ("closed", "newly_closed", "time_zone")
-PROPOSALS = {
-    TRAFFIC: "temporary",
-    "closed": "accept",
-    "drift": "accept",
-    "lopsided": "accept",
-    "shape_change": "lasting",
-    "time_zone": "",
-}
+COME_AND_GO = ("closed", "newly_closed", "dark", "time_zone")
 
 
 def refresh(problem_ids: Collection[int]) -> None:
@@ -35,17 +28,15 @@ def refresh(problem_ids: Collection[int]) -> None:
     flags = defaultdict(list)
     for flag in Flag.objects.filter(problem__in=problem_ids).order_by("start", "pk"):
         flags[flag.problem_id].append(flag)
-    problems = list(Problem.objects.filter(pk__in=problem_ids))
+    problems = list(Problem.objects.filter(pk__in=problem_ids).select_related("network"))
+    sensors = Sensor.objects.filter(flags__problem__in=problem_ids).values_list("pk", "station").distinct()
+    sites = {pk: station or -pk for pk, station in sensors}
     for problem in problems:
         _count(problem, flags[problem.pk])
         if found := [flag for flag in flags[problem.pk] if flag.rule != MANUAL]:
             _describe(problem, found, flags[problem.pk])
-            _propose(problem, found)
+            proposals.weigh(problem, found, sites)
     update_rows(problems, FIELDS)
-
-
-def _hours(flags: Sequence[Flag]) -> float:
-    return sum((flag.end - flag.start) / timedelta(hours=1) for flag in flags)
 
 
 def _count(problem: Problem, flags: Sequence[Flag]) -> None:
@@ -54,25 +45,36 @@ def _count(problem: Problem, flags: Sequence[Flag]) -> None:
     problem.undecided_flags = len(flags) - len(decided)
     problem.sensor_count = len({flag.sensor_id for flag in flags})
     problem.vehicles = round(sum(abs(flag.vehicles) for flag in flags))
+    problem.doubt = _doubt(flags)
     if not decided:
         problem.decision = ""
         problem.decided_by = None
         problem.decided_at = None
         problem.standing = False
-    elif _hours(decided) >= MOSTLY * _hours(flags):
+    elif hours_of(decided) >= MOSTLY * hours_of(flags):
         latest = max(decided, key=lambda flag: (flag.decided_at, flag.end - flag.start))
         problem.decision = latest.decision
         problem.decided_by_id = latest.decided_by_id
         problem.decided_at = latest.decided_at
 
 
+def _doubt(flags: Sequence[Flag]) -> float:
+    """The most that its undecided flags may move one sensor's year."""
+    by_sensor: dict[int, float] = defaultdict(float)
+    for flag in flags:
+        if flag.is_in_doubt:
+            by_sensor[flag.sensor_id] += flag.year_share
+    return round(max(by_sensor.values(), default=0), 4)
+
+
 def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) -> None:
     """`found` are the rules' flags among `flags`."""
     by_rule: dict[str, float] = defaultdict(float)
     for flag in found:
-        by_rule[flag.rule] += _hours([flag])
+        by_rule[flag.rule] += hours_of([flag])
     rule, hours = max(by_rule.items(), key=lambda each: each[1])
-    mixed = hours < MOSTLY * _hours(found) and len({family_of(each) for each in by_rule}) > 1
+    mixed = hours < MOSTLY * hours_of(found) and len({family_of(each) for each in by_rule}) > 1
+    mixed &= rule not in LASTING_RULES
     chief = max((flag for flag in found if flag.rule == rule), key=lambda flag: flag.end - flag.start)
     problem.kind = FLAKY if mixed else rule
     problem.start, problem.end = flags[0].start, max(flag.end for flag in flags)
@@ -80,7 +82,7 @@ def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) ->
     problem.closes_at = problem.end + (CLEAR_DAYS if continuous else gathering.patience(rule))
     problem.severity = max((flag.severity for flag in found), key=Flag.Severity.values.index)
     if problem.sensor_count > 1:
-        problem.summary = f"At {counted(problem.sensor_count, 'sensor')}. {chief.reason}"
+        problem.summary = f"At {counted(problem.sensor_count, 'sensor')}{_ways(found)}. {chief.reason}"
     elif len({flag.reason for flag in found}) == 1 and continuous:
         problem.summary = chief.reason
     else:
@@ -89,26 +91,7 @@ def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) ->
         problem.summary = f"{counted(len(found), 'flag')} ({listed}). The longest: {chief.reason}"
 
 
-def _propose(problem: Problem, found: Sequence[Flag]) -> None:
-    family = family_of(problem.kind)
-    chief = max(found, key=lambda flag: flag.end - flag.start)
-    alike = [flag for flag in found if (flag.shift_minutes, flag.factor) == (chief.shift_minutes, chief.factor)]
-    # Sensors that share a change may each need a factor of their own.
-    agreed = _hours(alike) >= MOSTLY * _hours([flag for flag in found if flag.sensor_id == chief.sensor_id])
-    problem.proposal = PROPOSALS.get(family, "reject")
-    problem.shift_minutes = None
-    problem.factor = None
-    if family == CLOCK and agreed:
-        problem.proposal = "shift"
-        problem.shift_minutes = chief.shift_minutes
-    elif family == LEVEL and agreed and chief.factor != 1:
-        problem.proposal = "scale"
-        problem.factor = chief.factor
-    elif problem.kind == "newly_closed" or (
-        problem.proposal == "reject" and problem.severity == "note" and family == FLAKY
-    ):
-        problem.proposal = "accept"
-    elif problem.kind == "lasting_change" and not any(flag.rule == "fading" for flag in found):
-        problem.proposal = (
-            "lasting" if problem.state == "open" or problem.end - problem.start > timedelta(360) else "temporary"
-        )
+def _ways(flags: Sequence[Flag]) -> str:
+    down = {flag.sensor_id for flag in flags if flag.share < 1}
+    up = {flag.sensor_id for flag in flags if flag.share > 1}
+    return f", {len(down):,} down and {len(up):,} up" if down and up else ""

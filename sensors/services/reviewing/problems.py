@@ -54,11 +54,9 @@ class _Gatherer:
         self.sensors = {flag.sensor_id for flag in fresh}
         flags = list(_flags_near(network, fresh))
         self.flags = {flag.pk: flag for flag in flags}
-        stations = dict(network.sensors.values_list("pk", "station_id"))
+        places = {pk: (station, group) for pk, station, group in network.sensors.values_list("pk", "station", "group")}
         self.sightings = gathering.joined(
-            Sighting((f.pk,), f.sensor_id, stations[f.sensor_id], f.rule, f.start, f.end, f.shift_minutes, f.share)
-            for f in flags
-            if f.rule != decisions.MANUAL
+            _sighting(flag, *places[flag.sensor_id]) for flag in flags if flag.rule != decisions.MANUAL
         )
         self.by_hand = [flag for flag in flags if flag.rule == decisions.MANUAL and flag.problem_id]
         known = network.problems.filter(Q(pk__in={flag.problem_id for flag in flags}) | Q(flag_count=0))
@@ -153,6 +151,21 @@ class _Gatherer:
         return touched | set(kept) | set(self.absorbed)
 
 
+def _sighting(flag: Flag, station: int | None, group: int | None) -> Sighting:
+    return Sighting(
+        ids=(flag.pk,),
+        sensor=flag.sensor_id,
+        station=station,
+        rule=flag.rule,
+        start=flag.start,
+        end=flag.end,
+        shift_minutes=flag.shift_minutes,
+        share=flag.share,
+        decided=bool(flag.decided_at),
+        group=group,
+    )
+
+
 def _flags_near(network: Network, fresh: Sequence[Flag]) -> Sequence[Flag]:
     """Those that could share a problem with the fresh ones."""
     by_family = defaultdict(list)
@@ -166,7 +179,7 @@ def _flags_near(network: Network, fresh: Sequence[Flag]) -> Sequence[Flag]:
             start, end = min(flag.start for flag in flags), max(flag.end for flag in flags)
             rules = [rule for rule in RULES if family_of(rule) == family]
             near |= Q(rule__in=rules, start__lte=end + gathering.EDGE, end__gte=start - gathering.EDGE)
-    return list(Flag.objects.filter(near, sensor__network=network).defer("reason").order_by())
+    return list(Flag.objects.filter(near, sensor__network=network).defer("reason", "facts").order_by())
 
 
 def _inherit_decisions(problem_ids: Collection[int]) -> None:

@@ -11,7 +11,8 @@ from django.utils import timezone
 from sensors.errors import InputError
 from sensors.models import Decision, Flag, Network, Problem, Sensor, Step
 from sensors.models.bulk import update_rows
-from sensors.services.reviewing import decisions, problem_summary, problems
+from sensors.numerics.quality.rules import OUTAGE, family_of
+from sensors.services.reviewing import decisions, problem_summary, problems, proposals
 from sensors.services.reviewing.decisions import MANUAL
 from sensors.services.running import jobs, stale
 from sensors.services.stored import series
@@ -159,20 +160,38 @@ def judge_problem(
     """Rule on all of a problem, and on the days that it grows by. A correction is the proposed one unless given."""
     problems.take_turn(problem.network)
     flags = list(problem.flags.select_related("sensor__network"))
-    unmendable = [flag for flag in flags if verdict == PROPOSED and _lacks_correction(flag, problem.proposal)]
-    if verdict == PROPOSED and not (verdict := problem.proposal):
-        raise InputError(f"{problem} proposes no decision.")
     if verdict == WITHDRAW and not any(flag.decided_at for flag in flags):
         raise InputError(f"{problem} has no decision to withdraw.")
-    count = 0
-    if unmendable and minutes is None and factor is None:
-        count = judge_flags([flag.pk for flag in unmendable], REJECT, user_id)
-        flags = [flag for flag in flags if flag not in unmendable]
+    rejected = _left_rejected(flags, verdict)
+    if verdict == PROPOSED:
+        verdict = _proposed(problem)
+        if minutes is None and factor is None:
+            rejected += [flag for flag in flags if flag not in rejected and _lacks_correction(flag, verdict)]
+    flags = [flag for flag in flags if flag not in rejected]
+    count = judge_flags([flag.pk for flag in rejected], REJECT, user_id) if rejected else 0
     if verdict != WITHDRAW:
         _set_corrections(flags, verdict, minutes, factor)
     count += judge_flags([flag.pk for flag in flags], verdict, user_id)
     Problem.objects.filter(pk=problem.pk).update(standing=verdict != WITHDRAW)
     return count
+
+
+def _proposed(problem: Problem) -> str:
+    """A lone, steady step has its factor even where nothing tells that it is a fault."""
+    if problem.proposal:
+        return problem.proposal
+    if problem.factor:
+        return SCALE
+    raise InputError(f"{problem} proposes no decision. {proposals.what_would_settle(problem)}".strip())
+
+
+def _left_rejected(flags: Sequence[Flag], verdict: str) -> list[Flag]:
+    """That a road has been quieter since its loop was mended does not make the zeros before that real."""
+    if verdict in (REJECT, WITHDRAW) or not any(proposals.is_lasting_doubt(flag) for flag in flags):
+        return []
+    if all(family_of(flag.rule) == OUTAGE for flag in flags):
+        return []
+    return [flag for flag in flags if flag.severity == Flag.Severity.REJECTED and flag.rule != MANUAL]
 
 
 def _lacks_correction(flag: Flag, proposal: str) -> bool:

@@ -15,7 +15,8 @@ DECISION_FIELDS = ("decision", "decided_by_id", "decided_at", "inherited", "corr
 
 
 def waiting(network: Network) -> QuerySet[Problem]:
-    return Problem.objects.waiting().filter(network=network)
+    """For a person: the pressing ones."""
+    return Problem.objects.pressing().filter(network=network)
 
 
 def _behind(problem: Problem) -> Q:

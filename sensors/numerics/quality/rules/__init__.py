@@ -5,13 +5,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from sensors.numerics.basics.units import SPEED, TRAVEL_TIME, VOLUME
-from sensors.numerics.quality.rules import clock, comparisons, dropouts, flat, impossible, lasting, level, spike
+from sensors.numerics.quality.rules import (
+    clock,
+    comparisons,
+    dropouts,
+    flat,
+    impossible,
+    lasting,
+    level,
+    regular_zeros,
+    spike,
+    unlike_a_road,
+)
 from sensors.numerics.quality.rules.evidence import Finding
+from sensors.numerics.quality.weighing import Sign
 
-OVER_HISTORY = -1  # the stage whose rules take a `lasting.History`; the others take an `Evidence`
+OVER_HISTORY = -1  # the stage whose rules take a `History`; the others take an `Evidence`
 
 # Families: flags of one family can be the same problem.
-FLAKY, OUTAGE, LEVEL, CLOCK, TRAFFIC = "flaky", "outage", "level", "clock", "traffic"
+FLAKY, OUTAGE, LEVEL, CLOCK, TRAFFIC, GARBLED = "flaky", "outage", "level", "clock", "traffic", "garbled"
 
 
 @dataclass(frozen=True)
@@ -21,33 +33,94 @@ class Check:
     remedy: str
     measures: tuple[str, ...] = (VOLUME,)
     family: str = ""  # without one, the rule is a family of its own
+    sign: Sign | None = None  # what each of its findings shows
+    # What would tell a fault from real traffic, where the readings cannot.
+    test: str = "Count the road by hand for an hour, and compare."
 
 
 ALL = (VOLUME, SPEED, TRAVEL_TIME)
+ASK_IF_SHUT = "Ask the road's manager whether it was shut then."
+ASK_FOR_WORKS = (
+    "Ask whether road works, a diversion or a new road began then. If not, count each lane by hand for an hour."
+)
 RULES = {
-    "trickle": Check(lasting.trickle, OVER_HISTORY, "check the loop, or confirm a closure", family=OUTAGE),
-    "copied": Check(lasting.copied, OVER_HISTORY, "ask the supplier for the real readings"),
-    "closed": Check(lasting.closed, OVER_HISTORY, "nothing"),
-    "newly_closed": Check(lasting.newly_closed, OVER_HISTORY, "check the power, or confirm a closure", family=OUTAGE),
-    "wrong_clock": Check(lasting.wrong_clock, OVER_HISTORY, "set the clock, and shift the readings", family=CLOCK),
-    "time_zone": Check(lasting.time_zone, OVER_HISTORY, "import the files again with their own --file-timezone"),
-    "lasting_change": Check(lasting.step, OVER_HISTORY, "look for a lost or doubled lane, or road works", ALL, LEVEL),
-    "fading": Check(lasting.fading, OVER_HISTORY, "check the loop's sensitivity", ALL, LEVEL),
+    "trickle": Check(
+        lasting.trickle,
+        OVER_HISTORY,
+        "check the loop, or confirm a closure",
+        family=OUTAGE,
+        sign=Sign.NO_TRAFFIC,
+        test=ASK_IF_SHUT,
+    ),
+    "copied": Check(lasting.copied, OVER_HISTORY, "ask the supplier for the real readings", sign=Sign.IMPOSSIBLE),
+    "closed": Check(regular_zeros.closed, OVER_HISTORY, "nothing"),
+    "newly_closed": Check(
+        regular_zeros.newly_closed,
+        OVER_HISTORY,
+        "check the power, or confirm a closure",
+        family=OUTAGE,
+        test=ASK_IF_SHUT,
+    ),
+    "dark": Check(
+        regular_zeros.dark,
+        OVER_HISTORY,
+        "check the battery, the solar panel or the light",
+        family=OUTAGE,
+        test=ASK_IF_SHUT,
+    ),
+    "noise": Check(unlike_a_road.noise, OVER_HISTORY, "check the loop for water and interference", family=GARBLED),
+    "phantoms": Check(unlike_a_road.phantoms, OVER_HISTORY, "check the loop for crosstalk", family=GARBLED),
+    "implausible": Check(unlike_a_road.implausible, OVER_HISTORY, "check the file's unit, and what the sensor covers"),
+    "wrong_clock": Check(
+        lasting.wrong_clock, OVER_HISTORY, "set the clock, and shift the readings", family=CLOCK, sign=Sign.SHIFTED
+    ),
+    "time_zone": Check(
+        lasting.time_zone, OVER_HISTORY, "import the files again with their own --file-timezone", sign=Sign.SHIFTED
+    ),
+    "lasting_change": Check(
+        lasting.step, OVER_HISTORY, "look for a lost or doubled lane, or road works", ALL, LEVEL, test=ASK_FOR_WORKS
+    ),
+    "fading": Check(lasting.fading, OVER_HISTORY, "check the loop's sensitivity", ALL, LEVEL, test=ASK_FOR_WORKS),
     "shape_change": Check(lasting.shape_change, OVER_HISTORY, "look for a new layout or a new use"),
-    "network_change": Check(lasting.network_change, OVER_HISTORY, "nothing", family=TRAFFIC),
-    "sentinel": Check(impossible.sentinel, 0, "have the supplier leave such readings blank", ALL, FLAKY),
-    "impossible": Check(impossible.impossible, 0, "check the detector's wiring and the file's unit", ALL, FLAKY),
-    "too_fast": Check(impossible.too_fast, 0, "check how vehicles are matched", (TRAVEL_TIME,), FLAKY),
-    "dropouts": Check(dropouts.dropouts, 0, "check the loop's connections", family=FLAKY),
-    "contradicted": Check(dropouts.speed_without_vehicles, 0, "check the loop pair that times vehicles", (SPEED,)),
-    "dead": Check(flat.dead, 0, "check the loop and its power, or confirm a closure", (VOLUME, SPEED), OUTAGE),
-    "zero_speed": Check(dropouts.zero_speed, 0, "have the supplier leave empty intervals blank", (SPEED,)),
-    "stuck": Check(flat.stuck, 0, "restart the counter", ALL, FLAKY),
-    "near_zero": Check(level.near_zero, 1, "check the loop, or confirm a closure", family=OUTAGE),
-    "swapped": Check(comparisons.swapped, 1, "check which channel is which direction"),
+    "network_change": Check(lasting.network_change, OVER_HISTORY, "nothing", family=TRAFFIC, sign=Sign.WHOLE_NETWORK),
+    "sentinel": Check(
+        impossible.sentinel, 0, "have the supplier leave such readings blank", ALL, FLAKY, sign=Sign.IMPOSSIBLE
+    ),
+    "impossible": Check(
+        impossible.impossible, 0, "check the detector's wiring and the file's unit", ALL, FLAKY, sign=Sign.IMPOSSIBLE
+    ),
+    "too_fast": Check(
+        impossible.too_fast, 0, "check how vehicles are matched", (TRAVEL_TIME,), FLAKY, sign=Sign.IMPOSSIBLE
+    ),
+    "dropouts": Check(dropouts.dropouts, 0, "check the loop's connections", family=FLAKY, sign=Sign.IMPOSSIBLE),
+    "contradicted": Check(
+        dropouts.speed_without_vehicles, 0, "check the loop pair that times vehicles", (SPEED,), sign=Sign.IMPOSSIBLE
+    ),
+    "dead": Check(
+        flat.dead,
+        0,
+        "check the loop and its power, or confirm a closure",
+        (VOLUME, SPEED),
+        OUTAGE,
+        sign=Sign.NO_TRAFFIC,
+        test=ASK_IF_SHUT,
+    ),
+    "zero_speed": Check(
+        dropouts.zero_speed, 0, "have the supplier leave empty intervals blank", (SPEED,), sign=Sign.IMPOSSIBLE
+    ),
+    "stuck": Check(flat.stuck, 0, "restart the counter", ALL, FLAKY, sign=Sign.IMPOSSIBLE),
+    "near_zero": Check(
+        level.near_zero,
+        1,
+        "check the loop, or confirm a closure",
+        family=OUTAGE,
+        sign=Sign.NO_TRAFFIC,
+        test=ASK_IF_SHUT,
+    ),
+    "swapped": Check(comparisons.swapped, 1, "check which channel is which direction", sign=Sign.IMPOSSIBLE),
     "spike": Check(spike.spike, 2, "check for chatter, or for counts sent late in a batch", family=FLAKY),
-    "clock": Check(clock.clock, 2, "set the counter's clock", family=CLOCK),
-    "level": Check(level.level, 2, "look for a lost or doubled lane", family=LEVEL),
+    "clock": Check(clock.clock, 2, "set the counter's clock", family=CLOCK, sign=Sign.SHIFTED),
+    "level": Check(level.level, 2, "look for a lost or doubled lane", family=LEVEL, test=ASK_FOR_WORKS),
     "event": Check(level.event, 2, "nothing", family=TRAFFIC),
     "lopsided": Check(comparisons.lopsided, 2, "check that every lane of this direction is counted"),
     "drift": Check(comparisons.drift, 2, "compare with a manual count"),

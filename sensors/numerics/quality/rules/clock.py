@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
+from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import (
     SUSPECT,
     Evidence,
     Finding,
     cells_per_hour,
-    duration,
     hourly,
     stretches,
 )
@@ -47,8 +47,13 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
             free[shift.span] = False
             cells = evidence.cells(shift.span)
             minutes = shift.hours * step * timeline.grid.minutes
-            how = f"{duration(abs(minutes))} {'late' if minutes > 0 else 'early'}"
-            reason = f"The day's pattern comes {how} for {duration(evidence.minutes(cells))}{evidence.company()}."
+            reason = worded(
+                "shifted",
+                evidence.company_phrase,
+                late_minutes=minutes,
+                minutes=evidence.minutes(cells),
+                peers=evidence.peer_count,
+            )
             yield Finding(cells, SUSPECT, reason, shift_minutes=-minutes)
 
 

@@ -7,7 +7,8 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from sensors.numerics.basics.arrays import known, median, spans
-from sensors.numerics.quality.rules.evidence import NOTE, SUSPECT, Evidence, Finding, daily, duration
+from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.rules.evidence import NOTE, SUSPECT, Evidence, Finding, daily
 
 SWAPPED_REMAINDER = 0.3  # of the squared error, once the directions are swapped back
 LEAST_GAIN = 100  # in that error; counting noise alone gives each reading about 0.5
@@ -30,10 +31,7 @@ def swapped(evidence: Evidence) -> Iterator[Finding]:
         if len(inside := np.flatnonzero(swap[days])):
             span = evidence.day_cells(slice(days.start + inside[0], days.start + inside[-1] + 1))
             better = as_given[days][inside].sum() / max(reversed_[days][inside].sum(), 1)
-            length = duration(evidence.minutes(span))
-            reason = (
-                f"For {length} the two directions fit each other's pattern {better:.0f} times better than their own."
-            )
+            reason = worded("swapped", minutes=evidence.minutes(span), times=better)
             yield Finding(span, SUSPECT, reason)
 
 
@@ -55,7 +53,7 @@ def lopsided(evidence: Evidence) -> Iterator[Finding]:
         if both.mean() >= LEAST_OF_MONTH and (total := (own + opposite)[both].sum()):
             share = own[both].sum() / total
             if share < 1 - evidence.limits.lopsided_share:
-                yield Finding(span, NOTE, f"This direction has only {share:.0%} of the station's traffic in the month.")
+                yield Finding(span, NOTE, worded("lopsided", share=share))
 
 
 def drift(evidence: Evidence) -> Iterator[Finding]:
@@ -66,5 +64,5 @@ def drift(evidence: Evidence) -> Iterator[Finding]:
         own, peers = np.exp(median(evidence.change_by_year[:, month]))
         limit = evidence.limits.yearly_drift
         if abs(own - 1) > limit and not abs(own / peers - 1) <= limit:
-            company = "" if np.isnan(peers) else f", while the sensors closest to it have {peers:.0%}"
-            yield Finding(evidence.day_cells(month), NOTE, f"{own:.0%} of the same month last year{company}.")
+            company = "" if np.isnan(peers) else "peers drift"
+            yield Finding(evidence.day_cells(month), NOTE, worded("drift", company, share=own, peers_share=peers))

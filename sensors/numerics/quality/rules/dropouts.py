@@ -6,7 +6,8 @@ import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import known, nearest_known, quantile, runs, spans
-from sensors.numerics.quality.rules.evidence import REJECTED, Evidence, Finding, duration
+from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.rules.evidence import REJECTED, Evidence, Finding
 
 DROPPED, ORDINARY = 0.1, 0.4  # of the expected count: under the first is a dropout, over the second a sound reading
 FEWEST_DUE = 8  # vehicles; with fewer, chance alone gives zeros
@@ -35,8 +36,9 @@ def dropouts(evidence: Evidence) -> Iterator[Finding]:
             dropped = (share[bout] <= DROPPED) | ((values[bout] == 0) & (rate >= ODDS * np.exp(-due[bout])))
             for run in (run for run in spans(dropped) if run.stop - run.start <= LONGEST_RUN):
                 span = slice(bout.start + run.start, bout.start + run.stop)
-                length = duration(evidence.minutes(span))
-                yield Finding(span, REJECTED, f"Drops to {values[span].max():g} for {length}, between sound counts.")
+                yield Finding(
+                    span, REJECTED, worded("dropout", value=values[span].max(), minutes=evidence.minutes(span))
+                )
 
 
 def zero_speed(evidence: Evidence) -> Iterator[Finding]:
@@ -52,8 +54,8 @@ def zero_speed(evidence: Evidence) -> Iterator[Finding]:
     night = (hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])
     for span in spans(values == 0):
         if not np.fmin(padded[before[span.start]], padded[after[span.start]]) < crawl:
-            cause = "no vehicle passed" if night[span].all() else "no vehicle passed, or the detector failed"
-            reason = f"A speed of zero for {duration(evidence.minutes(span))}, with no jam around it: {cause}."
+            cause = "empty night" if night[span].all() else "empty day"
+            reason = worded("zero speed", cause, minutes=evidence.minutes(span))
             yield Finding(span, REJECTED, reason)
 
 
@@ -61,8 +63,6 @@ def speed_without_vehicles(evidence: Evidence) -> Iterator[Finding]:
     """A speed that contradicts its count: one for an empty road, or none but zero for a busy one."""
     if evidence.counts is not None:
         for span in spans((evidence.counts == 0) & (evidence.values > 0)):
-            yield Finding(span, REJECTED, f"A speed of {evidence.values[span].max():g}, though no vehicle was counted.")
+            yield Finding(span, REJECTED, worded("speed of nothing", value=evidence.values[span].max()))
         for span in spans((evidence.counts > 0) & (evidence.values == 0)):
-            yield Finding(
-                span, REJECTED, f"A speed of zero, though {evidence.counts[span].sum():,.0f} vehicles passed."
-            )
+            yield Finding(span, REJECTED, worded("no speed", vehicles=evidence.counts[span].sum()))

@@ -6,7 +6,9 @@ import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Floats, Mask, known, or_zero, otherwise, ratio
+from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.thresholds import Thresholds
+from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 
@@ -21,6 +23,8 @@ class Traits:
     direction: str = ""
     lane: str = ""
     limits: Thresholds = field(default_factory=Thresholds)
+    road_class: str = ""
+    is_class: bool = False  # it counts one class of vehicles, and so may be empty for days
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Evidence:
     change_by_year: Floats  # 2 x days: the log ratio to 52 weeks before, its own and its peers'
     ways: Floats | None  # values and steady profile (2) for its direction and the opposite one (2)
     counts: Floats | None = None  # for a speed: the vehicles that its own total counted
+    typical: Floats | None = None  # its typical week over years, for where no day nearby gives a usual
 
     @property
     def limits(self) -> Thresholds:
@@ -75,26 +80,27 @@ class Evidence:
     def day_cells(self, days: slice) -> slice:
         return slice(int(self.timeline.day_starts[days.start]), int(self.timeline.day_starts[days.stop]))
 
-    def company(self) -> str:
+    @property
+    def company_phrase(self) -> str:
         """How to end a reason when the sensor is alone in what it shows."""
         if not self.peer_count:
-            return "; it has no similar sensor to compare with"
-        return f", while its {closest(self.peer_count)} {'are' if self.peer_count > 1 else 'is'} normal"
+            return "no peers"
+        return "peers normal" if self.peer_count > 1 else "peer normal"
+
+    def company(self) -> str:
+        return worded(self.company_phrase, peers=self.peer_count).removesuffix(".")
 
 
 @dataclass(frozen=True)
 class Finding:
     span: slice
     severity: str
-    reason: str
+    reason: str  # from `reasons.worded`
     vehicles: float = 0  # how many it misstates; negative for a level that is too low
     shift_minutes: int = 0  # to add to the readings' times, if that would put them right
     factor: float = 1  # to multiply them by, likewise
     share: float = 1  # for a change of level: the multiple of the normal that was read
-
-
-def closest(count: int) -> str:
-    return f"{count} closest sensors" if count > 1 else "closest sensor"
+    signs: tuple[Sign, ...] = ()  # beyond those that its rule always shows
 
 
 def cells_per_hour(timeline: Timeline) -> int:
@@ -137,11 +143,3 @@ def stretches(scores: Floats, least: float) -> list[slice]:
             found.append(slice(start + begin, start + end))
             todo += [(start, start + begin), (start + end, stop)]
     return sorted(found, key=lambda span: span.start)
-
-
-def duration(minutes: float) -> str:
-    if minutes < 120:
-        return "1 minute" if minutes == 1 else f"{minutes:.0f} minutes"
-    if (days := minutes / 1440) < 2:
-        return f"{round(minutes / 60, 1):g} hours"
-    return f"{round(days, 1 if days < 14 else None):g} days"

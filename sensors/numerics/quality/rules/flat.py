@@ -6,7 +6,8 @@ import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero, otherwise, ratio
-from sensors.numerics.quality.rules.evidence import REJECTED, SUSPECT, Evidence, Finding, duration
+from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.rules.evidence import REJECTED, SUSPECT, Evidence, Finding
 
 UNLIKELY = np.log(1e6)  # a run must be rarer than one in a million
 DAY_MINUTES, QUIET_MINUTES = 1440, 360
@@ -32,10 +33,13 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
     long = minutes >= QUIET_MINUTES
     if evidence.measure != units.VOLUME:
         for span in map(slice, starts[long].tolist(), ends[long].tolist()):
-            yield Finding(span, REJECTED, f"A speed of zero for {duration(evidence.minutes(span))}.")
+            yield Finding(span, REJECTED, worded("zero speed", minutes=evidence.minutes(span)))
         return
     # A storm may halve the traffic, but peers that are dead too excuse nothing.
-    due = np.where(known(values), or_zero(np.fmax(evidence.expected, evidence.usual / 2)), 0)
+    nearby = np.fmax(evidence.expected, evidence.usual / 2)
+    if evidence.typical is not None:
+        nearby = otherwise(nearby, evidence.typical)
+    due = np.where(known(values), or_zero(nearby), 0)
     ordinary = values.copy()
     for start, end in zip(starts[minutes >= DAY_MINUTES], ends[minutes >= DAY_MINUTES], strict=True):
         ordinary[start:end] = np.nan
@@ -46,11 +50,11 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
     certain = (lost >= evidence.limits.dead_vehicles) & (surprises >= UNLIKELY)
     for index in np.flatnonzero(certain | long):
         span = slice(int(starts[index]), int(ends[index]))
-        opening = f"Zero for {duration(evidence.minutes(span))}"
         if certain[index]:
-            yield Finding(span, REJECTED, f"{opening}, when about {lost[index]:,.0f} vehicles would have passed.")
-        elif evidence.minutes(span) >= DAY_MINUTES and not np.nansum(ordinary):
-            yield Finding(span, SUSPECT, f"{opening}, with no vehicle at all in the weeks around.")
+            reason = worded("zeros", minutes=evidence.minutes(span), vehicles=lost[index])
+            yield Finding(span, REJECTED, reason, lost[index])
+        elif evidence.minutes(span) >= DAY_MINUTES and not np.nansum(ordinary) and not evidence.traits.is_class:
+            yield Finding(span, SUSPECT, worded("only zeros", minutes=evidence.minutes(span)))
 
 
 def _habit_of_zeros(evidence: Evidence, values: Floats) -> Floats:
@@ -81,8 +85,8 @@ def stuck(evidence: Evidence) -> Iterator[Finding]:
         usual = evidence.usual[span]
         value = values[span.start]
         varies = known(usual).any() and np.nanmax(usual) - np.nanmin(usual) > VARIES * mean(usual)
-        reading = f"{value:g} {'vehicles' if counting else evidence.traits.unit}"
-        reason = f"Reads exactly {reading} {counts[index]} times in a row, for {duration(evidence.minutes(span))}."
+        unit = "vehicles" if counting else evidence.traits.unit
+        reason = worded("repeats", value=value, unit=unit, times=counts[index], minutes=evidence.minutes(span))
         # A link with no jam can rest at its free-flow value, and so can a count that is always level.
         if counting or varies or minutes[index] >= DAY_MINUTES:
             yield Finding(span, REJECTED if counting and varies and unlikely[index] else SUSPECT, reason)

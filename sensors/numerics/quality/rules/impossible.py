@@ -6,6 +6,7 @@ import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, known, nearest_known, quantile, spans
+from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import REJECTED, Evidence, Finding
 
 KILOMETRES_PER_MILE = 1.609344
@@ -31,9 +32,9 @@ def impossible(evidence: Evidence) -> Iterator[Finding]:
     else:
         highest = SECONDS_IN_A_DAY
     for span in spans(values <= 0 if evidence.measure == units.TRAVEL_TIME else values < 0):
-        yield Finding(span, REJECTED, f"Reads {np.min(values[span]):g} {unit}, which is too low to be real.")
+        yield Finding(span, REJECTED, worded("too low", value=values[span].min(), unit=unit))
     for span in spans(values > highest):
-        yield Finding(span, REJECTED, f"Reads {np.max(values[span]):,.0f} {unit}; at most {highest:,.0f} is possible.")
+        yield Finding(span, REJECTED, worded("too high", value=values[span].max(), unit=unit, limit=highest))
 
 
 def sentinel(evidence: Evidence) -> Iterator[Finding]:
@@ -44,7 +45,7 @@ def sentinel(evidence: Evidence) -> Iterator[Finding]:
     ordinary = quantile(others, 0.99)
     for span in spans(coded):
         if values[span].min() > SENTINEL_HEIGHT * np.fmax(ordinary, np.fmax(others[span.start], others[span.stop + 1])):
-            yield Finding(span, REJECTED, f"Reads {values[span].max():,.0f}, a counter's code for no reading.")
+            yield Finding(span, REJECTED, worded("code", value=values[span].max()))
     if evidence.measure == units.TRAVEL_TIME:
         yield from _lone_trips(others[1:-1])
 
@@ -56,7 +57,7 @@ def _lone_trips(seconds: Floats) -> Iterator[Finding]:
     for span in spans(seconds > LONE_TRIP_SECONDS):
         beside = np.fmax(padded[before[span.start]], padded[after[span.start]])
         if seconds[span].min() > LONE_TRIP_HEIGHT * beside:
-            yield Finding(span, REJECTED, f"Reads {seconds[span].max():,.0f} seconds, between trips of {beside:,.0f}.")
+            yield Finding(span, REJECTED, worded("lone trip", value=seconds[span].max(), beside=beside))
 
 
 def too_fast(evidence: Evidence) -> Iterator[Finding]:
@@ -68,5 +69,5 @@ def too_fast(evidence: Evidence) -> Iterator[Finding]:
         by_hour = np.array([quantile(values[hour == each], FREE_FLOW_SHARE) for each in range(24)])
         free_flow = float(quantile(by_hour, QUICK_HOURS))
         for span in spans(values < evidence.limits.shortest_trip * free_flow):
-            reason = f"Reads {values[span].min():g} seconds, on a link that takes {free_flow:,.0f} in free flow."
+            reason = worded("too fast", value=values[span].min(), free_flow=free_flow)
             yield Finding(span, REJECTED, reason)

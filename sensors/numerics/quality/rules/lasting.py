@@ -1,19 +1,18 @@
-"""Faults and changes that last, read off the survey of a sensor's whole history.
-
-The spans here count wall-clock hours from the survey's first midnight, 24 to every day.
-"""
+"""Faults and changes that last, read off the survey of a sensor's whole history."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero, spans
-from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Finding, Traits, duration
+from sensors.numerics.basics.arrays import Ints, mean, or_zero, spans
+from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.rules import signs
+from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Finding
+from sensors.numerics.quality.rules.history import History, minutes_of
 from sensors.numerics.quality.steady import changes
 from sensors.numerics.quality.steady.changes import Change
-from sensors.numerics.quality.steady.survey import Survey
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within the level limits, or of shape, must last
@@ -21,56 +20,6 @@ STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor 
 FEWEST_CLOCK_DAYS = 4
 BACK_AT_WORK = 0.3  # of its typical day
 ZONE_NOTE_DAYS = 2
-CLOSURE_VEHICLES = 5  # times as many as make plain zeros a fault
-SHAPES = {
-    changes.DAYS_OFF: "Days off have {:.0%} of their usual share of the week",
-    changes.MORNINGS: "Mornings have {:.0%} of their usual traffic against the evenings",
-    changes.NIGHTS: "Nights have {:.0%} of their usual traffic against the days",
-}
-
-
-@dataclass(frozen=True)
-class History:
-    """One sensor of a survey."""
-
-    survey: Survey
-    row: int
-    traits: Traits
-    expected: Floats  # days x 24: what it would have read if nothing had befallen it
-
-    @property
-    def hours(self) -> Floats:
-        return np.asarray(self.survey.hours[self.row])
-
-    @property
-    def measure(self) -> str:
-        return units.MEASURES[self.traits.unit]
-
-    def changes(self, aspect: str) -> list[Change]:
-        return [change for change in self.survey.courses[self.row].changes if change.aspect == aspect]
-
-    def measured_days(self, first: int, end: int) -> int:
-        return int(known(self.survey.day_level[self.row, first:end]).sum())
-
-    def with_readings(self, first: int, end: int) -> slice:
-        """These days' hours, from the first reading to the last."""
-        present = np.flatnonzero(known(self.hours[first:end]))
-        return slice(first * 24 + int(present[0]), first * 24 + int(present[-1]) + 1) if len(present) else slice(0, 0)
-
-    def totals(self, span: slice) -> tuple[float, float]:
-        """The vehicles counted in these hours, and those expected in the ones that have a count."""
-        counted, due = self.hours.ravel()[span], self.expected.ravel()[span]
-        both = known(counted + due)
-        return float(counted[both].sum()), float(due[both].sum())
-
-    def company(self, span: slice) -> str:
-        if known(self.survey.network[span.start // 24 : (span.stop + 23) // 24]).mean() < 0.5:
-            return "; it has no similar sensor to compare with"
-        return ", against the rest of the network"
-
-
-def _length(span: slice) -> str:
-    return duration((span.stop - span.start) * 60)
 
 
 def step(history: History) -> Iterator[Finding]:
@@ -96,17 +45,23 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
         large = not limits.low_level < share < limits.high_level
         if history.measured_days(change.first, change.end) < (changes.FEWEST_DAYS if large else SMALL_CHANGE_DAYS):
             continue
-        what = f"{share:.0%} of the earlier {history.measure.replace('_', ' ')}"
-        opening = f"Slid to {what} in" if change.slides else f"{what} for"
-        reason = f"{opening} {_length(span)}{history.company(span)}."
+        reason = worded(
+            "slide" if change.slides else "step",
+            history.company_phrase(span),
+            share=share,
+            measure=history.measure.replace("_", " "),
+            minutes=minutes_of(span),
+            stays=not change.passed,
+        )
         settling = round(limits.settling_days) * 24 if large and counting else 0
         settled = min(span.start + settling, span.stop)
         factor = _correcting_factor(history, change)
+        shown = signs.of_change(history, change, is_steady=factor != 1)
         for part, severity in ((slice(span.start, settled), SUSPECT), (slice(settled, span.stop), NOTE)):
             if part.start < part.stop:
                 counted, due = history.totals(part)
                 misstated = counted - due if counting else 0
-                yield Finding(part, severity, reason, misstated, factor=factor, share=share)
+                yield Finding(part, severity, reason, misstated, factor=factor, share=share, signs=shown)
 
 
 def _correcting_factor(history: History, change: Change) -> float:
@@ -123,8 +78,8 @@ def trickle(history: History) -> Iterator[Finding]:
         span = history.with_readings(change.first, end)
         if np.nansum(history.hours[change.first + 1 : end - 1]) > 0:
             counted, due = history.totals(span)
-            reason = f"{counted:,.0f} vehicles in {_length(span)}, when about {due:,.0f} would have passed."
-            yield Finding(span, REJECTED, reason, due)
+            reason = worded("trickle", counted=counted, vehicles=due, minutes=minutes_of(span))
+            yield Finding(span, REJECTED, reason, due, signs=signs.of_outage(history, slice(change.first, end)))
 
 
 def _end_of_outage(history: History, change: Change) -> int:
@@ -143,15 +98,11 @@ def wrong_clock(history: History) -> Iterator[Finding]:
             if history.measured_days(days.start, days.stop) >= FEWEST_CLOCK_DAYS:
                 span = history.with_readings(days.start, days.stop)
                 shared = (survey.feed_late - survey.zone_late)[days] == hours
-                company = ", as at most other sensors" if shared.mean() > 0.5 else ""
-                reason = f"The day's pattern comes {_off_by(hours)} against other days for {_length(span)}{company}."
+                company = "whole feed" if shared.mean() > 0.5 else ""
+                reason = worded("wrong clock", company, late_minutes=60 * hours, minutes=minutes_of(span))
                 counted = history.hours.ravel()[span]
                 misplaced = float(np.nansum(np.abs(counted - np.roll(counted, hours)))) / 2
                 yield Finding(span, SUSPECT, reason, misplaced, shift_minutes=-60 * hours)
-
-
-def _off_by(hours: int) -> str:
-    return f"{duration(60 * abs(hours))} {'late' if hours > 0 else 'early'}"
 
 
 def time_zone(history: History) -> Iterator[Finding]:
@@ -160,10 +111,7 @@ def time_zone(history: History) -> Iterator[Finding]:
     for day in (np.flatnonzero(turns) + 1).tolist():
         span = history.with_readings(day, day + ZONE_NOTE_DAYS)
         if span.start < span.stop:
-            reason = (
-                f"From here on the day's pattern comes {_off_by(int(turns[day - 1]))}. The whole feed moves so at "
-                "every change of the clocks, so it is an hour out for one half of each year."
-            )
+            reason = worded("time zone", late_minutes=60 * turns[day - 1])
             misplaced = mean(np.abs(np.diff(history.hours, axis=1)).sum(axis=1)) / 2 * DAYS_IN_YEAR / 4
             yield Finding(span, NOTE, reason, float(or_zero(misplaced)))
 
@@ -173,38 +121,8 @@ def copied(history: History) -> Iterator[Finding]:
     lags = history.survey.copied_from[history.row].ravel()
     for span in spans(lags > 0):
         source = history.survey.days[[(span.start - lags[span.start]) // 24]].dates[0]
-        reason = f"The readings repeat those from {source} exactly, for {_length(span)}."
+        reason = worded("copied", source=str(source), minutes=minutes_of(span))
         yield Finding(span, SUSPECT, reason, float(np.nansum(np.abs(history.hours - history.expected).ravel()[span])))
-
-
-def closed(history: History) -> Iterator[Finding]:
-    """A note, so that a manager who knows better can reject it."""
-    for span, due in _closures(history):
-        if not due:
-            yield Finding(span, NOTE, f"Empty for {_length(span)}, as it regularly is at this time: taken to be shut.")
-
-
-def newly_closed(history: History) -> Iterator[Finding]:
-    """A weekly closure that most of the history lacks may as well be a battery that runs flat."""
-    for span, due in _closures(history):
-        if due:
-            reason = f"Empty for {_length(span)}, as in the weeks around but not in most: shut, or a recurring fault."
-            yield Finding(span, NOTE, reason, due)
-
-
-def _closures(history: History) -> Iterator[tuple[slice, float]]:
-    """Each with the vehicles that a typical week has in it, or 0. Hours that are always quiet are left out."""
-    survey = history.survey
-    least = CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
-    typical = or_zero(survey.week[history.row])
-    usually = typical[survey.days.acts_as].ravel()
-    when_open = np.tile(typical.max(axis=0), len(survey.days))
-    for span in spans(survey.closed[history.row].ravel()):
-        if survey.closed_for_weeks[history.row, (span.start + span.stop) // 48]:
-            yield span, 0
-        elif when_open[span].sum() >= least:
-            due = float(usually[span].sum())
-            yield span, due if due >= least else 0
 
 
 def shape_change(history: History) -> Iterator[Finding]:
@@ -218,7 +136,7 @@ def shape_change(history: History) -> Iterator[Finding]:
         span = history.with_readings(change.first, change.end)
         if history.measured_days(change.first, change.end) >= SHAPE_CHANGE_DAYS and taken[days].mean() < 0.5:
             taken[days] = True
-            yield Finding(span, NOTE, f"{SHAPES[change.aspect].format(np.exp(change.size))} for {_length(span)}.")
+            yield Finding(span, NOTE, worded(change.aspect, share=np.exp(change.size), minutes=minutes_of(span)))
 
 
 def network_change(history: History) -> Iterator[Finding]:
@@ -229,7 +147,7 @@ def network_change(history: History) -> Iterator[Finding]:
             share = np.exp(change.mean_size)
             what = history.measure.replace("_", " ")
             yield Finding(
-                span, NOTE, f"The network had {share:.0%} of its usual {what} for {_length(span)}.", share=float(share)
+                span, NOTE, worded("network", share=share, measure=what, minutes=minutes_of(span)), share=float(share)
             )
 
 

@@ -5,19 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, known, mean, quantile, ratio
+from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.rules import signs
 from sensors.numerics.quality.rules.evidence import (
     NOTE,
     REJECTED,
     SUSPECT,
     Evidence,
     Finding,
-    closest,
     day_ratio,
-    duration,
     hourly,
     shared,
     stretches,
 )
+from sensors.numerics.quality.weighing import Sign
 
 HOURLY_SCATTER = 0.15  # of real traffic about its expected value, beyond counting noise
 BASELINE_DAYS = 21
@@ -62,16 +63,30 @@ def level(evidence: Evidence) -> Iterator[Finding]:
             if np.log(max(own, 1e-9)) / np.log(limit) < 0.5:
                 continue  # It is the peers that moved.
             peers = _share(evidence.expected, evidence.usual, span)
-            opening = f"{own:.0%} of the usual volume for {duration(evidence.minutes(span))}"
+            figures = {"share": own, "minutes": evidence.minutes(span), "peers": evidence.peer_count}
             together = np.log(max(peers, 1e-9)) / np.log(limit) >= 0.5
             special = evidence.special_days[evidence.timeline.day_index[span]].mean() > 0.5
             if together:
-                yield Finding(span, NOTE, f"{opening}, and its {closest(evidence.peer_count)} had {peers:.0%}.")
+                reason = worded("level", "peers too", peers_share=peers, **figures)
+                yield Finding(span, NOTE, reason, signs=(Sign.WHOLE_NETWORK,))
             elif (special and not known(evidence.peers[span]).any()) or (own > 1 and evidence.on_event(span)):
-                yield Finding(span, NOTE, f"{opening}, around a holiday or an event.")
+                yield Finding(span, NOTE, worded("level", "special days", **figures), signs=(Sign.SPECIAL_DAYS,))
             else:
                 factor = round(1 / max(share, LEAST_SHARE), 2)
-                yield Finding(span, SUSPECT, f"{opening}{evidence.company()}.", factor=factor, share=share)
+                reason = worded("level", evidence.company_phrase, **figures)
+                yield Finding(span, SUSPECT, reason, factor=factor, share=share, signs=_signs(evidence, share, special))
+
+
+def _signs(evidence: Evidence, share: float, special: bool) -> tuple[Sign, ...]:
+    """A day or two say little: a crash or a diversion does as much as a lost lane."""
+    found = []
+    if signs.is_half_or_double(share):
+        found.append(Sign.HALF_OR_DOUBLE)
+    if evidence.peer_count:
+        found.append(Sign.NEIGHBOURS_UNCHANGED)
+    if special:
+        found.append(Sign.SPECIAL_DAYS)
+    return tuple(found)
 
 
 def near_zero(evidence: Evidence) -> Iterator[Finding]:
@@ -79,8 +94,11 @@ def near_zero(evidence: Evidence) -> Iterator[Finding]:
     for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, TRICKLE, TRICKLE_HOURS):
         due = np.nansum(shared(evidence.values[span], evidence.expected[span])[1])
         if due >= TRICKLE_VEHICLES * evidence.limits.dead_vehicles:
-            reason = f"{share:.1%} of the {due:,.0f} vehicles expected in {duration(evidence.minutes(span))}."
-            yield Finding(span, SUSPECT if evidence.on_event(span) else REJECTED, reason)
+            reason = worded("near zero", share=share, vehicles=due, minutes=evidence.minutes(span))
+            if evidence.on_event(span):
+                yield Finding(span, SUSPECT, reason, signs=(Sign.SPECIAL_DAYS,))
+            else:
+                yield Finding(span, REJECTED, reason)
 
 
 def event(evidence: Evidence) -> Iterator[Finding]:
@@ -90,5 +108,6 @@ def event(evidence: Evidence) -> Iterator[Finding]:
             for span, peers in _shifted_hours(evidence, evidence.expected, evidence.usual, limit, 2 * EVENT_HOURS):
                 own = _share(evidence.values, evidence.usual, span)
                 if np.log(max(own, 1e-9)) / np.log(limit) >= 1 and mean(known(evidence.values[span]) * 1.0) > 0.5:
-                    opening = f"{own:.0%} of the usual volume for {duration(evidence.minutes(span))}"
-                    yield Finding(span, NOTE, f"{opening}, and its {closest(evidence.peer_count)} had {peers:.0%}.")
+                    figures = {"share": own, "minutes": evidence.minutes(span), "peers": evidence.peer_count}
+                    reason = worded("level", "peers too", peers_share=peers, **figures)
+                    yield Finding(span, NOTE, reason, signs=(Sign.WHOLE_NETWORK,))

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Evidence, Finding
+from sensors.numerics.quality.weighing import Sign
 
 DEVIATIONS = 6  # of a Poisson count, so that a bus on a quiet street is no spike
 CERTAIN = 1.6  # times the threshold
@@ -23,10 +25,10 @@ def spike(evidence: Evidence) -> Iterator[Finding]:
         judged = ~np.isnan(evidence.usual) | (~np.isnan(padded[: len(values)] + padded[width + 1 :]) & (width == 1))
         for start in np.flatnonzero(high & judged & ~np.isnan(beside)).tolist():
             severity = REJECTED if height[start] >= CERTAIN * factor * reference[start] and width == 1 else SUSPECT
-            reason = f"{height[start]:,.0f} vehicles; those beside it and the usual reach only {reference[start]:,.0f}."
+            figures = {"value": height[start], "beside": reference[start]}
             span = slice(start, start + width)
             values[span] = np.nan
             if evidence.on_event(span):
-                severity = NOTE
-                reason = f"{reason} The calendar has an event then."
-            yield Finding(span, severity, reason)
+                yield Finding(span, NOTE, worded("spike", "at an event", **figures), signs=(Sign.SPECIAL_DAYS,))
+            else:
+                yield Finding(span, severity, worded("spike", **figures), signs=(Sign.SPIKE,))

@@ -82,6 +82,8 @@ def follow(
 def _ends_a_false_start(change: Change, periods: list[Period], aspect: str) -> bool:
     """If a history leaves its first weeks' level for a year or more, it is those weeks that were odd."""
     days_before = sum(period.measured_days for period in periods if period.end <= change.first)
+    if aspect == LEVEL and change.size < 0 and days_before >= 2 * FOUNDING_DAYS:
+        return False  # Counters lose vehicles far more often than they gain them.
     return change.aspect == aspect and change.end - change.first >= DAYS_IN_YEAR and days_before < SHORT_START_DAYS
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, Mask, known, run_lengths, spans, window_sum
+from sensors.numerics.basics.arrays import Floats, Mask, known, median, run_lengths, spans, window_sum
 from sensors.numerics.quality.steady import week
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.years import DAYS_IN_YEAR
@@ -10,6 +10,11 @@ from sensors.numerics.time.years import DAYS_IN_YEAR
 LONGEST_WEEKLY_HOURS = 6 * 24
 WEEKS_AROUND, FEWEST_WEEKS, REGULAR = 5, 3, 0.8
 SHORTEST_SEASON_DAYS, SEASON_LEEWAY_DAYS = 21, 35
+LONGEST_SEASON_DAYS = 300
+BUSIEST_SHUT_ROAD = 15_000  # vehicles a day when it is open; a busier one is not shut for a season, or every Sunday
+MOST_YEARS = 0.65
+LONG_NIGHT_HOURS = 8
+FEWEST_OPEN_DAYS = 3
 LENGTHS_APART = 3  # one winter may be so many times as long as another
 NEARLY_EMPTY = 0.05  # of a busy day: a snow plough may pass
 REGULAR_PART = 0.4  # of a run of empty hours must be regular, for any of it to be a closure
@@ -56,16 +61,46 @@ def _in_regular_runs(empty: Mask, regular: Mask) -> Mask:
     return np.asarray(regular & (share[run] >= REGULAR_PART).reshape(empty.shape))
 
 
-def yearly(levels: Floats) -> Mask:
-    """Sensors x days, from each day's traffic over the typical: weeks without any, as in another year."""
+def yearly(levels: Floats, daily: Floats | None = None) -> Mask:
+    """Sensors x days: weeks without traffic, as in most other years, at a road that could be shut.
+
+    `levels` is each day's traffic over the typical, and `daily` each sensor's typical vehicles a day.
+    """
     closed = np.zeros(levels.shape, bool)
-    for row, level in zip(closed, levels, strict=True):
+    for sensor, level in enumerate(levels):
+        if daily is not None and daily[sensor] > BUSIEST_SHUT_ROAD:
+            continue
         present = np.flatnonzero(known(level))
-        found = [(present[run.start], present[run.stop - 1] + 1) for run in spans(level[present] < NEARLY_EMPTY)]
-        seasons = [(first, end) for first, end in found if SHORTEST_SEASON_DAYS <= end - first < DAYS_IN_YEAR - 30]
-        for first, end in found:
-            row[first:end] = any(_recurs((first, end), other, (present[0], present[-1] + 1)) for other in seasons)
+        empty = [(present[run.start], present[run.stop - 1] + 1) for run in spans(level[present] < NEARLY_EMPTY)]
+        seasons = [(first, end) for first, end in empty if SHORTEST_SEASON_DAYS <= end - first <= LONGEST_SEASON_DAYS]
+        for first, end in empty:
+            if end - first <= LONGEST_SEASON_DAYS:
+                repeats = [other for other in seasons if _recurs((first, end), other, (present[0], present[-1] + 1))]
+                closed[sensor, first:end] = _is_usual(level, slice(first, end), repeats)
     return closed
+
+
+def _is_usual(level: Floats, days: slice, repeats: list[tuple[int, int]]) -> bool:
+    """Whether the season is empty in most years. One in which the sensor was out for longer counts against it."""
+    years_shut = len({round((first + end - days.start - days.stop) / 2 / DAYS_IN_YEAR) for first, end in repeats})
+    return years_shut > 0 and years_shut + 1 >= MOST_YEARS * (len(in_other_years(level, days)) + 1)
+
+
+def in_other_years(series: Floats, days: slice) -> list[Floats]:
+    """The known values of a daily series on the same dates, for each other year that has half of them."""
+    length = days.stop - days.start
+    starts = range(days.start % DAYS_IN_YEAR - DAYS_IN_YEAR, len(series), DAYS_IN_YEAR)
+    years = [series[max(start, 0) : max(start + length, 0)] for start in starts if start != days.start]
+    return [year[known(year)] for year in years if 2 * known(year).sum() >= length]
+
+
+def week_when_open(hours: Floats, shut: Mask, days: Days) -> Floats:
+    """7 x 24, from one sensor's days x 24: NaN for an hour that is hardly ever open."""
+    counted = np.where(shut | (np.nansum(hours, axis=1) == 0)[:, None], np.nan, hours)
+    alike = [counted[days.acts_as == weekday] for weekday in range(7)]
+    return np.array(
+        [np.where(known(each).sum(axis=0) >= FEWEST_OPEN_DAYS, median(each, axis=0), np.nan) for each in alike]
+    )
 
 
 def _recurs(this: tuple[int, int], other: tuple[int, int], history: tuple[int, int]) -> bool:

@@ -4,6 +4,7 @@ Series are rows x days of logarithms of ratios, and `least` is the smallest chan
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from sensors.numerics.time.years import DAYS_IN_YEAR
 
 LEAST_NETWORK_CHANGE = 0.12  # the median of many sensors is far steadier than one
 LEAST_SHOCK = 0.3
+STEP = 1.5  # times the least change
+SAME_TIME_DAYS = 35  # of the year
 SCATTERS = 2.5  # a sensor whose days scatter widely must change by this many times their scatter
 
 
@@ -36,8 +39,36 @@ def season(series: Floats, least: Floats | float, fewest_years: int = 2) -> Floa
     """Measured from each row's long-run level, so that the two ends of a long fault do not pass for a season."""
     if series.shape[1] <= (fewest_years - 1) * DAYS_IN_YEAR:
         return np.zeros(series.shape)
-    recurring, years = background.season(series - np.array([course.base for course in of(series, least)]))
+    found = of(series, least)
+    steps = np.array(
+        [_lasting_steps(course, limit) for course, limit in zip(found, np.broadcast_to(least, len(found)), strict=True)]
+    )
+    if steps.any():
+        series = series - steps
+        found = of(series, least)
+    recurring, years = background.season(series - np.array([course.base for course in found]))
     return np.where(years >= fewest_years, recurring, 0)
+
+
+def _lasting_steps(course: Course, least: float) -> Floats:
+    """By day: the sum of the sudden steps so far that were never undone, and that no other year repeats.
+
+    A season is learnt without them. Otherwise the months after a step would look alike in both years, as a season does.
+    """
+    held = [period for period in course.periods if period.measured_days >= changes.FEWEST_DAYS]
+    jumps = {after.first: after.start_level - before.end_level for before, after in pairwise(held)}
+    steps = np.zeros(len(course.level))
+    for day, size in jumps.items():
+        if abs(size) < STEP * least or len(steps) - day < DAYS_IN_YEAR:
+            continue
+        others = {other - day: each / size for other, each in jumps.items() if other != day}
+        repeated = any(
+            abs(abs(apart) - DAYS_IN_YEAR) <= SAME_TIME_DAYS and part > 0.5 for apart, part in others.items()
+        )
+        paired = any(abs(apart) < DAYS_IN_YEAR and part < -0.5 for apart, part in others.items())
+        if not repeated and not paired:
+            steps[day:] += size
+    return steps
 
 
 def network_season(network: Floats) -> Floats:

@@ -26,6 +26,9 @@ from sensors.numerics.quality.steady import changes, daily_states, shape_tables,
 from sensors.numerics.quality.steady.shape_tables import day_types, event_factors
 from sensors.numerics.quality.steady.survey import Survey, survey
 
+FAILING = float(np.log(0.55))
+LONG_GAP_DAYS = 7
+
 
 @dataclass(frozen=True)
 class Departure:
@@ -126,11 +129,28 @@ def own_levels(panel: Panel) -> Floats:
     lasting = panel.decided(Treatment.LASTING)
     # A day that has both is left to the rules.
     temporary, lasting = temporary & ~lasting, lasting & ~temporary
-    bridged = np.array([interpolate(row) for row in np.where(temporary, np.nan, levels)])
+    departures = np.where(lasting, 0, found.level - found.normal)
+    bridged = across_gaps(np.where(temporary, np.nan, levels), departures)
     for row in range(len(levels)):
         for run in (*spans(temporary[row]), *spans(lasting[row])):
             bridged[row, run] = otherwise(interpolate(levels[row, run]), bridged[row, run])
     return np.asarray(or_zero(bridged))
+
+
+def across_gaps(levels: Floats, departures: Floats) -> Floats:
+    """Straight lines across the gaps of sensors x days. `departures` is how far each level is from its normal.
+
+    A sensor that sinks just before a long gap, or is low just after one, was failing. The road kept its normal level.
+    """
+    anchored = levels.copy()
+    for row, departure in enumerate(departures):
+        for gap in spans(~known(levels[row])):
+            edges = [day for day in (gap.start - 1, gap.stop) if 0 <= day < len(departure)]
+            sunk = [day for day in edges if departure[day] < FAILING]
+            if gap.stop - gap.start >= LONG_GAP_DAYS and len(sunk) == 1:
+                inside = int(np.clip(sunk[0], gap.start, gap.stop - 1))
+                anchored[row, inside] = levels[row, sunk[0]] - departure[sunk[0]]
+    return np.array([interpolate(row) for row in anchored])
 
 
 def _when_open(values: Floats, minutes: int, found: Survey, days: Mask) -> Floats:

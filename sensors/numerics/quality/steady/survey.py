@@ -185,7 +185,7 @@ class _Opening:
         ratios = week.day_levels(straight, typical)
         if counting:
             ratios[np.nansum(typical, axis=2) < week.FEWEST_VEHICLES] = np.nan
-        for_weeks = closures.yearly(ratios)
+        for_weeks = closures.yearly(ratios, np.nansum(typical, axis=2).mean(axis=1) if counting else None)
         closed = closures.weekly(hours, days, ratios) | for_weeks[..., None]
         if closed.any():
             straight = np.where(closed, np.nan, straight)

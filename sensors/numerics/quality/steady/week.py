@@ -4,7 +4,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Array, Floats, Ints, known, mean, median, otherwise, quantile, ratio
+from sensors.numerics.basics.arrays import (
+    Array,
+    Floats,
+    Ints,
+    known,
+    mean,
+    median,
+    otherwise,
+    quantile,
+    ratio,
+    window_sum,
+)
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.time.calendar import Days
 
@@ -65,6 +76,9 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     Each day is first brought to that level, so a history that is half at one level and half at
     another still has a true shape.
     """
+    # However many of a history's days are zeros, they are not its typical ones.
+    at_work = window_sum(np.nansum(hours, axis=2) > 0, 3, 3) > 0
+    hours = np.where(at_work[..., None], hours, np.nan)
     any_day = mean(hours, axis=1)[:, None]
     weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
     weekly[~(weekly > ALIVE * quantile(weekly, BUSY_WEEKS)[:, None])] = np.nan
