@@ -82,6 +82,8 @@ class SiteFigure(models.Model):
     coverage = models.FloatField()
     growth = models.FloatField(null=True, help_text="On the year before, unless either figure is from a short count.")
     reason = models.TextField()
+    warning = models.TextField(blank=True, db_default="", help_text="The part of the reason that is one.")
+    problems = models.JSONField(default=list, db_default=[], help_text="The ids of those that the reason names.")
     worked_out_at = models.DateTimeField()
 
     class Meta:

@@ -183,6 +183,12 @@ class ImportForm(ParametersForm):
     short_count = forms.BooleanField(
         required=False, help_text="These are counts of a few days: nothing is expected of them before or after."
     )
+    axle_factor = forms.FloatField(
+        required=False,
+        min_value=0.2,
+        max_value=1,
+        help_text="The counts are pairs of axles, with so many vehicles to a pair.",
+    )
     skip_bad_rows = forms.BooleanField(
         required=False, help_text="Set unreadable rows aside instead of refusing the file."
     )

@@ -59,7 +59,7 @@ def forecast_job(
         raise InputError("A forecast covers ten years at most.")
     if not sensors or not network.data_until:
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
-    assessment.refresh(sensors, progress.part(0, 0.2))
+    unchecked = assessment.refresh(sensors, progress.part(0, 0.2))
     # A short count is forecast only when it is asked for by name.
     failed = {each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not sensor}
     if due := [each for each in sensors if each.code not in failed]:
@@ -77,7 +77,8 @@ def forecast_job(
         "method": method,
         **times,
         "failed": failed,
-        "warnings": _warnings(sensors, method, origin, window),
+        "warnings": _warnings(sensors, method, origin, window)
+        | {code: f"is forecast from unchecked readings: its check {why}" for code, why in unchecked.items()},
     }
 
 

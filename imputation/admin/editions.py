@@ -36,7 +36,7 @@ def _sites(edition: Edition) -> blocks.Table:
             *(None if site[name] is None else round(site[name]) for name in ("aadt", "lower", "upper")),
             site["basis"],
             blocks.percent(site["coverage"]),
-            year.notes(site["reason"]),
+            year.notes(site["reason"], site.get("warned", "Warning" in site["reason"])),
         ]
         for site in edition.tables["sites"][:LISTED]
     ]

@@ -38,7 +38,7 @@ HEADINGS = [
     "Morning peak",
     "Evening peak",
     "PHF",
-    "Why withheld",
+    "Notes",
 ]
 
 

@@ -1,6 +1,5 @@
 """A network's AADT for one year: what would be published, what is still open, and the edition's files."""
 
-import re
 from datetime import date
 from typing import Any
 
@@ -20,11 +19,9 @@ from sensors.admin import blocks, filters
 from sensors.admin.base import local
 from sensors.models import Job, Network, Problem
 from sensors.services.running import jobs
-from sensors.words import counted
 
 ROWS_A_PAGE = 100
-OWN_WARNING = r"Warning: (?!for \d+ days the network)"  # what the whole network went through singles out no site
-WARNED = Q(reason__regex=OWN_WARNING)
+WARNED = ~Q(warning="")
 SORTS = {"code": "Site", "name": "Name", "aadt": "AADT", "width": "90% band", "basis": "Basis"}
 SORTS |= {"coverage": "Coverage", "growth": "Growth"}
 
@@ -32,7 +29,7 @@ SORTS |= {"coverage": "Coverage", "growth": "Growth"}
 class TableForm(filters.NetworkYearForm):
     q = forms.CharField(required=False, label="Site or name", widget=forms.SearchInput)
     only = forms.ChoiceField(
-        required=False, label="Show", choices={"": "All", "warned": "With a warning of its own", "withheld": "Withheld"}
+        required=False, label="Show", choices={"": "All", "warned": "With a warning", "withheld": "Withheld"}
     )
     sort = forms.ChoiceField(
         initial="code", choices={way + name: name for name in SORTS for way in ("", "-")}, widget=forms.HiddenInput
@@ -97,13 +94,10 @@ def _summary(network: Network, year: int, figures: QuerySet[SiteFigure]) -> bloc
     period = network.period_of(date(year, 1, 1), date(year, 12, 31))
     waiting = Problem.objects.pressing().overlapping(*period).filter(network=network).count()
     queue = blocks.address("sensors_problem_changelist", network__id__exact=network.pk, state="pressing", year=year)
-    facts: dict[str, Any] = {
-        basis.capitalize(): by_basis.get(basis, 0)
-        for basis in (best_aadt.MEASURED, best_aadt.PARTLY_ESTIMATED, best_aadt.EXPANDED)
-    }
+    facts: dict[str, Any] = {basis.capitalize(): by_basis.get(basis, 0) for basis in best_aadt.BASES}
     facts |= {
         "Withheld": only(by_basis.get("", 0), "withheld"),
-        "With a warning of its own": only(figures.filter(WARNED).count(), "warned"),
+        "With a warning": only(figures.filter(WARNED).count(), "warned"),
         "Problems to decide": blocks.Link(f"{waiting:,}", queue),
     }
     ended = network.last_day and network.last_day < date(year, 12, 31)
@@ -184,9 +178,8 @@ def band(figure: SiteFigure) -> str | None:
     return None if figure.aadt is None else f"{figure.lower:,.0f} to {figure.upper:,.0f}"
 
 
-def notes(reason: str) -> blocks.Folded | str:
-    warnings = len(re.findall(OWN_WARNING, reason))
-    return blocks.Folded(counted(warnings, "warning") if warnings else "Notes", reason) if reason else ""
+def notes(reason: str, warned: bool = False) -> blocks.Folded | str:
+    return blocks.Folded("Warning" if warned else "Notes", reason) if reason else ""
 
 
 def growth(figure: SiteFigure) -> str | None:
@@ -210,7 +203,7 @@ def _row(figure: Any, published: dict[tuple[str, str], float | None] | None) -> 
         before = published.get((kind, figure.code))
         same = before == figure.aadt or (before is not None and cells[2] == round(before))
         cells.append("the same" if same else "not in it" if before is None else f"differs: {before:,.0f}")
-    return [*cells, notes(figure.reason)]
+    return [*cells, notes(figure.reason, bool(figure.warning))]
 
 
 def after_job(request: HttpRequest, job: Job) -> HttpResponse:

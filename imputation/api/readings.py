@@ -42,6 +42,7 @@ class ReadingSerializer(serializers.Serializer[Any]):
     surprise = serializers.FloatField(
         required=False, allow_null=True, help_text="The departure from that, in units of its usual scatter."
     )
+    checked = serializers.BooleanField(help_text="False until the quality rules have seen it, or if they failed.")
 
 
 class ReadingsView(TableView):

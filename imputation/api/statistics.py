@@ -12,6 +12,7 @@ from imputation.services.aadt import reports
 from sensors.api.queries import SensorsQuery, fields_of
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError
+from sensors.services.quality import assessment
 
 MOST_SUBJECTS_IN_JSON = 300
 
@@ -35,6 +36,7 @@ def _route(name: str, report: reports.Report) -> URLPattern:
             and view.request.accepted_renderer.format != "csv"
         ):
             raise InputError(f"Name at most {MOST_SUBJECTS_IN_JSON} sensors or stations, or add format=csv.")
+        assessment.refresh_if_quick(reports.sensors_read(name, query.the_network, subjects, asked))
         return report.tables(query.the_network, subjects, asked)
 
     title = name.title().replace("-", "")

@@ -51,6 +51,7 @@ class SensorAdmin(JobActions, OverviewAdmin):
                     "lane",
                     "total",
                     "vehicle_class",
+                    "axle_factor",
                 ]
             },
         ),

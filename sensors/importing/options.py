@@ -37,6 +37,7 @@ class Options:
     road_class_column: str = ""
     direction_column: str = ""
     lane_column: str = ""
+    axle_factor: float | None = None
 
     @property
     def sheets(self) -> tuple[str, ...]:

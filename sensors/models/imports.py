@@ -62,8 +62,9 @@ class VehicleSpeeds(models.Model):
     source = models.ForeignKey(Import, models.CASCADE, related_name="+")
     sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="vehicle_speeds")
     day = models.DateField()
-    speeds = SeriesField(help_text="Each distinct speed, in the sensor's unit.")
+    speeds = SeriesField(help_text="Each distinct speed of each interval, in the sensor's unit.")
     vehicles = SeriesField()
+    minutes = SeriesField(null=True, help_text="When each one's interval starts, by the clock. Null in old rows.")
 
     def __str__(self) -> str:
         return f"Speeds at {self.sensor} on {self.day}"

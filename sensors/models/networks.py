@@ -211,6 +211,12 @@ class Sensor(models.Model):
     )
     opened = models.DateField("lane opened", null=True, blank=True, help_text="Before this day it had no traffic.")
     closed = models.DateField("lane closed", null=True, blank=True, help_text="After this day it had no traffic.")
+    axle_factor = models.FloatField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0.2), MaxValueValidator(1)],
+        help_text="For a tube that counts pairs of axles: the vehicles to a pair, such as 0.92.",
+    )
     thresholds = models.JSONField(default=dict, editable=False)
     group = models.IntegerField(null=True, editable=False, help_text="The sensors that it is worked on with.")
     silence_reported = models.DateTimeField(null=True, editable=False, help_text="`data_until` at the last digest.")

@@ -33,7 +33,7 @@ MOVED_MODULES = {
     "imputation.services.accounts": "imputation.services.aadt.accounts",
     "imputation.services.best_aadt": "imputation.services.aadt.best_aadt",
     "imputation.services.breakdowns": "imputation.services.aadt.breakdowns",
-    "imputation.services.cautions": "imputation.services.aadt.cautions",
+    "imputation.services.cautions": "imputation.released.cautions",
     "imputation.services.evaluation": "imputation.services.estimates.evaluation",
     "imputation.services.export": "imputation.services.estimates.export",
     "imputation.services.filling": "imputation.services.estimates.filling",
@@ -156,4 +156,8 @@ MOVED_NAMES = {
     "sensors.numerics.rules.lasting:closed": "sensors.numerics.quality.rules.regular_zeros:closed",
     "sensors.numerics.rules.lasting:newly_closed": "sensors.numerics.quality.rules.regular_zeros:newly_closed",
     "sensors.admin.problem_chart:worst_sensor": "sensors.released.problems:worst_sensor",
+    "imputation.services.volumes:counted": "imputation.services.aadt.sensor_years:counted",
+    "imputation.services.best_aadt:row": "imputation.released.best_aadt:row",
+    "imputation.services.best_aadt:with_years": "imputation.released.best_aadt:with_years",
+    "imputation.services.best_aadt:Reference": "imputation.services.aadt.references:Reference",
 }

@@ -1,6 +1,5 @@
 """A station's page: all that is known of its traffic."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -100,16 +99,11 @@ def _headline(figure: SiteFigure) -> list[blocks.Block]:
         "Hours measured": blocks.percent(figure.coverage),
         f"Growth on {figure.year - 1}": year_page.growth(figure),
     }
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", figure.reason)
-    warnings = [each.removeprefix("Warning: ").capitalize() for each in sentences if each.startswith("Warning")]
-    named = [
-        blocks.Link(f"Problem {pk}", blocks.address("sensors_problem_change", pk))
-        for pk in re.findall(r"undecided problem (\d+)", figure.reason)
-    ]
-    rest = " ".join(each for each in sentences if not each.startswith("Warning"))
-    if not warnings:
-        return [blocks.Facts("", facts, rest)]
-    return [blocks.Facts("", facts, rest), blocks.Text("Warnings", "\n".join(warnings), named)]
+    named = [blocks.Link(f"Problem {pk}", blocks.address("sensors_problem_change", pk)) for pk in figure.problems]
+    headline = blocks.Facts("", facts, figure.reason.removeprefix(figure.warning).strip())
+    if figure.warning:
+        return [blocks.Text("", figure.warning, named), headline]
+    return [headline, blocks.Text("", links=named)]
 
 
 def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Block]:
@@ -133,8 +127,8 @@ def _classes_and_speeds(year: Year, figure: SiteFigure | None) -> list[blocks.Bl
         )
     if speeds:
         headings = ["Unit", "Vehicles", "Mean", *(f"{each}th percentile" for each in breakdowns.PERCENTILES)]
-        rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:]] for row in map(dict[str, Any], speeds)]
-        parts.append(blocks.Table("Speeds of single vehicles", headings, rows, half=True))
+        rows = [[row[name] for name in list(breakdowns.SPEEDS)[2:-1]] for row in map(dict[str, Any], speeds)]
+        parts.append(blocks.Table("Speeds of single vehicles", headings, rows, speeds[0]["reason"], half=True))
     return parts
 
 

@@ -3,7 +3,9 @@ from typing import Any
 
 from imputation.services.estimates import export, filling
 from sensors.management.base import DataCommand, progress_bar
+from sensors.services.running import stale
 from sensors.services.stored import networks, periods
+from sensors.words import listed
 
 
 class Command(DataCommand):
@@ -26,6 +28,9 @@ class Command(DataCommand):
         selection = export.Selection(*period, options["interval"], with_expected=options["expected"])
         with progress_bar() as progress:
             filling.refresh(sensors, progress)
+        if unchecked := stale.unchecked(sensors):
+            codes = [sensor.code for sensor in sensors if sensor.pk in unchecked]
+            self.tell(f"Some readings of {listed(codes)} are unchecked: they are newer than the check, or it failed.")
         columns = list(export.COLUMNS)
         if options["coverage"]:
             columns.append("coverage")

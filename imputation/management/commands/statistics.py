@@ -3,7 +3,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from imputation.forms import AadtForm, StatisticsForm
-from imputation.numerics.aadt import annual
 from imputation.services.aadt import reports
 from imputation.services.estimates import filling
 from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
@@ -32,12 +31,13 @@ class Command(DataCommand):
     def write_report(self, name: str, columns: Sequence[str], options: dict[str, Any]) -> None:
         network = networks.named(options["network"])
         asked = form_parameters(self.form, options)
-        sensors = [sensor for subject in reports.subjects_of(network, asked) for sensor in subject.sensors]
+        subjects = reports.subjects_of(network, asked)
         with progress_bar() as progress:
-            uses_others = name in reports.USING_OTHER_SENSORS or asked["method"] == annual.AUTO
-            assessment.refresh(networks.sensors_of(network) if uses_others else sensors, progress)
+            failed = assessment.refresh(reports.sensors_read(name, network, subjects, asked), progress)
             if asked["with_estimates"]:
-                filling.fill_all(sensors, progress)
+                filling.fill_all([sensor for subject in subjects for sensor in subject.sensors], progress)
+        for code, reason in failed.items():
+            self.tell(f"Sensor {code} is unchecked: its check {reason}")
         self.write_tables(
             columns,
             reports.REPORTS[name].tables(network, reports.subjects_of(network, asked), asked),

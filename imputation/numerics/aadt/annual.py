@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, Ints, known, mean, median, otherwise, ratio, spans
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, ratio, spans
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS, Days
 
 METHODS = ("fhwa", "aashto", "simple")
 AUTO = "auto"  # needs other sensors too, and so is not one of METHODS
 SHUT_FACTOR = 2.5  # a month with AADT over its mean above this
+USE_AUTO = "The method auto allows for that."
 DESIGN_HOUR = 30
 ENOUGH_DAYS = 0.9  # of the year; a simple mean of fewer comes with a warning
 
@@ -20,6 +21,11 @@ class Figure:
     value: float | None
     days_used: int
     reason: str = ""  # why it is withheld, or a warning
+    warning: str = ""  # the same, if it is a warning, as it follows the colon
+
+    @classmethod
+    def warned(cls, value: float, days_used: int, warning: str) -> "Figure":
+        return cls(value, days_used, f"Warning: {warning}" if warning else "", warning)
 
 
 def _cells(values: Floats, days: Days) -> Floats:
@@ -52,10 +58,10 @@ def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int
         absent = [MONTHS[month] for month in range(12) if not known(totals[days.month == month + 1]).any()]
         warning = ""
         if absent:
-            warning = f"Warning: only {used} of {chosen.sum()} days are complete, none in {', '.join(absent)}."
+            warning = f"only {used} of {chosen.sum()} days are complete, none in {', '.join(absent)}. {USE_AUTO}"
         elif used < ENOUGH_DAYS * chosen.sum():
-            warning = f"Warning: only {used} of {chosen.sum()} days are complete."
-        return Figure(float(mean(totals[chosen])), used, warning)
+            warning = f"only {used} of {chosen.sum()} days are complete. {USE_AUTO}"
+        return Figure.warned(float(mean(totals[chosen])), used, warning)
     cells = (day_cells(hours, days) if method == "fhwa" else _cells(totals, days))[:, list(weekdays)]
     if not known(cells).all():
         month, weekday = np.argwhere(~known(cells))[0]
@@ -71,11 +77,24 @@ def aadt(hours: Floats, days: Days, method: str = "fhwa", weekdays: Sequence[int
     )
 
 
-def design_hour(hours: Floats) -> tuple[int, int] | None:
-    """The day and the hour of the 30th highest count, ties included."""
+def design_hour(hours: Floats, days: Days | None = None) -> tuple[int, int] | None:
+    """The day and the hour of the 30th highest count, ties included.
+
+    With the `days`, an hour also stands for those of its month and weekday that were not counted.
+    """
     if known(hours).sum() < DESIGN_HOUR:
         return None
-    return divmod(int(np.argsort(-otherwise(hours, -1), axis=None, kind="stable")[DESIGN_HOUR - 1]), 24)
+    order = np.argsort(-otherwise(hours, -1), axis=None, kind="stable")
+    weights = np.ones(hours.shape) if days is None else stand_ins(known(hours), (days.month - 1) * 7 + days.weekday)
+    # The middle of the hours that one stands for is its rank.
+    ranks = np.cumsum(weights.ravel()[order]) - (weights.ravel()[order] - 1) / 2
+    return divmod(int(order[np.abs(ranks[: known(hours).sum()] - DESIGN_HOUR).argmin()]), 24)
+
+
+def stand_ins(counted: Mask, kinds: Ints) -> Floats:
+    """Days x 24: how many of the year's like hours each counted one stands for. `kinds` numbers the like days."""
+    members = np.equal.outer(np.arange(kinds.max() + 1), kinds).astype(float)
+    return np.where(counted, otherwise(ratio(members.sum(axis=1, keepdims=True), members @ counted), 0)[kinds], 0)
 
 
 def peak_hour_factor(quarters: Floats) -> float:
@@ -112,8 +131,8 @@ def expand(hours: Floats, days: Days, group_factors: Floats) -> Figure:
         return Figure(None, 0, "There is no complete day, and no 24 hours on end.")
     ordinary = known(totals) & ~holiday
     if not ordinary.any():
-        warning = "Warning: it was counted over a holiday, which the factors do not allow for."
-        return Figure(float(mean(totals)), int(known(totals).sum()), warning)
+        warning = "it was counted over a holiday, which the factors do not allow for. Count again on ordinary days."
+        return Figure.warned(float(mean(totals)), int(known(totals).sum()), warning)
     left_out = int((known(totals) & holiday).sum())
     note = f"Holidays left out: {left_out}." if left_out else ""
     return Figure(float(mean(totals[ordinary])), int(ordinary.sum()), note)

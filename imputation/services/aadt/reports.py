@@ -10,8 +10,9 @@ from imputation.numerics.aadt import annual
 from imputation.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
 from imputation.services.aadt.volumes import Subject, Year
 from imputation.services.publishing import editions
-from sensors.models import Network
+from sensors.models import Network, Sensor
 from sensors.services.output import tables
+from sensors.services.stored import networks
 
 Asked = dict[str, Any]
 Row = Mapping[str, Any]
@@ -96,6 +97,11 @@ REPORTS = {
         breakdowns.CLASSES,
         lambda _, subjects, asked: [breakdowns.classes(subjects, asked["year"])],
     ),
+    "axles": Report(
+        "The axles to a vehicle at each site with classes, and the factor for a tube count on such a road.",
+        breakdowns.AXLES,
+        lambda _, subjects, asked: [breakdowns.axles(subjects, asked["year"])],
+    ),
     "speeds": Report(
         "The mean and percentiles of single vehicles' speeds.",
         breakdowns.SPEEDS,
@@ -108,4 +114,11 @@ REPORTS = {
         by_subject=False,
     ),
 }
-USING_OTHER_SENSORS = ("class-factors", "expanded", "classes", "trend")
+USING_OTHER_SENSORS = ("class-factors", "expanded", "classes", "trend", "axles", "speeds")
+
+
+def sensors_read(name: str, network: Network, subjects: list[Subject], asked: Asked) -> list[Sensor]:
+    """Those that must be checked before the report can be trusted."""
+    if name in USING_OTHER_SENSORS or asked.get("method") == annual.AUTO:
+        return networks.sensors_of(network)
+    return [sensor for subject in subjects for sensor in subject.sensors]

@@ -73,6 +73,7 @@ class Profile(TypedDict):
     lower: float | None
     upper: float | None
     days_used: int
+    reason: str
 
 
 class Factor(TypedDict):
@@ -82,6 +83,7 @@ class Factor(TypedDict):
     month: int | None
     weekday: int | None
     factor: float | None
+    reason: str
 
 
 class Expanded(TypedDict):
@@ -123,6 +125,16 @@ class Speeds(TypedDict):
     percentile_50: float
     percentile_85: float
     percentile_95: float
+    reason: str
+
+
+class Axles(TypedDict):
+    sensor: str
+    year: int
+    road_class: str
+    axles_per_vehicle: float | None
+    axle_factor: float | None
+    reason: str
 
 
 class Trend(TypedDict):

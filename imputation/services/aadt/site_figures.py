@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from imputation.models import SiteFigure
 from imputation.services.aadt import best_aadt, volumes
+from imputation.services.aadt.references import Reference
 from imputation.services.aadt.volumes import Subject
 from sensors.models import Job, Network, Stale, Step
 from sensors.models.bulk import Lock, lock_until_commit
@@ -41,7 +42,7 @@ def refresh_job(network: Network, progress: Progress) -> dict[str, Any]:
         [row.first_day.year for row in todo.values()] + [year for year in years if year not in stored], default=None
     )
     due = [year for year in years if first is not None and year >= first]
-    reference = best_aadt.Reference(network)
+    reference = Reference(network)
     for year in progress.part(0.6, 1).each(due, "Working out AADT"):
         _store(network, year, [site for site in sites if year in site.years], reference)
     with transaction.atomic():
@@ -50,20 +51,23 @@ def refresh_job(network: Network, progress: Progress) -> dict[str, Any]:
     return {"years": list(map(str, due))}
 
 
-def _store(network: Network, year: int, sites: list[Subject], reference: best_aadt.Reference) -> None:
+def _store(network: Network, year: int, sites: list[Subject], reference: Reference) -> None:
     sound = SiteFigure.objects.filter(network=network, year=year - 1, aadt__gt=0).exclude(basis=best_aadt.EXPANDED)
     before: dict[tuple[int | None, int | None], float | None] = {
         (station, sensor): aadt for station, sensor, aadt in sound.values_list("station", "sensor", "aadt")
     }
     figures = []
     now = timezone.now()
-    for site, row in zip(sites, best_aadt.rows(sites, year, reference), strict=True):
+    for counted, signed in best_aadt.signed_years(sites, year, reference):
+        site, row = counted.subject, signed.row
         station, sensor = (site.station.pk, None) if site.station else (None, site.sensors[0].pk)
         figure = SiteFigure(network=network, year=year, station_id=station, sensor_id=sensor, worked_out_at=now)
         figure.aadt, figure.lower, figure.upper = row["aadt"], row["lower"], row["upper"]
         figure.basis = row["basis"]
         figure.coverage = row["coverage"]
         figure.reason = row["reason"]
+        figure.warning = signed.notes.warning
+        figure.problems = list(dict.fromkeys(signed.notes.problems))
         if (
             (earlier := before.get((station, sensor)))
             and row["aadt"] is not None

@@ -2,18 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from imputation.numerics.aadt import annual
-from imputation.services.aadt import cautions, rows, volumes
+from imputation.services.aadt import notes, references, rows, volumes
+from imputation.services.aadt.best_aadt import CORRECTED, CORRECTED_FROM, MEASURED
+from imputation.services.aadt.notes import Notes
 from imputation.services.aadt.volumes import Subject, Year
 from sensors.models import Network, Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean, quantile
 from sensors.numerics.basics.panel import BAND
 
 NOON = 12
+LEAST_COVERAGE = 0.25  # of the hours, for a figure with estimates and no band
+WHOLE_ENOUGH = 0.9  # of the hours, for the 30th to be taken as counted
 MOST_STATIONS_IN_A_CLASS = 60
 AADT = rows.columns(rows.Aadt)
 YEARLY = rows.columns(rows.Yearly)
@@ -28,12 +33,36 @@ def _round(value: Any, decimals: int = 2) -> float | None:
 
 
 def _basis(year: Year) -> str:
-    return "with estimates" if year.with_estimates else "measured"
+    if year.with_estimates:
+        return "with estimates"
+    return CORRECTED if year.corrected_share >= CORRECTED_FROM else MEASURED
 
 
-def _reason(year: Year, figure: annual.Figure) -> str:
-    warnings = cautions.of_year(year.subject.sensors, year.year, figure.value) if figure.value is not None else ""
-    return year.account.doubt or f"{figure.reason} {warnings}".strip()
+def _notes(year: Year, figure: annual.Figure) -> Notes:
+    if year.account.doubt:
+        return Notes.of(remark=year.account.doubt)
+    own = Notes.of(figure.warning) if figure.warning else Notes.of(remark=figure.reason)
+    if figure.value is None:
+        return own
+    return notes.on_figure(year, figure.value) + own + _on_estimates(year)
+
+
+def _on_estimates(year: Year) -> Notes:
+    if not year.with_estimates or year.coverage >= LEAST_COVERAGE:
+        return Notes()
+    return Notes.of(f"only {year.coverage:.0%} of its hours were counted. The method auto gives a band.")
+
+
+def on_design(year: Year) -> Notes:
+    if year.with_estimates or year.coverage >= WHOLE_ENOUGH:
+        return Notes()
+    return Notes.of(remark=f"The 30th hour and K are estimated from {year.coverage:.0%} of the hours.")
+
+
+def _on_shape(year: Year) -> str:
+    """For a table that has no one figure."""
+    daily = 24 * mean(year.hours)
+    return notes.on_figure(year, float(daily)).warning if daily > 0 else ""
 
 
 def aadt(year: Year, method: str) -> rows.Aadt:
@@ -44,7 +73,7 @@ def aadt(year: Year, method: str) -> rows.Aadt:
         method=f"{method}+estimates" if year.with_estimates else method,
         aadt=_round(figure.value),
         coverage=year.coverage,
-        reason=_reason(year, figure),
+        reason=_notes(year, figure).text,
         days_used=figure.days_used,
         lower=None,
         upper=None,
@@ -62,7 +91,7 @@ def design_figures(year: Year, aadt: float | None) -> rows.Design:
     if known(working_day).all():
         row["morning_peak_hour"] = int(working_day[:NOON].argmax())
         row["evening_peak_hour"] = NOON + int(working_day[NOON:].argmax())
-    if aadt and (cell := annual.design_hour(year.hours)):
+    if aadt and (cell := annual.design_hour(year.hours, year.days)):
         row["hour_30"] = _round(year.hours[cell])
         row["k_factor"] = _round(year.hours[cell] / aadt, 4)
         ways = [way[cell] for way in year.by_hour[1].values()]
@@ -83,21 +112,28 @@ def _add_quarters(row: rows.Yearly, year: Year) -> None:
     if known(working_day).all():
         row["morning_peak_start"] = _peak_start(working_day, 0)
         row["evening_peak_start"] = _peak_start(working_day, NOON)
-    if row["aadt"] and (cell := annual.design_hour(year.hours)):
+    if row["aadt"] and (cell := annual.design_hour(year.hours, year.days)):
         row["peak_hour_factor"] = _round(annual.peak_hour_factor(quarters.reshape(-1, 24, 4)[cell]), 3)
 
 
-def _growth(year: Year, aadt: float | None, before: Year | None) -> float | None:
+def _growth(year: Year, aadt: float | None, before: Year | None) -> tuple[float | None, Notes]:
     if not aadt:
-        return None
+        return None, Notes()
     before = before or Year(year.subject, year.year - 1, year.with_estimates)
-    earlier = annual.aadt(before.hours, before.days).value
-    return _round(aadt / earlier - 1, 4) if earlier else None
+    if not (earlier := annual.aadt(before.hours, before.days).value):
+        return None, Notes()
+    if notes.on_figure(before, earlier).warnings:
+        return None, Notes.of(remark=f"The growth is withheld, since the figure for {before.year} is in doubt.")
+    return _round(aadt / earlier - 1, 4), Notes()
 
 
 def yearly(year: Year, before: Year | None = None) -> rows.Yearly:
     figure = annual.aadt(year.hours, year.days)
     design = design_figures(year, figure.value)
+    growth, on_growth = _growth(year, figure.value, before)
+    said = _notes(year, figure) + on_growth
+    if design["hour_30"] is not None:
+        said += on_design(year)
     row = rows.Yearly(
         sensor=year.subject.code,
         year=year.year,
@@ -105,14 +141,14 @@ def yearly(year: Year, before: Year | None = None) -> rows.Yearly:
         coverage=year.coverage,
         aadt=_round(figure.value),
         aawdt=design["aawdt"],
-        growth=_growth(year, figure.value, before),
+        growth=growth,
         hour_30=design["hour_30"],
         k_factor=design["k_factor"],
         d_factor=design["d_factor"],
         morning_peak_hour=design["morning_peak_hour"],
         evening_peak_hour=design["evening_peak_hour"],
         peak_hour_factor=None,
-        reason=_reason(year, figure),
+        reason=said.text,
         morning_peak_start=None,
         evening_peak_start=None,
     )
@@ -129,7 +165,7 @@ def by_year(subject: Subject, with_estimates: bool) -> Iterator[rows.Yearly]:
 
 
 def monthly(year: Year) -> Iterator[rows.Monthly]:
-    measured = Year(year.subject, year.year) if year.with_estimates else year
+    measured = replace(year, with_estimates=False) if year.with_estimates else year
     for month, value in enumerate(annual.madt(year.hours, year.days), 1):
         yield rows.Monthly(
             sensor=year.subject.code,
@@ -138,7 +174,9 @@ def monthly(year: Year) -> Iterator[rows.Monthly]:
             basis=_basis(year),
             madt=_round(value),
             coverage=round(float(known(measured.hours[year.days.month == month]).mean()), 4),
-            reason="Some hour of some weekday has no reading." if np.isnan(value) else "",
+            reason="Some hour of some weekday has no reading."
+            if np.isnan(value)
+            else notes.on_figure(year, value, days=year.days.month == month).text,
         )
 
 
@@ -152,6 +190,7 @@ def profile(
     means = mean(hours, axis=0)
     lower = quantile(hours, BAND[0], axis=0)
     upper = quantile(hours, BAND[1], axis=0)
+    reason = _on_shape(year)
     for hour in range(24):
         yield rows.Profile(
             sensor=year.subject.code,
@@ -160,6 +199,7 @@ def profile(
             lower=_round(lower[hour]),
             upper=_round(upper[hour]),
             days_used=int(known(hours[:, hour]).sum()),
+            reason=reason,
         )
 
 
@@ -173,13 +213,15 @@ def _permanent(network: Network) -> dict[str, list[Subject]]:
 
 
 def _group_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, int]:
-    sample = subjects[:: -(-len(subjects) // MOST_STATIONS_IN_A_CLASS) or 1]
-    tables = [annual.factors(year.hours, year.days) for year in volumes.years(sample, number)]
+    sample = references.chosen(subjects, number, MOST_STATIONS_IN_A_CLASS)
+    tables = [
+        annual.factors(year.hours, year.days) for year in volumes.years(sample, number) if references.is_fit(year)
+    ]
     tables = [table for table in tables if known(table).any()]
     return annual.group_factors(np.reshape(tables, (-1, 13, 8))), len(tables)
 
 
-def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator[rows.Factor]:
+def _factor_rows(group: str, kind: str, table: Floats, members: int, reason: str = "") -> Iterator[rows.Factor]:
     """`table` is 13 x 8. Its last row is for any month, and its last column for any weekday."""
     for (month, weekday), factor in np.ndenumerate(table):
         yield rows.Factor(
@@ -189,11 +231,15 @@ def _factor_rows(group: str, kind: str, table: Floats, members: int) -> Iterator
             month=month + 1 if month < 12 else None,
             weekday=weekday + 1 if weekday < 7 else None,
             factor=_round(factor, 4),
+            reason=reason,
         )
 
 
 def factors(subject: Subject, number: int) -> Iterator[rows.Factor]:
-    return _factor_rows(subject.code, "station" if subject.is_station else "sensor", *_group_factors([subject], number))
+    year = Year(subject, number)
+    table = annual.factors(year.hours, year.days)
+    kind = "station" if subject.is_station else "sensor"
+    return _factor_rows(subject.code, kind, table, int(known(table).any()), _on_shape(year))
 
 
 def class_factors(network: Network, number: int) -> Iterator[rows.Factor]:
@@ -222,5 +268,5 @@ def expanded(network: Network, subjects: Iterable[Subject], number: int) -> Iter
             aadt=_round(figure.value),
             days_used=figure.days_used,
             factors_from=source,
-            reason=figure.reason,
+            reason=_notes(year, figure).text,
         )

@@ -6,36 +6,36 @@ from datetime import date, timedelta
 import numpy as np
 
 from imputation.numerics.aadt import annual
-from imputation.services.aadt import cautions, volumes
+from imputation.services.aadt import notes, volumes
 from imputation.services.aadt.rows import Trend, columns
 from imputation.services.aadt.volumes import Year
-from sensors.models import Decision, Flag, Network
+from sensors.models import Decision, Network
 from sensors.numerics.basics.arrays import Floats, known
 
 TREND = columns(Trend)
 LONG_PROBLEM = timedelta(7)
 
 
-def _sound_months(year: Year, flags: dict[int, list[Flag]]) -> Floats:
-    """MADT; NaN if it lacks an hour of the week, or a lasting problem of its own touches it."""
-    months = annual.madt(year.hours, year.days)
-    for flag in (flag for sensor in year.subject.sensors for flag in flags.get(sensor.pk, [])):
-        doubted = flag.severity == Flag.Severity.SUSPECT and not flag.decision and not flag.shift_minutes
-        if (doubted or flag.decision == Decision.TEMPORARY) and flag.end - flag.start >= LONG_PROBLEM:
+def _sound_months(year: Year) -> Floats:
+    """MADT; NaN if it lacks an hour of the week, is unchecked or in doubt, or was in a temporary state."""
+    months = np.array(annual.madt(year.hours, year.days))
+    for index in np.flatnonzero(known(months)).tolist():
+        if notes.on_figure(year, months[index], days=year.days.month == index + 1).warnings:
+            months[index] = np.nan
+    for flag in (flag for each in year.in_use for flag in each.flags):
+        if flag.decision == Decision.TEMPORARY and flag.end - flag.start >= LONG_PROBLEM:
             first, last = year.subject.network.days_of(flag.start, flag.end)
             months[max(first, date(year.year, 1, 1)).month - 1 : min(last, date(year.year, 12, 31)).month] = np.nan
-    return np.asarray(months)
+    return months
 
 
 def rows(network: Network, number: int) -> Iterator[Trend]:
     """A row for each month, and one without a month for the year. A leap day is no growth."""
     sites = [each for each in volumes.sites(network) if number in each.years and number - 1 in each.years]
-    found: dict[int, list[Floats]] = {number - 1: [], number: []}
-    for some in volumes.batches(sites):
-        for year, months in found.items():
-            flags = cautions.flags_of([sensor for site in some for sensor in site.sensors], year)
-            months += [_sound_months(each, flags) for each in volumes.years(some, year)]
-    before, now = (np.reshape(each, (-1, 12)) for each in found.values())
+    before, now = (
+        np.reshape([_sound_months(each) for each in volumes.years(sites, year)], (-1, 12))
+        for year in (number - 1, number)
+    )
     both = known(before) & known(now) & (before > 0)
     then, later = (np.where(both, each, 0).sum(axis=0) for each in (before, now))
     for month in range(12):
@@ -50,5 +50,7 @@ def rows(network: Network, number: int) -> Iterator[Trend]:
         if covered.any()
         else None
     )
-    reason = "" if covered.all() else f"Warning: only {covered.sum()} of the months can be compared."
+    reason = (
+        "" if covered.all() else f"Warning: only {covered.sum()} of the months can be compared. Quote those months."
+    )
     yield Trend(year=number, month=None, sites=int(both.any(axis=1).sum()), change=change, reason=reason)

@@ -1,14 +1,15 @@
-"""A year of hourly vehicle counts for a sensor or a station: the basis of every annual figure."""
+"""The account of a site: a year of its hourly counts, which every annual figure, page and route reads."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from imputation.services.aadt import accounts
+from imputation.services.aadt import accounts, sensor_years, stretches
+from imputation.services.aadt.sensor_years import SensorYear
+from imputation.services.aadt.stretches import Stretch
 from imputation.services.estimates import export
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Station
@@ -16,8 +17,9 @@ from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Mask, known
 from sensors.numerics.time.calendar import Days
 from sensors.services.loading import intervals
-from sensors.services.stored import networks, series
+from sensors.services.stored import networks
 
+Way = Callable[[Floats, Sequence[Stretch]], Floats]
 BATCH = 50  # subjects whose readings are fetched together
 
 
@@ -42,7 +44,13 @@ class Subject:
 
 
 def of_sensor(sensor: Sensor) -> Subject:
-    return Subject(sensor.code, [sensor], sensor.station.road_class if sensor.station else "")
+    """With its earlier intervals."""
+    return _of_history(intervals.histories([sensor])[0])
+
+
+def _of_history(oldest_first: list[Sensor]) -> Subject:
+    sensor = oldest_first[-1]
+    return Subject(sensor.code, oldest_first[::-1], sensor.station.road_class if sensor.station else "")
 
 
 def subjects(
@@ -58,8 +66,7 @@ def subjects(
     for sensor in counting:
         sensor.station = places.get(sensor.station_id)
     if not (stations or all_stations):
-        histories = intervals.histories(counting)
-        return [Subject(some[-1].code, some[::-1], of_sensor(some[-1]).road_class) for some in histories]
+        return [_of_history(history) for history in intervals.histories(counting)]
     members: dict[int, list[Sensor]] = {}
     for sensor in networks.sensors_of(network):
         if sensor.station_id and sensor.measure == units.VOLUME:
@@ -78,21 +85,6 @@ def sites(network: Network) -> list[Subject]:
     return [*subjects(network, all_stations=True), *loose]
 
 
-def counted(sensors: Sequence[Sensor], year: int, minutes: int = 60) -> dict[int, Floats]:
-    """By sensor id: the measured vehicles, as days x periods of the wall clock."""
-    by_grid = defaultdict(list)
-    found = {}
-    for sensor in sensors:
-        by_grid[sensor.grid].append(sensor)
-    for grid, some in by_grid.items():
-        timeline = grid.timeline(date(year, 1, 1), date(year, 12, 31))
-        for sensor, each in zip(some, series.load(some, timeline), strict=True):
-            found[sensor.pk] = timeline.wall_totals(
-                np.where(each.unproven_zeros, np.nan, each.measured) * sensor.vehicles_per_unit, minutes
-            )
-    return found
-
-
 def _estimated(sensor: Sensor, year: int, minutes: int) -> Floats:
     timeline = sensor.grid.timeline(date(year, 1, 1), date(year, 12, 31))
     return timeline.wall_totals(export.best(sensor, timeline).value * sensor.vehicles_per_unit, minutes)
@@ -109,9 +101,9 @@ def batches(subjects: Sequence[Subject]) -> Iterator[Sequence[Subject]]:
 def years(subjects: Sequence[Subject], year: int) -> Iterator["Year"]:
     """The same as a `Year` of each, with far fewer queries."""
     for some in batches(subjects):
-        hours = counted([sensor for subject in some for sensor in subject.sensors], year)
+        read = sensor_years.load([sensor for subject in some for sensor in subject.sensors], year)
         days = days_of(some[0].network, year)
-        yield from (Year(subject, year, fetched=(days, hours)) for subject in some)
+        yield from (Year(subject, year, loaded=(days, read)) for subject in some)
 
 
 @dataclass(frozen=True)
@@ -119,30 +111,74 @@ class Year:
     subject: Subject
     year: int
     with_estimates: bool = False
-    fetched: tuple[Days, accounts.Counts] | None = field(default=None, compare=False, repr=False)
+    fetched: tuple[Days, accounts.Counts] | None = field(default=None, compare=False, repr=False)  # bare counts
+    loaded: tuple[Days, Mapping[int, SensorYear]] | None = field(default=None, compare=False, repr=False)
+    # For a year with its undecided stretches taken another way: the year as counted, and how they are taken.
+    other_way: tuple["Year", Way] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def days(self) -> Days:
-        return self.fetched[0] if self.fetched else days_of(self.subject.network, self.year)
+        given = self.loaded or self.fetched
+        return given[0] if given else days_of(self.subject.network, self.year)
 
     @property
     def working(self) -> Mask:
         return np.asarray(np.isin(self.days.weekday, self.subject.network.weekdays_at_work) & (self.days.holiday == 0))
 
     @cached_property
+    def sensor_years(self) -> Mapping[int, SensorYear]:
+        """By sensor id."""
+        if self.loaded:
+            return self.loaded[1]
+        if self.fetched:
+            return {pk: SensorYear(hours, hours) for pk, hours in self.fetched[1].items()}
+        return sensor_years.load(self.subject.sensors, self.year)
+
+    @cached_property
+    def counts(self) -> accounts.Counts:
+        """Corrected ones included."""
+        own = {sensor.pk: self.sensor_years[sensor.pk] for sensor in self.subject.sensors}
+        if not self.other_way:
+            return {pk: each.hours for pk, each in own.items()}
+        return {pk: self.other_way[1](each.hours, each.stretches) for pk, each in own.items()}
+
+    @cached_property
     def measured(self) -> accounts.Counts:
-        return self.fetched[1] if self.fetched else counted(self.subject.sensors, self.year)
+        """Only the counts that are as the sensor gave them."""
+        return {sensor.pk: self.sensor_years[sensor.pk].measured for sensor in self.subject.sensors}
+
+    @property
+    def in_use(self) -> list[SensorYear]:
+        """Of the sensors that make the total."""
+        return [self.sensor_years[sensor.pk] for stream in self.account.streams for sensor in stream.sensors]
+
+    @property
+    def corrected_share(self) -> float:
+        """Of its vehicles: those that a manager's factor added or removed."""
+        vehicles = sum(np.nansum(each.hours) for each in self.in_use)
+        return float(sum(each.added for each in self.in_use) / max(vehicles, 1))
+
+    @cached_property
+    def other_ways(self) -> list["Year"]:
+        """With the fewest and the most vehicles that its undecided stretches allow, and with them rejected."""
+        doubted = [stretch for each in self.in_use for stretch in each.stretches]
+        ways: list[Way] = [stretches.lowest, stretches.highest] if doubted else []
+        if any(stretch.margin and not stretch.is_traffic for stretch in doubted):
+            ways.append(stretches.rejected)
+        return [replace(self, loaded=(self.days, self.sensor_years), other_way=(self, way)) for way in ways]
 
     @cached_property
     def account(self) -> accounts.Account:
+        if self.other_way:
+            return self.other_way[0].account
         if self.subject.is_station:
-            return accounts.of(self._in_service(), self.measured, self.year)
+            return accounts.of(self._in_service(), self.counts, self.year)
         return accounts.Account([accounts.Stream(self.subject.sensors)])
 
     def totals(self, minutes: int) -> tuple[Floats, dict[str, Floats]]:
         """Days x periods of the wall clock, in all and by direction."""
         sensors = [sensor for stream in self.account.streams for sensor in stream.sensors]
-        sources = [self.measured if minutes == 60 else counted(sensors, self.year, minutes)]
+        sources = [self.counts if minutes == 60 else sensor_years.counted(sensors, self.year, minutes)]
         if self.with_estimates:
             sources.append({sensor.pk: _estimated(sensor, self.year, minutes) for sensor in sensors})
         return self.account.added([stream.values(*sources) for stream in self.account.streams])
@@ -168,7 +204,6 @@ class Year:
 
     @property
     def coverage(self) -> float:
-        """The share of the year's hours that were measured in full."""
-        return (
-            Year(self.subject, self.year).coverage if self.with_estimates else round(float(known(self.hours).mean()), 4)
-        )
+        """The share of the year's hours that were counted in full."""
+        counted = self.account.added([stream.values(self.counts) for stream in self.account.streams])[0]
+        return round(float(known(counted).mean()), 4)

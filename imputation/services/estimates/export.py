@@ -12,13 +12,14 @@ from imputation.models import Estimates
 from imputation.numerics.best_values import MEASURED, STATUSES, BestValues
 from sensors.models import Sensor
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Array, Floats, Ints
+from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.basics.panel import Banded
 from sensors.numerics.basics.series import Series
 from sensors.numerics.time.timeline import Timeline, iso_stamps
 from sensors.services.loading import intervals
 from sensors.services.output import tables
 from sensors.services.quality import expected
+from sensors.services.running import stale
 from sensors.services.stored import networks, series
 from sensors.services.stored.periods import ALWAYS
 
@@ -143,8 +144,18 @@ def table(sensor: Sensor, selection: Selection, earlier: Sequence[Sensor] = ()) 
         "coverage": tables.numbers(rows.coverage, 4),
         **{name: tables.numbers(values, 3) for name, values in zip(EXPECTED_COLUMNS, normally, strict=False)},
     }
+    columns["checked"] = pa.array(_checked(history, rows.instants, selection.interval))
     result = pa.table(columns)
     return result.filter(rows.status == MEASURED) if selection.measured_only and not selection.interval else result
+
+
+def _checked(history: Sequence[Sensor], starts: Ints, interval: str) -> Mask:
+    """Whether the rules have seen all of the period that begins at each of these instants."""
+    checked = np.ones(len(starts), bool)
+    for first, last in stale.unchecked(history).values():
+        start, end = history[0].network.period_of(first.replace(day=1) if interval == "1mo" else first, last)
+        checked &= (starts < start.timestamp()) | (starts >= end.timestamp())
+    return checked
 
 
 def tables_of(sensors: Sequence[Sensor], selection: Selection) -> Iterator[pa.Table]:

@@ -4,17 +4,19 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
+import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
 from imputation.models import Edition, PublishedHours
 from imputation.services.aadt.rows import Aadt, Row
-from imputation.services.publishing import contents
+from imputation.services.publishing import contents, fhwa
 from sensors.errors import InputError
 from sensors.models import Network
 from sensors.services.quality import assessment
 from sensors.services.running.progress import Progress
 from sensors.services.stored import networks
+from sensors.words import counted
 
 DIFFERENCES = {"table": str, "site": str, "figure": str, "published": str, "now": str}
 # What tells a table's rows apart. The first is shown as the site.
@@ -44,13 +46,34 @@ def differences(published: Tables, now: Tables) -> Iterator[Row]:
         for key in old | new:
             site = str(key[0] or "the year") + (f", {key[1]}" if table == "classes" else "")
             if key in old and key in new:
-                cells = [(name, old[key].get(name), new[key].get(name)) for name in contents.COLUMNS[table]]
+                # A column that an earlier release did not publish has not changed.
+                cells = [
+                    (name, old[key][name], new[key].get(name)) for name in contents.COLUMNS[table] if name in old[key]
+                ]
             else:
                 cells = [("row", "present", "absent") if key in old else ("row", "absent", "present")]
             for name, before, after in cells:
                 if before != after:
                     texts = ("" if each is None else str(each) for each in (before, after))
                     yield dict(zip(DIFFERENCES, (table, site, name, *texts), strict=True))
+
+
+def _in_records(edition: Edition, now: Iterable[PublishedHours]) -> Iterator[Row]:
+    """The series of hours that differ, which no table shows: two directions may have changed places."""
+    old, new = (
+        {(each.record_id, each.direction, each.lane): bytes(each.vehicles) for each in some}
+        for some in (edition.hours.all(), now)
+    )
+    for key in old | new:
+        if old.get(key) == new.get(key):
+            continue
+        before, after = (fhwa.hours_in(each[key]) if key in each else None for each in (old, new))
+        if before is None or after is None or not np.array_equal(before, after):
+            figure = f"direction {key[1]}, lane {key[2]}"
+            if before is not None and after is not None:
+                figure += f": {counted(int((before != after).sum()), 'hour')}"
+            totals = ("absent" if hours is None else f"{hours[hours >= 0].sum()} vehicles" for hours in (before, after))
+            yield dict(zip(DIFFERENCES, ("records", key[0], figure, *totals), strict=True))
 
 
 def publish_job(
@@ -65,12 +88,12 @@ def publish_job(
     """A year that is published already is only compared, unless a new edition is asked for."""
     if compare:
         find(network, year)
-    assessment.refresh(networks.sensors_of(network), progress)
-    found = contents.of_year(network, year, progress)
+    failed = assessment.refresh(networks.sensors_of(network), progress)
+    found = contents.of_year(network, year, progress, failed)
     with transaction.atomic():
         Network.objects.select_for_update(no_key=True).get(pk=network.pk)
         latest = network.editions.filter(year=year).first()
-        changes = list(differences(latest.tables, found.tables)) if latest else []
+        changes = [*differences(latest.tables, found.tables), *_in_records(latest, found.hours)] if latest else []
         if latest:
             Edition.objects.filter(pk=latest.pk).update(differences=changes, compared_at=timezone.now())
             if compare or not new_edition:
@@ -90,7 +113,13 @@ def publish_job(
         for series in found.hours:
             series.edition = edition
         PublishedHours.objects.bulk_create(found.hours, batch_size=200)
-    return {"id": edition.pk, "edition": edition.number, "published": True, "differences": len(changes)}
+    return {
+        "id": edition.pk,
+        "edition": edition.number,
+        "published": True,
+        "differences": len(changes),
+        "failed": failed,
+    }
 
 
 def beside_published(rows: Iterable[Aadt], network: Network, year: int, kind: str) -> Iterator[Aadt]:

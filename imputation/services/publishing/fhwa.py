@@ -10,7 +10,7 @@ import numpy as np
 from imputation.models import Edition, PublishedHours
 from imputation.services.aadt.volumes import Year
 from sensors.importing.layouts import FHWA_PIPED
-from sensors.numerics.basics.arrays import otherwise
+from sensors.numerics.basics.arrays import Array, otherwise
 
 COMPASS = ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]
 DIRECTIONS = {
@@ -72,6 +72,11 @@ def frozen(year: Year, record_id: str) -> Iterator[PublishedHours]:
         )
 
 
+def hours_in(packed: bytes | memoryview) -> Array:
+    """Days x 24, with -1 where nothing was measured."""
+    return np.frombuffer(zlib.decompress(packed), "<i4").reshape(-1, 24)
+
+
 def records(edition: Edition) -> Iterator[str]:
     yield "|".join(FHWA_PIPED) + "\n"
     days = [date(edition.year, 1, 1) + timedelta(n) for n in range(366)]
@@ -79,7 +84,7 @@ def records(edition: Edition) -> Iterator[str]:
     for series in edition.hours.order_by("pk").iterator(100):
         state, station = series.record_id.split("-")
         opening = f"3|{state}|{UNKNOWN_ROAD_SYSTEM}|{station}|{series.direction}|{series.lane}"
-        hours = np.frombuffer(zlib.decompress(series.vehicles), "<i4").reshape(-1, 24).tolist()
+        hours = hours_in(series.vehicles).tolist()
         yield "".join(
             f"{opening}|{stamp}|{'|'.join(map(str, day)).replace('-1', '')}|0\n"
             for stamp, day in zip(stamps, hours, strict=False)

@@ -41,7 +41,7 @@ HEADINGS = {
 }
 NUMBER_FORMATS = {
     **dict.fromkeys(["coverage", "heavy_share", "share", "change", "k_factor", "d_factor"], "0.0%"),
-    **dict.fromkeys(["year", "month", "latitude", "longitude", "mean", *COLUMNS["speeds"][5:]], "General"),
+    **dict.fromkeys(["year", "month", "latitude", "longitude", "mean", *COLUMNS["speeds"][5:-1]], "General"),
 }
 WIDEST_COLUMN = 70
 BAR_HEIGHT = 100

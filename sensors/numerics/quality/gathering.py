@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import Protocol
 
 from sensors.numerics.quality.rules import CLOCK, FLAKY, GARBLED, LASTING_RULES, LEVEL, OUTAGE, TRAFFIC, family_of
+from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 LONG = timedelta(5)  # a flag this long is a problem in itself, and short ones beside it are its edges
@@ -21,8 +22,10 @@ PATIENCE = {"drift": timedelta(35), "lopsided": timedelta(35), "time_zone": time
 TOGETHER, TOGETHER_IN_DAYS, SHARE_OF_LENGTH = timedelta(hours=1), timedelta(2), 0.05
 ALIKE_SHARES = 1.25
 BROKEN_SHARE = 0.25
+SAME_DAY = timedelta(hours=23)
+GROUP_SIZE = 32
 STEPS_A_YEAR = 0.4  # at a sensor of a city: so many begin on one day by chance
-BY_CHANCE = 0.02  # steps on one day are one problem if chance gives so many less often than this
+BY_CHANCE = 0.002  # steps on one day are one problem if chance gives so many less often than this
 FEWEST_SENSORS = 3  # or two of one station; two strangers fail together by chance
 PRIVATE = {"closed", "drift", "lopsided", "implausible", "shape_change", "zero_speed"}  # never shared
 
@@ -41,6 +44,7 @@ class Sighting:
     share: float
     decided: bool = False
     group: int | None = None  # of sensors that move alike
+    signs: tuple[str, ...] = ()
 
     @property
     def family(self) -> str:
@@ -57,7 +61,11 @@ class Sighting:
     @property
     def is_broken(self) -> bool:
         """The sensor hardly works at all, so whatever else it shows then is part of that."""
-        return self.family in (OUTAGE, GARBLED) or (self.family == LEVEL and self.share < BROKEN_SHARE)
+        return (
+            self.family in (OUTAGE, GARBLED)
+            or (self.family == LEVEL and self.share < BROKEN_SHARE)
+            or Sign.SHAPE_LOST in self.signs
+        )
 
     @property
     def is_stage(self) -> bool:
@@ -67,6 +75,11 @@ class Sighting:
     @property
     def is_step(self) -> bool:
         return self.family == LEVEL and self.rule in LASTING_RULES
+
+    @property
+    def is_clean_step(self) -> bool:
+        """A slide has no one first day, and a broken sensor needs no company to explain it."""
+        return self.rule == "lasting_change" and not self.is_broken
 
     @property
     def cause(self) -> tuple[str, int]:
@@ -135,20 +148,30 @@ def _is_shared(cluster: Sequence[Sighting], network_size: int) -> bool:
 def _on_one_day(steps: list[Sighting], network_size: int) -> Iterator[list[Sighting]]:
     """Changes of level that begin together, whichever way they go and whenever they end. `steps` are in order."""
     starts = [each.start for each in steps]
-    windows = [steps[index : bisect_right(starts, start + TOGETHER_IN_DAYS)] for index, start in enumerate(starts)]
-    fewest = _beyond_chance(network_size)
     taken: set[Sighting] = set()
-    for window in sorted(windows, key=len, reverse=True):
-        free = [each for each in window if each not in taken]
-        if len({each.sensor for each in free}) >= fewest:
-            clusters = [free]
-        else:
-            # In a large network a few steps a day are chance, unless they are at like sensors or at one station.
-            clusters = [*_grouped(free, lambda each: each.group), *_grouped(free, lambda each: each.station)]
-        for cluster in clusters:
-            if taken.isdisjoint(cluster) and _is_shared(cluster, network_size):
-                taken.update(cluster)
-                yield cluster
+    for leeway in (TOGETHER_IN_DAYS, SAME_DAY):
+        windows = [steps[index : bisect_right(starts, start + leeway)] for index, start in enumerate(starts)]
+        for window in sorted(windows, key=len, reverse=True):
+            free = [each for each in window if each not in taken]
+            for cluster in _unlikely_by_chance(free, network_size, leeway):
+                if taken.isdisjoint(cluster):
+                    taken.update(cluster)
+                    yield cluster
+
+
+def _unlikely_by_chance(steps: list[Sighting], network_size: int, leeway: timedelta) -> Iterator[list[Sighting]]:
+    """In a large network some sensor changes every day. A few that do must be like sensors, or at one station."""
+    days = leeway.days + 1
+    sudden = [each for each in steps if each.is_clean_step]
+    if len(sudden) >= min(FEWEST_SENSORS, network_size) and _is_shared(sudden, network_size):
+        if len({each.sensor for each in sudden}) >= _beyond_chance(network_size, days):
+            yield [each for each in steps if not each.is_broken]
+        for alike in _grouped(sudden, lambda each: each.group):
+            if len({each.sensor for each in alike}) > _beyond_chance(min(network_size, GROUP_SIZE), days):
+                yield alike
+    for at_station in _grouped(steps, lambda each: each.station):
+        if at_station[0].station and _is_shared(at_station, network_size):
+            yield at_station
 
 
 def _grouped(sightings: list[Sighting], key: Callable[[Sighting], int | None]) -> list[list[Sighting]]:
@@ -158,14 +181,15 @@ def _grouped(sightings: list[Sighting], key: Callable[[Sighting], int | None]) -
     return list(by_key.values())
 
 
-def _beyond_chance(network_size: int) -> int:
-    """The fewest sensors whose steps seldom fall within the same days by chance."""
-    expected = network_size * STEPS_A_YEAR * (TOGETHER_IN_DAYS.days + 1) / DAYS_IN_YEAR
-    others, fewer = 0, 0.0
-    while 1 - fewer > BY_CHANCE:
-        fewer += math.exp(others * math.log(expected) - expected - math.lgamma(others + 1))
+def _beyond_chance(sensors: int, days: int) -> int:
+    """The fewest of so many sensors whose steps seldom fall within so many days by chance."""
+    expected = sensors * STEPS_A_YEAR * days / DAYS_IN_YEAR
+    others = 0
+    chance_of_fewer = 0.0
+    while 1 - chance_of_fewer > BY_CHANCE:
+        chance_of_fewer += math.exp(others * math.log(expected) - expected - math.lgamma(others + 1))
         others += 1
-    return others + 1
+    return min(others + 1, sensors)
 
 
 def _apart_by_scale(same: list[Sighting]) -> Iterator[list[Sighting]]:

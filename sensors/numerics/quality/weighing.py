@@ -42,6 +42,7 @@ class Sign(StrEnum):
     NETWORK_MOVED = "network_moved"
     WHOLE_NETWORK = "whole_network"
     SAME_SEASON = "same_season"
+    GRADUAL = "gradual"
     EVERY_WEEK = "every_week"
     SCHOOL_HOLIDAYS = "school_holidays"
     SPECIAL_DAYS = "special_days"
@@ -59,7 +60,7 @@ MEANINGS = {
     Sign.IMPOSSIBLE: _Meaning(6, "No traffic gives such readings."),
     Sign.NO_NIGHT: _Meaning(6, "There is no night: the small hours are about as busy as the day."),
     Sign.BUSY_NIGHTS: _Meaning(1, "The nights are busier than those of nearly any road."),
-    Sign.NIGHTS_ROSE: _Meaning(1, "The nights rose to over twice their usual share."),
+    Sign.NIGHTS_ROSE: _Meaning(1, "The nights rose to far more than their usual share."),
     Sign.DAYS_ROSE_ALIKE: _Meaning(3, "About as many vehicles were added to every hour, by night and by day."),
     Sign.SHAPE_LOST: _Meaning(4, "The day's shape is lost, and no two days are alike."),
     Sign.NO_TRAFFIC: _Meaning(4, "It counted next to nothing, on a road that has traffic."),
@@ -85,13 +86,14 @@ MEANINGS = {
     Sign.NETWORK_MOVED: _Meaning(-1.5, "The whole network changed at the same time."),
     Sign.WHOLE_NETWORK: _Meaning(-4, "Most sensors show it alike."),
     Sign.SAME_SEASON: _Meaning(-5, "It comes at this season in other years too."),
+    Sign.GRADUAL: _Meaning(-3.5, "It came and went gradually, as a season does."),
     Sign.EVERY_WEEK: _Meaning(-4, "It comes at the same time of every week."),
     Sign.SCHOOL_HOLIDAYS: _Meaning(-4, "It falls on the school holidays."),
     Sign.SPECIAL_DAYS: _Meaning(-3, "The calendar has a holiday or an event then."),
     Sign.COULD_BE_SHUT: _Meaning(-2, "The road could have been shut."),
     Sign.EITHER_SIDE: _Meaning(-2, "It may be the earlier level that was wrong."),
 }
-SEASONAL = {Sign.SAME_SEASON, Sign.SCHOOL_HOLIDAYS, Sign.NETWORK_MOVED, Sign.SPECIAL_DAYS}
+SEASONAL = {Sign.GRADUAL, Sign.SAME_SEASON, Sign.SCHOOL_HOLIDAYS, Sign.NETWORK_MOVED, Sign.SPECIAL_DAYS}
 # These show that the readings are the odd ones out, which is so for road works too. They never make a
 # verdict sure, and count for nothing against the signs of real traffic.
 MERELY_ODD = {Sign.LARGE, Sign.STEADY, Sign.NEIGHBOURS_UNCHANGED, Sign.FADES}

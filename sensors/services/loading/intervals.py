@@ -43,6 +43,7 @@ def _succeed(old: Sensor, incoming: Incoming) -> Sensor:
         "same_as_id",
         "opened",
         "closed",
+        "axle_factor",
     ]
     new = Sensor(
         network=old.network,
@@ -50,6 +51,8 @@ def _succeed(old: Sensor, incoming: Incoming) -> Sensor:
         phase=incoming.grid.phase,
         **{name: getattr(old, name) for name in kept},
     )
+    if old.total and old.total.successor_id:
+        new.total_id = old.total.successor_id
     ending = f" until {old.network.day_of(old.data_until)} ({old.interval} min)"
     Sensor.objects.filter(pk=old.pk).update(
         code=old.code[: NAME_LENGTH - len(ending)] + ending, status=Sensor.Status.RETIRED

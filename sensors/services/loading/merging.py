@@ -15,15 +15,15 @@ from sensors.importing.extract import SeriesName
 from sensors.importing.report import Curve, Report
 from sensors.importing.resolve import Incoming, OtherIntervalError, Resolver
 from sensors.importing.spelling import Spellings, plain
-from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Step, VehicleSpeeds
+from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Step
 from sensors.models.bulk import copy_rows, update_rows
 from sensors.numerics.basics.arrays import Array, Codes, Floats, known
 from sensors.numerics.basics.series import Mark
 from sensors.numerics.loading.undoing import REPEATED, WRITTEN, UndoRecord
-from sensors.numerics.time.timeline import DAY, Timeline, day_from_number, iso_stamps, moment
+from sensors.numerics.time.timeline import Timeline, iso_stamps, moment
 from sensors.services.loading import intervals, placing
 from sensors.services.running import stale
-from sensors.services.stored import readings
+from sensors.services.stored import readings, vehicle_speeds
 from sensors.words import counted
 
 PREVIEW_ROWS, PREVIEW_CURVES, PREVIEW_POINTS = 10, 4, 2_000
@@ -60,6 +60,9 @@ class Merger:
         by_code = {sensor.code: sensor for sensor in self.network.sensors.filter(code__in=stored.values())}
         sensors = {name.code: by_code[code] for name, code in stored.items() if code in by_code}
         arrivals: dict[SeriesName, Incoming] = {}
+        of_vehicles = resolver.options.per_vehicle and resolver.plan.companion == "speed"
+        if of_vehicles:
+            series = {name: self._timed(name, records, resolver.plan.unit) for name, records in series.items()}
         for name, records in series.items():
             try:
                 incoming = self._resolve(resolver, name, records, sensors)
@@ -76,8 +79,10 @@ class Merger:
             self._store(resolver.table.name, some)
         if resolver.options.short_count:
             self.short_counts |= {sensors[name.code].pk for name in arrivals}
-        if resolver.options.per_vehicle and resolver.plan.companion == "speed":
-            self._store_speeds({sensors[name.code]: series[name] for name in arrivals})
+        if resolver.options.axle_factor and not resolver.plan.companion:
+            self._set_axle_factor([sensors[name.code] for name in arrivals], resolver.options.axle_factor)
+        if of_vehicles:
+            vehicle_speeds.store(self.record, {sensors[name.code]: series[name] for name in arrivals})
         if self.report.curves is not None:
             room = islice(arrivals.items(), PREVIEW_CURVES - len(self.report.curves))
             self.report.curves += [_curve(sensors[name.code], incoming) for name, incoming in room]
@@ -87,6 +92,16 @@ class Merger:
             stamps = iso_stamps(self.network.timezone, incoming.instants[:PREVIEW_ROWS]).tolist()
             values = [f"{value:.7g}" for value in incoming.values[:PREVIEW_ROWS]]
             found["first rows"] = [[name.code, *row] for row in zip(stamps, values, strict=True)]
+
+    def _timed(self, name: SeriesName, records: Array, unit: str) -> Array:
+        timed, codes = vehicle_speeds.without_codes(records, self.network, unit)
+        if codes:
+            self.report.note(f"{name.code}: {counted(codes, 'vehicle')} had a code for no speed, such as 0 or 999.")
+        return timed
+
+    def _set_axle_factor(self, sensors: list[Sensor], factor: float) -> None:
+        Sensor.objects.filter(pk__in=[sensor.pk for sensor in sensors]).update(axle_factor=factor)
+        stale.mark_whole(Step.QUALITY, sensors)
 
     def _in_portions(self, resolver: Resolver, arrivals: dict[Sensor, Incoming]) -> list[dict[Sensor, Incoming]]:
         """A series takes memory and time for every interval from its first reading to its last, however few it has."""
@@ -170,16 +185,6 @@ class Merger:
         for sensor in sensors:
             self.spellings.stored[plain(sensor.code)].append(sensor.code)
         return {sensor.code: sensor for sensor in Sensor.objects.bulk_create(sensors)}
-
-    def _store_speeds(self, vehicles: dict[Sensor, Array]) -> None:
-        """Means cannot give percentiles, so each day's distribution is kept too."""
-        rows = []
-        for sensor, records in vehicles.items():
-            timed = records[known(records["value"])]
-            for day in np.unique(timed["wall"] // DAY):
-                speeds, counts = np.unique(timed["value"][timed["wall"] // DAY == day].round(1), return_counts=True)
-                rows.append((self.record.pk, sensor.pk, day_from_number(day), speeds, counts))
-        copy_rows(VehicleSpeeds, ["source", "sensor", "day", "speeds", "vehicles"], rows)
 
     def _store(self, file: str, arrivals: dict[Sensor, Incoming]) -> None:
         edits = []

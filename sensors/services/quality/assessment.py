@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Min, Q
+from django.db.models import F, Min, Q
 
 from sensors.models import Coverage, Flag, Network, Sensor, Stale, Step
 from sensors.models.bulk import delete_days
@@ -21,7 +21,7 @@ from sensors.services.running import cores, groups, refits, stale
 from sensors.services.running.groups import Group
 from sensors.services.running.isolation import apart, merged
 from sensors.services.running.progress import SILENT, Progress
-from sensors.services.stored import networks
+from sensors.services.stored import lineage, networks, relatives
 
 # New readings can change the verdict on those just before and after them,
 REACH = timedelta(3)
@@ -30,6 +30,7 @@ LASTING_REACH = timedelta(400)
 A_NIGHTS_DAYS = 7
 OPEN_DAYS = timedelta(42)
 REVIEW_DAYS = 28
+LIVE_DAYS, QUICK_SENSORS = timedelta(2), 100
 REMARKS = ("shape_change", "network_change", "time_zone")  # these rules' flags change nothing else
 
 
@@ -37,7 +38,7 @@ def assess_job(network: Network, progress: Progress, sensor: Sequence[str] = (),
     sensors = networks.sensors_of(network, sensor)
     if again:
         stale.mark_whole(Step.QUALITY, sensors)
-    return {"sensors": len(sensors), "failed": refresh(sensors, progress)}
+    return {"sensors": len(sensors), **_outcome(sensors, progress)}
 
 
 def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str, str]:
@@ -45,12 +46,26 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
 
     Returns the reasons, by code, of any that could not be assessed.
     """
+    return dict(_outcome(sensors, progress)["failed"])
+
+
+def _outcome(sensors: Sequence[Sensor], progress: Progress) -> dict[str, Any]:
     if not sensors or not Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
-        return {}
-    works = [apart(group, lambda some, *_: _assess(some)) for group in groups.holding(sensors)]
+        return {"failed": {}}
+    works = [
+        apart(group, lambda some, *_: _assess(some))
+        for group in groups.holding(lineage.with_earlier_intervals(sensors))
+    ]
     outcome = merged(*cores.run(works, progress, "Checking quality"))
     problems.forget_empty(sensors[0].network)
-    return dict(outcome["failed"])
+    return outcome
+
+
+def refresh_if_quick(sensors: Sequence[Sensor]) -> None:
+    """For a request that waits. A live feed's last days are left to the night, and many groups to a worker."""
+    behind = Stale.objects.filter(step=Step.QUALITY, sensor__in=sensors, first_day__lt=F("last_day") - LIVE_DAYS)
+    if 0 < len(behind) <= QUICK_SENSORS:
+        refresh(sensors)
 
 
 def _assess(group: Group) -> None:
@@ -81,7 +96,8 @@ def _assess(group: Group) -> None:
         # A new flag may have taken over a decision, which changes the readings under it.
         heirs = Flag.objects.filter(pk__in=[flag.pk for each in updates.values() for flag in each.new], inherited=True)
         refill |= {pk: days[pk] for pk in heirs.values_list("sensor", flat=True)}
-        stale.mark(stale.AFTER_QUALITY, [(pk, *span) for pk, span in refill.items()])
+        ranges = [(pk, *span) for pk, span in refill.items()]
+        stale.mark(stale.AFTER_QUALITY, ranges + relatives.ranges_of(ranges))
         stale.mark([Step.FIGURES], [(pk, *span) for pk, span in days.items()])
 
 

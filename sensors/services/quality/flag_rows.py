@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from sensors.models import Flag, Gap, Sensor
 from sensors.services.output import tables
+from sensors.services.stored import lineage
 
 FLAG_COLUMNS = [
     *("id", "sensor", "start", "end", "rule", "severity", "reason", "decision", "decided_by", "decided_at"),
@@ -35,7 +36,7 @@ def flag_row(sensor: Sensor, flag: Flag) -> dict[str, Any]:
 
 
 def flags(sensors: Sequence[Sensor], start: datetime, end: datetime, **where: Any) -> Iterator[pa.Table]:
-    for sensor in sensors:
+    for sensor in lineage.with_earlier_intervals(sensors):
         found = sensor.flags.overlapping(start, end).filter(**where).select_related("decided_by").order_by("start")
         yield tables.of_rows((flag_row(sensor, flag) for flag in found), FLAG_COLUMNS)
 

@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef
 from sensors.models import Flag, Network, Problem, Sensor
 from sensors.models.problems import ProblemQuerySet
 from sensors.services.reviewing import proposals
+from sensors.services.stored import lineage
 
 STATES = ["open", "closed", "waiting", "pressing"]
 
@@ -90,6 +91,6 @@ def rows(
     network: Network, sensors: Sequence[Sensor], start: datetime, end: datetime, state: str = ""
 ) -> list[ProblemRow]:
     """The problems that touch any of these sensors in the period."""
-    touching = Exists(Flag.objects.filter(problem=OuterRef("pk"), sensor__in=sensors))
+    touching = Exists(Flag.objects.filter(problem=OuterRef("pk"), sensor__in=lineage.with_earlier_intervals(sensors)))
     problems = Problem.objects.filter(touching, network=network).overlapping(start, end)
     return [ProblemRow.of(each) for each in in_state(problems, state).select_related("network", "sensor", "decided_by")]

@@ -163,6 +163,7 @@ def _sighting(flag: Flag, station: int | None, group: int | None) -> Sighting:
         share=flag.share,
         decided=bool(flag.decided_at),
         group=group,
+        signs=tuple(flag.signs),
     )
 
 

@@ -15,7 +15,7 @@ from sensors.numerics.quality.rules import OUTAGE, family_of
 from sensors.services.reviewing import decisions, problem_summary, problems, proposals
 from sensors.services.reviewing.decisions import MANUAL
 from sensors.services.running import jobs, stale
-from sensors.services.stored import series
+from sensors.services.stored import lineage, relatives, series
 
 ACCEPT, REJECT, SUSPECT, WITHDRAW = "accept", "reject", "suspect", "withdraw"
 LASTING, TEMPORARY, SHIFT, SCALE = "lasting", "temporary", "shift", "scale"
@@ -50,7 +50,7 @@ def judge_range(
 ) -> list[Flag]:
     """Rule on whatever these sensors read in the period. A shift takes `minutes`, and scaling a `factor`."""
     flags = []
-    for sensor in sensors:
+    for sensor in lineage.with_earlier_intervals(sensors):
         period = sensor.expected_period
         if period and start < period[1] and end > period[0]:
             _check_correction(sensor, verdict, minutes, factor)
@@ -58,7 +58,7 @@ def judge_range(
                 sensor=sensor,
                 rule=MANUAL,
                 start=max(start, period[0]),
-                end=min(end, sensor.network.data_until or end),
+                end=min(end, period[1] if sensor.successor_id else sensor.network.data_until or end),
                 severity=SEVERITIES[verdict],
                 reason=reason or "Set by hand.",
                 decision=DECISIONS[verdict],
@@ -125,7 +125,8 @@ def _take_over_problem(decided: Flag) -> None:
 @transaction.atomic
 def withdraw_range(sensors: Sequence[Sensor], start: datetime, end: datetime, user_id: int | None) -> int:
     """Withdraw, whole, every decision that touches the period. Returns how many flags that was."""
-    decided = Flag.objects.overlapping(start, end).filter(sensor__in=sensors).exclude(decided_at=None)
+    whole = lineage.with_earlier_intervals(sensors)
+    decided = Flag.objects.overlapping(start, end).filter(sensor__in=whole).exclude(decided_at=None)
     if not (ids := list(decided.values_list("pk", flat=True))):
         raise InputError("There is no decision in that period.")
     return judge_flags(ids, WITHDRAW, user_id)
@@ -216,7 +217,11 @@ def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, f
 def refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:
     flags = list(flags)
     problem_summary.refresh({flag.problem_id for flag in flags if flag.problem_id})
-    stale.mark([Step.QUALITY], [(f.sensor_id, *f.sensor.network.days_of(f.start, f.end)) for f in flags])
+    ranges = [(flag.sensor_id, *flag.sensor.network.days_of(flag.start, flag.end)) for flag in flags]
+    stale.mark([Step.QUALITY], ranges + relatives.ranges_of(ranges))
+    # A successor's forecast draws on these days too.
+    heirs = {flag.sensor.successor_id: flag.sensor.network.last_day for flag in flags}
+    stale.mark([Step.FORECASTS], [(pk, day, day) for pk, day in heirs.items() if pk and day])
     # A command's next step refreshes for itself; a person at a page expects it to happen.
     if user_id:
         for network in {flag.sensor.network for flag in flags}:

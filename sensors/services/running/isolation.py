@@ -60,7 +60,13 @@ def together(group: Group, work: Callable[[Group], object], outcome: dict[str, A
         work(group)
     except (CancelledError, *RETRIED):
         raise
-    except Exception:
+    except Exception as error:
+        log.error("The group of %s in %s failed, and is split.", group.sensors[0].code, group.network, exc_info=error)
+        failed_before = len(outcome["failed"])
         middle = len(group.sensors) // 2
         for half in (group.sensors[:middle], group.sensors[middle:]):
             together(Group(half), work, outcome)
+        if len(outcome["failed"]) == failed_before:
+            # No one sensor is to blame, so all were worked on with too few others, and somebody must know.
+            said = f"was worked on with only a part of its group, which failed ({type(error).__name__}: {error})."
+            outcome.setdefault("warnings", {}).update(dict.fromkeys((each.code for each in group.sensors), said))

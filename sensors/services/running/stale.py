@@ -69,3 +69,9 @@ def mark_calendar(entries: Iterable[CalendarDay]) -> None:
             mark([Step.QUALITY], [(pk, entry.first_day, min(entry.last_day, last)) for pk in sensors])
         if last:
             mark([Step.FORECASTS], [(pk, last, last) for pk in sensors])
+
+
+def unchecked(sensors: Sequence[Sensor]) -> dict[int, tuple[date, date]]:
+    """By sensor id: the first and last day that the rules have not seen as it is, or that they failed on."""
+    rows = Stale.objects.filter(step=Step.QUALITY, sensor__in=sensors)
+    return {pk: (first, last) for pk, first, last in rows.values_list("sensor", "first_day", "last_day")}

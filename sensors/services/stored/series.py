@@ -8,11 +8,12 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from sensors.models import Decision, Flag, Sensor
+from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Codes, Floats, Ints, Mask, known, nearest_known
 from sensors.numerics.basics.series import Mark, Series, Standing, Treatment, shift_sources
 from sensors.numerics.time.timeline import Timeline
 from sensors.services.reviewing import decisions
-from sensors.services.stored import readings
+from sensors.services.stored import readings, relatives
 
 STANDINGS: dict[str, Standing] = {
     Flag.Severity.SUSPECT: Standing.SUSPECT,
@@ -24,18 +25,34 @@ LONGEST_SHIFT = timedelta(1)
 
 
 def flags_on(sensors: Sequence[Sensor], timeline: Timeline, decided: bool = False) -> dict[int, list[Flag]]:
-    """With those close enough to shift readings onto the timeline."""
+    """With those close enough to shift readings onto the timeline, and the corrections of a part's total."""
     by_sensor = defaultdict(list)
     start, end = timeline.period(slice(0, len(timeline)))
-    flags = Flag.objects.overlapping(start - LONGEST_SHIFT, end + LONGEST_SHIFT).filter(sensor__in=sensors).order_by()
+    ids = {pk for sensor in sensors for pk in (sensor.pk, sensor.total_id) if pk}
+    flags = Flag.objects.overlapping(start - LONGEST_SHIFT, end + LONGEST_SHIFT).filter(sensor__in=ids).order_by()
     wanted = flags.exclude(decided_at=None) if decided else flags.exclude(severity="note", decided_at=None)
-    for flag in wanted:
+    for flag in wanted.defer("facts", "signs"):
         by_sensor[flag.sensor_id].append(flag)
+    for sensor in sensors:
+        if sensor.total_id:
+            by_sensor[sensor.pk] += relatives.passed_down(sensor, by_sensor[sensor.pk], by_sensor[sensor.total_id])
     return by_sensor
 
 
 def load(sensors: Sequence[Sensor], timeline: Timeline) -> list[Series]:
-    return under(flags_on(sensors, timeline), sensors, timeline)
+    return with_relatives(sensors, under(flags_on(sensors, timeline), sensors, timeline))
+
+
+def with_relatives(sensors: Sequence[Sensor], own: list[Series], as_of: datetime | None = None) -> list[Series]:
+    """With the rejections of their totals and classes. With `as_of`, only those of a manager: rules have hindsight."""
+    if not own:
+        return own
+    timeline = own[0].timeline
+
+    def load_others(others: Sequence[Sensor]) -> list[Series]:
+        return under(flags_on(others, timeline, decided=bool(as_of)), others, timeline, as_of)
+
+    return relatives.with_rejections(sensors, own, load_others)
 
 
 def under(
@@ -68,7 +85,10 @@ def judged(sensor: Sensor, timeline: Timeline, raw: Floats, marks: Codes, flags:
     # The rules see a range that was shifted by hand in its new place, and go on watching a problem in its old one.
     series = _shifted(series, [flag for flag in decided if flag.rule == decisions.MANUAL])
     series = _with_standing(series, undecided, decided)
-    return _shifted(_treated(series, decided), [flag for flag in decided if flag.rule != decisions.MANUAL])
+    series = _treated(series, decided)
+    if sensor.axle_factor and sensor.measure == units.VOLUME:
+        series = _in_vehicles(series, sensor.axle_factor)
+    return _shifted(series, [flag for flag in decided if flag.rule != decisions.MANUAL])
 
 
 def _while_counting(timeline: Timeline, raw: Floats, decided: list[Flag]) -> Mask:
@@ -135,6 +155,13 @@ def _treated(series: Series, decided: list[Flag]) -> Series:
         factor[span] = flag.correction if flag.decision == Decision.SCALED else 1
         label[span] = TREATMENTS.get(flag.decision, Treatment.SCALED)
     return replace(series, corrected=series.readings * factor, treatment=series.treatments | label, factor=factor)
+
+
+def _in_vehicles(series: Series, axle_factor: float) -> Series:
+    """From pairs of axles."""
+    factor = np.full(len(series.raw), axle_factor) if series.factor is None else series.factor * axle_factor
+    treatment = series.treatments | np.uint8(Treatment.SCALED)
+    return replace(series, corrected=series.readings * axle_factor, treatment=treatment, factor=factor)
 
 
 def _shifted(series: Series, decided: list[Flag]) -> Series:

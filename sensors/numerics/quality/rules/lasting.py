@@ -17,6 +17,7 @@ from sensors.numerics.time.years import DAYS_IN_YEAR
 
 SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within the level limits, or of shape, must last
 STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor that would correct a change
+SETTLED_DEPTH, LONGEST_LEAD_DAYS = 0.9, 42
 FEWEST_CLOCK_DAYS = 4
 BACK_AT_WORK = 0.3  # of its typical day
 ZONE_NOTE_DAYS = 2
@@ -41,7 +42,7 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
     counting = history.measure == units.VOLUME
     for change in found:
         share = float(np.exp(change.size))
-        span = history.with_readings(change.first, change.end)
+        span = history.with_readings(_first_day(history, change), change.end)
         large = not limits.low_level < share < limits.high_level
         if history.measured_days(change.first, change.end) < (changes.FEWEST_DAYS if large else SMALL_CHANGE_DAYS):
             continue
@@ -62,6 +63,18 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
                 counted, due = history.totals(part)
                 misstated = counted - due if counting else 0
                 yield Finding(part, severity, reason, misstated, factor=factor, share=share, signs=shown)
+
+
+def _first_day(history: History, change: Change) -> int:
+    """A slide began before it showed: where its line leaves the normal."""
+    course = history.survey.courses[history.row]
+    if not change.slides:
+        return change.first
+    depths = ((course.level - course.normal) / change.size)[change.first : change.end]
+    days_to_settle = int(np.argmax(depths >= SETTLED_DEPTH))
+    lead = np.clip(days_to_settle * depths[0] / max(SETTLED_DEPTH - depths[0], 0.1), 0, LONGEST_LEAD_DAYS)
+    earlier_end = max((each.end for each in course.changes if each.end <= change.first), default=0)
+    return max(change.first - int(lead), earlier_end)
 
 
 def _correcting_factor(history: History, change: Change) -> float:

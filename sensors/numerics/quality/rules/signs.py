@@ -1,5 +1,7 @@
 """What speaks for a fault in a lasting change, and what for real traffic. `weighing` says how much."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sensors.numerics.basics import units
@@ -47,6 +49,7 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
         Sign.WHOLE_MONTHS: _is_whole_months(history, days),
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
         Sign.SAME_SEASON: _comes_in_other_years(history, change),
+        Sign.GRADUAL: _is_a_swell(history, change),
         Sign.SCHOOL_HOLIDAYS: history.survey.days.school_holiday[days].mean() >= IN_HOLIDAYS,
         Sign.EITHER_SIDE: _may_end_a_fault(history, change),
     }
@@ -148,6 +151,15 @@ def _comes_in_other_years(history: History, change: Change) -> bool:
             sizes = (median(inside) - np.array([median(side) for side in around])) / change.mean_size
             alike.append(np.fmin.reduce(sizes) >= LIKEWISE)
     return bool(2 * sum(alike) > len(alike))
+
+
+def _is_a_swell(history: History, change: Change) -> bool:
+    """Slow at both ends, in the only year that has seen those days. A fault that is mended ends at once."""
+    level = _own_level(history, history.row)
+    if not change.passed or closures.in_other_years(level, slice(change.first, change.end)):
+        return False
+    backwards = replace(change, first=len(level) - change.end, end=len(level) - change.first)
+    return not changes.is_sudden(change, level) and not changes.is_sudden(backwards, level[::-1])
 
 
 def _may_end_a_fault(history: History, change: Change) -> bool:
