@@ -19,7 +19,9 @@ PIXEL = base64.b64decode(
 )
 STATIONS = "id,name,lat,lon\nA,<img src=x onerror=alert(1)> Road,50,8\nB,Mill Lane,50.01,8.02\nC,Park Way,50.02,8\n"
 VALUES = city(days=42, sensors=3).values
-VALUES[0, 20:23], VALUES[1, 30, 8:18], VALUES[2, -4:] = 0, 0, np.nan
+VALUES[0, 20:23], VALUES[2, -4:] = 0, np.nan
+VALUES[0, 24:36] = np.random.default_rng(0).poisson(500, (12, 24))
+VALUES[1, 8:16] = np.random.default_rng(1).poisson(300, (8, 24))
 
 
 class Tiles(BaseHTTPRequestHandler):

@@ -9,8 +9,9 @@ from tests.helpers import city, named, run_queued, wide
 
 @pytest.fixture
 def queue(product):
+    """Two outages that still go on. One that is over needs nobody."""
     values = city(days=42, sensors=6).values
-    values[0, 20:23], values[0, 26], values[2, 30, 8:18], values[4:, -5:] = 0, 0, 0, np.nan
+    values[0, 35], values[0, 38:], values[2, 40:], values[4:, -5:] = 0, 0, 0, np.nan
     product.load(wide(named(values)))
     product.run("assess_quality")
     return list(Problem.objects.waiting())

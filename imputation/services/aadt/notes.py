@@ -52,7 +52,7 @@ class Notes:
 
 @dataclass(frozen=True)
 class Doubt:
-    """What the undecided problems may do to a figure, as shares of what it would then be."""
+    """What the undecided problems may do to a figure, as shares of the smaller of it and what it would then be."""
 
     by_problem: dict[tuple[int, str], float]  # by its id and kind, the largest first
     size: float  # of them all
@@ -74,7 +74,7 @@ def doubt_of(year: Year, daily: float, days: Mask | None = None) -> Doubt:
                 gains[key] += stretch.gain * in_figure[stretch.hours].mean() / over_days
 
     def share(gain: float) -> float:
-        return abs(gain) / max(daily + gain, 1e-9)
+        return abs(gain) / max(min(daily, daily + gain), 1e-9)
 
     def size(is_traffic: bool) -> float:
         return max(
@@ -126,7 +126,7 @@ def _on_doubt(doubt: Doubt, error: float) -> Notes:
             said = f"its gaps and undecided {named} may misstate it by {error + doubt.size:.0%}. Decide that problem."
             notes = Notes((said,), (), (pk,))
         else:
-            notes = Notes((), (f"Undecided {named} may move it by {doubt.size:.0%}.",), (pk,))
+            notes = Notes((), (f"Undecided {named} may move it by {int(100 * doubt.size)}%.",), (pk,))
     if doubt.size_of_traffic >= TOLD_FROM:
         notes += Notes.of(remark="A change that looks like real traffic is undecided, and widens the band.")
     return notes

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -27,6 +27,7 @@ from sensors.services.stored import lineage, networks, relatives
 REACH = timedelta(3)
 # and on a lasting flag a year away: a second winter without traffic shows that the first was a closure.
 LASTING_REACH = timedelta(400)
+MANY_DAYS = timedelta(28)
 A_NIGHTS_DAYS = 7
 OPEN_DAYS = timedelta(42)
 REVIEW_DAYS = 28
@@ -71,7 +72,7 @@ def refresh_if_quick(sensors: Sequence[Sensor]) -> None:
 def _assess(group: Group) -> None:
     if not (rows := list(stale.pending(Step.QUALITY, group.sensors).values())):
         return
-    stale_days = {row.sensor_id: (row.first_day - REACH, row.last_day + REACH) for row in rows}
+    stale_days = {row.sensor_id: _with_reach(row) for row in rows}
     view = _long_view(group, stale_days)
     lasting = detection.lasting_flags(group, view)
     settled = _settled_until(group, rows)
@@ -99,6 +100,12 @@ def _assess(group: Group) -> None:
         ranges = [(pk, *span) for pk, span in refill.items()]
         stale.mark(stale.AFTER_QUALITY, ranges + relatives.ranges_of(ranges))
         stale.mark([Step.FIGURES], [(pk, *span) for pk, span in days.items()])
+
+
+def _with_reach(row: Stale) -> tuple[date, date]:
+    """Weeks of new readings change the usual of the months around, so the order of the files must not show."""
+    reach = timedelta(detection.CONTEXT_DAYS) if row.last_day - row.first_day >= MANY_DAYS else REACH
+    return row.first_day - reach, row.last_day + reach
 
 
 def _settled_until(group: Group, rows: Sequence[Stale]) -> datetime | None:

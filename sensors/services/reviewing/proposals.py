@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from sensors.models import Flag, Problem
 from sensors.numerics.quality import gathering, weighing
-from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, RULES, TRAFFIC, family_of
+from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, RULES, TRAFFIC, Check, family_of
 from sensors.numerics.quality.weighing import Sign
 
 MOSTLY = 0.8
@@ -39,7 +39,7 @@ def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> 
         problem.proposal = OF_REMARKS[family]
     elif problem.cause == weighing.TRAFFIC:
         problem.proposal = _for_real_traffic(problem, chief)
-    elif problem.cause == weighing.UNKNOWN:
+    elif problem.cause == weighing.UNKNOWN or Sign.EITHER_SIDE in problem.signs:
         problem.proposal = ""
         if problem.sensor_count == 1 and Sign.STEADY in problem.signs and agreed:
             problem.factor = chief.factor
@@ -53,14 +53,14 @@ def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> 
 
 def what_would_settle(problem: Problem) -> str:
     """Empty where the readings leave no doubt."""
-    if problem.verdict.certainty == weighing.SURE or problem.kind not in RULES or problem.kind in OF_REMARKS:
-        return ""
     if Sign.EITHER_SIDE in problem.signs:
         return (
             "It may be the earlier level that was wrong. Count each lane by hand for an hour. "
             "If the counter is right now, reject or scale the days before."
         )
-    return RULES[problem.kind].test
+    if problem.verdict.certainty == weighing.SURE or problem.kind in OF_REMARKS:
+        return ""
+    return RULES[problem.kind].test if problem.kind in RULES else Check.test
 
 
 def _signs(flags: Sequence[Flag], chief: Flag, sites: Mapping[int, int]) -> set[str]:

@@ -15,6 +15,7 @@ from sensors.numerics.quality.rules.thresholds import Thresholds
 from sensors.numerics.time.timeline import DAY, day_from_number
 from sensors.services.stored import series
 
+LEAST_TIMED = 0.8  # of the vehicles counted
 SAME_MEAN = 0.06  # speeds are kept to a tenth
 
 
@@ -100,16 +101,12 @@ def _standing(rows: Sequence[VehicleSpeeds], means: Floats, sensor: Sensor) -> l
 
 
 def _of_old_rows(rows: Sequence[VehicleSpeeds], taken: float, sensor: Sensor) -> list[tuple[VehicleSpeeds, Floats]]:
-    """They hold no times. The latest count, for as long as the day's own count has room for them."""
+    """They hold no times. Rows that together make up the day's count are its parts; otherwise the latest counts."""
     if not rows or (len(rows) == 1 and not taken):
         return [(row, row.vehicles) for row in rows]
-    room = 0.0
+    distinct = list({(row.speeds.tobytes(), row.vehicles.tobytes()): row for row in rows}.values())
     if total := sensor.total:
-        room = np.nansum(series.load([total], total.grid.timeline(rows[0].day, rows[0].day))[0].raw)
-    found: list[tuple[VehicleSpeeds, Floats]] = []
-    for row in reversed(rows):
-        repeats = any(np.array_equal(row.vehicles, counts) for _, counts in found)
-        if not taken or (taken + row.vehicles.sum() <= room and not repeats):
-            found.append((row, row.vehicles))
-            taken += row.vehicles.sum()
-    return found
+        count = np.nansum(series.load([total], total.grid.timeline(rows[0].day, rows[0].day))[0].raw)
+        if LEAST_TIMED * count <= taken + sum(row.vehicles.sum() for row in distinct) <= count:
+            return [(row, row.vehicles) for row in distinct]
+    return [] if taken else [(rows[-1], rows[-1].vehicles)]

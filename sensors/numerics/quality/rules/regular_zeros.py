@@ -1,11 +1,12 @@
 """Zeros that come again and again: a closure, or a counter that goes dark."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import known, or_zero, spans, window_sum
+from sensors.numerics.basics.arrays import Floats, known, or_zero, spans, window_sum
 from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
@@ -16,6 +17,8 @@ CLOSURE_VEHICLES = 5  # times as many as make plain zeros a fault
 NIGHT_HOUR = 3
 NIGHTLY = 5  # nights of the seven around
 RUSH_HOURS_LOST = 0.25  # of a day's traffic; night works take less
+LONGER_NIGHTS = 0.75  # a quantile: a solar counter loses most in midwinter
+LONG_NIGHT_HOURS = 8
 BUSIEST_GATED_ROAD = 4_000  # vehicles a day, for one that has always been shut at night
 NIGHT_OVER_DAY = 0.3  # an ordinary road's hour of the evening and night, against one of the day
 
@@ -24,7 +27,7 @@ NIGHT_OVER_DAY = 0.3  # an ordinary road's hour of the evening and night, agains
 class _Zeros:
     span: slice
     rule: str
-    vehicles: float  # that would have passed
+    vehicles: float  # that would have passed; negative while the zeros are in use, as for any low count
     sign: Sign | None
     severity: str = NOTE
 
@@ -58,37 +61,73 @@ def _of_rule(history: History, rule: str) -> Iterator[_Zeros]:
 
 
 def _regular_zeros(history: History) -> Iterator[_Zeros]:
-    """Hours that are always quiet are left out."""
     survey = history.survey
     shut = survey.closed[history.row]
-    least = CLOSURE_VEHICLES * history.traits.limits.dead_vehicles
-    typical = or_zero(survey.week[history.row])
-    open_week = closures.week_when_open(history.hours, shut, survey.days)
-    usually = typical[survey.days.acts_as].ravel()
-    when_open = or_zero(open_week)[survey.days.acts_as].ravel()
-    at_its_busiest = np.tile(np.maximum(typical, or_zero(open_week)).max(axis=0), len(survey.days))
-    daily = np.nansum(open_week, axis=1).max()
+    road = _Road.of(history)
     nightly = window_sum(shut[:, NIGHT_HOUR] & ~shut.all(axis=1), 3, 3) >= NIGHTLY
-    nightly = window_sum(nightly, 3, 3) > 0
+    season = np.cumsum(np.diff(window_sum(nightly, 3, 3) > 0, prepend=False))  # odd numbers are nightly
+    nights = defaultdict(list)
     for span in spans(shut.ravel()):
         middle = (span.start + span.stop) // 2 // 24
-        hours = span.stop - span.start
-        is_night = nightly[middle] and hours < 24
-        lost = float(when_open[span].sum())
         if survey.closed_for_weeks[history.row, middle]:
             yield _Zeros(span, "closed", 0, Sign.SAME_SEASON)
-        elif is_night and lost >= max(RUSH_HOURS_LOST * daily, least):
-            yield _Zeros(span, "dark", lost, Sign.DARK_AT_RUSH_HOUR, REJECTED)
-        elif is_night and not lost and daily > BUSIEST_GATED_ROAD and hours >= closures.LONG_NIGHT_HOURS:
-            open_hour = daily / max(known(open_week).sum(axis=1).max(), 1)
-            yield _Zeros(span, "dark", -NIGHT_OVER_DAY * open_hour * hours, None, SUSPECT)
-        elif at_its_busiest[span].sum() < least:
-            continue
-        elif (
-            not is_night and daily > closures.BUSIEST_SHUT_ROAD and at_its_busiest[span].sum() > RUSH_HOURS_LOST * daily
-        ):
-            yield _Zeros(span, "dark", lost or float(at_its_busiest[span].sum()), Sign.TOO_BUSY_TO_SHUT, REJECTED)
-        elif (due := float(usually[span].sum())) >= least:
-            yield _Zeros(span, "newly_closed", due, None)
-        else:
-            yield _Zeros(span, "closed", 0, Sign.EVERY_WEEK)
+        elif season[middle] % 2 and span.stop - span.start < 24:
+            nights[season[middle]].append(span)
+        elif zeros := _weekly(road, span):
+            yield zeros
+    for some in nights.values():
+        yield from _nightly(road, some)
+
+
+@dataclass(frozen=True)
+class _Road:
+    """What it carries, by the history's wall-clock hours."""
+
+    usually: Floats
+    when_open: Floats  # 0 in hours that hardly ever are
+    at_its_busiest: Floats  # on any day of the week
+    daily: float  # vehicles on its busiest day of the week
+    hourly: float  # in a mean open hour of that day
+    least: float  # so many lost vehicles are worth a flag
+
+    @classmethod
+    def of(cls, history: History) -> "_Road":
+        survey = history.survey
+        typical = or_zero(survey.week[history.row])
+        open_week = closures.week_when_open(history.hours, survey.closed[history.row], survey.days)
+        daily = float(np.nansum(open_week, axis=1).max())
+        return cls(
+            usually=typical[survey.days.acts_as].ravel(),
+            when_open=or_zero(open_week)[survey.days.acts_as].ravel(),
+            at_its_busiest=np.tile(np.maximum(typical, or_zero(open_week)).max(axis=0), len(survey.days)),
+            daily=daily,
+            hourly=daily / max(known(open_week).sum(axis=1).max(), 1),
+            least=CLOSURE_VEHICLES * history.traits.limits.dead_vehicles,
+        )
+
+
+def _weekly(road: _Road, span: slice) -> _Zeros | None:
+    """Hours that are always quiet are left out."""
+    most = float(road.at_its_busiest[span].sum())
+    if most < road.least:
+        return None
+    if road.daily > closures.BUSIEST_SHUT_ROAD and most > RUSH_HOURS_LOST * road.daily:
+        return _Zeros(span, "dark", float(road.when_open[span].sum()) or most, Sign.TOO_BUSY_TO_SHUT, REJECTED)
+    if (due := float(road.usually[span].sum())) >= road.least:
+        return _Zeros(span, "newly_closed", -due, None)
+    return _Zeros(span, "closed", 0, Sign.EVERY_WEEK)
+
+
+def _nightly(road: _Road, nights: list[slice]) -> Iterator[_Zeros]:
+    """The nights of one season, which are judged together."""
+    lost = [float(road.when_open[span].sum()) for span in nights]
+    lengths = [span.stop - span.start for span in nights]
+    goes_dark = np.quantile(lost, LONGER_NIGHTS) >= max(RUSH_HOURS_LOST * road.daily, road.least)
+    always_dark = not np.median(lost) and road.daily > BUSIEST_GATED_ROAD and np.median(lengths) >= LONG_NIGHT_HOURS
+    for span, vehicles, hours in zip(nights, lost, lengths, strict=True):
+        if goes_dark:
+            yield _Zeros(span, "dark", vehicles, Sign.DARK_AT_RUSH_HOUR, REJECTED)
+        elif always_dark:
+            yield _Zeros(span, "dark", -NIGHT_OVER_DAY * road.hourly * hours, None, SUSPECT)
+        elif vehicles >= road.least:
+            yield _Zeros(span, "newly_closed", -vehicles, None)

@@ -183,10 +183,14 @@ def _shape(history: History, days: slice) -> Sign | None:
     if misfit <= ordinary + KEPT_MISFIT:
         return Sign.SHAPE_KEPT
     # Road works give the day another shape, but the same one every day.
-    own_shape = _mean_days(hours[inside], survey.days.day_off[inside])
-    if _misfit(hours[inside], own_shape) >= np.fmax(LOST_MISFIT, LOST_TIMES * ordinary):
+    if has_no_shape(hours[inside], survey.days.day_off[inside], ordinary):
         return Sign.SHAPE_LOST
     return Sign.NEW_SHAPE if misfit > ordinary + NEW_MISFIT else None
+
+
+def has_no_shape(hours: Floats, day_off: Mask, ordinary_misfit: float = 0) -> bool:
+    """Whether these days x 24 are unlike even one another."""
+    return bool(_misfit(hours, _mean_days(hours, day_off)) >= np.fmax(LOST_MISFIT, LOST_TIMES * ordinary_misfit))
 
 
 def _mean_days(hours: Floats, day_off: Mask) -> Floats:

@@ -8,11 +8,12 @@ from sensors.numerics.basics.arrays import known, mean, spans
 from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import SUSPECT, Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
+from sensors.numerics.quality.rules.signs import has_no_shape
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.nights import BusyNights
 from sensors.numerics.quality.weighing import Sign
 
-HOURS_AT_CAPACITY = 14  # no road's day holds more than so many of the highest hourly flow that is possible
+LANE_HOURS, ROAD_HOURS = 11, 16  # no day holds more than so many of the highest hourly flow that is possible
 FEWEST_IN_CLASS = 5  # other roads
 ABOVE_CLASS, BELOW_CLASS = 4, 0.05  # times the busiest of them, and the quietest
 
@@ -21,16 +22,22 @@ def noise(history: History) -> Iterator[Finding]:
     for nights in history.busy_nights:
         if nights.is_flat:
             yield _finding(history, nights, "noise", [Sign.NO_NIGHT])
+        elif _has_no_shape(history, nights):
+            yield _finding(history, nights, "noise", [Sign.BUSY_NIGHTS, Sign.SHAPE_LOST])
 
 
 def phantoms(history: History) -> Iterator[Finding]:
     """Vehicles that a loop makes up round the clock show at night. So does a diversion for night works."""
     for nights in history.busy_nights:
-        if not nights.is_flat:
+        if not nights.is_flat and not _has_no_shape(history, nights):
             signs = [Sign.BUSY_NIGHTS if np.isnan(nights.usual_share) else Sign.NIGHTS_ROSE]
             if nights.days_rose_alike:
                 signs.append(Sign.DAYS_ROSE_ALIKE)
             yield _finding(history, nights, "phantoms", signs)
+
+
+def _has_no_shape(history: History, nights: BusyNights) -> bool:
+    return has_no_shape(history.hours[nights.days], history.survey.days.day_off[nights.days])
 
 
 def _finding(history: History, nights: BusyNights, phrase: str, signs: list[Sign]) -> Finding:
@@ -54,7 +61,7 @@ def _finding(history: History, nights: BusyNights, phrase: str, signs: list[Sign
 def implausible(history: History) -> Iterator[Finding]:
     """A level that no such road has: a wrong unit, a total filed as a lane, or a counter that always trickled."""
     limits = history.traits.limits
-    limit = HOURS_AT_CAPACITY * (limits.highest_lane_flow if history.traits.lane else limits.highest_road_flow)
+    limit = LANE_HOURS * limits.highest_lane_flow if history.traits.lane else ROAD_HOURS * limits.highest_road_flow
     daily = np.where(known(history.hours).all(axis=1), history.hours.sum(axis=1), np.nan)
     too_high = spans(week.running_median(daily, 3) > limit) if (daily > limit).any() else []
     for days in too_high:

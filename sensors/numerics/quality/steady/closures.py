@@ -13,7 +13,6 @@ SHORTEST_SEASON_DAYS, SEASON_LEEWAY_DAYS = 21, 35
 LONGEST_SEASON_DAYS = 300
 BUSIEST_SHUT_ROAD = 15_000  # vehicles a day when it is open; a busier one is not shut for a season, or every Sunday
 MOST_YEARS = 0.65
-LONG_NIGHT_HOURS = 8
 FEWEST_OPEN_DAYS = 3
 LENGTHS_APART = 3  # one winter may be so many times as long as another
 NEARLY_EMPTY = 0.05  # of a busy day: a snow plough may pass

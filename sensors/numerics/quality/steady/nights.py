@@ -40,7 +40,7 @@ def busy(hours: Floats, days: Days) -> list[BusyNights]:
     working = ~days.day_off
     quiet_hours, busy_hours = _own_hours(hours[working])
     night, day = _mean_of(hours, quiet_hours), _mean_of(hours, busy_hours)
-    counting = day >= FEWEST_AN_HOUR
+    counting = (day >= FEWEST_AN_HOUR) & (night > 0)  # a counter that is dark at night shows no usual night
     share = np.where(counting, ratio(night, day), np.nan)
     limit = np.where(working, _limit(share[working], HIGHEST_LIMIT[0]), _limit(share[~working], HIGHEST_LIMIT[1]))
     if (share > limit).sum() < FEWEST_DAYS:

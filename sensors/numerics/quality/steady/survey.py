@@ -182,6 +182,8 @@ class _Opening:
     @classmethod
     def of(cls, hours: Floats, straight: Floats, typical: Floats, days: Days, counting: bool) -> "_Opening":
         """`straight` is `hours` on the right clock, without copies."""
+        # An hour that is empty on most days, as at a counter that is mostly dark, tells nothing of a day's level.
+        typical = np.where(typical > 0, typical, np.nan)
         ratios = week.day_levels(straight, typical)
         if counting:
             ratios[np.nansum(typical, axis=2) < week.FEWEST_VEHICLES] = np.nan
