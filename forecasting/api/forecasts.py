@@ -4,8 +4,10 @@ from typing import Any
 import pyarrow as pa
 from rest_framework import serializers
 
+from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.services import export, record
+from forecasting.services import export, record, site_outlook
+from imputation.services.aadt import volumes
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 
@@ -39,6 +41,8 @@ class ForecastValueSerializer(serializers.Serializer[Any]):
 
 class YearsQuery(SensorsQuery):
     method = serializers.ChoiceField(list(FORECASTERS), default="auto")
+    station = serializers.ListField(child=serializers.CharField(), default=list, help_text="A station's code.")
+    stations = serializers.BooleanField(default=False, help_text="A row for every station, in place of the sensors.")
 
 
 class ForecastAadtView(TableView):
@@ -49,6 +53,11 @@ class ForecastAadtView(TableView):
     serializer_class = row_serializer("ForecastAadt", **export.YEAR_COLUMNS)
 
     def parts(self, query: YearsQuery) -> Iterator[pa.Table]:
+        if query["station"] or query["stations"]:
+            stations = volumes.subjects(query.the_network, stations=query["station"], all_stations=True)
+            return iter(
+                self.rows(site_outlook.station_years(stations, Forecast.objects.filter(method=query["method"])))
+            )
         return self.rows_by_sensor(query, lambda sensor: export.years(sensor.forecasts.filter(method=query["method"])))
 
 

@@ -11,6 +11,9 @@ UNTESTED_ERROR = 0.08
 FEWEST_CHANGES = 8
 LEAST_OVERLAP = 0.25  # of a year must be measured in both, for two years to be compared
 COVERED = 0.9
+ERROR_GROWTH = (
+    0.8  # the power of the years ahead: a half if the level only wandered, and 1 if only its trend were wrong
+)
 
 
 def level_errors(history: Panel) -> Floats:

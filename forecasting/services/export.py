@@ -1,7 +1,7 @@
 """Stored forecasts as they leave the system."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -17,6 +17,7 @@ from sensors.numerics.basics.arrays import Floats, Ints, known, otherwise
 from sensors.numerics.basics.panel import Banded
 from sensors.numerics.time.timeline import Timeline, iso_stamps
 from sensors.services.output import tables
+from sensors.services.stored import series
 
 COLUMNS = ["sensor", "timestamp", "value", "lower", "upper", "method"]
 YEAR_COLUMNS = {
@@ -40,6 +41,7 @@ class Outlook:
     forecast: Banded  # NaN where no forecast reaches
     day_band: Floats  # 2 x intervals: the band of each one's day, as multiples of its total; NaN if unknown
     readings_until: datetime | None = None  # behind the latest forecast in it
+    today: Floats | None = None  # by interval: the readings of the day in which that forecast starts, up to its origin
 
 
 def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[Forecast]) -> Outlook:
@@ -77,18 +79,35 @@ def latest(sensor: Sensor, start: datetime, end: datetime, method: str) -> Outlo
     if not (forecasts := list(stored.defer(*ARRAYS))):
         return None
     start, end = max(start, min(each.start for each in forecasts)), min(end, max(each.end for each in forecasts))
-    return outlook(sensor, start, end, forecasts)
+    return _with_today(sensor, outlook(sensor, start, end, forecasts), forecasts[0].origin)
+
+
+def _with_today(sensor: Sensor, view: Outlook, origin: datetime) -> Outlook:
+    """The total of a day that is under way holds what has been counted, and not what was forecast for it."""
+    network = sensor.network
+    today = network.day_of(origin)
+    if not view.timeline.first <= today <= view.timeline.last or network.last_day != today:
+        return view
+    (judged,) = series.load([sensor], sensor.grid.timeline(today, today))
+    counted = np.full(len(view.timeline), np.nan)
+    counted[view.timeline.day_span(today)] = np.where(
+        judged.timeline.instants < origin.timestamp(), judged.usable, np.nan
+    )
+    return replace(view, today=counted)
 
 
 def _totals(sensor: Sensor, view: Outlook, interval: str) -> tuple[Ints, Floats]:
     """Sums of vehicles, or means of other measures, so that every level agrees with the one below."""
     periods = view.timeline.period_starts(interval)
     edges = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
-    totals = np.add.reduceat(view.forecast.stacked(), edges, axis=1)
+    arrays = view.forecast.stacked()
+    if interval == "1d" and view.today is not None:
+        arrays = np.where(known(view.today), view.today, arrays)
+    totals = np.add.reduceat(arrays, edges, axis=1)
     totals *= sensor.vehicles_per_unit if sensor.measure == units.VOLUME else 1 / np.diff(edges, append=len(periods))
     if interval == "1d":
         # Errors partly cancel over a day, so its band is narrower than the sum of its intervals' bands.
-        totals[1:] = otherwise(totals[0] * view.day_band[:, edges], totals[1:])
+        totals[1:] = otherwise(totals[0] * view.day_band[:, np.append(edges[1:], len(periods)) - 1], totals[1:])
     return periods[edges], totals
 
 

@@ -119,10 +119,9 @@ def _years(answers: Answers, sensor: Sensor, origin: datetime, error: float) -> 
     years = np.array([day.year for day in answers.timeline.days])
     for year in np.unique(years).tolist():
         if len(days := totals[(years == year) & known(totals)]) >= FEWEST_DAYS_OF_A_YEAR:
-            # A level wanders like a random walk, so its error grows with the root of the time.
             ahead = (date(year, 12, 31) - sensor.network.day_of(origin)).days / DAYS_IN_YEAR
             aadt = float(days.mean())
-            reach = float(error * np.sqrt(max(ahead, 1)))
+            reach = float(error * max(ahead, 1) ** yearly.ERROR_GROWTH)
             below, above = np.hypot(reach, answers.details[sensor].get("unsettled", (0, 0))).tolist()
             band = {"aadt": aadt, "lower": aadt * max(1 - below, 0), "upper": aadt * (1 + above)}
             yield {"year": year, **{name: round(value, 2) for name, value in band.items()}}

@@ -1,18 +1,22 @@
 """A station's forecasts: those of its sensors, added up by its account."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from forecasting.models import Forecast
 from forecasting.services import export
 from imputation.services.aadt.accounts import Account, Stream
+from imputation.services.aadt.volumes import Subject, Year
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, otherwise
 from sensors.numerics.time.years import DAYS_IN_YEAR
+
+BANDED = ("aadt", "lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,26 @@ def years(account: Account, today: date) -> Iterator[Ahead]:
     rows = {(row["sensor"], row["year"]): row for row in export.years(stored)}
     covered = sorted({year for _, year in rows if year > today.year and all((s.code, year) in rows for s in sensors)})
     for year in covered:
-        parts = [np.array([rows[sensor.code, year][name] for name in ("aadt", "lower", "upper")]) for sensor in sensors]
+        parts = [np.array([rows[sensor.code, year][name] for name in BANDED]) for sensor in sensors]
         if known(total := account.added(parts)[0]).all():
             yield Ahead(str(year), *total.tolist())
     if not covered and stored.filter(end__gte=F("origin") + timedelta(DAYS_IN_YEAR)).exists():
         coming = daily(account, today + timedelta(1), today + timedelta(DAYS_IN_YEAR))
         if (whole := known(coming[0])).mean() > 0.9:
             yield Ahead("Next 12 months", *coming[:, whole].mean(axis=1).tolist())
+
+
+def station_years(stations: Sequence[Subject], forecasts: QuerySet[Forecast]) -> Iterator[dict[str, Any]]:
+    """Rows like those of `export.years`, for each year that these forecasts cover at all of a station's sensors."""
+    for station in stations:
+        if not (today := station.network.last_day):
+            continue
+        account = Year(station, min(today.year, station.years[-1])).account
+        sensors = [_current(stream) for stream in account.streams]
+        rows = {(row["sensor"], row["year"]): row for row in export.years(forecasts.filter(sensor__in=sensors))}
+        for year in sorted({year for _, year in rows if all((sensor.code, year) in rows for sensor in sensors)}):
+            parts = [rows[sensor.code, year] for sensor in sensors]
+            total = account.added([np.array([part[name] for name in BANDED]) for part in parts])[0]
+            if known(total).all():
+                oldest = min(parts, key=lambda part: part["readings_until"] or "")
+                yield oldest | {"sensor": station.code, **dict(zip(BANDED, total.round(2).tolist(), strict=True))}

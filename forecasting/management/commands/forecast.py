@@ -2,7 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from forecasting.models import Forecast
-from forecasting.services import export
+from forecasting.services import export, site_outlook
+from imputation.services.aadt import volumes
 from sensors.management.base import JobCommand
 from sensors.models import Network
 from sensors.services.output import tables
@@ -17,6 +18,7 @@ class Command(JobCommand):
         super().add_arguments(parser)
         parser.add_argument("--interval", default="", choices=export.INTERVALS, help="Write totals by hour or day.")
         parser.add_argument("--aadt", action="store_true", help="Write the AADT of each whole year instead.")
+        parser.add_argument("--stations", action="store_true", help="Write those AADTs for stations, and not sensors.")
         self.add_output_option(parser)
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
@@ -24,9 +26,13 @@ class Command(JobCommand):
         made = Forecast.objects.filter(
             sensor__in=sensors, **{key: result[key] for key in ("method", "origin", "start", "end")}
         )
-        if options["aadt"]:
+        if options["aadt"] or options["stations"]:
             columns = list(export.YEAR_COLUMNS)
-            self.write_tables(columns, [tables.of_rows(export.years(made), columns)], options["output"])
+            if options["stations"]:
+                rows = list(site_outlook.station_years(volumes.subjects(network, all_stations=True), made))
+            else:
+                rows = export.years(made)
+            self.write_tables(columns, [tables.of_rows(rows, columns)], options["output"])
             return
         forecasts = made.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
         self.write_tables(

@@ -48,10 +48,17 @@ class VolumeCandidates:
         model = shared_days.forecast(past, filled, among_chosen, hurried)
         self.usual = model.usual
         self.rivals = []
+        self.usual_years = []  # for each case: sensors x days
         arranged = Past.of(filled, np.asarray(known(past.values).any(axis=(0, 2))), selection.days, selection.chosen)
         for case, by_model in zip(cases, model.answers, strict=True):
             like = LikeDays(arranged, case)
-            self.rivals.append(np.array([by_model, like.of_earlier_years(), *like.of_recent_weeks()], np.float32))
+            by_season = like.of_earlier_years()
+            # Recent ordinary days tell nothing of a holiday, and a year has too few bridge days to average.
+            recent = np.where(like.known_feasts[:, None], (by_model + by_season) / 2, like.of_recent_weeks())
+            rivals = np.array([by_model, by_season, *recent], np.float32)
+            rivals[:, :, case.days.bridge] = by_model[:, case.days.bridge]
+            self.rivals.append(rivals)
+            self.usual_years.append(like.usual_year())
 
     def of(self, sensor: int) -> tuple[list[Floats], Floats]:
         """For each case, candidates x days x slots; and each past day as the other days predict it."""

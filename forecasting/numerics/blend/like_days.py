@@ -17,6 +17,7 @@ OLDER_YEAR = 0.6  # a year's weight against the next one's
 HOLIDAY_REACH, FEAST_REACH = 3, 4  # days: near any holiday, and near the same one
 SAME_FEAST, UNLIKE, ANY_DAY = 2, 0.3, 0.0005
 RECENT_WEEKS = 4
+WHOLE_YEAR = 0.8  # of its days
 DRIFT_DAYS, FEWEST_DRIFT_DAYS, OLD_DAYS = 90, 28, 180
 LARGEST_DRIFT = 0.15  # as a logarithm; a larger change since last year is one that the survey has already taken out
 
@@ -56,6 +57,35 @@ class LikeDays:
 
     def of_earlier_years(self) -> Floats:
         """Days at the same time of the year or the same place beside a holiday, brought to this year's level."""
+        weights = self._in_season
+        old_share = weights @ (self.age > OLD_DAYS) / weights.sum(axis=1)
+        return np.asarray(self._mean(weights) * np.exp(np.outer(self._drift(), old_share))[..., None])
+
+    def usual_year(self) -> Floats:
+        """Sensors x days: the same days' mean slot, with every year brought to the last one's level.
+
+        NaN until a whole year has been seen.
+        """
+        if self.present[-DAYS_IN_52_WEEKS:].sum() < WHOLE_YEAR * DAYS_IN_52_WEEKS:
+            return np.full((len(self.levels), len(self.ahead)), np.nan)
+        levels = self.levels.copy()
+        for end in range(levels.shape[1] - DAYS_IN_52_WEEKS, 0, -DAYS_IN_52_WEEKS):
+            year = slice(max(end - DAYS_IN_52_WEEKS, 0), end)
+            following = levels[:, year.start + DAYS_IN_52_WEEKS : end + DAYS_IN_52_WEEKS]
+            both = known(levels[:, year] + following)
+            sums = (np.where(both, each, 0).sum(axis=1) for each in (following, levels[:, year]))
+            levels[:, year] *= otherwise(ratio(*sums), 1)[:, None]
+        return ratio(or_zero(levels) @ self._in_season.T, known(levels) @ self._in_season.T)
+
+    @cached_property
+    def known_feasts(self) -> Mask:
+        """By day ahead: holidays that earlier years have shown."""
+        seen = set(self.past.nearest_holiday[(self.past.holiday > 0) & self.present])
+        return np.asarray((self.ahead.holiday > 0) & np.isin(self.ahead.nearest_holiday, list(seen)))
+
+    @cached_property
+    def _in_season(self) -> Floats:
+        """Days ahead x past days."""
         past, ahead = self.past, self.ahead
         apart = np.abs(ahead.day_of_year[:, None] - past.day_of_year)
         season = np.exp(-np.minimum(apart, DAYS_IN_YEAR - apart) / SEASON_DAYS) * OLDER_YEAR ** (
@@ -66,9 +96,7 @@ class LikeDays:
         )
         feast = feast * (np.abs(ahead.holiday_offset) <= FEAST_REACH)[:, None]
         feast = feast * np.exp(-np.abs(ahead.festival_day[:, None] - past.festival_day))
-        weights = self.alike * (season + SAME_FEAST * feast + ANY_DAY)
-        old_share = weights @ (self.age > OLD_DAYS) / weights.sum(axis=1)
-        return np.asarray(self._mean(weights) * np.exp(np.outer(self._drift(), old_share))[..., None])
+        return np.asarray(self.alike * (season + SAME_FEAST * feast + ANY_DAY))
 
     def of_recent_weeks(self) -> tuple[Floats, Floats]:
         """A mean of recent like days, and the median of the last four such weekdays; both moved with the season."""

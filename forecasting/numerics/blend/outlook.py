@@ -100,8 +100,10 @@ def on_own_clock(values: Floats, past: States, sensor: int, case: Case) -> Float
     last = case.seen - 1
     late = np.full(len(case.days), found.late[sensor, last])
     if found.zone_late.any():
-        way = np.sign(np.corrcoef(found.zone_late, found.days.utc_offset)[0, 1])
-        late = late + (way * np.round(case.days.utc_offset - found.days.utc_offset[last])).astype(int)
+        # By the whole history and not by its last day, since a change of the clocks shows only days later.
+        for offset in np.intersect1d(case.days.utc_offset, found.days.utc_offset):
+            usually = round(np.median(found.zone_late[found.days.utc_offset == offset]))
+            late[case.days.utc_offset == offset] += usually - found.zone_late[last]
     if not late.any():
         return values
     slots = np.arange(values.shape[-1]) - (late * 60 // past.panel.minutes)[:, None]

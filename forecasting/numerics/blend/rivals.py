@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from forecasting.numerics.blend import growth, outlook
+from forecasting.numerics.blend import anchoring, growth, outlook
 from forecasting.numerics.blend.candidates import Selection, VolumeCandidates
 from forecasting.numerics.blend.cases import Case
 from sensors.numerics.basics.arrays import Floats, Mask, known
@@ -12,6 +12,7 @@ from sensors.numerics.basics.panel import Panel
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality.steady import states
 from sensors.numerics.time.calendar import Days
+from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 
 @dataclass
@@ -56,7 +57,9 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
     The first case is the real one. With `telling`, only those past days are learnt from.
     """
     history = states.restate(past, refit)
-    rate = growth.daily_rate(Panel(history.restated_hours, past.days, 60))
+    totals = growth.daily_totals(Panel(history.restated_hours, past.days, 60))
+    weights = growth.weights_of(totals)
+    rate = growth.of(totals, weights).daily_rate
 
     def growth_on(days: Days) -> Floats:
         return np.asarray(np.exp(rate * (days.number - past.days.number[-1]))[:, None])
@@ -71,10 +74,18 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
     shut = [outlook.chance_of_closure(history, case) for case in cases]
     if_passed = outlook.factors(history, cases[0], np.exp(-cases[0].lead / outlook.PASSING_DAYS)) / expected[0]
     if_kept = outlook.factors(history, cases[0], np.ones(1)) / expected[0]
+    anchors = []
+    for case, usual_year in zip(cases, candidates.usual_years, strict=True):
+        # The usual year is at the level of the middle of the last one, from which growth is counted.
+        last_year = growth_on(past.days[[max(case.seen - 1 - DAYS_IN_52_WEEKS // 2, 0)]])
+        ahead = np.exp(growth.of(totals[:, : case.seen], weights).at(case.lead)) if known(usual_year).any() else 1
+        anchors.append(usual_year * last_year * ahead)
     for sensor in _with_readings(past):
         answers = []
-        for case, plain, factors, chance in zip(cases, candidates.of(sensor)[0], expected, shut, strict=True):
-            grown = plain * factors[sensor] * growth_on(case.days)
+        for case, plain, anchor, factors, chance in zip(
+            cases, candidates.of(sensor)[0], anchors, expected, shut, strict=True
+        ):
+            grown = anchoring.anchored(plain * growth_on(case.days), anchor[sensor], case) * factors[sensor]
             # The real forecast is shut later, so that its band can tell what an open road would carry.
             open_then = 1 if case.rows is None else outlook.is_open(chance[sensor])
             answers.append(outlook.on_own_clock(grown, history, sensor, case) * open_then)

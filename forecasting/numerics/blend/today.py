@@ -5,14 +5,15 @@ from itertools import pairwise
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, known, mean, or_zero, window_mean
+from sensors.numerics.basics.arrays import Floats, known, mean, or_zero, otherwise, ratio, window_mean
 from sensors.numerics.basics.bands import Spread
-from sensors.numerics.basics.panel import Panel
+from sensors.numerics.basics.panel import BAND, Panel
 from sensors.numerics.usual_days import peers
 
 # The readings so far are summed up in blocks that end these many hours before the origin.
 BLOCK_HOURS = (0, 0.25, 1, 2, 3.5, 6, 24)
 FEWEST_DAYS, LEAST_COVERAGE = 6, 0.3
+FEWEST_OUTCOMES, RECENT_DAYS = 20, 364
 CLOSEST = 4  # neighbours
 OTHER_TYPE_SAY = 0.1  # of a working day when today is a day off, and the reverse
 LARGEST_DEPARTURE, LARGEST_JAM = 2, 1  # in means of the sensor; the second caps a rise in time or speed
@@ -26,6 +27,7 @@ class DaySoFar:
         self.usual = usual
         self.scale = scale
         self.origin_slot = origin_slot
+        self._fits: dict[int, tuple[Floats, Floats]] = {}
         highest = LARGEST_DEPARTURE if history.measure == units.VOLUME else LARGEST_JAM
         self.departures = np.clip((history.values - usual) / scale[:, None, None], -LARGEST_DEPARTURE, highest)
         self.blocks = blocks(history, self.departures, origin_slot)
@@ -33,12 +35,8 @@ class DaySoFar:
 
     def corrected(self, sensor: int, band: Floats) -> Floats:
         """`band` is today's value, lower end and upper end, by slot. The new band is from the past days' errors."""
-        day_off = self.history.days.day_off
-        scale = self.scale[sensor]
-        weights = np.where(day_off == day_off[-1], 1, OTHER_TYPE_SAY)
-        shift, left_out = correction(self.history, self.departures[sensor], self._inputs(sensor), weights)
-        value = np.maximum(band[0] + shift * scale, 0)
-        fitted = self.usual[sensor, :-1] + left_out * scale
+        shift, fitted = self._fit(sensor)
+        value = np.maximum(band[0] + shift, 0)
         truth = self.history.values[sensor, :-1]
         moved = band - band[0] + value
         in_an_hour = self.origin_slot + self.history.slots_in(1)
@@ -46,6 +44,29 @@ class DaySoFar:
             if spread := Spread.fit(fitted[:, slots], truth[:, slots]):
                 moved[:, slots] = spread.around(value[slots]).stacked()
         return np.where(band[2] > 0, moved, 0)
+
+    def total_band(self, sensor: int, value: Floats, whole_day: Floats) -> Floats:
+        """The ends of the band of today's total, as multiples of it. Only what is still to come is in doubt.
+
+        `value` is today's forecast by slot, and `whole_day` the band that the day had before it began.
+        """
+        so_far = np.where(np.arange(len(value)) < self.origin_slot, self.history.values[sensor, -1], np.nan)
+        open_share = or_zero(ratio(value[~known(so_far)].sum(), otherwise(so_far, value).sum()))
+        rest = slice(self.origin_slot, None)
+        fitted, truth = self._fit(sensor)[1][:, rest], self.history.values[sensor, :-1, rest]
+        outcomes = ratio(truth.sum(axis=1), fitted.sum(axis=1))
+        outcomes = outcomes[known(outcomes)][-RECENT_DAYS:]
+        of_rest = np.quantile(outcomes, BAND) if len(outcomes) >= FEWEST_OUTCOMES else whole_day
+        return np.asarray(1 + open_share * (np.array([min(of_rest[0], 1), max(of_rest[1], 1)]) - 1))
+
+    def _fit(self, sensor: int) -> tuple[Floats, Floats]:
+        """By slot: what to add to today; and each past day as it would have been corrected."""
+        if sensor not in self._fits:
+            day_off = self.history.days.day_off
+            weights = np.where(day_off == day_off[-1], 1, OTHER_TYPE_SAY)
+            shift, left_out = correction(self.history, self.departures[sensor], self._inputs(sensor), weights)
+            self._fits = {sensor: (shift * self.scale[sensor], self.usual[sensor, :-1] + left_out * self.scale[sensor])}
+        return self._fits[sensor]
 
     def _inputs(self, sensor: int) -> Floats:
         """Days x inputs: the blocks of the sensor, of its closest neighbours, and of all of them."""

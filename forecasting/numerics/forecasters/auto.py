@@ -1,6 +1,7 @@
 """The default: rival forecasts, blended by how they did from earlier origins. Its parts are in `blend`:
 
 1. `cases` adds backtests to the real question, and `rivals` has every candidate answer them all.
+   Far ahead, `anchoring` gives them the level that `growth` expects.
 2. `record` weighs the candidates by their errors, for each class of horizon.
 3. `reach` makes the band from the same errors, and widens it by whatever is unsettled.
 4. `today` corrects the rest of today by the readings so far, the neighbours' too.
@@ -87,6 +88,7 @@ class _Blend:
         band = np.array([value, value - reaches.slots.below, value + reaches.slots.above])
         if self.lead[0] == 0 and self.question.origin_slot:
             band[:, 0] = self._day_so_far.corrected(sensor, band[:, 0])
+            details["day_band"][0] = self._day_so_far.total_band(sensor, band[0, 0], details["day_band"][0])
         return Banded(*band)
 
     def _lead_of(self, sensor: int) -> Ints:

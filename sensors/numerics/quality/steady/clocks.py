@@ -127,9 +127,9 @@ def _right_clock(path: Ints, wrong: Mask, hint: int | None) -> int:
 
 
 def follows_clock_changes(feed: Ints, utc_offsets: Floats) -> bool:
-    """Whether the feed's lateness comes and goes with daylight saving time, in more than one year."""
+    """Whether the feed's lateness comes and goes with daylight saving time, at both of its ends."""
     offsets = np.round(utc_offsets - median(utc_offsets))
-    if np.count_nonzero(np.diff(offsets)) < 3 or not feed.any():
+    if np.count_nonzero(np.diff(offsets)) < 2 or not feed.any():
         return False
     return any(
         np.unique(feed + sign * offsets, return_counts=True)[1].max() >= ZONE_SHARE * len(feed) for sign in (1, -1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero
+from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero, otherwise, ratio
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.time.calendar import SATURDAY, Days
 from sensors.numerics.usual_days import profile
@@ -44,6 +44,9 @@ def of_states(hours: Floats, reference: Floats, label: Ints, normal_label: Ints,
     """Labels x DAY_TYPES x 24, measured from the state that is the normal at the end."""
     types = day_types(days)
     quiet = QUIET * or_zero(mean(hours))
+    # A state with few days is drawn towards the reference, which must therefore be at the level of the hours.
+    both = known(hours + reference)
+    reference = reference * otherwise(ratio(hours[both].sum(), reference[both].sum()), 1)
     days_of_labels = [label == number for number in range(label.max() + 1)]
     tables = np.array([_table(hours[chosen], reference[chosen], types[chosen], quiet) for chosen in days_of_labels])
     return np.asarray(tables - tables[normal_label[-1]])
