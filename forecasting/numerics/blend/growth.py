@@ -18,10 +18,10 @@ RECENT_DAYS, FEWEST_DAYS = 182, 28
 FASTEST_NETWORK, FASTEST_SITE = 0.1, 0.15
 WEEKS_AROUND = 2
 LIKE_ROADS = 5
-DOUBT_DAYS, DOUBT_SENSORS = 20, 2  # with so many of either to compare, half of the change is believed
+DOUBT_DAYS, DOUBT_SENSORS = 20, 3  # with so many of either to compare, half of the change is believed
 # How much of each part goes on into the next year, before any backtest. A steady trend would have 1, and a level
 # that wanders at random about a third.
-PRIOR = np.array([0.7, 0.35, 0.25])
+PRIOR = np.array([0.75, 0.35, 0.25])
 PRIOR_SPREAD = np.array([0.2, 0.2, 0.15])
 NETWORK_NOISE, SITE_NOISE = 0.015, 0.025  # of a year's change about what could be foreseen
 ORIGINS_A_YEAR = 4
@@ -57,7 +57,7 @@ def daily_rate(history: Panel) -> float:
 
 
 def of(totals: Floats, weights: Floats = PRIOR) -> Growth:
-    parts = _parts(_yearly_changes(totals)[:, -RECENT_DAYS:], _like_roads(totals))
+    parts = _parts(_yearly_changes(totals), _like_roads(totals))
     return Growth(float(weights[0] * parts[0, 0]), weights[1:] @ parts[1:])
 
 
@@ -69,7 +69,7 @@ def weights_of(totals: Floats) -> Floats:
     evidence = PRIOR / PRIOR_SPREAD**2
     step = DAYS_IN_52_WEEKS // ORIGINS_A_YEAR
     for origin in range(changes.shape[1] - DAYS_IN_52_WEEKS, RECENT_DAYS - 1, -step):
-        parts = _parts(changes[:, origin - RECENT_DAYS : origin], like)
+        parts = _parts(changes[:, :origin], like)
         after = changes[:, origin : origin + DAYS_IN_52_WEEKS]
         outcome = np.where(known(after).sum(axis=1) >= RECENT_DAYS, median(after), np.nan)
         if not (tested := known(outcome)).any():
@@ -106,18 +106,31 @@ def _by_weeks(changes: Floats) -> Floats:
     return np.repeat(around, 7, axis=1)[:, -days:]
 
 
-def _parts(recent: Floats, like: Ints) -> Floats:
-    """3 x sensors, from sensors x days of changes. A part that nothing tells is 0."""
-    days = known(recent).sum(axis=1)
-    own = np.where(days >= FEWEST_DAYS, median(recent), np.nan)
+def _parts(changes: Floats, like: Ints) -> Floats:
+    """3 x sensors, at the end of sensors x days of changes. A part that nothing tells is 0."""
+    recent = changes[:, -RECENT_DAYS:]
+    own = _typical(recent)
     if not (sensors := known(own).sum()):
         return np.zeros((3, len(own)))
+    own = _without_recovery(own, _typical(changes[:, :-DAYS_IN_52_WEEKS][:, -RECENT_DAYS:]))
+    # Of a few sensors, much of what they share is still their own, and little tells a trend from road works.
+    belief = sensors / (sensors + DOUBT_SENSORS)
     network_days = known(recent).any(axis=0).sum()
-    # Of a few sensors, much of what they share is still their own.
-    network = median(own) * sensors / (sensors + DOUBT_SENSORS) * network_days / (network_days + DOUBT_DAYS)
+    network = median(own) * belief * network_days / (network_days + DOUBT_DAYS)
     of_like = or_zero(median(own[like]) - network) if sensors > 2 * LIKE_ROADS else np.zeros(len(own))
-    beyond = or_zero(own - network - of_like) * days / (days + DOUBT_DAYS)
+    days = known(recent).sum(axis=1)
+    beyond = or_zero(own - network - of_like) * belief * days / (days + DOUBT_DAYS)
     return np.array([np.full(len(own), network), of_like, beyond])
+
+
+def _typical(changes: Floats) -> Floats:
+    return np.where(known(changes).sum(axis=1) >= FEWEST_DAYS, median(changes), np.nan)
+
+
+def _without_recovery(now: Floats, year_before: Floats) -> Floats:
+    """A change that only undoes the one before it is no trend. Both are by sensor."""
+    undone = np.where(now * year_before < 0, np.minimum(np.abs(now), np.abs(year_before)), 0)
+    return np.asarray(now - np.sign(now) * undone)
 
 
 def _like_roads(totals: Floats) -> Ints:
