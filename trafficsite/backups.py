@@ -17,7 +17,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from sensors.errors import InputError
-from sensors.importing.containers import reading
+from sensors.importing.opening.containers import reading
 from sensors.models import Network
 
 FORMAT, MANIFEST = 1, "manifest.json"

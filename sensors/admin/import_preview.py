@@ -12,8 +12,8 @@ from sensors.admin import blocks, charts, import_questions
 from sensors.admin.import_forms import FIRST_OPTIONS, OptionsForm
 from sensors.admin.import_questions import ROLES
 from sensors.errors import InputError
-from sensors.importing import glance
-from sensors.importing.glance import Column
+from sensors.importing.guessing import glance
+from sensors.importing.guessing.glance import Column
 from sensors.importing.options import Options
 from sensors.importing.report import COUNTS
 from sensors.models import Job, SavedMapping

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from django import forms
 
-from sensors.importing import glance
-from sensors.importing.glance import Column
+from sensors.importing.guessing import glance
+from sensors.importing.guessing.glance import Column
 from sensors.services.loading.previews import COLUMN_OPTIONS
 
 ROLES = {glance.TIME: "Time", glance.SENSOR: "Sensor", glance.VALUE: "Values", glance.UNREAD: "Not read"}

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from sensors.importing import numbers, stamps
+from sensors.importing.cells import numbers, stamps
+from sensors.importing.cells.vocabulary import LATITUDES, LONGITUDES, ROLES, bare_key, key, keys
+from sensors.importing.opening.table import CONTROL, Table
 from sensors.importing.options import Options
-from sensors.importing.table import CONTROL, Table
-from sensors.importing.vocabulary import LATITUDES, LONGITUDES, ROLES, bare_key, key, keys
 from sensors.numerics.time.timeline import DAY, day_from_number
 
 MOST_ROWS = 200_000

@@ -95,7 +95,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("block", [40, 2**20])
 def test_every_form_gives_the_same_readings(product, monkeypatch, form, block):
-    monkeypatch.setattr("sensors.importing.delimited.BLOCK_BYTES", block)
+    monkeypatch.setattr("sensors.importing.opening.delimited.BLOCK_BYTES", block)
     product.load(FORMS[form], name="no-ending")
     assert product.raw() == EXPECTED
 
@@ -172,7 +172,7 @@ def test_a_bad_file_is_refused_with_its_cause_and_nothing_is_stored(product, cau
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: archive(a=data)])
 def test_a_file_that_unpacks_past_the_limit_is_refused(product, monkeypatch, pack):
-    monkeypatch.setattr("sensors.importing.containers.SMALL", 1000)
+    monkeypatch.setattr("sensors.importing.opening.containers.SMALL", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         product.load(pack(LONG.encode() + b"\n" * 1_000_000))
 

@@ -69,7 +69,7 @@ def test_last_minute_labels_give_the_start(product, seconds):
 
 
 def test_one_late_date_settles_the_order_for_the_whole_file(product, monkeypatch):
-    monkeypatch.setattr("sensors.importing.delimited.BLOCK_BYTES", 64)
+    monkeypatch.setattr("sensors.importing.opening.delimited.BLOCK_BYTES", 64)
     product.load(rows(*(f"02/10/2012 {hour}:00,1" for hour in range(20)), "22/10/2012 9:00,2"))
     assert {stamp[:10] for _, stamp in product.raw()} == {"2012-10-02", "2012-10-22"}
 

@@ -13,13 +13,17 @@ from django.conf import settings
 from django.db import transaction
 
 from sensors.errors import InputError
-from sensors.importing import companions, containers, increments, limits, numbers, plan, sites, spelling
-from sensors.importing.extract import Extraction
+from sensors.importing import limits
+from sensors.importing.cells import numbers
+from sensors.importing.opening import containers
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
+from sensors.importing.reading import companions, increments, plan, sites
+from sensors.importing.reading.extract import Extraction
+from sensors.importing.reading.spill import Spill
 from sensors.importing.report import Report
-from sensors.importing.resolve import Resolver
-from sensors.importing.spill import Spill
-from sensors.importing.table import Table
+from sensors.importing.resolving import spelling
+from sensors.importing.resolving.resolve import Resolver
 from sensors.models import Import, Network, Sensor, Step
 from sensors.numerics.time import countries
 from sensors.numerics.time.timeline import moment

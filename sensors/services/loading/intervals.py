@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sensors.errors import InputError
-from sensors.importing.resolve import Incoming
+from sensors.importing.resolving.resolve import Incoming
 from sensors.models import Sensor, Step
 from sensors.models.networks import NAME_LENGTH
 from sensors.numerics.time.timeline import moment

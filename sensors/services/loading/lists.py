@@ -9,9 +9,10 @@ from typing import TypeVar
 from django.conf import settings
 from django.db import transaction
 
-from sensors.importing import containers, lists
+from sensors.importing import lists
+from sensors.importing.opening import containers
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.table import Table
 from sensors.models import CalendarDay, Network, Sensor, Station, Step
 from sensors.services.loading import placing
 from sensors.services.running import stale

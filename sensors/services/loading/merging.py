@@ -10,11 +10,11 @@ import numpy as np
 
 from sensors.errors import InputError
 from sensors.importing import limits
-from sensors.importing.bare_codes import BareCodes
-from sensors.importing.extract import SeriesName
+from sensors.importing.reading.extract import SeriesName
 from sensors.importing.report import Curve, Report
-from sensors.importing.resolve import Incoming, OtherIntervalError, Resolver
-from sensors.importing.spelling import Spellings, plain
+from sensors.importing.resolving.bare_codes import BareCodes
+from sensors.importing.resolving.resolve import Incoming, OtherIntervalError, Resolver
+from sensors.importing.resolving.spelling import Spellings, plain
 from sensors.models import Decision, Flag, Import, ImportChange, Sensor, Step
 from sensors.models.bulk import copy_rows, update_rows
 from sensors.numerics.basics.arrays import Array, Codes, Floats, known

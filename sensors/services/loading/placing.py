@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from django.db.models import OuterRef, Subquery
 
-from sensors.importing.extract import SeriesName
-from sensors.importing.spelling import Spellings, plain
+from sensors.importing.reading.extract import SeriesName
+from sensors.importing.resolving.spelling import Spellings, plain
 from sensors.models import Network, Placement, Sensor, Station, Step
 from sensors.models.bulk import update_rows
 from sensors.services.running import stale

@@ -9,9 +9,12 @@ from typing import Any
 from django.conf import settings
 
 from sensors.errors import InputError
-from sensors.importing import containers, glance, plan, vocabulary
+from sensors.importing.cells import vocabulary
+from sensors.importing.guessing import glance
+from sensors.importing.opening import containers
+from sensors.importing.opening.table import Table
+from sensors.importing.reading import plan
 from sensors.importing.report import Report
-from sensors.importing.table import Table
 from sensors.models import SavedMapping
 from sensors.services.loading import imports
 from sensors.services.running.progress import Progress

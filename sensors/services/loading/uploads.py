@@ -14,8 +14,8 @@ from django.core.files.uploadedfile import UploadedFile
 
 from sensors.errors import InputError
 from sensors.importing import limits
+from sensors.importing.opening.typed import LiveTable
 from sensors.importing.report import Report
-from sensors.importing.typed import LiveTable
 from sensors.models import Job, Network
 from sensors.services.loading import import_jobs, imports
 from sensors.services.running import jobs

@@ -4,10 +4,12 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sensors.importing import layouts, limits, stamps, vocabulary
-from sensors.importing.layouts import Layout
+from sensors.importing import limits
+from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.opening.table import Row, Table
 from sensors.importing.options import Options
-from sensors.importing.table import Row, Table
+from sensors.importing.recipes import layouts
+from sensors.importing.recipes.layouts import Layout
 from sensors.numerics.time.timeline import DAY
 
 DEEPEST_HEADER = 60

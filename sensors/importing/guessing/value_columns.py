@@ -6,12 +6,14 @@ from contextlib import suppress
 from itertools import pairwise
 
 from sensors.errors import InputError
-from sensors.importing import layouts, numbers, spelling, vocabulary
-from sensors.importing.header import Slots
+from sensors.importing.cells import numbers, vocabulary
+from sensors.importing.cells.vocabulary import SERIES_ROLES
+from sensors.importing.guessing.time_columns import TimeFinder
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.table import Table
-from sensors.importing.time_columns import TimeFinder
-from sensors.importing.vocabulary import SERIES_ROLES
+from sensors.importing.reading.header import Slots
+from sensors.importing.recipes import layouts
+from sensors.importing.resolving import spelling
 from sensors.numerics.basics import units
 
 FEWEST_WEEKDAYS = 3

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from sensors.importing.cells.vocabulary import key
 from sensors.importing.options import Options
-from sensors.importing.vocabulary import key
 from sensors.numerics.basics.series import Mark
 
 ABSENT = 255  # in place of a Mark: the source says that there is no value, whatever the cell holds

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.importing.stamps import NO_OFFSET
+from sensors.importing.cells.stamps import NO_OFFSET
 from sensors.numerics.basics.arrays import Array, Ints, Mask
 from sensors.numerics.time.timeline import DAY, occurrences
 

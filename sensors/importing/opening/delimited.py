@@ -12,9 +12,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sensors.importing import encodings, layouts, limits, numbers, stamps
+from sensors.importing import limits
+from sensors.importing.cells import numbers, stamps
+from sensors.importing.opening import encodings
+from sensors.importing.opening.table import HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
 from sensors.importing.options import Options
-from sensors.importing.table import HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
+from sensors.importing.recipes import layouts
 
 BLOCK_BYTES = 8 * 2**20
 HEAD_BYTES = 2 * limits.LINE_BYTES

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from sensors.importing import layouts, numbers
-from sensors.importing.table import Row, RowsTable, Table
+from sensors.importing.cells import numbers
+from sensors.importing.opening.table import Row, RowsTable, Table
+from sensors.importing.recipes import layouts
 
 # By code: the minutes that the row's values cover, and which such part of the hour they are.
 INCREMENTS = {"": (60, 0)} | {str(n + 1): (15, n) for n in range(4)} | {chr(ord("A") + n): (5, n) for n in range(12)}

@@ -15,11 +15,12 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from sensors.errors import InputError
-from sensors.importing import limits, workbooks
-from sensors.importing.delimited import Opener, TextTable
+from sensors.importing import limits
+from sensors.importing.opening import workbooks
+from sensors.importing.opening.delimited import Opener, TextTable
+from sensors.importing.opening.table import Table
+from sensors.importing.opening.typed import ParquetTable, SheetTable
 from sensors.importing.options import Options
-from sensors.importing.table import Table
-from sensors.importing.typed import ParquetTable, SheetTable
 
 GZIP, ZIP, EMPTY_ZIP, XLS, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"PAR1"
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}

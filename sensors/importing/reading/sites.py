@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from sensors.importing import header as headers
-from sensors.importing import numbers, stamps, titles
-from sensors.importing.table import Row, RowsTable, Table
+from sensors.importing.cells import numbers, stamps
+from sensors.importing.opening.table import Row, RowsTable, Table
+from sensors.importing.reading import header as headers
+from sensors.importing.reading import titles
 
 LOOKED_AT = 30  # of a row's cells
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sensors.importing.extract import SeriesName
-from sensors.importing.plan import Plan
+from sensors.importing.reading.extract import SeriesName
+from sensors.importing.reading.plan import Plan
 from sensors.importing.report import Report
-from sensors.importing.spelling import Spellings, plain
+from sensors.importing.resolving.spelling import Spellings, plain
 from sensors.words import listed
 
 

@@ -10,10 +10,11 @@ from functools import lru_cache
 from itertools import pairwise
 from pathlib import PurePosixPath
 
-from sensors.importing import header as headers
-from sensors.importing import numbers, stamps, titles, vocabulary
+from sensors.importing.cells import numbers, stamps, vocabulary
+from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.options import Options
-from sensors.importing.table import Row, RowsTable, Table
+from sensors.importing.reading import header as headers
+from sensors.importing.reading import titles
 from sensors.numerics.time.timeline import DAY, day_from_number
 
 DEEPEST = headers.DEEPEST_HEADER

@@ -6,12 +6,12 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from sensors.errors import InputError
-from sensors.importing import header as headers
-from sensors.importing import stamps, vocabulary
-from sensors.importing.header import Slots
+from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.cells.vocabulary import TIME_ROLES
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.table import Table
-from sensors.importing.vocabulary import TIME_ROLES
+from sensors.importing.reading import header as headers
+from sensors.importing.reading.header import Slots
 from sensors.numerics.time.timeline import DAY
 
 NAMED_ZONE = re.compile(r"\b(?:utc|gmt)\b(?: ?(?P<hours>[+-]\d\d?)(?:[:.]?(?P<minutes>\d\d?))?)?")

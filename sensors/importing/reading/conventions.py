@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sensors.importing import numbers, stamps
-from sensors.importing.plan import Plan
+from sensors.importing.cells import numbers, stamps
+from sensors.importing.reading.plan import Plan
 
 LONGEST_NIGHT = 6 * 3600  # seconds without a row
 SHORT_DATE = r"^\s*(?P<first>\d\d)[-/.](?P<second>\d\d?)[-/.](?P<last>\d\d?)(?:\D|$)"

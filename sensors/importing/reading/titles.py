@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from sensors.importing import stamps, vocabulary
-from sensors.importing.table import Row, Table
+from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.opening.table import Row, Table
 
 SITE_ROLES = ("station", "sensor")
 OF_THE_COUNT = re.compile(r"(?i)\b(start|from|begin|von|desde|début|survey|count)")

@@ -11,12 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sensors.importing import layouts, limits, numbers, stamps, vocabulary
-from sensors.importing.conventions import Conventions, joined
-from sensors.importing.plan import Plan
+from sensors.importing import limits
+from sensors.importing.cells import numbers, stamps, vocabulary
+from sensors.importing.opening.table import CONTROL, Batch
+from sensors.importing.reading.conventions import Conventions, joined
+from sensors.importing.reading.plan import Plan
+from sensors.importing.reading.spill import RECORD, Spill
+from sensors.importing.recipes import layouts
 from sensors.importing.report import Report
-from sensors.importing.spill import RECORD, Spill
-from sensors.importing.table import CONTROL, Batch
 from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.time.timeline import DAY, day_number, instant_of
 

@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from sensors.errors import InputError
-from sensors.importing import companions, plan, stamps, vocabulary
-from sensors.importing import header as headers
-from sensors.importing.header import Header
+from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.guessing.value_columns import ValueFinder
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.table import Table
-from sensors.importing.value_columns import ValueFinder
+from sensors.importing.reading import companions, plan
+from sensors.importing.reading import header as headers
+from sensors.importing.reading.header import Header
 
 TIME, SENSOR, VALUE, UNREAD = "time", "sensor", "value", "unread"
 OTHER = "other"  # read for a purpose of its own, such as a class, a speed or a place

@@ -7,9 +7,11 @@ from datetime import UTC, datetime
 import numpy as np
 
 from sensors.errors import InputError
-from sensors.importing import binning, clock, limits, stamps
-from sensors.importing.extract import Extraction
-from sensors.importing.intervals import LONGEST, Spacing
+from sensors.importing import limits
+from sensors.importing.cells import stamps
+from sensors.importing.reading.extract import Extraction
+from sensors.importing.resolving import binning, clock
+from sensors.importing.resolving.intervals import LONGEST, Spacing
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Ints, Mask
 from sensors.numerics.basics.series import Mark

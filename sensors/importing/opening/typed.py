@@ -13,7 +13,7 @@ import pyarrow.parquet
 from python_calamine import CalamineSheet
 
 from sensors.importing import limits
-from sensors.importing.table import BATCH_CELLS, HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
+from sensors.importing.opening.table import BATCH_CELLS, HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
 
 LONGEST_TEXT = limits.CODE_LENGTH + 50  # still too long for a code, and so refused as one
 

@@ -7,12 +7,14 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from sensors.errors import InputError
-from sensors.importing import header as headers
-from sensors.importing import layouts, reshaping, titles, vocabulary
-from sensors.importing.header import Header, Slots
+from sensors.importing.cells import vocabulary
+from sensors.importing.guessing.value_columns import ValueFinder
+from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.table import Table
-from sensors.importing.value_columns import ValueFinder
+from sensors.importing.reading import header as headers
+from sensors.importing.reading import reshaping, titles
+from sensors.importing.reading.header import Header, Slots
+from sensors.importing.recipes import layouts
 
 SERIES_ROLES = vocabulary.SERIES_ROLES
 VEHICLE_NUMBERS = vocabulary.keys("veh_no vehicle_no vehicle_number veh_number")

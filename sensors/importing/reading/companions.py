@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sensors.importing import titles, vocabulary
-from sensors.importing.plan import Plan
+from sensors.importing.cells import vocabulary
+from sensors.importing.reading import titles
+from sensors.importing.reading.plan import Plan
 from sensors.numerics.basics import units
 
 NOT_A_MEAN = re.compile(r"v\d\d|85|percentil|max|min\b|limit|reference|\d ?- ?\d|%")

@@ -1,0 +1,1 @@
+"""Writes what a recipe leaves out, from a look at the file."""

@@ -1,0 +1,1 @@
+"""Opens a file as tables of text, whatever holds them."""

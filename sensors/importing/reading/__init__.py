@@ -1,0 +1,1 @@
+"""Follows a recipe, from a table to records of series, time and value."""

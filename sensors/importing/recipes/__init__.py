@@ -1,0 +1,1 @@
+"""A recipe says all of how a file is read."""

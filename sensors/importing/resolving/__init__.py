@@ -1,0 +1,1 @@
+"""Settles each series' code, interval and instants."""
