@@ -116,6 +116,15 @@ def validate_encoding(name: str) -> None:
         raise forms.ValidationError(f"{name!r} is not a known encoding; try utf-8 or cp1252.") from None
 
 
+def _validate_recipe(text: str) -> None:
+    from sensors.importing.recipes import parsing  # most commands need none of the importer
+
+    try:
+        parsing.parsed(text)
+    except InputError as error:
+        raise forms.ValidationError(str(error)) from None
+
+
 class ImportForm(ParametersForm):
     network = forms.CharField(initial=networks.DEFAULT, max_length=NAME_LENGTH, help_text="Made on its first import.")
     timezone = forms.CharField(
@@ -191,6 +200,18 @@ class ImportForm(ParametersForm):
     )
     skip_bad_rows = forms.BooleanField(
         required=False, help_text="Set unreadable rows aside instead of refusing the file."
+    )
+    absent = forms.ChoiceField(
+        required=False, choices=choices(["missing", "zero"], True), help_text="What an interval without a row means."
+    )
+    same_road = forms.BooleanField(
+        required=False, help_text="These readings belong to the stored sensors, however unlike them they look."
+    )
+    recipe = forms.CharField(
+        required=False,
+        widget=forms.Textarea({"rows": 8, "spellcheck": "false"}),
+        validators=[_validate_recipe],
+        help_text="How to read the files, in TOML. The other options overrule it.",
     )
     dry_run = forms.BooleanField(required=False, help_text="Show how the files are understood, and store nothing.")
 

@@ -21,13 +21,20 @@ CHOICES = {
     "end": "The end of its interval",
     "point": "A point: 1.5",
     "comma": "A comma: 1,5",
+    "missing": "A gap",
+    "zero": "No vehicle",
     "keep": "Keep the stored value",
     "replace": "Take the file's value",
     "vehicles": "Vehicles per interval",
     "veh/h": "Vehicles an hour",
     "seconds": "Travel time in seconds",
 }
-LABELS = {"labels": "A time marks", "decimal": "Decimal mark", "missing": "Values that mean no reading"}
+LABELS = {
+    "absent": "An absent row means",
+    "labels": "A time marks",
+    "decimal": "Decimal mark",
+    "missing": "Values that mean no reading",
+}
 
 
 class FilesInput(forms.FileInput):
@@ -96,7 +103,7 @@ class OptionsForm(ListedForm, ImportForm):
 
 
 class UploadForm(OptionsForm):
-    upload = FilesField(label="Files", help_text="Drop them on this page: CSV, TSV, Excel, Parquet, gzip or zip.")
+    upload = FilesField(label="Files", help_text="Drop them on this page: CSV, Excel, Parquet, JSON, XML, gzip or zip.")
 
 
 class ListUploadForm(ListedForm, StationListForm):

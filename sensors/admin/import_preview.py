@@ -8,14 +8,14 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse, QueryDict
 
-from sensors.admin import blocks, charts, import_questions
+from sensors.admin import blocks, charts, import_pointing, import_questions
 from sensors.admin.import_forms import FIRST_OPTIONS, OptionsForm
 from sensors.admin.import_questions import ROLES
 from sensors.errors import InputError
 from sensors.importing.guessing import glance
 from sensors.importing.guessing.glance import Column
 from sensors.importing.options import Options
-from sensors.importing.report import COUNTS
+from sensors.importing.report import COUNTS, account
 from sensors.models import Job, SavedMapping
 from sensors.models.networks import NAME_LENGTH
 from sensors.services.loading import previews
@@ -95,6 +95,8 @@ def page(request: HttpRequest, job: Job, form: OptionsForm | None = None) -> Htt
     others = len(job.parameters["files"]) - 1
     title = f"{file}, and {counted(others, 'other file')} with the same choices" if others else file
     parts: list[blocks.Block] = [blocks.Templated("admin/import_grid.html", content, title, _roles_in_short(columns))]
+    if content["may_import"]:
+        parts += import_pointing.block(job, url, is_open=not (report or asked))
     if report:
         confirm = [_confirmation(job, file, url)] if content["may_import"] else []
         parts = [*confirm, *parts, *_outcome(job), *report_blocks(report, form)]
@@ -166,7 +168,7 @@ def report_blocks(report: dict[str, Any], form: forms.Form | None = None) -> lis
     parts: list[blocks.Block] = [
         blocks.Facts("Readings", counts | {"Sensors": report["sensors"], "New sensors": report["new_sensors"]})
     ]
-    if notes := "\n".join(report["notes"]):
+    if notes := "\n".join(filter(None, [account(report), *report["notes"]])):
         parts.append(blocks.Text("Notes", import_questions.in_plain_words(notes, form) if form else notes))
     for title, key in (("Set aside", "set_aside_lines"), ("Conflicts", "conflict_lines")):
         if rows := [[each["file"], each["line"], each["reason"]] for each in report[key]]:
@@ -177,4 +179,6 @@ def report_blocks(report: dict[str, Any], form: forms.Form | None = None) -> lis
         parts.append(blocks.Table(f"How {found['file']} was read{also}", ["What", "Found"], sorted(rows), half=True))
         first = found.get("first rows", [])
         parts.append(blocks.Table("Its first readings", ["Sensor", "Start", "Value"], first, half=True))
+    if report.get("recipe"):
+        parts.append(blocks.Templated("admin/import_recipe.html", {"recipe": report["recipe"]}, "Its recipe"))
     return parts

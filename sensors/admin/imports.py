@@ -7,8 +7,9 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
+from django.utils.html import format_html
 
-from sensors.admin import blocks, import_preview
+from sensors.admin import blocks, import_pointing, import_preview
 from sensors.admin.base import Admin, ReadOnlyAdmin, local
 from sensors.admin.import_forms import (  # noqa: F401 - programs import the fields from here
     FIRST_OPTIONS,
@@ -22,6 +23,8 @@ from sensors.admin.import_preview import report_blocks
 from sensors.admin.jobs import RESULT_PAGES, WHOLE_PAGES
 from sensors.errors import InputError
 from sensors.forms import ImportForm
+from sensors.importing.options import Options
+from sensors.importing.recipes import parsing, writing
 from sensors.importing.report import summary
 from sensors.models import Import, Job, Network, SavedMapping
 from sensors.services.loading import lists, uploads
@@ -86,6 +89,8 @@ def again(request: HttpRequest, pk: int) -> HttpResponse:
         named = confirmed.cleaned_data if "save_mapping" in request.POST else {}
         options = options | named | {"then_refresh": True}
         kind = "import_readings"
+    elif "cell" in request.POST:
+        options = import_pointing.with_pointed(options, job, request.POST)
     elif action == "use_mapping":
         options |= {
             "mapping": get_object_or_404(SavedMapping, name=request.POST.get("mapping", "").replace("\0", "")).name
@@ -203,7 +208,10 @@ class SavedMappingAdmin(Admin):
     """Mappings are saved by an import; here they are renamed or removed."""
 
     list_display = ["name", "options"]
-    readonly_fields = ["options"]
+    readonly_fields = ["options", "recipe"]
+
+    def recipe(self, mapping: SavedMapping) -> str:
+        return format_html("<pre>{}</pre>", writing.as_toml(parsing.recipe_of(Options.of(mapping.options))))
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -1,5 +1,5 @@
 """Turns agency files into readings on a sensor's grid. Nothing here touches the database.
 
-`containers` opens a file as tables, `plan` works out what the columns mean, `extract` parses the
-rows into a `spill` on disk, and `resolve` settles each series' interval and instants.
+`opening` gives a file as tables. `guessing` completes a recipe for each, and `reading` follows it into a spill on
+disk. `resolving` settles each series' code, interval and instants.
 """

@@ -23,3 +23,7 @@ FURTHEST_AHEAD = timedelta(366)
 LONGEST_SILENCE_YEARS = 10
 REPORTED_LINES = 1_000  # of each kind; the counts are always complete
 WEIGHTED_SPEEDS = 20_000_000  # vehicles in one batch of rows that each stand for several
+DOCUMENT_BYTES = 200 * 2**20  # JSON, XML and HTML are read into memory whole
+DOCUMENT_DEPTH = 30
+RECIPE_CHARACTERS = 500_000
+RECIPE_PROBLEMS = 10  # that one refusal lists

@@ -38,6 +38,12 @@ class Options:
     direction_column: str = ""
     lane_column: str = ""
     axle_factor: float | None = None
+    recipe: str = ""  # in TOML. The other options overrule it
+    absent: str = ""  # "zero" if an interval without a row had no vehicle
+    same_road: bool = False  # the readings belong to the stored sensors, however unlike them they look
+    # Only a recipe gives these.
+    records: str = ""
+    time_format: str = ""
 
     @property
     def sheets(self) -> tuple[str, ...]:

@@ -18,6 +18,18 @@ COUNTS = {
     "estimated_at_source": "estimated at the source",
     "faulty_at_source": "marked faulty at the source",
 }
+# Every value is in exactly one of these. A row that cannot be read has no values.
+FATES = {
+    "added": "added",
+    "unchanged": "unchanged",
+    "replaced": "replaced",
+    "conflicting": "conflicting",
+    "repeated": "repeated",
+    "missing": "blank",
+    "combined": "joined to another in its interval",
+    "values_set_aside": "set aside",
+}
+ACCOUNT = ("values", "zeros", "combined", "values_set_aside", "totals_agreeing", "totals_differing")
 
 
 @dataclass(frozen=True)
@@ -42,14 +54,19 @@ class Report:
     new_codes: list[str] = field(default_factory=list)
     curves: list[Curve] | None = None  # of the first series, if a preview has asked for them with an empty list
     bare_codes: dict[str, str] = field(default_factory=dict)  # the site that this import gave each such sensor to
+    recipe: str = ""  # by which the first table was read
 
     def note(self, sentence: str) -> None:
         if len(self.notes) < limits.REPORTED_LINES:
             self.notes[sentence] = None
 
     def set_aside(self, file: str, count: int, lines: Iterable[tuple[int, str]]) -> None:
-        self.counts["set_aside"] += count
+        self.counts.update(set_aside=count, values_set_aside=count)
         self._list(self.set_aside_lines, file, lines)
+
+    def set_row_aside(self, file: str, line: int, cause: str) -> None:
+        self.counts["set_aside"] += 1
+        self._list(self.set_aside_lines, file, [(line, cause)])
 
     def conflict(self, file: str, lines: Iterable[tuple[int, str]]) -> None:
         self._list(self.conflict_lines, file, lines)
@@ -72,6 +89,8 @@ class Report:
             "set_aside_lines": in_order(self.set_aside_lines),
             "conflict_lines": in_order(self.conflict_lines),
             **({"bare_codes": self.bare_codes} if self.bare_codes else {}),
+            **{name: int(self.counts[name]) for name in ACCOUNT},
+            "recipe": self.recipe,
         }
 
 
@@ -79,3 +98,15 @@ def summary(report: dict[str, Any]) -> str:
     counts = [f"{report[name]:,} {label}" for name, label in COUNTS.items() if report[name] or name == "added"]
     sentence = f"{', '.join(counts)}; {counted(report['sensors'], 'sensor')}, {report['new_sensors']:,} new."
     return sentence if report["added"] or report["replaced"] else f"{sentence} Nothing changed."
+
+
+def account(report: dict[str, Any]) -> str:
+    """Where each value went. Empty for an import that kept no account."""
+    if not report.get("values"):
+        return ""
+    zeros = f" + {counted(report['zeros'], 'zero')} for intervals without a row" if report["zeros"] else ""
+    fates = " + ".join(f"{report[name]:,} {label}" for name, label in FATES.items() if report[name])
+    sentence = f"Account: {counted(report['values'], 'value')}{zeros} = {fates}."
+    if checked := report["totals_agreeing"] + report["totals_differing"]:
+        sentence += f" Totals that agree with their parts: {report['totals_agreeing']:,} of {checked:,}."
+    return sentence

@@ -21,8 +21,10 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def add_form_options(parser: ArgumentParser, form: type[ParametersForm]) -> None:
+def add_form_options(parser: ArgumentParser, form: type[ParametersForm], but: Sequence[str] = ()) -> None:
     for name, field in form.base_fields.items():
+        if name in but:
+            continue
         default = f" Default: {field.initial}." if field.initial not in (None, False) else ""
         details: dict[str, Any] = {"help": f"{field.help_text}{default}".replace("%", "%%")}
         if isinstance(field, forms.BooleanField):

@@ -134,7 +134,8 @@ def test_a_dry_run_shows_the_first_rows_and_stores_nothing(product):
 REFUSED = {
     "the file is empty": b"",
     "no readings below it": "sensor,timestamp,value\n",
-    "not CSV": b"\x89PNG\r\n\0\0\0\x01\x02" * 9,
+    "not CSV": b"\x89BIN\r\n\0\0\0\x01\x02" * 9,
+    "a picture": b"\x89PNG\r\n\0\0\0\x01\x02" * 9,
     "damaged or cut short": gzip.compress(LONG.encode())[:-12],
     "line 4: 'many' in column 'value' is not a number": LONG.replace("31", "many"),
     "line 4: 'inf' in column 'value' is not a number": LONG.replace("31", "inf"),

@@ -5,6 +5,7 @@ import io
 import os
 import random
 import zipfile
+from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.parquet
@@ -14,6 +15,7 @@ from django.db import transaction
 
 from sensors.errors import InputError
 from sensors.importing.options import Options
+from sensors.importing.report import FATES
 from sensors.models import CalendarDay, Import, Network, Readings, Sensor, Station
 from sensors.services.loading import imports, lists, previews
 from sensors.services.running.progress import SILENT
@@ -28,9 +30,21 @@ TEXTS = {
     + "".join(f"{h % 12 + 1}:00 AM   {h}   3\n" for h in range(9)),
     "vehicles": "Date,Time,Class,Speed (mph)\n" + "".join(f"2022-06-21,08:{2 * h:02}:{h:02},2,3{h}\n" for h in HOURS),
     "fhwa": "3|27|1U|000301|3|1|2023|3|26|1|" + "|".join(map(str, HOURS)) + "|0\n",
+    "json": '{"results": ['
+    + ",".join(f'{{"site": {{"id": "A"}}, "time": "2023-03-26T{h:02}:00Z", "count": {h}}}' for h in HOURS)
+    + "]}",
+    "xml": "<d>"
+    + "".join(f'<r site="A"><time>2023-03-26T{h:02}:00Z</time><count>{h}</count></r>' for h in HOURS)
+    + "</d>",
+    "html": "<table><tr><th>time<th>count"
+    + "".join(f"<tr><td>2023-03-26T{h:02}:00Z<td>{h}" for h in HOURS)
+    + "</table>",
+    "report": "Site: T\nDay,13/05/2024,,14/05/2024\nTime,NB,SB,NB,SB\n" + "".join(f"{h}:00,1,2,3,{h}\n" for h in HOURS),
     "stations": "id,name,lat,lon,sensor,direction\nA,High St,50.1,8.2,A1,N\nB,Low St,50.2,8.3,B1,S\n",
     "calendar": "start,end,kind,name\n2023-05-01,2023-05-02,event,Fair\n31/07/2023,,holiday,Feast\n",
 }
+REPORT_RECIPE = '[cells]\nsite = { after = "Site" }\n[across]\ndate = 2\ndirection = 3\n[columns]\ntime = "A"'
+RARELY_READABLE = ("noise", "gzip", "zip")  # the packed ones have checksums
 ODD = [
     *(b"\0", b'"', b"\n", b"\r", b",", b";", b"|", b"\t", b" ", b"-", b":", b"\xff\xfe", b"\xef\xbb\xbf", b"\xc3"),
     *(
@@ -116,16 +130,21 @@ def load(kind, files, options):
     report = imports.import_files(files, request, SILENT)
     stored = sum(int((values == values).sum()) for values in Readings.objects.values_list("values", flat=True))
     assert stored == report["added"]
+    assert report["values"] + report["zeros"] == sum(report[fate] for fate in FATES)
 
 
 @pytest.mark.parametrize("kind", MAKERS)
 def test_any_bytes_are_imported_whole_or_refused_by_name(product, kind):
+    loaded = 0
     for seed in range(ROUNDS // 3 if kind == "workbook" else ROUNDS):
         chance = random.Random(f"{kind} {seed}")
         data, options = MAKERS[kind](chance), chance.choice(OPTIONS)
+        if kind == "report":
+            options = replace(options, recipe=REPORT_RECIPE)
         with transaction.atomic():
             try:
                 load(kind, [("fuzzed.dat", product.file(data, "fuzzed.dat"))], options)
+                loaded += 1
             except InputError as error:
                 assert str(error).startswith("fuzzed.dat"), seed
                 assert not any(m.objects.exists() for m in (Network, Sensor, Station, CalendarDay, Import)), seed
@@ -133,3 +152,5 @@ def test_any_bytes_are_imported_whole_or_refused_by_name(product, kind):
                 error.add_note(f"Seed {seed}, {options.given()}: {data[:1500]!r}")
                 raise
             transaction.set_rollback(True)
+    # A reader that refused everything would pass the rest.
+    assert loaded >= ROUNDS // 40 or kind in RARELY_READABLE

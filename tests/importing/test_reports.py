@@ -45,10 +45,15 @@ def test_a_direction_in_a_title_tells_lanes_apart(product):
     assert set(Sensor.objects.values_list("station__code", "direction")) == {("7", "North"), ("7", "South")}
 
 
-@pytest.mark.parametrize("names", ["NB Volume,SB Volume", "Cars,Trucks", "Cls 1,Cls 2", "<20 mph,20-30 mph"])
+@pytest.mark.parametrize("names", ["NB Volume,SB Volume", "Cars,Trucks", "Cls 1,Cls 2"])
 def test_names_that_fit_any_site_take_the_titles_site_and_count_vehicles(product, names):
     product.load(f"Site: 7\nDate,Time,{names}\n{rows('1,2')}")
     assert set(Sensor.objects.values_list("code", "unit")) == {(f"7-{name}", "vehicles") for name in names.split(",")}
+
+
+def test_speed_bins_add_up_to_the_titles_site(product):
+    product.load(f"Site: 7\nDate,Time,<20 mph,20-30 mph\n{rows('1,2')}")
+    assert totals(product) == {"7": 12}
 
 
 def test_sites_above_different_directions_are_kept(product):

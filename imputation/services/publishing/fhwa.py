@@ -9,7 +9,7 @@ import numpy as np
 
 from imputation.models import Edition, PublishedHours
 from imputation.services.aadt.volumes import Year
-from sensors.importing.recipes.layouts import FHWA_PIPED
+from sensors.importing.opening.fhwa_records import FHWA_PIPED
 from sensors.numerics.basics.arrays import Array, otherwise
 
 COMPASS = ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]

@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache, partial
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sensors.numerics.basics.arrays import Ints
-from sensors.numerics.time.timeline import DAY, day_number
+from sensors.numerics.time.timeline import DAY, day_from_number, day_number
 
 NO_OFFSET = -32_000
 # How a stamp was written, as bits.
@@ -26,8 +27,13 @@ WEEKDAY = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun|[a-z]+tag|mittwoch|lun|martes|mardi|mie|mer|jue|jeu|vie|ven|sab|sam|dom|dim"
     r"|(?:mo|di|mi|do|fr|sa|so)\b)[a-z]*[.,]* +"
 )
-# Minutes east of UTC. Abbreviations that several zones share, such as CST and BST, are left out.
+# Minutes east of UTC.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
+ZONES |= {"eet": 120, "eest": 180, "jst": 540, "kst": 540, "awst": 480, "acst": 570, "acdt": 630, "aest": 600}
+ZONES |= {"aedt": 660, "nzst": 720, "nzdt": 780, "hst": -600, "akst": -540, "akdt": -480, "pst": -480, "pdt": -420}
+ZONES |= {"mst": -420, "mdt": -360, "cdt": -300, "est": -300, "edt": -240, "adt": -180}
+# Several zones use each of these, so only the file's own zone can tell what they mean.
+SHARED_LETTERS = ("cst", "bst", "ist", "ast")
 DATES = [
     re.compile(pattern + r"(?!\d)", re.ASCII)
     for pattern in (
@@ -43,7 +49,7 @@ DATES = [
 CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h ]?(?P<minute>\d\d)|[ :](?P<short_minute>\d))?(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
     r" ?(?:h|uhr)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
-    rf" ?(?P<zone>{'|'.join(ZONES)})?"
+    rf" ?(?P<zone>{'|'.join([*ZONES, *SHARED_LETTERS])})?"
     r" ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
     re.ASCII,
 )
@@ -52,6 +58,9 @@ CLOCK_RANGE = re.compile(
 )
 DATE_AND_RANGE = re.compile(r"(.+)[ T](\d\d?:\d\d-(\d\d?:\d\d))", re.ASCII)
 TWO_DIGIT_YEAR_FIRST = re.compile(r"^\s*(\d\d)(?:(\d\d)(\d\d)|[-/.\t] ?(\d\d?)[-/.\t] ?(\d\d?))\b")
+MONTH_AND_YEAR = re.compile(
+    r"(?<![\w/.-])(?:(?P<year_first>\d{4}[-/]\d\d?)|(?P<year_last>(?:[a-z]{3,10}[-/., ]+|\d\d?[-/])\d{4}))(?![\w/])"
+)
 EXCEL_EPOCH = day_number(date(1899, 12, 30))
 
 
@@ -212,6 +221,42 @@ def date_in(text: str) -> str:
         if (match := _date_part(plain[word.start() :])) and has_date(match[0]):
             return match[0]
     return ""
+
+
+def month_in(text: str) -> str:
+    """As 2019-08, from a title such as "Volumes for August 2019"; or ""."""
+    if (day := date_in(text)) and (stamp := read(day)) and order_evidence(day) != "?":
+        return f"{day_from_number(stamp.wall // DAY):%Y-%m}"
+    for match in MONTH_AND_YEAR.finditer(_plain(text[:200])):
+        first = f"{match['year_first']}-1" if match["year_first"] else f"1 {match['year_last'].replace('/', ' ')}"
+        if stamp := read(first):
+            return f"{day_from_number(stamp.wall // DAY):%Y-%m}"
+    return ""
+
+
+def day_of_month(text: str) -> int:
+    """From a cell such as 7 or "Mon 07"; or 0."""
+    match = re.fullmatch(r"[^\W\d]{0,10}[ ,.]*(\d\d?)(?:[ ,.(]*[^\W\d]{0,10}\)?)", text)
+    return int(match[1]) if match and int(match[1]) <= 31 else 0
+
+
+def by_format(form: str, text: str) -> datetime | None:
+    try:
+        return datetime.strptime(" ".join(text.split()), form)  # noqa: DTZ007 - a time on the wall clock
+    except ValueError:
+        return None
+
+
+def in_iso(form: str, text: str) -> str:
+    """What does not fit the format is marked, so that it cannot be read in some other way."""
+    time = by_format(form, text)
+    return time.isoformat() if time else f"{text} (not as {form})"
+
+
+def offsets_of_letters(zone: str) -> dict[str, str]:
+    """Those of SHARED_LETTERS that the zone uses, each with its offset."""
+    times = (datetime(2020, month, 15, tzinfo=ZoneInfo(zone)) for month in (1, 7))
+    return {name: f"{time:%z}" for time in times if (name := f"{time:%Z}".lower()) in SHARED_LETTERS}
 
 
 def time_of_day(text: str) -> int | None:

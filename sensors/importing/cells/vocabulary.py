@@ -119,7 +119,8 @@ MEASURE_WORDS = {
     "travel_time": r"\b(travel|journey) ?time\b|reisezeit|fahrzeit|tiempo (de )?(viaje|recorrido)|temps (de )?parcours",
 }
 OTHER_UNITS = r"\b(min|mins|minutes|minuten|minutos|ms|m/s)\b"
-TOTALS = keys("total totals grand_total sum summe gesamt suma somme average mean promedio mittelwert moyenne")
+SUMS = keys("total totals grand_total sum summe gesamt suma somme")
+TOTALS = SUMS | keys("average mean promedio mittelwert moyenne")
 SUMMARIES = TOTALS | keys(
     "subtotal total_general gesamtsumme gesamtergebnis zwischensumme insgesamt durchschnitt media avg median "
     "min max minimum maximum mínimo máximo"
@@ -171,7 +172,14 @@ NAMED_CLASS = re.compile(
     r"\b(cars?|pkw|taxis?|vans?|lgvs?|lorr(y|ies)|trucks?|hgvs?|ogv\d?|psv|lkw|sv|heavy|light|large|bus(es)?|coach(es)?|"
     r"motor ?(cycles?|bikes?)|krad|ligeros|pesados|vl|pl)\b"
 )
-CLASS_COLUMNS = keys("class cls cl vehicle_class veh_class fhwa_class vehicle_type klasse fahrzeugklasse clase classe")
+CLASS_COLUMNS = keys(
+    "class cls cl classification vehicle_class veh_class fhwa_class vehicle_type klasse fahrzeugklasse clase classe"
+)
+TURN_COLUMNS = keys("movement turn turning_movement manoeuvre maneuver exit exit_dir_name entry_dir_name")
+PLACE = re.compile(
+    r"(intersection|junction|crossing|controller|signal|knoten(punkt)?|kreuzung|cruce|carrefour|street|road|"
+    r"stra(ß|ss)e|study|camera|countline)[ .-]?(id|no|nr|number|code|name)?"
+)
 LATITUDES = keys("lat latitude latitud breite breitengrad nb_latitude")
 LONGITUDES = keys("lon lng long longitude longitud länge längengrad nb_longitude")
 
@@ -182,7 +190,17 @@ def is_identifier(name: str) -> bool:
 
 def may_name_a_site(name: str) -> bool:
     places = r"name|street|road|stra(ß|ss)e|bezeichnung|libell[eé]|camera|junction|intersection|approach|knoten|route"
-    return is_identifier(name) or bool(re.search(rf"\b({places})$", words(name)) or re.fullmatch("[A-Z]{1,2}ID", name))
+    named = re.search(rf"\b({places})$", words(name)) or re.fullmatch("[A-Z]{1,2}ID", name)
+    return is_identifier(name) or names_a_place(name) or bool(named)
+
+
+def names_a_place(name: str) -> bool:
+    return bool(PLACE.fullmatch(words(name)))
+
+
+def is_whole_road(name: str) -> bool:
+    """As `Total`, `Both` or `Traffic count` is, beside the directions and lanes."""
+    return key(COUNT_WORDS.sub("", name.lower())) in WHOLE_ROAD | {""} or role(name) in VALUE_ROLES
 
 
 def is_channel(name: str) -> bool:
@@ -204,6 +222,10 @@ def fits_any_site(name: str) -> bool:
 
 def is_summary(label: str) -> bool:
     return key(label) in SUMMARIES or bool(re.search(r"\b(totals?|peak|average|summe)\b", words(label)))
+
+
+def is_sum(label: str) -> bool:
+    return key(label) in SUMS or bool(re.search(r"\b(totals?|summe)\b", words(label)))
 
 
 def weekday(name: str) -> int | None:

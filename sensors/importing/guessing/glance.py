@@ -6,12 +6,16 @@ from dataclasses import dataclass
 
 from sensors.errors import InputError
 from sensors.importing.cells import stamps, vocabulary
-from sensors.importing.guessing.value_columns import ValueFinder
+from sensors.importing.guessing import choice, guess, header_row, reports
+from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.reading import companions, plan
+from sensors.importing.reading import companions, following, plan
 from sensors.importing.reading import header as headers
 from sensors.importing.reading.header import Header
+from sensors.importing.recipes import parsing
+from sensors.importing.recipes.recipe import Recipe
+from sensors.importing.report import Report
 
 TIME, SENSOR, VALUE, UNREAD = "time", "sensor", "value", "unread"
 OTHER = "other"  # read for a purpose of its own, such as a class, a speed or a place
@@ -37,7 +41,8 @@ class Glance:
 
 def at(table: Table, options: Options, stored: frozenset[str]) -> Glance:
     try:
-        found = plan.make(table, options, stored)
+        table, given = next(reports.plain_tables(table, parsing.recipe_of(options), Report()))
+        found = following.plan(table, guess.completed(table, given, stored))
     except InputError:
         header, roles, understood = *_as_far_as_clear(table, options, stored), False
     else:
@@ -55,7 +60,9 @@ def at(table: Table, options: Options, stored: frozenset[str]) -> Glance:
 def digest_of(table: Table) -> str:
     """Empty for a table without a header."""
     try:
-        return hashlib.sha256("\n".join(map(vocabulary.key, headers.find(table, Options()).names)).encode()).hexdigest()
+        return hashlib.sha256(
+            "\n".join(map(vocabulary.key, header_row.find(table, Options()).names)).encode()
+        ).hexdigest()
     except InputError:
         return ""
 
@@ -74,8 +81,8 @@ def _of_plan(found: plan.Plan) -> dict[int, str]:
 
 def _as_far_as_clear(table: Table, options: Options, stored: frozenset[str]) -> tuple[Header, dict[int, str]]:
     try:
-        finder = ValueFinder(table, options, stored)
+        look = Look.at(table, Recipe(options), stored)
     except InputError:
         return headers.numbered(table), {}
-    time, series, values = finder.clear_columns()
-    return finder.header, dict.fromkeys(time, TIME) | dict.fromkeys(series, SENSOR) | dict.fromkeys(values, VALUE)
+    time, series, values = choice.clear_columns(look)
+    return look.header, dict.fromkeys(time, TIME) | dict.fromkeys(series, SENSOR) | dict.fromkeys(values, VALUE)

@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from sensors.errors import InputError
 from sensors.importing import limits
-from sensors.importing.opening import workbooks
+from sensors.importing.opening import documents, workbooks
 from sensors.importing.opening.delimited import Opener, TextTable
 from sensors.importing.opening.table import Table
 from sensors.importing.opening.typed import ParquetTable, SheetTable
@@ -25,6 +25,23 @@ from sensors.importing.options import Options
 GZIP, ZIP, EMPTY_ZIP, XLS, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"PAR1"
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 NOT_DATA = {".pdf", ".md", ".html", ".doc", ".docx", ".png", ".jpg"}
+# By their first bytes.
+NOT_READ = {
+    "a PDF document": rb"%PDF",
+    "an Access database": rb"\0\x01\0\0Standard",
+    "an SQLite database": rb"SQLite format 3",
+    "a 7-Zip archive": rb"7z\xbc\xaf",
+    "a RAR archive": rb"Rar!\x1a",
+    "a bzip2 archive": rb"BZh\d1AY",
+    "an xz archive": rb"\xfd7zXZ",
+    "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
+    "an HDF5 file": rb"\x89HDF",
+    "an Arrow or Feather file": rb"ARROW1",
+    "a shapefile": rb"\0\0\x27\x0a",
+    "an RTF document": rb"\{\\rtf",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
+}
+NOT_READ_PARTS = {"word/document.xml": "a Word document", "ppt/presentation.xml": "a PowerPoint presentation"}
 DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, CalamineError, pa.ArrowException)
 # Sheets with such names are periods of one series. Any other name is a site's.
 PERIOD = re.compile(
@@ -59,26 +76,32 @@ class Containers:
     def tables(self, name: str, path: Path, depth: int = 0) -> Iterator[Table]:
         with reading(name):
             with path.open("rb") as file:
-                start = file.read(4)
+                start = file.read(16)
             if depth > DEEPEST:
                 raise InputError(f"{name}: archives are nested more than {DEEPEST} deep.")
             if start.startswith(GZIP):
                 yield from self._gzip(name, path, depth)
-            elif start in (ZIP, EMPTY_ZIP):
+            elif start.startswith((ZIP, EMPTY_ZIP)):
                 yield from self._zip(name, path, depth)
-            elif start == XLS:
+            elif start.startswith(XLS):
                 yield from self._sheets(name, path)
-            elif start == PARQUET:
+            elif start.startswith(PARQUET):
                 yield ParquetTable(name, path)
             else:
-                yield TextTable(name, _opener(name, path, packed=False), self.options)
+                yield self._text(name, start, _opener(name, path, packed=False))
+
+    def _text(self, name: str, start: bytes, opener: Opener) -> Table:
+        for kind, opening in NOT_READ.items():
+            if re.match(opening, start, re.DOTALL):
+                raise _not_read(name, kind)
+        return documents.table(name, opener, self.options) or TextTable(name, opener, self.options)
 
     def _gzip(self, name: str, path: Path, depth: int) -> Iterator[Table]:
         with gzip.open(path) as inner:
-            start = inner.read(4)
+            start = inner.read(16)
         opener = _opener(name, path, packed=True)
         if not start.startswith((GZIP, ZIP, XLS, PARQUET)):
-            yield TextTable(name, opener, self.options)
+            yield self._text(name, start, opener)
             return
         with opener() as (read, _), tempfile.NamedTemporaryFile(dir=self.scratch) as copy:
             while chunk := read(2**20):
@@ -99,6 +122,8 @@ class Containers:
                 workbooks.check_extent(name, archive)
                 yield from self._sheets(name, path)
                 return
+            if kinds := [kind for part, kind in NOT_READ_PARTS.items() if part in archive.namelist()]:
+                raise _not_read(name, kinds[0])
             members = [member for member in members if self._may_hold_data(name, member.filename)]
             if not 0 < len(members) <= limits.FILES:
                 raise InputError(f"{name}: holds {len(members):,} data files; 1 to {limits.FILES:,} are read.")
@@ -142,6 +167,12 @@ class Containers:
             table.site = sheet if is_code or not PERIOD.fullmatch(sheet) else ""
             if table.head or not every:
                 yield table
+
+
+def _not_read(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name}: this is {kind}, which is not read. Export its table as CSV or xlsx, packed as zip or not."
+    )
 
 
 def _check_size(name: str, unpacked: int, packed: int) -> None:

@@ -14,10 +14,9 @@ import pyarrow.csv
 
 from sensors.importing import limits
 from sensors.importing.cells import numbers, stamps
-from sensors.importing.opening import encodings
+from sensors.importing.opening import encodings, fhwa_records
 from sensors.importing.opening.table import HEAD_ROWS, Batch, Row, Table, batch_of_rows, trimmed
 from sensors.importing.options import Options
-from sensors.importing.recipes import layouts
 
 BLOCK_BYTES = 8 * 2**20
 HEAD_BYTES = 2 * limits.LINE_BYTES
@@ -37,9 +36,9 @@ class TextTable(Table):
         self.found = {}
         start = next(self._blocks(HEAD_BYTES), (1, b""))[1].decode()
         if "\0" in start:
-            raise self.error("this is not CSV, a workbook, Parquet, gzip or zip.")
+            raise self.error("this is not CSV, a workbook, Parquet, JSON, XML, HTML, gzip or zip.")
         lines = list(islice(filter(str.strip, start.split("\n")), HEAD_ROWS))
-        self.fixed = layouts.fixed_width(lines)
+        self.fixed = fhwa_records.fixed_width(lines)
         given = {"tab": "\t", "space": " "}.get(options.separator, options.separator)
         self.separator = "" if self.fixed else given or _separator(lines)
         self.split = self.fixed.split if self.fixed else _splitter(lines) if self.separator == " " else None
@@ -48,6 +47,8 @@ class TextTable(Table):
         self.head = list(islice(self._rows(1, start), HEAD_ROWS))
         if self.fixed:
             self.head.insert(0, (0, list(self.fixed.fields)))
+        elif names := fhwa_records.header_of_piped(lines):
+            self.head.insert(0, (0, list(names)))
 
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:
         wanted = sorted({*text, *numbers})

@@ -5,11 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from sensors.errors import InputError
+from sensors.importing.questions import QuestionError
 from sensors.numerics.basics.arrays import Ints
 
 HEAD_ROWS = 200
@@ -32,6 +34,7 @@ class Table(ABC):
     found: dict[str, str]  # what was detected, for the report
     file = ""  # where that is not the name
     site = ""  # that a sheet's name gives, when several sheets are read
+    first_column = 0  # a sheet's empty columns on the left are left out of its rows, but have letters
     live = False  # a few readings from a feed, which say little about their interval
     done = 0.0  # how far the latest pass has come, from 0 to 1
 
@@ -49,12 +52,18 @@ class Table(ABC):
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
 
+    def question(self, cause: str, line: int | None = None, **likely: Any) -> QuestionError:
+        return QuestionError(str(self.error(cause, line)), likely)
+
 
 class RowsTable(Table):
     """Another table, reshaped. `make` gives all of its rows afresh, each with the line that it came from."""
 
     def __init__(self, source: Table, make: Callable[[], Iterator[Row]], how: str) -> None:
-        self.name, self.site, self.source, self.make = source.name, source.site, source, make
+        self.name = source.name
+        self.site = source.site
+        self.source = source
+        self.make = make
         self.file = source.file
         self.found = source.found | {"reshaped for": ", ".join(filter(None, [source.found.get("reshaped for"), how]))}
         self.head = list(islice(self.rows(-1), HEAD_ROWS))

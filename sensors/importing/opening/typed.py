@@ -35,6 +35,7 @@ class SheetTable(Table):
     def __init__(self, name: str, sheet: CalamineSheet) -> None:
         self.name, self.sheet = name, sheet
         self.found = {"sheet": sheet.name}
+        self.first_column = sheet.start[1] if sheet.start else 0
         self.head = list(islice(self._rows(()), HEAD_ROWS))
 
     def batches(self, after: int, width: int, text: Collection[int], numbers: Collection[int]) -> Iterator[Batch]:

@@ -1,70 +1,78 @@
 """Plans for what a file holds beside its totals: vehicle classes and speeds."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sensors.importing.cells import vocabulary
+from sensors.importing.cells import vehicle_kinds, vocabulary
 from sensors.importing.reading import titles
 from sensors.importing.reading.plan import Plan
 from sensors.numerics.basics import units
 
-NOT_A_MEAN = re.compile(r"v\d\d|85|percentil|max|min\b|limit|reference|\d ?- ?\d|%")
-MEANS = vocabulary.keys("mean vmean spd v_kfz")  # as counters head their mean speeds
-
 
 def of(plan: Plan) -> Iterator[Plan]:
-    plan = replace(plan, total_column=next(iter(plan.value_columns), None))
     if plan.options.classes:
-        yield _classes(plan)
+        for total in _each_total(plan, "classes", plan.class_columns):
+            yield _classes(total)
     if plan.options.speeds:
-        yield _speeds(plan)
+        for total in _each_total(plan, "speeds", plan.speed_columns or plan.bin_columns):
+            yield _speeds(total)
 
 
-def _unread(plan: Plan) -> list[int]:
-    read = {*plan.sensor_columns, *plan.time_columns, *([] if plan.summed else plan.value_columns)}
-    return [column for column in range(len(plan.header.names)) if column not in read]
+def parts_of(plan: Plan, total: int, parts: list[int]) -> list[int]:
+    """Of several totals, each has the parts whose headings name its direction."""
+    if len(plan.value_columns) < 2 or plan.summed:
+        return parts
+    way = vehicle_kinds.heading(plan.header.names[total]).way
+    return [column for column in parts if vehicle_kinds.heading(plan.header.names[column]).way == way]
 
 
-def _check_one_total(plan: Plan, what: str) -> None:
-    if (
-        plan.slots
-        or (len(plan.value_columns) > 1 and not plan.summed)
-        or units.MEASURES[plan.unit or "vehicles"] != units.VOLUME
-    ):
-        raise plan.table.error(
-            f"{what} are tied to one column of totals. Name it with --value-column.", plan.header.line
-        )
+def _each_total(plan: Plan, what: str, parts: list[int]) -> Iterator[Plan]:
+    totals: list[int | None] = [next(iter(plan.value_columns), None)]
+    several = len(plan.value_columns) > 1 and not plan.summed
+    if several:
+        ways = [vehicle_kinds.heading(plan.header.names[column]).way for column in plan.value_columns]
+        totals = [c for c in plan.value_columns if len(set(ways)) == len(ways) and parts_of(plan, c, parts)]
+    if plan.slots or not totals or units.MEASURES[plan.unit or "vehicles"] != units.VOLUME:
+        cause = f"{what} are tied to one column of totals. Name it with --value-column."
+        raise plan.table.error(cause, plan.header.line)
+    for total in totals:
+        yield replace(plan, total_column=total, one_of_several_totals=several)
+
+
+def _own(plan: Plan, parts: list[int]) -> list[int]:
+    return parts if plan.total_column is None else parts_of(plan, plan.total_column, parts)
 
 
 def _classes(plan: Plan) -> Plan:
-    _check_one_total(plan, "classes")
     if plan.class_column is not None:
         return replace(plan, by_class=True, companion="class")
-    if not (columns := vocabulary.class_columns(plan.header.names, _unread(plan), plan.header.layout.class_pattern)):
-        cause = f"--classes was given, but none of {plan.header.listed(_unread(plan))} is named as a vehicle class is."
+    if not (columns := _own(plan, plan.class_columns)):
+        cause = f"--classes was given, but none of {plan.header.listed(plan.unread)} is named as a vehicle class is."
         raise plan.table.error(cause, plan.header.line)
     return replace(plan, value_columns=columns, summed=False, companion="class", mark_columns=_marks_for(plan, columns))
 
 
 def _speeds(plan: Plan) -> Plan:
-    _check_one_total(plan, "speeds")
-    names, layout = plan.header.names, plan.header.layout
-    if layout.speed_pattern:
-        found = [c for c in _unread(plan) if re.fullmatch(layout.speed_pattern, vocabulary.key(names[c]))]
-    else:
-        found = [
-            c for c in _unread(plan) if units.SPEED in (vocabulary.role(names[c]), vocabulary.measure_in(names[c]))
-        ]
-        found = [c for c in found if not NOT_A_MEAN.search(vocabulary.words(names[c]))]
-        found = found or [c for c in _unread(plan) if vocabulary.key(names[c]) in MEANS]
-    if len(found) != 1:
-        cause = f"{plan.header.listed(found)} all hold speeds" if found else "no column is named as a mean speed is"
+    names = plan.header.names
+    means = _own(plan, plan.speed_columns)
+    bins = [] if means else _own(plan, plan.bin_columns)
+    if len(means) != 1 and not bins:
+        cause = f"{plan.header.listed(means)} all hold speeds" if means else "no column is named as a mean speed is"
         raise plan.table.error(f"--speeds was given, but {cause}.", plan.header.line)
-    unit = plan.options.speed_unit or vocabulary.unit_in(names[found[0]]) or layout.speed_unit
-    unit = unit or titles.speed_unit(plan.header.titles)
+    if unclear := [column for column in bins if not vehicle_kinds.bin_edges(names[column])]:
+        cause = f"the speeds of {plan.header.listed(unclear)} are not stated as in 30-40, <20 or 70+."
+        raise plan.table.error(cause, plan.header.line)
+    columns = means or bins
+    stated = next(filter(None, (vocabulary.unit_in(names[column]) for column in columns)), "")
+    unit = plan.options.speed_unit or stated or plan.header.layout.speed_unit or titles.speed_unit(plan.header.titles)
     return replace(
-        plan, value_columns=found, summed=False, companion="speed", unit=unit, mark_columns=_marks_for(plan, found)
+        plan,
+        value_columns=columns,
+        bin_columns=bins,
+        summed=bool(bins),
+        companion="speed",
+        unit=unit,
+        mark_columns=_marks_for(plan, columns),
     )
 
 

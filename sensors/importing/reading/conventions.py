@@ -74,18 +74,20 @@ class Conventions:
 
     def date_order(self, texts: pa.Array, line_of: Callable[[str], int]) -> str:
         if not self.order.value and (doubt := _year_may_lead(texts)):
-            raise self.plan.table.error(
+            raise self.plan.table.question(
                 f"{' '.join(doubt.split())!r} may begin with its year. Say with --date-order ymd, dmy or mdy.",
                 line_of(doubt),
+                date_order="ymd",
             )
         doubt = self.order.settle(texts, self._all(self.plan.time_columns, []))
         if doubt and (order := _unbroken_order(texts)):
             self.order.value = order
         elif doubt:
-            raise self.plan.table.error(
+            raise self.plan.table.question(
                 f"{' '.join(doubt.split())!r} may be day first or month first, and no date in the file tells "
                 "which. Say with --date-order dmy or --date-order mdy.",
                 line_of(doubt),
+                date_order="dmy",
             )
         return self.order.value or "dmy"
 
@@ -95,9 +97,10 @@ class Conventions:
             if b"." not in data and b"," not in data:
                 return "."
         if doubt := self.decimal.settle(texts, self._all([], self.plan.value_columns)):
-            raise self.plan.table.error(
+            raise self.plan.table.question(
                 f"in {doubt!r} the mark may set off decimals or thousands, and no number in the file tells "
                 "which. Say with --decimal point or --decimal comma.",
                 line_of(doubt),
+                decimal="point",
             )
         return self.decimal.value or "."

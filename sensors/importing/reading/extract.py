@@ -1,58 +1,55 @@
 """Parses a table's rows into a spill of (series, time, value) records."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sensors.importing import limits
-from sensors.importing.cells import numbers, stamps, vocabulary
+from sensors.importing.cells import numbers, stamps, vehicle_kinds, vocabulary
 from sensors.importing.opening.table import CONTROL, Batch
+from sensors.importing.reading.account import RowsOfTotals
 from sensors.importing.reading.conventions import Conventions, joined
 from sensors.importing.reading.plan import Plan
+from sensors.importing.reading.series_names import NO_COLUMN, NO_SERIES, UNWANTED, SeriesNames
 from sensors.importing.reading.spill import RECORD, Spill
 from sensors.importing.recipes import layouts
 from sensors.importing.report import Report
+from sensors.importing.resolving import clock
 from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.time.timeline import DAY, day_number, instant_of
 
-NO_SERIES, UNWANTED = -1, -2
-WHOLE = vocabulary.WHOLE_ROAD | {""}
+ZONE_LETTERS = re.compile(r"(?i)(?<![a-z])[a-z]{1,3}[sd]t\s*$")
 ROW_COUNT = re.compile(r"(?i)[\d,.]+ (rows?|records?|zeilen|filas|lignes)\b.*")
-# Spreadsheets' and our own ways to keep a code as text.
-KEPT_AS_TEXT = re.compile(r"""="(.*)"|'('*[=+\-@].*|\d+)""")
-
-
-@dataclass(frozen=True)
-class SeriesName:
-    code: str
-    station: str = ""
-    direction: str = ""
-    lane: str = ""
-    total: str = ""  # for a class or a speed: the code of the series that it is tied to
-    vehicle_class: str = ""
 
 
 class Extraction:
-    def __init__(self, plan: Plan, spill: Spill, report: Report) -> None:
-        self.plan, self.spill, self.report = plan, spill, report
+    def __init__(self, plan: Plan, spill: Spill, report: Report, zone: str = "") -> None:
+        """`zone` is the network's, if that is known."""
+        self.plan = plan
+        self.spill = spill
+        self.report = report
+        self._zone = plan.options.file_timezone or zone or plan.header.layout.timezone or "UTC"
+        self._names = SeriesNames(plan)
         self.conventions = Conventions(plan)
-        self.series: list[SeriesName] = []
+        self.series = self._names.names
         self.forms = 0  # every way in which a stamp was written
         self.steps: Counter[int] = Counter()  # between the file's distinct times, whatever their series
         self.places: dict[str, tuple[float, float]] = {}  # latitude and longitude, by series' code
         self.streets: dict[str, str] = {}  # of those places, likewise
-        self.surveyed: dict[str, set[int]] = defaultdict(set)  # by site: the wall-clock minutes with a vehicle
+        self.surveyed: dict[str, set[int]] = defaultdict(set)  # by survey: the minutes since 1970 with a row
         self._missing = [number for text in plan.options.missing if (number := numbers.read(text, ".")) is not None]
-        self._numbers: dict[tuple[str, int], int] = {}
-        self._parts: dict[str, list[str]] = {}
-        self._respell = stamps.respelling({"\t".join(row[c] for c in plan.time_columns) for row in plan.header.rows})
+        times = {"\t".join(row[column] for column in plan.time_columns) for row in plan.header.rows}
+        self._respell = stamps.respelling(times)
+        if plan.options.time_format:
+            self._respell = partial(stamps.in_iso, plan.options.time_format)
+        self._has_zone_letters = any(ZONE_LETTERS.search(time) for time in times)
+        self._sums = RowsOfTotals([plan.header.names[column] for column in plan.value_columns])
         self._weight_column = plan.total_column if plan.options.per_vehicle and plan.companion == "speed" else None
         self._latest = instant_of(datetime.now(UTC) + limits.FURTHEST_AHEAD)
 
@@ -71,25 +68,28 @@ class Extraction:
         if not self.spill.size:
             wanted = f" for {', '.join(plan.options.sensor)}" if plan.options.sensor else ""
             raise plan.table.error(f"there are no readings{wanted} in it.")
+        self.report.counts["values"] += self.spill.size
+        if not plan.sensor_columns or not self._sums.checks.differing:  # among several series, a total may be any one's
+            self._sums.checks.tell(self.report, plan.table.name)
 
     def _bad_row(self, line: int, cause: str, missing: str = "") -> None:
         if not self.plan.options.skip_bad_rows:
             advice = "If it means no reading, say so with --missing. " * bool(missing)
-            raise self.plan.table.error(
-                f"{cause}. {advice}Correct it, or set such rows aside with --skip-bad-rows.", line
+            raise self.plan.table.question(
+                f"{cause}. {advice}Correct it, or set such rows aside with --skip-bad-rows.", line, skip_bad_rows=True
             )
         if not self.plan.companion or missing:  # the totals' plan has reported the others
-            self.report.set_aside(self.plan.table.name, 1, [(line, cause)])
+            self.report.set_row_aside(self.plan.table.name, line, cause)
 
     def _add(self, batch: Batch) -> None:
         plan, rows = self.plan, len(batch.lines)
         values, unreadable = self._values(batch)
         walls, offsets, good = self._times(batch, values)
         series = self._series(batch, good)
-        if plan.options.per_vehicle:
-            for number in np.unique(series[series >= 0]).tolist():
-                minutes = walls[good & (series == number).any(axis=0)] // 60
-                self.surveyed[self.series[number].station] |= set(np.unique(minutes).tolist())
+        if plan.options.per_vehicle or plan.options.absent == "zero":
+            self._note_surveyed(series, good, walls, offsets)
+        if plan.value_columns and not plan.companion and plan.unit in ("", "vehicles"):
+            self._sums.add(values, good, self._rows_of_sums(batch, good), batch.lines)
         if (series < 0).any():
             for row in np.flatnonzero(good & (series == NO_SERIES).any(axis=0)):
                 self._bad_row(batch.lines[row], "the sensor's code is empty")
@@ -104,8 +104,8 @@ class Extraction:
             keep = keep & ~unreadable
 
         if plan.summed:
-            counted = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
-            values, keep = counted[None], np.asarray(keep.all(axis=0, keepdims=True))
+            values = self._as_one(values)[None]
+            keep = np.asarray(keep.all(axis=0, keepdims=True))
 
         records: Array = np.empty((len(values), rows), RECORD)
         records["wall"] = walls // DAY * DAY + np.array(plan.slots.seconds)[:, None] if plan.slots else walls
@@ -124,6 +124,25 @@ class Extraction:
             records["value"][vehicles == 0] = np.nan
             series, records = (np.repeat(each, np.maximum(vehicles, 1)) for each in (series, records))
         self.spill.add(series, records)
+
+    def _note_surveyed(self, series: Ints, good: Mask, walls: Array, offsets: Array) -> None:
+        instants = clock.place(self._zone, walls, offsets, np.zeros(len(walls))).instants
+        for survey in {name.survey for name in self.series}:
+            members = [number for number, name in enumerate(self.series) if name.survey == survey]
+            rows = good & np.isin(series, members).any(axis=0)
+            self.surveyed[survey] |= set(np.unique(instants[rows] // 60).tolist())
+
+    def _rows_of_sums(self, batch: Batch, good: Mask) -> list[int]:
+        labels = [batch.columns[column] for column in self.plan.time_columns + self.plan.sensor_columns]
+        return [row for row in np.flatnonzero(~good).tolist() if any(vocabulary.is_sum(c[row].as_py()) for c in labels)]
+
+    def _as_one(self, values: Floats) -> Floats:
+        """The columns' sum; or, of speed bins, the mean speed."""
+        total = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+        if self.plan.companion != "speed":
+            return total
+        middles = vehicle_kinds.middles([self.plan.header.names[column] for column in self.plan.value_columns])
+        return np.where(total > 0, middles @ np.nan_to_num(values) / np.maximum(total, 1), np.nan)
 
     def _vehicles(self, batch: Batch, column: int) -> Ints:
         """How many each row stands for, so that its speed counts once for each."""
@@ -163,7 +182,11 @@ class Extraction:
         cells = joined([batch.columns[column] for column in self.plan.time_columns])
         coded = cells.dictionary_encode()
         texts, which = coded.dictionary, coded.indices.to_numpy()
-        order = self.conventions.date_order(texts, _line_finder(cells, batch))
+        order = (
+            "dmy" if self.plan.options.time_format else self.conventions.date_order(texts, _line_finder(cells, batch))
+        )
+        if self._has_zone_letters:
+            texts = self._without_shared_letters(texts)
         if digits := self.plan.header.layout.date_digits:
             texts = pc.replace_substring_regex(texts, rf"^ *(\d{{{digits - 1}}}\t)", r"0\1")
         if self._respell:
@@ -186,6 +209,17 @@ class Extraction:
                 self._bad_row(batch.lines[row], f"{text!r} is not a date and time{hint}")
         return walls[which], offsets.astype(np.int16)[which], good
 
+    def _without_shared_letters(self, texts: pa.Array) -> pa.Array:
+        offsets = stamps.offsets_of_letters(self._zone)
+        for letters in stamps.SHARED_LETTERS:
+            ending = rf"(?i)\s*{letters}\s*$"
+            if letters in offsets:
+                texts = pc.replace_substring_regex(texts, ending, f" {offsets[letters]}")
+            elif pc.match_substring_regex(texts, ending).true_count:
+                cause = f"its times are in {letters.upper()}, which several zones use, but not {self._zone}."
+                raise self.plan.table.error(f"{cause} Name their zone with --file-timezone.")
+        return texts
+
     def _is_furniture(self, batch: Batch, row: int, time: str, valueless: bool) -> bool:
         """Empty rows, remarks, totals and repeated headers are no reason to refuse a file."""
         plan = self.plan
@@ -203,7 +237,7 @@ class Extraction:
         else:
             return False
         if not plan.companion:
-            self.report.set_aside(plan.table.name, 1, [(batch.lines[row], kind)])
+            self.report.set_row_aside(plan.table.name, batch.lines[row], kind)
         return True
 
     def _series(self, batch: Batch, good: Mask) -> Ints:
@@ -212,10 +246,10 @@ class Extraction:
         apart = (len(plan.value_columns) > 1 or plan.companion == "class") and not (
             plan.slots or plan.summed or plan.by_class
         )
-        columns = plan.value_columns if apart else [-1]
+        columns = plan.value_columns if apart else [NO_COLUMN]
         keyed = plan.sensor_columns + [plan.class_column or 0] * plan.by_class
         if not keyed:
-            found = np.array([[self._number("", column, batch.lines[0])] for column in columns])
+            found = np.array([[self._names.number("", column, batch.lines[0])] for column in columns])
             self._note_places(batch, found, np.flatnonzero(good)[:1])
             return found
         coded = joined([batch.columns[column] for column in keyed]).dictionary_encode()
@@ -225,7 +259,7 @@ class Extraction:
         keys = list(zip(coded.dictionary.to_pylist(), first_row.tolist(), strict=True))
         table = np.array(
             [
-                [self._number(key, column, batch.lines[row]) if row >= 0 else UNWANTED for key, row in keys]
+                [self._names.number(key, column, batch.lines[row]) if row >= 0 else UNWANTED for key, row in keys]
                 for column in columns
             ],
             np.int32,
@@ -247,66 +281,6 @@ class Extraction:
                         street = " ".join(CONTROL.sub(" ", batch.columns[column][row].as_py()).split())
                         self.streets.setdefault(self.series[number].code, street[: limits.CODE_LENGTH])
 
-    def _number(self, key: str, column: int, line: int) -> int:
-        if (key, column) not in self._numbers:
-            self._numbers[key, column] = self._new_number(key, column, line)
-        return self._numbers[key, column]
-
-    def _new_number(self, key: str, column: int, line: int) -> int:
-        plan = self.plan
-        count = len(plan.sensor_columns) + plan.by_class
-        cells = [_code(cell) for cell in key.split("\t", count - 1)] if count else []
-        kind = (cells.pop() or "unknown") if plan.by_class else plan.header.names[column] * (plan.companion == "class")
-        if plan.sensor_columns and not any(cells):
-            return NO_SERIES
-        parts, of_total = [plan.site, plan.direction, *cells], plan.total_column
-        if not plan.companion and column >= 0:
-            parts.append(_code(plan.header.names[column]))
-        elif not (cells or plan.lone_code):
-            parts.append(_code(plan.header.names[plan.value_columns[0] if of_total is None else of_total]))
-        code = "-".join(filter(None, parts)) or plan.lone_code
-        bare = "-".join(filter(None, parts[2:]))
-        if plan.options.sensor and not {code, bare, plan.site} & set(plan.options.sensor):
-            return UNWANTED
-        name = self._name(code, cells if column < 0 or plan.companion else [], parts[-1])
-        if plan.companion:
-            kind = vocabulary.class_name(_code(kind))
-            parts.append(f"class-{kind}" if kind else "speed")
-            name = replace(name, code=(code := f"{code}-{parts[-1]}"), total=name.code, vehicle_class=kind)
-        if len(code) > limits.CODE_LENGTH or CONTROL.search(code):
-            cause = f"is over {limits.CODE_LENGTH} characters long or holds a control character"
-            raise plan.table.error(f"the sensor code {code[:40]!r} {cause}.", line)
-        if code in self._parts:
-            if self._parts[code] != parts:
-                raise plan.table.error(f"two different series would both be called {code!r}.", line)
-            return next(number for number, name in enumerate(self.series) if name.code == code)
-        if len(self.series) == limits.SERIES:
-            raise plan.table.error(f"there are over {limits.SERIES:,} series. Check --sensor-column.", line)
-        self._parts[code] = parts
-        self.series.append(name)
-        return len(self.series) - 1
-
-    def _name(self, code: str, cells: list[str], last_part: str) -> SeriesName:
-        if (pattern := self.plan.header.layout.code_parts) and (match := re.fullmatch(pattern, code)):
-            return SeriesName(code, **match.groupdict(""))
-        roles = [vocabulary.role(self.plan.header.names[column]) for column in self.plan.sensor_columns]
-        parts = dict(zip(roles, cells, strict=False))
-        if self.plan.site and "direction" not in parts and "lane" not in parts:
-            # Channels may be lanes or directions. Either way they add up, but a channel that is their total does not.
-            if vocabulary.is_kind_of_vehicle(last_part):
-                return SeriesName(code)
-            part = "" if vocabulary.key(vocabulary.COUNT_WORDS.sub("", last_part.lower())) in WHOLE else last_part
-            if direction := self.plan.direction:
-                return SeriesName(code, self.plan.site, direction, "" if part == direction else part)
-            return SeriesName(code, self.plan.site, part)
-        if "direction" not in parts and "lane" not in parts:
-            return SeriesName(code, code if set(parts) == {"station"} else "")
-        station = next((parts[role] for role in ("station", "id", "sensor") if role in parts), self.plan.site)
-        lane = parts.get("lane", "")
-        return SeriesName(
-            code, station, parts.get("direction", self.plan.direction), "" if lane.lower() in ("0", "all") else lane
-        )
-
     def _marks(self, batch: Batch) -> Array | int:
         marks = self.plan.header.layout.marks
         if not marks or not self.plan.mark_columns:
@@ -319,12 +293,6 @@ class Extraction:
             by_column[column] = np.array(known, np.uint8)[coded.indices.to_numpy()]
         plain = np.zeros(len(batch.lines), np.uint8)
         return np.array([by_column.get(self.plan.mark_columns.get(c, -1), plain) for c in self.plan.value_columns])
-
-
-def _code(cell: str) -> str:
-    code = unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split()))
-    match = KEPT_AS_TEXT.fullmatch(code)
-    return match[1] or match[2] or "" if match else code
 
 
 def _line_finder(cells: pa.Array, batch: Batch) -> Callable[[str], int]:

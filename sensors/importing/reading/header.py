@@ -1,20 +1,20 @@
-"""Finds the header row under any titles, and the columns that are slots of a day."""
+"""A table's header, and the columns that are slots of a day."""
 
 import re
 from dataclasses import dataclass
 from itertools import pairwise
 
 from sensors.importing import limits
-from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.cells import stamps
 from sensors.importing.opening.table import Row, Table
-from sensors.importing.options import Options
 from sensors.importing.recipes import layouts
 from sensors.importing.recipes.layouts import Layout
+from sensors.importing.recipes.recipe import NO_HEADER, Recipe
 from sensors.numerics.time.timeline import DAY
 
 DEEPEST_HEADER = 60
 FEWEST_HOURS = 8  # of a count that covers part of each day
-NO_HEADER = "there is no header row. Add one, or give the columns' numbers, as in --time-column 1."
+WIDEST_GROWING_ROW = 100  # PeMS rows grow with the number of lanes
 SLOT_LABEL = re.compile(r"([^\W\d]*[ ._]*)(\d.*)")
 
 
@@ -25,6 +25,7 @@ class Header:
     layout: Layout
     titles: list[Row]
     rows: list[list[str]]  # a sample, padded to the header's width
+    is_in_file: bool = True
 
     def sample(self, column: int) -> list[str]:
         return [row[column] for row in self.rows if row[column]]
@@ -38,77 +39,72 @@ class Header:
             return int(name) - 1
         return found
 
+    def options_for(self, columns: list[int]) -> tuple[str, ...]:
+        """What options must say to mean these columns."""
+        first = {name: column for column, name in reversed(list(enumerate(self.names))) if name}
+        return tuple(self.names[c] if first.get(self.names[c]) == c else str(c + 1) for c in columns)
+
     def listed(self, columns: list[int] | None = None) -> str:
         names = self.names if columns is None else [self.names[column] for column in columns]
         return ", ".join(repr(name[:40]) for name in names[:12]) + (", ..." if len(names) > 12 else "")
 
 
-def find(table: Table, options: Options) -> Header:
+def at(table: Table, recipe: Recipe) -> Header:
+    """Where the recipe says that it is."""
+    check_size(table)
+    layout = recipe.layout
+    if recipe.header == NO_HEADER:
+        first = next((index for index, (line, _) in enumerate(table.head) if line >= recipe.first_row), None)
+        if first is None:
+            raise table.error(f"it has no row {recipe.first_row} among its first {len(table.head)}.")
+        return without_names(table, first, layout)
+    index = index_of(table, recipe.header)
+    line, names = table.head[index]
+    line = max(line, recipe.first_row - 1)
+    below = table.head[index + 1 :]
+    if recipe.first_row:
+        below = [row for row in below if row[0] > line]
+    return Header(line, names, layout, table.head[:index], padded(below, len(names)))
+
+
+def index_of(table: Table, header: str | int | None) -> int:
+    """In the table's head."""
+    for index, (line, cells) in enumerate(table.head):
+        if line == header or (isinstance(header, str) and holds(cells, header)):
+            return index
+    wanted = f"holds {header!r}" if isinstance(header, str) else f"is row {header}"
+    raise table.error(f"none of its first {len(table.head)} rows with text {wanted}, as the recipe says of its header.")
+
+
+def holds(cells: list[str], text: str) -> bool:
+    return text.casefold() in map(str.casefold, cells)
+
+
+def check_size(table: Table) -> None:
     if not table.head:
         raise table.error("the file is empty.")
     if (widest := max(len(cells) for _, cells in table.head)) > limits.COLUMNS:
         raise table.error(f"{widest:,} columns are over the limit of {limits.COLUMNS:,}.")
-    rows = table.head[: DEEPEST_HEADER + 3]
-    dated = [any(map(stamps.has_date, cells[:30])) for _, cells in rows]
-    given = {vocabulary.key(name) for name in options.sensor_column + options.time_column + options.value_column}
 
-    def score(index: int) -> tuple[int, ...]:
-        names = rows[index][1]
-        below = [cells for (_, cells), is_data in list(zip(rows, dated, strict=True))[index + 1 :][:3] if is_data]
-        named = len(given & {vocabulary.key(name) for name in names if not name.isdecimal()})
-        heads_data = any(len(names) >= len(cells) for cells in below)
-        roles = len({vocabulary.role(name) for name in names[:200]} - {""})
-        # A title such as "Site, Main St" has the usual names too, but not over the right columns.
-        over_dates = {
-            vocabulary.role(n) for row in below for n, c in zip(names[:30], row, strict=False) if stamps.has_date(c)
-        }
-        fit = 1 if over_dates & {*vocabulary.TIME_ROLES} else 0 if "" in over_dates or not over_dates else -1
-        return named, layouts.with_header(names) is not layouts.GENERIC, heads_data, fit, roles, len(set(names))
 
-    candidates = [index for index in range(min(len(rows), DEEPEST_HEADER)) if not dated[index]]
-    index = max(candidates, key=score, default=None)
-    if index is not None and len(rows[index][1]) == 1 and options.time_column and not score(index)[0]:
-        # Only titles stand above the readings, so the columns go by their numbers.
-        first = next((at for at in range(index, len(rows)) if dated[at] and len(rows[at][1]) > 1), None)
-        if first is not None:
-            numbered = [*map(str, range(1, widest + 1))]
-            return Header(
-                rows[first][0] - 1, numbered, layouts.GENERIC, rows[:first], _padded(table.head[first:], widest)
-            )
-    if (
-        index is not None
-        and len(rows[index][1]) == 1
-        and any(is_data and len(cells) > 1 for (_, cells), is_data in zip(rows, dated, strict=True))
-        and layouts.without_header(rows[0][1]) is layouts.GENERIC
-    ):
-        raise table.error(NO_HEADER)
-    if (
-        index is None
-        or layouts.without_header(rows[0][1]) is not layouts.GENERIC
-        or (dated[0] and not any(score(index)[:2]) and not score(index)[4])
-    ):
-        layout = layouts.without_header(rows[0][1])
-        if layout is layouts.GENERIC and not options.time_column:
-            raise table.error(NO_HEADER)
-        # PeMS rows grow with the number of lanes.
-        width, known = (
-            max(widest, 100 if layout.headerless and not layout.columns else 0),
-            layout.columns or layout.needs,
-        )
-        names = [*known, *map(str, range(len(known) + 1, width + 1))]
-        return Header(rows[0][0] - 1, names, layout, [], _padded(table.head, len(names)))
-    line, names = rows[index]
-    below = _padded(table.head[index + 1 :], len(names))
-    return Header(line, names, layouts.with_header(names), rows[:index], below)
+def without_names(table: Table, first: int, layout: Layout) -> Header:
+    """The columns go by their numbers, or by the layout's names. `first` is the first row of readings in the head."""
+    width = max(len(cells) for _, cells in table.head)
+    if layout.headerless and not layout.columns:
+        width = max(width, WIDEST_GROWING_ROW)
+    known = layout.columns or layout.needs
+    names = [*known, *map(str, range(len(known) + 1, width + 1))]
+    rows = padded(table.head[first:], len(names))
+    return Header(table.head[first][0] - 1, names, layout, table.head[:first], rows, is_in_file=False)
 
 
 def numbered(table: Table) -> Header:
     """For a table whose header cannot be found: all of its rows, under the columns' numbers."""
     width = min(max((len(cells) for _, cells in table.head), default=0), limits.COLUMNS)
-    return Header(0, [*map(str, range(1, width + 1))], layouts.GENERIC, [], _padded(table.head, width))
+    return Header(0, [*map(str, range(1, width + 1))], layouts.GENERIC, [], padded(table.head, width))
 
 
-def _padded(rows: list[Row], width: int) -> list[list[str]]:
+def padded(rows: list[Row], width: int) -> list[list[str]]:
     return [cells + [""] * (width - len(cells)) for _, cells in rows]
 
 

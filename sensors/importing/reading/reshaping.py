@@ -1,6 +1,6 @@
 """Turns sheets that are laid out for people into plain tables: a header, then rows that each carry their date.
 
-Each step answers None for a table that is not of its kind. They are tried only when a table cannot be read as it is.
+Each step answers None for a table that is not of its kind. A recipe names them under `shapes`.
 """
 
 import re
@@ -15,6 +15,8 @@ from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.options import Options
 from sensors.importing.reading import header as headers
 from sensors.importing.reading import titles
+from sensors.importing.reading.column_groups import column_groups
+from sensors.importing.recipes.layouts import GENERIC
 from sensors.numerics.time.timeline import DAY, day_from_number
 
 DEEPEST = headers.DEEPEST_HEADER
@@ -29,12 +31,12 @@ def _is_clock(cell: str) -> bool:
     return bool(cell) and not stamps.has_date(cell) and stamps.time_of_day(cell) is not None
 
 
-def _carried(cells: list[str], width: int) -> list[str]:
+def carried(cells: list[str], width: int) -> list[str]:
     """A merged cell's text stands only in its first column."""
-    carried: list[str] = []
+    filled: list[str] = []
     for cell in cells + [""] * (width - len(cells)):
-        carried.append(cell or (carried[-1] if carried else ""))
-    return carried
+        filled.append(cell or (filled[-1] if filled else ""))
+    return filled
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -53,7 +55,7 @@ def dates_across(table: Table, options: Options) -> Table | None:
     first = next(column for column, cell in enumerate(top) if stamps.has_date(cell))
     names = rows[index + 1][1] if _is_heading(rows[index + 1][1][first:]) else []
     last_heading, width = rows[index + 1][0] if names else line, max(len(top), len(names))
-    dates, names = _carried(top, width) if names else top, names + [""] * (width - len(names))
+    dates, names = carried(top, width) if names else top, names + [""] * (width - len(names))
     days = [column for column in range(first, width) if stamps.has_date(dates[column])]
     labels = [names[column] or top[column] for column in range(first)]
     sample = rows[index + 2 if any(names) else index + 1][1]
@@ -169,12 +171,24 @@ def sites_above_channels(table: Table, header: headers.Header) -> Table | None:
     return _with_joined_names(table, len(header.titles) + 1)
 
 
+def _sites_above_first_heading(table: Table, options: Options) -> Table | None:
+    dated = (at for at, (_, cells) in enumerate(table.head[:DEEPEST]) if _holds_a_reading(cells))
+    if (first := next(dated, 0)) < 2:
+        return None
+    line, names = table.head[first - 1]
+    return sites_above_channels(table, headers.Header(line, names, GENERIC, table.head[: first - 1], []))
+
+
+def _holds_a_reading(cells: list[str]) -> bool:
+    return any(map(stamps.has_date, cells)) and any(map(numbers.is_number, cells))
+
+
 def _with_joined_names(table: Table, start: int) -> Table:
     """`start` is the first row of readings in the table's head."""
     rows = table.head
     upper, lower = rows[start - 2][1], rows[start - 1][1]
     width = max(len(lower), len(upper))
-    pairs = zip(_carried(upper, width), lower + [""] * (width - len(lower)), strict=True)
+    pairs = zip(carried(upper, width), lower + [""] * (width - len(lower)), strict=True)
     names = [
         low if vocabulary.role(low) in vocabulary.TIME_ROLES else "-".join(filter(None, (up, low))) for up, low in pairs
     ]
@@ -189,7 +203,7 @@ def _with_joined_names(table: Table, start: int) -> Table:
 
 def date_outside(table: Table, options: Options) -> Table | None:
     """The date is given by --date, or stands above each day's rows, in the corner, in a title or in a name."""
-    if not (found := _undated_header(table)):
+    if not (found := undated_header(table)):
         return None
     index, clock = found
     (line, names), above = table.head[index], table.head[:index]
@@ -207,7 +221,7 @@ def date_outside(table: Table, options: Options) -> Table | None:
         yield from above
         yield line, ["date", *heading]
         today, clocks = day, dict[tuple[str, ...], tuple[int, int]]()
-        for number, cells in table.rows(line) if clock is None else _with_half_days(table.rows(line), clock):
+        for number, cells in table.rows(line) if clock is None else with_half_days(table.rows(line), clock):
             padded = cells + [""] * (len(names) - len(cells))
             time = None if clock is None or WHOLE_DAY.fullmatch(padded[clock]) else stamps.time_of_day(padded[clock])
             if (block := _block_date(cells)) and (by_slots or time is None):
@@ -215,14 +229,14 @@ def date_outside(table: Table, options: Options) -> Table | None:
             elif time is not None:
                 before, days_on = clocks.get(key := tuple(padded[c] for c in keys), (0, 0))
                 clocks[key] = time, (days_on := days_on + (before - time > NEW_DAY))
-                yield number, [_later(table, today, days_on, options, number), *cells]
+                yield number, [later(table, today, days_on, options, number), *cells]
             elif cells != names and not (clock is not None and WHOLE_DAY.fullmatch(padded[clock])):
                 yield number, [today if by_slots or any(map(numbers.is_number, cells)) else "", *cells]
 
     return RowsTable(table, plain, f"the date {day!r} from outside the rows")
 
 
-def _with_half_days(rows: Iterator[Row], clock: int) -> Iterator[Row]:
+def with_half_days(rows: Iterator[Row], clock: int) -> Iterator[Row]:
     """Printed reports write AM or PM only where it changes."""
     half, hour = "", 0
     for number, cells in rows:
@@ -235,7 +249,7 @@ def _with_half_days(rows: Iterator[Row], clock: int) -> Iterator[Row]:
         yield number, cells
 
 
-def _undated_header(table: Table) -> tuple[int, int | None] | None:
+def undated_header(table: Table) -> tuple[int, int | None] | None:
     """The header's place in the table's head, and the column of times; None for that if slots head the columns."""
     rows = table.head[:DEEPEST]
     for index, (_, names) in enumerate(rows[:-1]):
@@ -272,12 +286,13 @@ def _named_date(table: Table) -> str:
     return stamps.date_in(table.found.get("sheet", ""))
 
 
-def _later(table: Table, day: str, days_on: int, options: Options, line: int) -> str:
+def later(table: Table, day: str, days_on: int, options: Options, line: int) -> str:
     if not days_on:
         return day
-    if not (later := _days_after(day, days_on, options.date_order)):
-        raise table.error(f"{day!r} may be day first or month first. Say with --date-order dmy or mdy.", line)
-    return later
+    if not (moved := _days_after(day, days_on, options.date_order)):
+        cause = f"{day!r} may be day first or month first. Say with --date-order dmy or mdy."
+        raise table.question(cause, line, date_order="dmy")
+    return moved
 
 
 @lru_cache(maxsize=1024)
@@ -288,3 +303,13 @@ def _days_after(day: str, days_on: int, order: str) -> str:
 
 
 STEPS: list[Step] = [dates_across, weekdays_across, halves_across, two_row_header, date_outside]
+# As a recipe names them.
+SHAPES: dict[str, Step] = {
+    "column groups": column_groups,
+    "dates across": dates_across,
+    "weekdays across": weekdays_across,
+    "halves across": halves_across,
+    "two header rows": two_row_header,
+    "sites above channels": _sites_above_first_heading,
+    "date outside": date_outside,
+}

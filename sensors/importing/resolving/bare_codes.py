@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sensors.importing.reading.extract import SeriesName
+from sensors.importing.cells import vocabulary
 from sensors.importing.reading.plan import Plan
+from sensors.importing.reading.series_names import SeriesName
 from sensors.importing.report import Report
 from sensors.importing.resolving.spelling import Spellings, plain
 from sensors.words import listed
@@ -19,23 +20,32 @@ class BareCodes:
         self.sites = {plain(code): site for each in earlier for code, site in each.items()}
 
     def applied(self, plan: Plan, series: list[SeriesName]) -> list[SeriesName]:
-        if not plan.site or plan.options.per_vehicle:
+        if plan.options.per_vehicle:
             return series
-        site = "-".join(filter(None, [plan.site, plan.direction]))
-        kept = self._kept(plan, site, [(name.total or name.code).removeprefix(f"{site}-") for name in series])
-        return [
-            replace(name, code=name.code.removeprefix(f"{site}-"), total=name.total.removeprefix(f"{site}-"))
-            if (name.total or name.code).removeprefix(f"{site}-") in kept
-            else name
-            for name in series
-        ]
+        if plan.former_code:
+            return self._of_site(plan, plan.lone_code, {plan.lone_code: plan.former_code}, series)
+        for site in _sites(plan, series):
+            codes = [code for name in series if (code := name.total or name.code).startswith(f"{site}-")]
+            series = self._of_site(plan, site, {code: code.removeprefix(f"{site}-") for code in codes}, series)
+        return series
+
+    def _of_site(self, plan: Plan, site: str, bare: dict[str, str], series: list[SeriesName]) -> list[SeriesName]:
+        """`bare` has each of the site's totals' codes, with that code less the site."""
+        kept = self._kept(plan, site, bare)
+
+        def renamed(name: SeriesName) -> SeriesName:
+            if (short := bare.get(full := name.total or name.code, "")) not in kept:
+                return name
+            return replace(name, code=short + name.code.removeprefix(full), total=short if name.total else "")
+
+        return list(map(renamed, series)) if kept else series
 
     def _is_stored(self, code: str) -> bool:
         return plain(code) in self.spellings.stored
 
-    def _kept(self, plan: Plan, site: str, codes: list[str]) -> set[str]:
+    def _kept(self, plan: Plan, site: str, bare: dict[str, str]) -> set[str]:
         """Those of a file's bare codes that stay bare."""
-        wanted = [code for code in codes if self._is_stored(code) and not self._is_stored(f"{site}-{code}")]
+        wanted = [code for full, code in bare.items() if self._is_stored(code) and not self._is_stored(full)]
         taken = {code: self.sites[plain(code)] for code in wanted if plain(code) in self.sites}
         others = {code: owner for code, owner in taken.items() if plain(owner) != plain(site)}
         kept = set(taken) - set(others)
@@ -47,7 +57,7 @@ class BareCodes:
                     f"code in the admin, as in {f'{owner}-{code}'!r}, and likewise for its other sensors."
                 )
             self.report.note(f"{plan.table.name}: sensor {code!r} is that of {owner!r}, so {site!r} gets its own.")
-        elif not any(self._is_stored(f"{site}-{code}") for code in codes):
+        elif not any(map(self._is_stored, bare)):
             self._take(plan, site, sorted(set(wanted) - kept))
             kept = set(wanted)
         return kept
@@ -61,3 +71,13 @@ class BareCodes:
                 "whose codes hold no site. If those are another site's, undo this import, put that site before "
                 "their codes in the admin, and import again."
             )
+
+
+def _sites(plan: Plan, series: list[SeriesName]) -> list[str]:
+    """A title's, or those in a column of places that stands before bare detectors or directions."""
+    if plan.site:
+        return ["-".join(filter(None, [plan.site, plan.direction]))]
+    first = plan.sensor_columns[0] if len(plan.sensor_columns) > 1 else None
+    if first in plan.column_roles and vocabulary.names_a_place(plan.header.names[first]):
+        return list(dict.fromkeys(name.station for name in series if name.station))
+    return []

@@ -6,11 +6,12 @@ import numpy as np
 
 from sensors.numerics.basics.arrays import Array, Ints
 from sensors.numerics.basics.series import Mark
-from sensors.numerics.time.timeline import DAY, wall_times
+from sensors.numerics.time.timeline import DAY, Grid, wall_times
 
 USUAL_MINUTES = np.array([1, 2, 3, 5, 10, 15, 20, 30, 60])
 ON_ITS_GRID = 0.9  # of the times; a series with fewer is irregular
 FEWEST_IRREGULAR = 5
+SHORTEST_POLLED = 240  # seconds; in a shorter interval, any time is near an edge
 LONGEST_QUIET = DAY  # a tube that records nothing for longer was not on the road
 
 
@@ -26,6 +27,12 @@ def starts(zone: str, instants: Ints, seconds: int) -> Ints:
     return np.asarray(instants - wall_times(zone, instants) % DAY % seconds)
 
 
+def starts_on(grid: Grid, instants: Ints) -> Ints:
+    if grid.phase is None:
+        return starts(grid.zone, instants, grid.seconds)
+    return np.asarray(instants - (instants - grid.phase) % grid.seconds)
+
+
 def interval_of_irregular(times: Ints) -> int:
     """In seconds, or 0 if these distinct times keep to a steady grid, perhaps with holes."""
     if len(steps := np.diff(times)) < FEWEST_IRREGULAR or (usual := float(np.median(steps))) > 3600:
@@ -36,6 +43,19 @@ def interval_of_irregular(times: Ints) -> int:
     commonest = int(np.bincount(steps[steps <= 3600]).argmax())
     steady = max(np.bincount(times % each).max() for each in (seconds, commonest)) >= ON_ITS_GRID * len(times)
     return 0 if steady and commonest % 60 == 0 else seconds
+
+
+def seconds_off(times: Ints, stated: int) -> Ints | None:
+    """How far each time is from an interval's edge, if a poller stamped them a few, varying, seconds off."""
+    if not (times % 60).any() or (len(np.unique(times % 60)) == 1 and len(times) > 1):
+        return None
+    steps = np.diff(np.unique(times))
+    if not stated and (len(steps) < FEWEST_IRREGULAR or np.median(steps) < SHORTEST_POLLED):
+        return None
+    seconds = stated or 60 * int(USUAL_MINUTES[np.abs(np.log(USUAL_MINUTES * 60 / np.median(steps))).argmin()])
+    off = (times + seconds // 2) % seconds - seconds // 2
+    is_near = np.abs(off) < 60
+    return np.where(is_near, off, 0) if seconds >= SHORTEST_POLLED and is_near.mean() >= ON_ITS_GRID else None
 
 
 def combined(bins: Ints, values: Array, marks: Array, lines: Array, add: bool, due: int = 0) -> Binned:

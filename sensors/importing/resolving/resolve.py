@@ -15,7 +15,7 @@ from sensors.importing.resolving.intervals import LONGEST, Spacing
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Ints, Mask
 from sensors.numerics.basics.series import Mark
-from sensors.numerics.time.timeline import DAY, Grid, instant_of, iso_stamps, occurrences, wall_times
+from sensors.numerics.time.timeline import DAY, Grid, instant_of, iso_stamps
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 
@@ -103,12 +103,12 @@ class Resolver:
             self.report.note(f"{self.table.name}: times run to 24:00, so each marks the end of its interval.")
             return "end"
         if midnights & stamps.HOUR_24 or (forms & stamps.BARE_HOUR and not midnights):
-            raise self.table.error(
-                "its hours may mark the start or the end of each interval. Say with --labels start or --labels end."
-            )
+            cause = "its hours may mark the start or the end of each interval. Say with --labels start or --labels end."
+            raise self.table.question(cause, labels="start")
         return ""
 
     def resolve(self, code: str, records: Array, stored: Grid | None, site: str = "") -> Incoming:
+        records = self._without_far_times(code, records)
         columns: list[Array] = [
             np.ascontiguousarray(records[name]) for name in ("wall", "offset", "value", "line", "mark")
         ]
@@ -118,6 +118,13 @@ class Resolver:
         placed = clock.place(self.file_zone, walls, offsets, values)
         if width := self._bin_seconds(placed, stored):
             return self._binned(code, placed, width, (values, marks, lines), stored, site)
+        may_be_polled = (
+            self._counts and self.labels != "within" and not self.plan.slots and not (stored and stored.phase)
+        )
+        if may_be_polled and (late := binning.seconds_off(placed.instants, self.stated)) is not None:
+            walls = walls - late
+            placed.instants = placed.instants - late
+            self.report.note(f"{self.table.name}: times a few seconds off an interval's edge are moved to it.")
         seconds = self._interval(code, placed, lines, stored)
         if (shift := self._label_shift(walls, seconds)) is not None:
             # Some loggers label by the real clock, others by the hours of an ordinary day.
@@ -139,19 +146,31 @@ class Resolver:
                     lines[~on_grid][0],
                 )
         self.report.counts["missing"] += int(np.count_nonzero(fits & ~present))
+        self.report.counts["values"] -= int(np.count_nonzero(~fits & ~present))  # a blank for a time that never was
         # Blank rows make gaps too, but not rows for a time that has yet to come.
         due = fits & (present | (instants + seconds <= instant_of(datetime.now(UTC))))
         until = int(instants.max(where=due, initial=-seconds)) + seconds
-        if self.plan.class_column is not None and not self.plan.by_class:
+        if self.plan.adds_rows:
             rows = fits & present
-            whole = binning.combined(
-                instants[rows], values[rows], marks[rows], lines[rows], add=not self.plan.companion
-            )
-            return Incoming(grid, whole.instants, whole.values, whole.marks, whole.lines, until)
-        kept = self._one_per_interval(code, instants, values, lines, fits & present)
-        incoming = Incoming(grid, instants[kept], values[kept], marks[kept], lines[kept], until)
-        self._check_span(code, incoming)
-        return incoming
+            found = binning.combined(instants[rows], values[rows], marks[rows], lines[rows], add=self._counts)
+            self.report.counts["combined"] += int(rows.sum()) - len(found.instants)
+        else:
+            kept = self._one_per_interval(code, instants, values, lines, fits & present)
+            found = binning.Binned(instants[kept], values[kept], marks[kept], lines[kept])
+        if self.options.absent == "zero" and self._counts and len(found.instants):
+            moved = seconds if self.labels == "end" else 0
+            found = self._with_zeros(found, site, grid, moved, instants[fits & ~present])
+            until = max(until, int(found.instants[-1]) + seconds)
+        return Incoming(grid, found.instants, found.values, found.marks, found.lines, until)
+
+    def _with_zeros(self, found: binning.Binned, survey: str, grid: Grid, moved: int, blank: Ints) -> binning.Binned:
+        """For the intervals without a row while the survey ran. A blank cell stays a gap."""
+        surveyed = 60 * np.array(sorted(self.surveyed[survey])) - moved
+        whole = binning.with_quiet_intervals(found, np.unique(binning.starts_on(grid, surveyed)), grid.seconds)
+        kept = ~np.isin(whole.instants, np.setdiff1d(blank, found.instants)) & grid.holds(whole.instants)
+        kept |= np.isin(whole.instants, found.instants)
+        self.report.counts["zeros"] += int(kept.sum()) - len(found.instants)
+        return binning.Binned(whole.instants[kept], whole.values[kept], whole.marks[kept], whole.lines[kept])
 
     @property
     def _counts(self) -> bool:
@@ -166,7 +185,11 @@ class Resolver:
         spacing, wanted = Spacing.of(placed.instants), self.stated or (stored.seconds if stored else 0)
         if 0 < spacing.usual < 60 and (spacing.regular or not self._counts):
             return wanted or 60
-        irregular = 0 if self._counts else binning.interval_of_irregular(spacing.times)
+        if self._counts:
+            return 0
+        if wanted and (placed.instants % 60).any():
+            return wanted  # snapshots, each stamped with its own second
+        irregular = binning.interval_of_irregular(spacing.times)
         return (wanted or irregular) if irregular else 0
 
     def _binned(
@@ -187,27 +210,29 @@ class Resolver:
         if self.options.per_vehicle and add:
             # A row without a sound count leaves its interval's total unknown.
             marks = np.where(values >= 0, marks, np.uint8(Mark.FAULTY))
-        found = binning.combined(binning.starts(self.zone, instants[rows], seconds), values, marks, lines, add, due)
+        grid = stored or Grid(self.zone, seconds // 60)
+        found = binning.combined(binning.starts_on(grid, instants[rows]), values, marks, lines, add, due)
+        present = int(np.count_nonzero(~np.isnan(values)))
+        self.report.counts["missing"] += len(values) - present
+        self.report.counts["combined"] += present - int(np.count_nonzero(~np.isnan(found.values)))
         if not (add or due or self.options.per_vehicle) and (sharing := len(rows) - len(found.instants)):
             self.report.note(f"{self.table.name}: {sharing:,} samples of {code} share an interval with another.")
             if self.plan.unit in ("km/h", "mph") and not self.plan.companion:
                 self.report.note(f"{self.table.name}: if each row is a vehicle, give --per-vehicle and --speeds.")
         if self.options.per_vehicle and add:
-            surveyed = occurrences(self.file_zone, 60 * np.array(sorted(self.surveyed[site])))[0]
-            found = binning.with_quiet_intervals(
-                found, np.unique(binning.starts(self.zone, surveyed, seconds)), seconds
-            )
+            found = self._with_zeros(found, site, grid, 0, found.instants[:0])
             counts = self.plan.value_columns if self.plan.total_column is None else [self.plan.total_column]
             worth = f"the vehicles in {self.plan.header.listed(counts)}" if counts else "a vehicle"
             self.report.note(
                 f"{self.table.name}: each row is counted as {worth}. The first and last interval may be partial."
             )
-        grid, kept = stored or Grid(self.zone, seconds // 60), ~np.isnan(found.values)
-        kept &= grid.holds(found.instants)
+        kept = ~np.isnan(found.values)
+        stray = kept & ~grid.holds(found.instants)
+        cause = f"{code}: its time is in none of the sensor's intervals"
+        self.report.set_aside(self.table.name, int(stray.sum()), ((line, cause) for line in found.lines[stray]))
+        kept &= ~stray
         until = int(found.instants[-1]) + seconds
-        incoming = Incoming(grid, found.instants[kept], found.values[kept], found.marks[kept], found.lines[kept], until)
-        self._check_span(code, incoming)
-        return incoming
+        return Incoming(grid, found.instants[kept], found.values[kept], found.marks[kept], found.lines[kept], until)
 
     def _interval(self, code: str, placed: clock.Placed, lines: Array, stored: Grid | None) -> int:
         spacing = Spacing.of(placed.instants[~placed.skipped] if placed.skipped.any() else placed.instants)
@@ -221,9 +246,8 @@ class Resolver:
             )
             seconds = seconds if steady and seconds <= DAY else stored.seconds
         if not seconds:
-            raise self.table.error(
-                f"sensor {code!r} has a single time, so its interval is unknown. Give it with --interval.", lines[0]
-            )
+            cause = f"sensor {code!r} has a single time, so its interval is unknown. Give it with --interval."
+            raise self.table.question(cause, lines[0], interval=60)
         if seconds % 60 or seconds > LONGEST:
             raise self.table.error(
                 f"the readings of sensor {code!r} are {seconds / 60:g} minutes apart, and intervals run from 1 "
@@ -298,7 +322,7 @@ class Resolver:
                 f"{self.table.name}: {code} has {len(differs):,} times twice, with other values. The {which} stay."
             )
         elif rivals:
-            raise self.table.error(
+            raise self.table.question(
                 f"sensor {code!r} has several different values for the same time, here and on {len(differs) - 1:,} "
                 "more rows. Name every column that tells the series apart with --sensor-column, and every part "
                 "of the time with --time-column. If the rows are classes, give --classes; if only this series is "
@@ -321,14 +345,29 @@ class Resolver:
         )
         return np.asarray(rows[~again])
 
-    def _check_span(self, code: str, incoming: Incoming) -> None:
-        instants, longest = incoming.instants, limits.LONGEST_SILENCE_YEARS * DAYS_IN_YEAR * DAY
-        if len(instants) and instants[-1] - instants[0] > longest and (holes := np.diff(instants) > longest).any():
-            after = int(holes.argmax()) + 1
-            stray = after if after > len(instants) / 2 else after - 1
-            day = wall_times(self.zone, instants[[stray]]).astype("datetime64[s]").astype("datetime64[D]")[0]
-            raise self.table.error(
-                f"{day} is over {limits.LONGEST_SILENCE_YEARS} years from the other readings of sensor {code!r}. "
-                "Is the year mistyped? If not, import the two periods apart.",
-                incoming.lines[stray],
+    def _without_far_times(self, code: str, records: Array) -> Array:
+        """A mistyped year, or a clock that was reset, is far from the series' other times."""
+        walls = records["wall"]
+        longest = limits.LONGEST_SILENCE_YEARS * DAYS_IN_YEAR * DAY
+        if np.ptp(walls) <= longest:
+            return records
+        present = ~np.isnan(records["value"])
+        times = np.sort(walls[present])
+        bouts = np.split(times, np.flatnonzero(np.diff(times) > longest) + 1)
+        if len(bouts) == 1:
+            return records
+        main = max(bouts, key=len)
+        is_far = (walls < main[0] - longest) | (walls > main[-1] + longest)
+        far = records[is_far & present]
+        days = far["wall"].astype("datetime64[s]").astype("datetime64[D]")
+        cause = f"is over {limits.LONGEST_SILENCE_YEARS} years from the other readings of sensor {code!r}"
+        if not self.options.skip_bad_rows:
+            advice = (
+                "Is the year mistyped? If so, correct it or give --skip-bad-rows; if not, import the two periods apart."
             )
+            raise self.table.question(f"{days[0]} {cause}. {advice}", far["line"][0], skip_bad_rows=True)
+        self.report.set_aside(
+            self.table.name, len(far), zip(far["line"], (f"{day} {cause}" for day in days), strict=True)
+        )
+        self.report.counts["missing"] += int((is_far & ~present).sum())
+        return np.asarray(records[~is_far])

@@ -23,7 +23,8 @@ SCHEMES = {
 }
 # A class with a name tells for itself, in any scheme. Lengths are National Highways' two longest bands.
 HEAVY = re.compile(
-    r"lorr|truck|hgv|heavy|large|bus|coach|artic|ogv|psv|lkw|\bsv\b|schwer|pesad|cami[oó]n|lourd|\bpl\b|6\.61m|above 11"
+    r"lorr|truck|hgv|heavy|large|bus|coach|artic|ogv|psv|lkw|\bsv\b|schwer|pesad|cami[oó]n|lourd|\bpl\b|"
+    r"6\.61m|above 11|\b661 ?- ?1160|\b1160 ?\+"
 )
 SINGLE_UNIT, COMBINATION = "single-unit trucks", "combination trucks"
 TRUCK_KINDS = {

@@ -1,9 +1,10 @@
 """Imports files: all of them or none, with a report."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -15,12 +16,17 @@ from django.db import transaction
 from sensors.errors import InputError
 from sensors.importing import limits
 from sensors.importing.cells import numbers
+from sensors.importing.guessing import guess, reports
 from sensors.importing.opening import containers
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.reading import companions, increments, plan, sites
+from sensors.importing.questions import QuestionError
+from sensors.importing.reading import account, companions, following
 from sensors.importing.reading.extract import Extraction
+from sensors.importing.reading.plan import Plan
 from sensors.importing.reading.spill import Spill
+from sensors.importing.recipes import parsing, writing
+from sensors.importing.recipes.recipe import Recipe
 from sensors.importing.report import Report
 from sensors.importing.resolving import spelling
 from sensors.importing.resolving.resolve import Resolver
@@ -33,6 +39,8 @@ from sensors.services.running import stale
 from sensors.services.running.progress import SILENT, Progress
 from sensors.services.stored import networks
 from sensors.words import listed
+
+MOST_QUESTIONS = 6  # in one refusal
 
 
 @dataclass(frozen=True)
@@ -52,18 +60,40 @@ def import_files(
     """`files` are names to show with the paths to read. Returns the report, with the import's id."""
     if len(files) > limits.FILES:
         raise InputError(f"{len(files):,} files are over the limit of {limits.FILES:,} for one import.")
-    report = report or Report()
-    choose = partial(plan.choose_sheet, options=request.options, stored=stored_codes(request))
-    opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, report.note)
+    try:
+        return _import(files, request, progress, report or Report())
+    except QuestionError as first:
+        raise _with_later_questions(first, files, request) from None
+
+
+def _import(files: Sequence[tuple[str, Path]], request: Request, progress: Progress, report: Report) -> dict[str, Any]:
+    choose = partial(guess.choose_sheet, options=request.options, stored=stored_codes(request))
+    options = parsing.recipe_of(request.options).options
+    opener = containers.Containers(options, settings.SCRATCH_FOLDER, choose, report.note)
 
     def tables() -> Iterator[tuple[Table, Progress]]:
         for index, (name, path) in enumerate(files):
-            blocks = (block for whole in opener.tables(name, path) for block in sites.by_site(whole))
-            for table in (each for block in blocks for each in increments.by_interval(block, report.note)):
+            for table in opener.tables(name, path):
                 yield table, progress.part(index / len(files), (index + 1) / len(files), f"Reading {name}")
 
     names = ", ".join(name for name, _ in files)
     return import_tables(names, checksum(files), tables(), request, report)
+
+
+def _with_later_questions(first: QuestionError, files: Sequence[tuple[str, Path]], request: Request) -> QuestionError:
+    """The file is read again with a likely answer, and nothing stored, to find what it would ask next."""
+    file = [each for each in files if str(first).startswith(each[0])][:1]
+    asked = [first]
+    options = request.options
+    while file and len(asked) < MOST_QUESTIONS and options != (options := replace(options, **asked[-1].likely)):
+        try:
+            _import(file, replace(request, options=options, dry_run=True), SILENT, Report())
+        except QuestionError as later:
+            asked.append(later)
+        except InputError:
+            break  # which may only be the fault of the answer
+    later_ones = (re.sub(rf"^{re.escape(file[0][0])}[,:] ", "", str(question)) for question in asked[1:])
+    return QuestionError(" Also, ".join([str(first), *later_ones]), first.likely)
 
 
 def stored_codes(request: Request) -> frozenset[str]:
@@ -86,12 +116,16 @@ def import_tables(
 ) -> dict[str, Any]:
     merger = None
     first_with = dict[str, str]()
-    for found, progress in _plans(tables, request.options, stored_codes(request), report):
+    zone = request.timezone or _stored_zone(request)
+    for found, recipe, progress in _plans(tables, request.options, stored_codes(request), report):
         table = found.table
         with containers.reading(table.name), closing(Spill(settings.SCRATCH_FOLDER)) as spill:
-            extraction = Extraction(found, spill, report)
+            extraction = Extraction(found, spill, report, zone)
             extraction.run(progress.part(0, 0.6))
+            if not found.companion:
+                account.check_columns(found, extraction.conventions.decimal.value, report)
             if merger is None:
+                report.recipe = "" if table.live else _as_used(recipe, extraction)
                 network = _locked_network(request, extraction, report)
                 record = Import.objects.create(network=network, name=name, checksum=digest, user_id=request.user_id)
                 merger = Merger(record, report, request.replace)
@@ -101,6 +135,7 @@ def import_tables(
             _merge(extraction, merger, progress.part(0.6, 1))
     if merger is None:
         raise InputError("There is no file to import.")
+    _check_something_is_kept(name, report)
     record = merger.record
     record.until = moment(merger.until) if merger.until > 0 else None
     _advance(record.network, record.until)
@@ -117,25 +152,47 @@ def import_tables(
     return record.report | {"import": None if request.dry_run else record.pk, "network": request.network}
 
 
+def _stored_zone(request: Request) -> str:
+    return Network.objects.filter(name=request.network).values_list("timezone", flat=True).first() or ""
+
+
+def _check_something_is_kept(name: str, report: Report) -> None:
+    if report.counts["set_aside"] and not report.sensors:
+        causes = [f"Line {each['line']}: {each['reason']}." for each in report.set_aside_lines] or list(report.notes)
+        raise InputError(f"{name}: all of its readings were set aside, so nothing is imported. {causes[0]}")
+
+
 def _plans(
     tables: Iterable[tuple[Table, Progress]], options: Options, stored: frozenset[str], report: Report
-) -> Iterator[tuple[plan.Plan, Progress]]:
-    """For each table its totals' plan, and then those of its classes and speeds."""
-    for table, progress in tables:
-        with containers.reading(table.name):
-            totals = plan.make(table, options, stored)
-        plans = [totals, *companions.of(totals)]
-        header = totals.header
-        unread = [
-            c
-            for c in totals.unread
-            if all(c in each.unread for each in plans) and numbers.is_number(header.sample(c)[0])
-        ]
-        if unread:
-            report.note(f"{table.name}: these columns of numbers were not read: {header.listed(unread)}.")
-        for doubt in totals.doubts():
-            report.note(f"{table.name}: {doubt}")
-        yield from progress.parts(plans)
+) -> Iterator[tuple[Plan, Recipe, Progress]]:
+    """For each plain table its totals' plan, and then those of its classes and speeds; with the file's recipe."""
+    given = parsing.recipe_of(options)
+    for whole, progress in tables:
+        with containers.reading(whole.name):
+            for table, its_own in reports.plain_tables(whole, given, report):
+                recipe = guess.completed(table, its_own, stored)
+                totals = following.plan(table, recipe)
+                plans = [totals, *companions.of(totals)]
+                for remark in (*recipe.remarks, *_unread(plans), *totals.doubts()):
+                    report.note(f"{table.name}: {remark}")
+                of_file = given if given.describes_a_report else recipe
+                yield from ((plan, of_file, part) for plan, part in progress.parts(plans))
+
+
+def _unread(plans: list[Plan]) -> Iterator[str]:
+    header = plans[0].header
+    unread = set.intersection(*(set(plan.unread) for plan in plans))
+    if numeric := [column for column in sorted(unread) if any(map(numbers.is_number, header.sample(column)[:20]))]:
+        yield f"these columns of numbers were not read: {header.listed(numeric)}."
+
+
+def _as_used(recipe: Recipe, extraction: Extraction) -> str:
+    """With what only the whole file could tell."""
+    conventions = extraction.conventions
+    decimal = {".": "point", ",": "comma"}.get(conventions.decimal.value, "")
+    return writing.as_toml(
+        replace(recipe, options=replace(recipe.options, date_order=conventions.order.value, decimal=decimal))
+    )
 
 
 def _merge(extraction: Extraction, merger: Merger, progress: Progress) -> None:

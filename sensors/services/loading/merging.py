@@ -10,7 +10,7 @@ import numpy as np
 
 from sensors.errors import InputError
 from sensors.importing import limits
-from sensors.importing.reading.extract import SeriesName
+from sensors.importing.reading.series_names import SeriesName
 from sensors.importing.report import Curve, Report
 from sensors.importing.resolving.bare_codes import BareCodes
 from sensors.importing.resolving.resolve import Incoming, OtherIntervalError, Resolver
@@ -21,7 +21,7 @@ from sensors.numerics.basics.arrays import Array, Codes, Floats, known
 from sensors.numerics.basics.series import Mark
 from sensors.numerics.loading.undoing import REPEATED, WRITTEN, UndoRecord
 from sensors.numerics.time.timeline import Timeline, iso_stamps, moment
-from sensors.services.loading import intervals, placing
+from sensors.services.loading import intervals, other_roads, placing
 from sensors.services.running import stale
 from sensors.services.stored import readings, vehicle_speeds
 from sensors.words import counted
@@ -64,9 +64,11 @@ class Merger:
         if of_vehicles:
             series = {name: self._timed(name, records, resolver.plan.unit) for name, records in series.items()}
         for name, records in series.items():
+            counts = self.report.counts.copy()
             try:
                 incoming = self._resolve(resolver, name, records, sensors)
             except InputError as error:
+                self.report.counts = counts
                 self._set_series_aside(resolver, name, len(records), error)
                 continue
             self.until = max(self.until, incoming.until)
@@ -74,6 +76,9 @@ class Merger:
                 arrivals[name] = incoming
             elif name.code not in sensors:
                 self.report.note(f"{resolver.table.name}: {name.code} has no values, so no sensor was made for it.")
+        if not self.replace:
+            joining = {sensors[name.code]: each for name, each in arrivals.items() if name.code in sensors}
+            other_roads.check(resolver, joining)
         sensors |= self._create(resolver, {name: each for name, each in arrivals.items() if name.code not in sensors})
         for some in self._in_portions(resolver, {sensors[name.code]: incoming for name, incoming in arrivals.items()}):
             self._store(resolver.table.name, some)
@@ -95,6 +100,7 @@ class Merger:
 
     def _timed(self, name: SeriesName, records: Array, unit: str) -> Array:
         timed, codes = vehicle_speeds.without_codes(records, self.network, unit)
+        self.report.counts["missing"] += len(records) - len(timed)
         if codes:
             self.report.note(f"{name.code}: {counted(codes, 'vehicle')} had a code for no speed, such as 0 or 999.")
         return timed
@@ -130,15 +136,15 @@ class Merger:
     def _resolve(self, resolver: Resolver, name: SeriesName, records: Array, sensors: dict[str, Sensor]) -> Incoming:
         """Points `sensors` at the one of the series' intervals that these readings have, which may be a new one."""
         if not (sensor := sensors.get(name.code)):
-            return resolver.resolve(name.code, records, None, name.station)
+            return resolver.resolve(name.code, records, None, name.survey)
         self._check_unit(resolver, sensor)
         try:
-            return resolver.resolve(name.code, records, sensor.grid, name.station)
+            return resolver.resolve(name.code, records, sensor.grid, name.survey)
         except OtherIntervalError:
             earlier = {each.interval: each for each in sensor.predecessors.all()}
             if not (earlier or resolver.options.new_interval):
                 raise
-            incoming = resolver.resolve(name.code, records, None, name.station)
+            incoming = resolver.resolve(name.code, records, None, name.survey)
             if not (resolver.options.new_interval or incoming.grid.minutes in earlier):
                 raise
         sensors[name.code] = intervals.sensor_for(sensor, incoming)
@@ -147,7 +153,7 @@ class Merger:
     def _set_series_aside(self, resolver: Resolver, name: SeriesName, rows: int, error: InputError) -> None:
         if not resolver.options.skip_bad_rows or len(resolver.codes) == 1:
             raise error
-        self.report.counts["set_aside"] += rows
+        self.report.set_aside(resolver.table.name, rows, ())
         self.report.note(f"{name.code} is set aside whole. {error}")
 
     def _check_unit(self, resolver: Resolver, sensor: Sensor) -> None:

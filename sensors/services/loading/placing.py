@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from django.db.models import OuterRef, Subquery
 
-from sensors.importing.reading.extract import SeriesName
+from sensors.importing.reading.series_names import SeriesName
 from sensors.importing.resolving.spelling import Spellings, plain
 from sensors.models import Network, Placement, Sensor, Station, Step
 from sensors.models.bulk import update_rows

@@ -10,10 +10,10 @@ from django.conf import settings
 
 from sensors.errors import InputError
 from sensors.importing.cells import vocabulary
-from sensors.importing.guessing import glance
+from sensors.importing.guessing import glance, guess
 from sensors.importing.opening import containers
 from sensors.importing.opening.table import Table
-from sensors.importing.reading import plan
+from sensors.importing.recipes import parsing, writing
 from sensors.importing.report import Report
 from sensors.models import SavedMapping
 from sensors.services.loading import imports
@@ -21,6 +21,7 @@ from sensors.services.running.progress import Progress
 
 COLUMN_OPTIONS = {glance.TIME: "time_column", glance.SENSOR: "sensor_column", glance.VALUE: "value_column"}
 NAMED_SENSORS = 60
+POINTED_ROWS, POINTED_COLUMNS, POINTED_LENGTH = 30, 70, 60
 
 
 def preview(files: Sequence[tuple[str, Path]], request: imports.Request, progress: Progress) -> dict[str, Any]:
@@ -33,6 +34,7 @@ def preview(files: Sequence[tuple[str, Path]], request: imports.Request, progres
     seen = first_glance(files, request, outcome["question"])
     return outcome | {
         "glance": seen and asdict(seen),
+        "sheet": _first_rows(files, request),
         "curves": [asdict(curve) for curve in report.curves or ()],
         "new_codes": report.new_codes[:NAMED_SENSORS],
     }
@@ -54,14 +56,39 @@ def first_glance(
     return None
 
 
+def _first_rows(files: Sequence[tuple[str, Path]], request: imports.Request) -> dict[str, Any] | None:
+    """Of the first table as it is in the file, for a manager to point at."""
+    with suppress(InputError):
+        for table in _tables(files, request, imports.stored_codes(request)):
+            rows = [
+                [line, [cell[:POINTED_LENGTH] for cell in cells[:POINTED_COLUMNS]]]
+                for line, cells in table.head[:POINTED_ROWS]
+            ]
+            return {"first_column": table.first_column, "rows": rows}
+    return None
+
+
+def unsettled_recipe(files: Sequence[tuple[str, Path]], request: imports.Request, refusal: str) -> str:
+    """For files that were refused: as much as is clear, under the open questions."""
+    given = recipe = parsing.recipe_of(request.options)
+    stored = imports.stored_codes(request)
+    with suppress(InputError):
+        for table in _tables([each for each in files if refusal.startswith(each[0])] or files, request, stored):
+            if not given.describes_a_report:
+                recipe = guess.as_far_as_clear(table, given, stored)
+            break
+    return writing.as_toml(recipe, refusal.split(" Also, "))
+
+
 def _tables(files: Sequence[tuple[str, Path]], request: imports.Request, stored: frozenset[str]) -> Iterator[Table]:
     def choose(sheets: list[Table]) -> Table:
         try:
-            return plan.choose_sheet(sheets, request.options, stored)
+            return guess.choose_sheet(sheets, request.options, stored)
         except InputError:
             return max(sheets, key=lambda sheet: len(sheet.head))
 
-    opener = containers.Containers(request.options, settings.SCRATCH_FOLDER, choose, lambda note: None)
+    options = parsing.recipe_of(request.options).options
+    opener = containers.Containers(options, settings.SCRATCH_FOLDER, choose, lambda note: None)
     for name, path in files:
         yield from opener.tables(name, path)
 

@@ -1,0 +1,173 @@
+"""Completes a recipe for one table."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from sensors.errors import InputError
+from sensors.importing.cells import vehicle_kinds, vocabulary
+from sensors.importing.guessing import choice as choices
+from sensors.importing.guessing import header_row, naming, parts, reports, stated_units
+from sensors.importing.guessing.choice import Choice
+from sensors.importing.guessing.look import Look
+from sensors.importing.opening.table import Table
+from sensors.importing.options import Options
+from sensors.importing.reading import columns, following, reshaping
+from sensors.importing.recipes import parsing
+from sensors.importing.recipes.recipe import NO_HEADER, PLACE_ROLES, Column, Recipe
+from sensors.importing.report import Report
+
+FIRST_SHAPES = ("dates across", "column groups")  # with these a table could be read as it is, but wrongly
+LATER_SHAPES = ("dates across", "weekdays across", "halves across", "two header rows", "date outside")
+
+
+def choose_sheet(tables: list[Table], options: Options, stored: frozenset[str] = frozenset()) -> Table:
+    """The one sheet that holds readings."""
+    readable = []
+    problems = []
+    for table in tables:
+        try:
+            for plain, recipe in reports.plain_tables(table, parsing.recipe_of(options), Report()):
+                completed(plain, recipe, stored)
+                break
+            readable.append(table)
+        except InputError as problem:
+            problems.append((len(table.head), problem))
+    if not readable:
+        raise max(problems, key=lambda each: each[0])[1]
+    if len(readable) > 1:
+        sheets = tuple(table.found["sheet"] for table in readable)
+        cause = f"several sheets hold readings ({', '.join(map(repr, sheets))})."
+        raise tables[0].question(f"{cause} Name each with --sheet, or give --sheet all.", sheet=sheets)
+    if others := [repr(table.found["sheet"]) for table in tables if table.head and table is not readable[0]]:
+        readable[0].found["sheets not read"] = ", ".join(others)
+    return readable[0]
+
+
+def completed(table: Table, given: Recipe, stored: frozenset[str] = frozenset()) -> Recipe:
+    """For the table as it is; or, if that cannot be read, in the shapes that fit it.
+
+    `stored` has the codes of the network's sensors, as `spelling.plain` gives them.
+    """
+    if given.shapes is not None or given.is_settled:
+        return _recipe(_choice(following.reshaped(table, given), given, stored), given)
+    first, shapes = _in_shapes(table, FIRST_SHAPES, given.options)
+    try:
+        choice = _choice(first, given, stored)
+        if given.options.date and "dates across" not in shapes:
+            raise table.error("its rows have dates of their own, so --date cannot be used.", choice.look.header.line)
+        if not shapes and _has_only_channels(choice):
+            both, shapes = _in_shapes(table, ("sites above channels",), given.options)
+            if shapes and reshaping.sites_above_channels(table, choice.look.header):
+                choice = _choice(both, given, stored)
+            else:
+                shapes = ()
+        return _recipe(choice, replace(given, shapes=shapes or None))
+    except InputError:
+        plain, later = _in_shapes(first, LATER_SHAPES, given.options)
+        if not later:
+            raise
+    if isinstance(given.header, int) and given.header != NO_HEADER:
+        given = replace(given, header=None)  # a shape may have moved it
+    return _recipe(_choice(plain, given, stored), replace(given, shapes=shapes + later))
+
+
+def as_far_as_clear(table: Table, given: Recipe, stored: frozenset[str]) -> Recipe:
+    """What the file leaves in doubt is left out, so that the recipe asks again and does not guess."""
+    with suppress(InputError):
+        return completed(*next(reports.plain_tables(table, given, Report())), stored)
+    with suppress(InputError):
+        look = Look.at(table, given, stored)
+        clear = dict(zip(("time", "series", "values"), choices.clear_columns(look), strict=True))
+        # To name some columns of the series would be to deny any others.
+        named = {role: columns.named(look.header, some) for role, some in clear.items() if some and role != "series"}
+        remark = f"Its columns are {look.header.listed()}."
+        return replace(
+            given, header=header_row.described(look.header), columns=named | given.columns, remarks=(remark,)
+        )
+    return given
+
+
+def _in_shapes(table: Table, tried: tuple[str, ...], options: Options) -> tuple[Table, tuple[str, ...]]:
+    fitting = []
+    for shape in tried:
+        if plain := reshaping.SHAPES[shape](table, options):
+            table = plain
+            fitting.append(shape)
+    return table, tuple(fitting)
+
+
+def _choice(table: Table, given: Recipe, stored: frozenset[str]) -> Choice:
+    return choices.of(Look.at(table, given, stored), given)
+
+
+def _has_only_channels(choice: Choice) -> bool:
+    if choice.slots or choice.series or choice.look.options.value_column:
+        return False
+    return all(vocabulary.fits_any_site(choice.look.header.names[column]) for column in choice.values)
+
+
+def _recipe(choice: Choice, given: Recipe) -> Recipe:
+    look = choice.look
+    options = look.options
+    if not options.per_vehicle:
+        values = [] if choice.summed and not look.layout.name else choice.values
+        unit = stated_units.find(look, values, choice.slots, choice.time, bool(choice.series))
+        options = replace(options, unit=unit)
+    remarks = []
+    if not options.absent and not options.per_vehicle and parts.leaves_zeros_out(look, choice.values):
+        options = replace(options, absent="zero")
+        remarks.append("it has no zeros, so an interval without a row had no vehicle. If not, give --absent missing.")
+    if (look.layout.options.labels, options.labels) == ("within", "start") and not given.options.labels:
+        remarks.append("its times are not each interval's last minute, so they are taken as starts. See --labels.")
+    return replace(
+        given,
+        options=options,
+        layout=look.layout,
+        header=header_row.described(look.header),
+        first_row=given.first_row or (0 if look.header.is_in_file or not look.header.titles else look.header.line + 1),
+        slots=bool(choice.slots),
+        add_columns=choice.summed,
+        cells=naming.cells_of(choice, given.cells),
+        columns=given.columns | dict(_columns(replace(choice, look=replace(look, options=options)), given)),
+        remarks=tuple(remarks),
+    )
+
+
+def _columns(choice: Choice, given: Recipe) -> Iterator[tuple[str, tuple[Column, ...]]]:
+    """Those that the recipe does not give."""
+    look = choice.look
+    placed = {column for role in PLACE_ROLES for column in look.named.get(role, ())}
+    found = {"series": [column for column in choice.series if column not in placed], "time": choice.time}
+    found |= {"values": choice.values} | {role: some for role, some in _parts(choice).items() if some}
+    for role, some in found.items():
+        if role == "time" or role not in given.columns:
+            yield role, columns.named(look.header, some)
+    is_wide = len(choice.values) >= columns.SHORTEST_RANGE and not (choice.slots or choice.summed or choice.series)
+    others = [column for column in choice.free if look.header.names[column]]
+    if is_wide and not others and not look.options.value_column and choice.values == sorted(choice.values):
+        yield "values", ("*",)  # so that the next file may have more sensors
+
+
+def _parts(choice: Choice) -> dict[str, list[int]]:
+    look = choice.look
+    names = look.header.names
+    options = look.options
+    among = sorted(choice.free + (choice.values if choice.summed else []))
+    found = {"site": choice.site}
+    class_column = parts.class_column(look, choice.free) if options.classes else None
+    if class_column is not None:
+        found["class"] = [class_column]
+    elif options.classes and "class" not in look.named:
+        found["classes"] = vehicle_kinds.class_columns(names, among, look.layout.class_pattern)
+    if options.absent == "zero":
+        found["add_rows"] = [column for column in parts.rows_to_add(look, choice.free) if column != class_column]
+    if options.speeds:
+        found["speed"] = parts.mean_speeds(look, among)
+    if not choice.slots:
+        found["speed_bins"] = vehicle_kinds.bin_columns(names, among)
+    if choice.slots or choice.summed:
+        found["total"] = [
+            c for c in choice.free if vocabulary.key(names[c]) in vocabulary.SUMS and look.header.sample(c)
+        ][:1]
+    return found

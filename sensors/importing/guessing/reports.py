@@ -1,0 +1,67 @@
+"""What a report must be cut by, if its recipe leaves that out: the header, and the columns of times."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from sensors.importing.cells import stamps, vocabulary
+from sensors.importing.guessing import header_row
+from sensors.importing.opening.table import Table
+from sensors.importing.reading import cutting, reshaping
+from sensors.importing.reading import header as headers
+from sensors.importing.reading.header import Header
+from sensors.importing.recipes.recipe import OPTIONS_OF_ROLES, Recipe
+from sensors.importing.report import Report
+
+TIMES_WITHIN = 10  # columns from the left
+
+
+def plain_tables(table: Table, given: Recipe, report: Report) -> Iterator[tuple[Table, Recipe]]:
+    """A report is cut by its header and its times, so those are guessed first."""
+    if given.describes_a_report:
+        given = _with_header_and_time(table, given)
+    return cutting.plain_tables(table, given, report)
+
+
+def _with_header_and_time(table: Table, given: Recipe) -> Recipe:
+    named = {roles[-1]: getattr(given.options, name) for name, roles in OPTIONS_OF_ROLES.items()}
+    options = replace(given.options, sensor_column=(), time_column=(), value_column=())
+    given = replace(
+        given, options=options, columns=given.columns | {role: some for role, some in named.items() if some}
+    )
+    if given.header is None and given.across:
+        given = replace(given, header=max(given.across.values()))
+    undated = reshaping.undated_header(table) if "date" in given.cells else None
+    if given.header is None:
+        line = table.head[undated[0]][0] if undated else header_row.find(table, given.options).line
+        given = replace(given, header=line)
+    has_days = "day" in given.columns or "date" in given.cells or {"date", "day"} & set(given.across)
+    if "month" in given.cells and not has_days:
+        raise table.error("the recipe gives a month, so it needs a day under [columns] or [across].")
+    if "month" not in given.cells and ("day" in given.columns or "day" in given.across):
+        raise table.error("the recipe gives a day, so it needs a month under [cells].")
+    if "time" in given.columns or (has_days and "time" in given.across):
+        return given
+    if not (time := _first_times(headers.at(table, given), wants_date=not has_days)):
+        raise table.error("the recipe must name its column of times, as time under [columns].")
+    return replace(given, columns=given.columns | {"time": tuple(column + 1 for column in time)})
+
+
+def _first_times(header: Header, wants_date: bool) -> list[int]:
+    """The first column of dates, and the first of times of day."""
+
+    def mostly(column: int, test: Callable[[str], bool]) -> bool:
+        cells = header.sample(column)[:10]
+        return 2 * sum(map(test, cells)) > len(cells)
+
+    def is_clock(cell: str) -> bool:
+        return stamps.time_of_day(cell) is not None
+
+    first = range(min(len(header.names), TIMES_WITHIN))
+    dates = [column for column in first if wants_date and mostly(column, stamps.has_date)]
+    named = [
+        c
+        for c in first
+        if vocabulary.role(header.names[c]) in vocabulary.TIME_ROLES or mostly(c, lambda cell: ":" in cell)
+    ]
+    clocks = [column for column in named if mostly(column, is_clock)]
+    return [] if wants_date and not dates else dates[:1] + clocks[:1]

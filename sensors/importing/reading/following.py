@@ -1,0 +1,100 @@
+"""Applies a settled recipe to a table."""
+
+from sensors.importing.cells import vocabulary
+from sensors.importing.opening.table import Table
+from sensors.importing.reading import columns, reshaping, sources
+from sensors.importing.reading import header as headers
+from sensors.importing.reading.header import Header, Slots
+from sensors.importing.reading.plan import Plan
+from sensors.importing.recipes import layouts
+from sensors.importing.recipes.recipe import FILE, PLACE_ROLES, SERIES_ROLES, Recipe, Source
+
+ROLE_IN_VOCABULARY = {"site": "station"}
+
+
+def reshaped(table: Table, recipe: Recipe) -> Table:
+    for shape in recipe.shapes or ():
+        if not (plain := reshaping.SHAPES[shape](table, recipe.options)):
+            raise table.error(f"the recipe gives the shape {shape!r}, which this file does not have.")
+        table = plain
+    return table
+
+
+def plan(table: Table, recipe: Recipe) -> Plan:
+    table = reshaped(table, recipe)
+    header = headers.at(table, recipe)
+    found = columns.by_role(table, header, recipe)
+    series = [column for role in SERIES_ROLES for column in found.get(role, ())]
+    values = found["values"]
+    if not found["time"] or not (values or recipe.options.per_vehicle):
+        raise table.error("the recipe must name a column of times, and one of values.", header.line or None)
+    if both := set(values) & {*series, *found["time"]}:
+        raise table.error(f"{header.listed(sorted(both))} cannot hold both the values and their time or series.")
+    slots = _slots(table, header, values) if recipe.slots else None
+    is_lone = not series and (len(values) < 2 or bool(slots) or recipe.add_columns)
+    site, direction, code = _place(table, header, recipe, is_lone)
+    name = header.names[values[0]] if len(values) == 1 else ""
+    lane = sources.first_text(table, header, "lane", recipe.cells.get("lane", ()))
+    if is_lone and site and not code and (not name or vocabulary.is_whole_road(name) or "direction" in recipe.cells):
+        code = "-".join(filter(None, [site, direction, lane]))
+    return Plan(
+        table=table,
+        header=header,
+        options=recipe.options,
+        sensor_columns=series,
+        time_columns=found["time"],
+        value_columns=slots.columns if slots else values,
+        slots=slots,
+        mark_columns=_mark_columns(header, values),
+        lone_code=code,
+        unit=recipe.options.unit,
+        site=site,
+        summed=recipe.add_columns,
+        class_column=next(iter(found.get("class", ())), None),
+        direction=direction,
+        lane=lane,
+        column_roles={c: ROLE_IN_VOCABULARY.get(role, role) for role in PLACE_ROLES for c in found.get(role, ())},
+        added_rows=found.get("add_rows", []),
+        class_columns=found.get("classes", []),
+        speed_columns=found.get("speed", []),
+        bin_columns=found.get("speed_bins", []),
+        stated_totals=found.get("total", []),
+        ignored=found.get("ignore", []),
+        former_code=_former_code(table, recipe, code),
+    )
+
+
+def _slots(table: Table, header: Header, values: list[int]) -> Slots:
+    if not (slots := headers.slots(header.names, values)):
+        raise table.error(f"{header.listed(values)} are not headed as the intervals of a day are.", header.line or None)
+    return slots
+
+
+def _place(table: Table, header: Header, recipe: Recipe, is_lone: bool) -> tuple[str, str, str]:
+    """The site and the direction that go before each code; or else the whole code of the only series."""
+    site, direction, code = (
+        sources.first_text(table, header, role, recipe.cells.get(role, ())) for role in ("site", "direction", "sensor")
+    )
+    chosen = recipe.options.sensor[0] if len(recipe.options.sensor) == 1 else ""
+    if chosen and is_lone and code and not site:
+        return "", "", chosen
+    if chosen and Source(FILE) in recipe.cells.get("site", ()):
+        site = chosen
+    if code and (site or not is_lone or "lane" in recipe.cells):
+        return "-".join(filter(None, [site, code])), direction, ""
+    if code:
+        return "", "", "-".join(filter(None, [code, direction]))
+    return site, direction, ""
+
+
+def _former_code(table: Table, recipe: Recipe, code: str) -> str:
+    is_plain = not (recipe.layout.name or recipe.options.sensor or "reshaped for" in table.found)
+    stem = sources.file_stem(table)
+    return stem if is_plain and Source(FILE) in recipe.cells.get("sensor", ()) and code != stem else ""
+
+
+def _mark_columns(header: Header, values: list[int]) -> dict[int, int]:
+    if not (marks := header.layout.marks):
+        return {}
+    found = {c: layouts.position(marks.column.replace("{}", header.names[c]), header.names) for c in values}
+    return {column: mark for column, mark in found.items() if mark is not None}
