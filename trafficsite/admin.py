@@ -11,11 +11,12 @@ from unfold import forms
 
 from sensors.admin.base import Admin
 from sensors.admin.networks import STATION_PAGES
-from trafficsite.lookup import maps, station
+from trafficsite.lookup import maps, scheme, station, tabs
 from trafficsite.models import Token
 
 admin.site.unregister([User, Group])
-STATION_PAGES.update(map=maps.page, traffic=station.page)
+STATION_PAGES.update(map=maps.page, traffic=station.page, compare=scheme.page)
+tabs.register()
 
 
 @admin.register(User)

@@ -29,6 +29,7 @@ COMMANDS = {
         "export_readings": "Write readings and estimates as CSV or a workbook",
         "aadt": "Give a year's AADT",
         "statistics": "Give months, typical days, factors, classes, speeds or the trend",
+        "compare": "Say what a scheme changed, against control roads",
         "congestion": "Give the delay and reliability of travel times",
         "publish": "Freeze a year's figures, and write their files",
     },

@@ -46,6 +46,7 @@ SIDEBAR = [
             _models("Load files", "upload_file", "sensors.import", "add", "add"),
             _models("Review problems", "report", "sensors.problem", "next", "sensors.change_flag"),
             _models("Look up a road", "map", "sensors.station", "map"),
+            _models("Before and after", "compare_arrows", "sensors.station", "compare"),
             _models("AADT by year", "table_view", "imputation.edition", "year"),
         ],
     },

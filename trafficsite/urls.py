@@ -9,6 +9,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.views import APIView
 
 from trafficsite.health import healthz
+from trafficsite.page_rows import PageRowsView
 
 
 class NoSuchRoute(APIView):
@@ -26,6 +27,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("sensors.api.urls")),
     path("", include("imputation.api.urls")),
     path("", include("forecasting.api.urls")),
+    path("pages/", PageRowsView.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", docs, name="api-docs"),
     re_path("", NoSuchRoute.as_view()),

@@ -48,6 +48,20 @@ def daily(account: Account, first: date, last: date) -> Floats:
     return account.added([_daily(_current(stream), first, last) for stream in account.streams])[0]
 
 
+def _hourly(sensor: Sensor, first: date, last: date) -> Floats:
+    hours = np.full((3, (last - first).days + 1, 24), np.nan)
+    if view := export.latest(sensor, *sensor.network.period_of(first, last), "auto"):
+        offset = (view.timeline.first - first).days
+        totals = np.array([view.timeline.wall_totals(each, 60) for each in view.forecast.stacked()])
+        hours[:, offset : offset + view.timeline.day_count] = totals * sensor.vehicles_per_unit
+    return hours
+
+
+def hourly(account: Account, first: date, last: date) -> Floats:
+    """As `daily`, with a last axis of 24 hours."""
+    return account.added([_hourly(_current(stream), first, last) for stream in account.streams])[0]
+
+
 def years(account: Account, today: date) -> Iterator[Ahead]:
     """The calendar years that every sensor has a forecast for; failing any, the next twelve months."""
     sensors = [_current(stream) for stream in account.streams]

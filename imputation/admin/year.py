@@ -151,7 +151,8 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
     key = F(asked["sort"].lstrip("-"))
     order = key.desc(nulls_last=True) if asked["sort"].startswith("-") else key.asc(nulls_last=True)
     found = named.filter(shown, Q(code__icontains=asked["q"]) | Q(name__icontains=asked["q"])).order_by(order, "code")
-    part = Paginator(found, ROWS_A_PAGE).get_page(form.data.get("page"))
+    size = max(found.count(), 1) if form.data.get("page") == "all" else ROWS_A_PAGE
+    part = Paginator(found, size).get_page(form.data.get("page"))
     published = _published(edition)
     rows = [_row(figure, published if edition else None) for figure in part]
     turns = [(f"Page {n}", n) for n in (part.number - 1, part.number + 1) if 1 <= n <= part.paginator.num_pages]
@@ -166,6 +167,7 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
         "No site has a figure here.",
         links=[blocks.Link(text, address(page=number)) for text, number in turns],
         tall=True,
+        api=blocks.api_call("pages", page=address(page="all").removeprefix(blocks.address("index")), part="table"),
     )
 
 

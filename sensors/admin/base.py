@@ -25,6 +25,7 @@ View = Callable[..., HttpResponseBase]
 
 class Admin(ModelAdmin):
     list_per_page = 50
+    list_before_template = "admin/list_purpose.html"
     show_full_result_count = False
 
     def pages(self) -> list[URLPattern]:

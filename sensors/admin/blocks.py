@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 MOST_ROWS = 500
+API_ROOT = "/api/v1/"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Table:
     half: bool = False
     links: Sequence[Link] = ()  # below it
     tall: bool = False  # it scrolls with the page, not within a box
+    api: str = ""  # the call that gives it, if it has a route of its own
     kind = "table"
 
     @property
@@ -82,6 +84,7 @@ class Chart:
     note: str = ""
     half: bool = False
     source: str = ""  # where to fetch the figure again after a zoom
+    api: str = ""
     kind = "chart"
 
 
@@ -127,6 +130,11 @@ def address(page: str, /, *args: Any, **query: Any) -> str:
     given = {name: value for name, value in query.items() if value not in (None, "")}
     path = reverse(f"admin:{page}", args=args)
     return f"{path}?{urlencode(given, doseq=True)}" if given else path
+
+
+def api_call(route: str, /, **query: Any) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "", False)}
+    return f"{API_ROOT}{route}/?{urlencode(given, doseq=True)}"
 
 
 def show(value: Any) -> str:

@@ -22,7 +22,9 @@ class FilterForm(forms.Form):
 
     def __init__(self, request: HttpRequest, **defaults: Any) -> None:
         initial = {name: field.initial for name, field in self.base_fields.items()} | defaults
-        super().__init__(initial | request.GET.dict())
+        several = {name for name, field in self.base_fields.items() if isinstance(field, forms.MultipleChoiceField)}
+        given = {name: values if name in several else values[-1] for name, values in request.GET.lists()}
+        super().__init__(initial | given)
         for name, errors in self.errors.items():
             raise InputError(f"{self[name].label}: {errors[0]}")
 
@@ -81,8 +83,11 @@ class NetworkYearForm(NetworkForm):
 def no_readings(request: HttpRequest) -> blocks.Text:
     start = [blocks.Link("Import your first file", blocks.address("sensors_import_add"))]
     note = "Upload a file of counts, travel times or speeds. You see how it is understood before anything is stored."
-    may_import = request.user.has_perm("sensors.add_import")
-    return blocks.Text("There are no readings yet", note * may_import, start * may_import)
+    if request.user.has_perm("sensors.add_import"):
+        return blocks.Text("There are no readings yet", note, start)
+    return blocks.Text(
+        "There are no readings yet", "This page shows your roads' traffic once a data manager has loaded a file."
+    )
 
 
 class PeriodForm(FilterForm):

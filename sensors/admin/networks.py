@@ -5,7 +5,8 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 
 from sensors.admin import blocks, quality, thresholds
@@ -14,8 +15,10 @@ from sensors.admin.jobs import JobActions
 from sensors.models import CalendarDay, Network, Sensor, Station, Step
 from sensors.services.running import stale
 
-# The pages that draw on every app's results, and so are filled in from the top: "map" and "traffic".
+# The pages that draw on every app's results, and so are filled in from the top: "map", "traffic" and "compare".
 STATION_PAGES: dict[str, Callable[..., HttpResponse]] = {}
+# Likewise, by name: a further tab's title and its parts.
+STATION_TABS: dict[str, tuple[str, Callable[[HttpRequest, Station], list[blocks.Block]]]] = {}
 
 
 @admin.register(Network)
@@ -79,7 +82,19 @@ class StationAdmin(OverviewAdmin):
         return STATION_PAGES["traffic"](request, row, self.tabs(request, row, ""))
 
     def tabs(self, request: HttpRequest, row: Station, current: str) -> list[blocks.Link]:
-        return [blocks.Link("Traffic", blocks.Link.to(row).url, not current), *settings_tab(request, row, current)]
+        links = [blocks.Link("Traffic", blocks.Link.to(row).url, not current)]
+        for name, (title, _) in STATION_TABS.items():
+            links.append(blocks.Link(title, blocks.address("sensors_station_tab", row.pk, name), name == current))
+        compare = blocks.address("sensors_station_compare", network=row.network_id, sites=row.code)
+        return [*links, blocks.Link("Before and after", compare), *settings_tab(request, row, current)]
+
+    def _tab(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
+        station = get_object_or_404(Station, pk=pk)
+        if name not in STATION_TABS:
+            raise Http404
+        title, parts = STATION_TABS[name]
+        heading = f"{station.code} {station.name}".strip()
+        return blocks.page(request, f"{heading}: {title}", parts(request, station), self.tabs(request, station, name))
 
     def delete_model(self, request: HttpRequest, obj: Station) -> None:
         self.delete_queryset(request, Station.objects.filter(pk=obj.pk))
@@ -89,4 +104,9 @@ class StationAdmin(OverviewAdmin):
         queryset.delete()
 
     def pages(self) -> list[URLPattern]:
-        return [*super().pages(), self.page("map/", STATION_PAGES["map"], "map")]
+        return [
+            *super().pages(),
+            self.page("map/", STATION_PAGES["map"], "map"),
+            self.page("compare/", STATION_PAGES["compare"], "compare"),
+            self.page("<int:pk>/tab/<slug:name>/", self._tab, "tab"),
+        ]

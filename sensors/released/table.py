@@ -213,4 +213,6 @@ MOVED_NAMES = {
     "sensors.importing.companions:MEANS": "sensors.importing.guessing.parts:MEANS",
     "sensors.importing.extract:WHOLE": "sensors.importing.reading.series_names:WHOLE",
     "sensors.importing.extract:KEPT_AS_TEXT": "sensors.importing.reading.series_names:KEPT_AS_TEXT",
+    "trafficsite.demo.city:FINE_DAYS": "sensors.released.demo:FINE_DAYS",
+    "trafficsite.demo.city:TUBE_DAYS_AGO": "sensors.released.demo:TUBE_DAYS_AGO",
 }

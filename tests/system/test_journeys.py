@@ -67,6 +67,7 @@ def page(site):
 
 def upload(page, text):
     page.get_by_label("Files").set_input_files({"name": "file.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    expect(page.locator("[name=new_network]")).to_have_value("")
 
 
 def test_load(site, page):
@@ -137,7 +138,64 @@ def test_look_up(site, page):
         ).to_be_attached()
 
 
+@pytest.fixture(scope="module")
+def as_planner(site, page):
+    page.goto("/admin/auth/user/add/")
+    page.locator("#id_username").fill("planner")
+    for name in ("password1", "password2"):
+        page.locator(f"#id_{name}").fill("a long way round 7")
+    page.locator("#id_groups_from").select_option(label="Planners")
+    page.locator("#id_groups_from option:checked").dblclick()
+    page.locator("[name=_save]").click()
+    own = page.context.browser.new_page(base_url=site.address, viewport={"width": 390, "height": 800})
+    own.goto("/")
+    own.get_by_label("Username").fill("planner")
+    own.get_by_label("Password").fill("a long way round 7")
+    own.keyboard.press("Enter")
+    own.get_by_label("Station, street or sensor").fill("mill")
+    own.keyboard.press("Enter")
+    own.get_by_role("row", name="Station").get_by_role("link", name="B", exact=True).click()
+    return own
+
+
+def downloaded(page, title):
+    section = page.locator("section", has=page.get_by_role("heading", name=title))
+    section.get_by_text("Download, or get it from the API").click()
+    with page.expect_download() as download:
+        section.get_by_role("link", name="CSV").click()
+    return list(csv.DictReader(download.value.path().read_text().splitlines()))
+
+
+def test_a_planner_takes_away_a_day_ahead_and_a_typical_day(as_planner):
+    as_planner.get_by_role("link", name="A day ahead").click()
+    as_planner.get_by_label("Day", exact=True).fill("2023-03-07")
+    as_planner.get_by_role("button", name="Show").click()
+    expect(as_planner.get_by_role("heading", name="Tuesday 07 March 2023")).to_be_visible()
+    hours = downloaded(as_planner, "Hour by hour")
+    assert sum(float(hour["value"]) for hour in hours) == pytest.approx(VALUES[1, 36].sum(), rel=0.15)
+    as_planner.get_by_role("link", name="Typical day").click()
+    as_planner.get_by_label("Sun", exact=True).check()
+    as_planner.get_by_role("button", name="Show").click()
+    assert [row["period"] for row in downloaded(as_planner, "Vehicles in each period")] == ["AM", "PM", "Day"]
+
+
+def test_a_planner_compares(as_planner):
+    as_planner.locator(".page-tabs").get_by_role("link", name="Before and after").click()
+    dates = {"before_start": "01-19", "before_end": "01-29", "after_start": "01-30", "after_end": "02-12"}
+    for name, day in dates.items():
+        as_planner.locator(f"[name={name}]").fill(f"2023-{day}")
+    as_planner.get_by_role("button", name="Compare").click()
+    expect(as_planner.get_by_text("too small to tell").first).to_be_visible()
+    expect(as_planner.locator(".plot .trace").first).to_be_attached()
+    expect(as_planner.get_by_role("region", name="Map of the stations")).to_have_attribute("data-in-view", "3")
+    assert as_planner.evaluate("document.documentElement.scrollWidth") <= 390
+    as_planner.emulate_media(media="print")
+    expect(as_planner.get_by_role("button", name="Compare")).to_be_hidden()
+    expect(as_planner.get_by_role("heading", name="The figures")).to_be_visible()
+
+
 def test_publish(site, page):
+    page.goto("/")
     page.get_by_role("link", name="AADT by year").click()
     page.get_by_role("link", name="AADT", exact=True).click()
     expect(page.get_by_role("link", name="AADT ▲")).to_be_visible()

@@ -22,14 +22,14 @@ from trafficsite.demo import traffic
 NAME = "demo"
 ZONE, HOLIDAYS = "Europe/Berlin", "DE-NW"
 HOURLY_DAYS = 3 * 366
-FINE_DAYS = 120
 LINK_DAYS = 70
 ROADS = [
     "Ring North", "Ring East", "Ring South", "Ring West", "Airport Road", "Harbour Road",
     "Mill Lane", "Market Street", "River Bridge", "Station Street", "Stadium Way", "Park Avenue",
 ]  # fmt: skip
 HOURLY_ROADS = 8
-TUBE_DAYS_AGO, TUBE_DAYS = 75, 2
+TUBE_WEEK, TUBE_DAYS = 42, 2
+SCHEME_DAYS_AGO = 70
 CLASSES = ["Motorway"] * 4 + ["Arterial"] * 4 + ["Collector"] * 4
 
 
@@ -49,14 +49,15 @@ def load(now: datetime) -> Network:
         }
         Station.objects.create(network=network, code=f"S{index + 1:02}", name=road, road_class=CLASSES[index], **place)
     codes = [f"S{road + 1:02}-{way}" for road in range(len(ROADS)) for way in ("in", "out")]
+    last_year = date(today.year - 1, 1, 1)
     hourly = codes[: 2 * HOURLY_ROADS]
     fine = codes[2 * HOURLY_ROADS :]
-    for seed, (names, minutes, since) in enumerate([(hourly, 60, first), (fine, 15, today - timedelta(FINE_DAYS))]):
+    for seed, (names, minutes, since) in enumerate([(hourly, 60, first), (fine, 15, last_year)]):
         timeline = Grid(ZONE, minutes).timeline(since, today)
         counts = traffic.volumes(networks.calendar_days(network, since, today), minutes, len(names), seed)
-        counts = _troubled(counts if seed else _with_lasting_troubles(counts), seed)
+        counts = _troubled(_with_scheme(counts) if seed else _with_lasting_troubles(counts), seed)
         _import(names, timeline, counts, "vehicles", now)
-    _add_tube_count(network, today - timedelta(TUBE_DAYS_AGO))
+    _add_tube_count(network, date.fromisocalendar(last_year.year, TUBE_WEEK, 2))
     timeline = Grid(ZONE, 5).timeline(today - timedelta(LINK_DAYS), today)
     seconds = traffic.travel_times(networks.calendar_days(network, timeline.first, today), 5, 4, seed=2)
     seconds[:2, -6, 130:154] *= 1 + 2.5 * np.hanning(24)  # a crash blocks two links
@@ -88,6 +89,12 @@ def _with_lasting_troubles(counts: Floats) -> Floats:
     counts[10, -200:-140] = np.roll(counts[10, -200:-140], 1, axis=1)  # a clock is an hour out
     counts[12:14, -420:-330] = np.round(counts[12:14, -420:-330] * 0.5)  # road works
     counts[14:16, -240:] = np.round(counts[14:16, -240:] * 1.35)  # a new estate opens
+    return counts
+
+
+def _with_scheme(counts: Floats) -> Floats:
+    """For the 15-minute roads: Station Street gives a lane to buses."""
+    counts[2:4, -SCHEME_DAYS_AGO:] = np.round(counts[2:4, -SCHEME_DAYS_AGO:] * 0.7)
     return counts
 
 

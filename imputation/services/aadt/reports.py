@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from imputation.numerics.aadt import annual
-from imputation.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
+from imputation.services.aadt import best_aadt, breakdowns, statistics, trend, typical_days, volumes
 from imputation.services.aadt.volumes import Subject, Year
 from imputation.services.publishing import editions
 from sensors.models import Network, Sensor
@@ -54,6 +54,13 @@ def _profiles(network: Network, subjects: list[Subject], asked: Asked) -> Iterat
     return (statistics.profile(Year(subject, asked["year"]), *filters) for subject in subjects)
 
 
+def _typical_days(network: Network, subjects: list[Subject], asked: Asked) -> Iterator[Iterable[Row]]:
+    choice = typical_days.Choice(
+        asked.get("weekday", ()), asked.get("month", ()), asked.get("holidays", "exclude"), asked.get("period", ())
+    )
+    return (typical_days.rows(year, choice) for year in _years(subjects, asked))
+
+
 REPORTS = {
     "aadt": Report(
         "AADT with its coverage and days used, or the reason why it is withheld.",
@@ -69,6 +76,11 @@ REPORTS = {
         "MADT.", statistics.MONTHLY, lambda _, subjects, asked: map(statistics.monthly, _years(subjects, asked))
     ),
     "profile": Report("The typical day, in vehicles an hour, from measurements.", statistics.PROFILE, _profiles),
+    "typical-day": Report(
+        "The mean vehicles in each hour or named period of the chosen days, by direction too.",
+        typical_days.COLUMNS,
+        _typical_days,
+    ),
     "factors": Report(
         "Month and weekday factors. An empty month or weekday stands for all of them.",
         statistics.FACTORS,

@@ -1,5 +1,6 @@
 """Times as users give them: an end timestamp is excluded, and an end date includes that day."""
 
+import re
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -42,3 +43,12 @@ def windows(first: date, last: date, longest: int) -> list[tuple[date, date]]:
     count = -(-days // longest)
     edges = [first + timedelta(days * part // count) for part in range(count + 1)]
     return [(start, end - timedelta(1)) for start, end in pairwise(edges)]
+
+
+def hours_in(text: str) -> tuple[int, ...]:
+    """The hours of the day in 7-10 or 07:00-10:00. They may pass midnight, as in 22-6."""
+    match = re.fullmatch(r"(\d\d?)(?::00)? ?(?:-|to) ?(\d\d?)(?::00)?", text.strip(), re.ASCII)
+    if not match or int(match[1]) > 23 or int(match[2]) > 24:
+        raise InputError(f"{text!r} is not a range of whole hours, such as 07:00-10:00.")
+    start, end = map(int, match.groups())
+    return tuple(hour % 24 for hour in range(start, end if end > start else end + 24))

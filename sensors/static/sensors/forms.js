@@ -52,6 +52,11 @@
     show();
   }
 
+  // The admin's theme would copy a chosen file's name into the form's first text box.
+  document.addEventListener("change", (event) => event.target.matches(".blocks [type=file]") && event.stopPropagation(), true);
+
+  for (const link of all('.blocks a[href="#print"]')) link.addEventListener("click", () => window.print());
+
   // Files may be dropped anywhere on the page.
   for (const input of all(".blocks [type=file]")) {
     document.addEventListener("dragover", (event) => event.preventDefault());

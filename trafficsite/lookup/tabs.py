@@ -1,0 +1,44 @@
+"""The planner's tabs, which stations and sensors share."""
+
+from collections.abc import Callable
+from functools import partial
+
+from django.http import HttpRequest
+
+from imputation.services.aadt import volumes
+from imputation.services.aadt.volumes import Subject
+from sensors.admin import blocks, sensor_page
+from sensors.admin.networks import STATION_TABS
+from sensors.models import Sensor, Station
+from sensors.numerics.basics import units
+from trafficsite.lookup import day_ahead, typical_day
+
+Parts = Callable[[HttpRequest, Subject], list[blocks.Block]]
+TABS: dict[str, tuple[str, Parts]] = {
+    "ahead": ("A day ahead", day_ahead.parts),
+    "typical": ("Typical day", typical_day.parts),
+}
+FIRST_ORDER = 30  # among a sensor's tabs
+
+
+def register() -> None:
+    for order, (name, (title, parts)) in enumerate(TABS.items(), FIRST_ORDER):
+        STATION_TABS[name] = title, partial(_of_station, parts)
+        sensor_page.TABS[name] = sensor_page.Tab(
+            title, partial(_of_sensor, parts), order, lambda each: each.measure == units.VOLUME
+        )
+
+
+def _of_station(parts: Parts, request: HttpRequest, station: Station) -> list[blocks.Block]:
+    sensors = station.network.sensors.filter(station=station).exclude(data_from=None)
+    if not (counting := [sensor for sensor in sensors if sensor.measure == units.VOLUME]):
+        return [
+            blocks.Text(
+                "No sensor at this station counts vehicles", "This page shows counts once a file of them is loaded."
+            )
+        ]
+    return parts(request, Subject(station.code, counting, station.road_class, True, station))
+
+
+def _of_sensor(parts: Parts, request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
+    return parts(request, volumes.of_sensor(sensor))
