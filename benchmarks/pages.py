@@ -16,6 +16,13 @@ from sensors.numerics.time.timeline import Grid
 
 FIRST, LAST = date(2022, 11, 1), date(2023, 12, 31)
 REPEATS = 3
+COMPARISON, COMPARISON_SECONDS = "A comparison", 5
+PERIODS = {
+    "before_start": "2023-08-01",
+    "before_end": "2023-09-30",
+    "after_start": "2023-10-01",
+    "after_end": "2023-11-30",
+}
 
 
 def _load(folder: Path, sensors: int) -> None:
@@ -59,6 +66,10 @@ def _addresses(folder: Path) -> dict[str, str]:
         **{f"The map by {way}": address("sensors_station_map", colour=way) for way in ("aadt", "growth", "health")},
         "A search": address("sensors_station_map", q="street 12"),
         "A station": address("sensors_station_change", sensor.station_id),
+        "A day ahead": address("sensors_station_tab", sensor.station_id, "ahead"),
+        "A day with no stored forecast": address("sensors_station_tab", sensor.station_id, "ahead", start="2025-06-03"),
+        "A typical day": address("sensors_station_tab", sensor.station_id, "typical"),
+        COMPARISON: address("sensors_station_compare", sites="S0000", **PERIODS),
         "A sensor's forecasts": address("sensors_sensor_tab", sensor.pk, "forecasts"),
         "The year's table": address("imputation_edition_year", sort="-aadt"),
         "The published year": address("imputation_edition_change", network.editions.get().pk),
@@ -85,7 +96,8 @@ def main(sensors: int) -> None:
                 response.getvalue()
                 taken.append(time.perf_counter() - began)
             seconds = float(np.median(taken))
-            verdict(f"{name}: seconds, under 1", seconds, seconds < 1 and response.status_code == 200)
+            most = COMPARISON_SECONDS if name == COMPARISON else 1
+            verdict(f"{name}: seconds, under {most}", seconds, seconds < most and response.status_code == 200)
 
 
 if __name__ == "__main__":

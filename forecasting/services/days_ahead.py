@@ -70,6 +70,8 @@ def of(subject: Subject, first: date, last: date) -> list[Day]:
     past = Past(counted, days)
     hours = site_outlook.hourly(years[-1].account, first, last)
     totals = site_outlook.daily(years[-1].account, first, last)
+    # A day cannot stray further than all of its hours together.
+    totals[1:] = np.clip(totals[1:], hours[1].sum(axis=1), hours[2].sum(axis=1))
     errors = past.errors(asked[-1] - origin, origin) if not known(totals).all() else (np.zeros(24), 0.0)
     reason = years[-1].account.doubt or _warning(years[-1], start + timedelta(origin), min(first, today))
     found = []
