@@ -4,6 +4,7 @@ from django.db import models
 from sensors.models import Network, Sensor, Station
 from sensors.models.fields import SeriesField
 from sensors.models.readings import SensorDay
+from sensors.models.scope import ScopedQuerySet
 
 
 class Estimates(SensorDay):
@@ -44,6 +45,8 @@ class Edition(models.Model):
     differences = models.JSONField(default=list, help_text="How the figures differed from it at `compared_at`.")
     compared_at = models.DateTimeField(null=True)
 
+    objects = ScopedQuerySet["Edition"].as_manager()
+
     class Meta:
         ordering = ["-year", "-number"]
         constraints = [models.UniqueConstraint(fields=["network", "year", "number"], name="one_edition_per_number")]
@@ -60,6 +63,8 @@ class PublishedHours(models.Model):
     direction = models.PositiveSmallIntegerField(help_text="As the FHWA numbers them.")
     lane = models.PositiveSmallIntegerField()
     vehicles = models.BinaryField(help_text="Days x 24 little-endian 32-bit integers, deflated; -1 if not measured.")
+    functional_class = models.TextField(default="", db_default="")
+    restrictions = models.JSONField(default=dict, db_default={}, help_text="Codes, by the day's number from 0.")
 
     class Meta:
         verbose_name_plural = "published hours"
@@ -85,6 +90,8 @@ class SiteFigure(models.Model):
     warning = models.TextField(blank=True, db_default="", help_text="The part of the reason that is one.")
     problems = models.JSONField(default=list, db_default=[], help_text="The ids of those that the reason names.")
     worked_out_at = models.DateTimeField()
+
+    objects = ScopedQuerySet["SiteFigure"].as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["network", "year"])]

@@ -1,6 +1,7 @@
 from django.contrib.auth.models import User
 from rest_framework import authentication, exceptions
 
+from trafficsite import access
 from trafficsite.models import Token
 
 
@@ -12,4 +13,5 @@ class TokenAuthentication(authentication.TokenAuthentication):
         token = tokens.filter(digest=Token.digest_of(key)).first()
         if token is None:
             raise exceptions.AuthenticationFailed("This token is unknown or has been revoked.")
+        access.apply_limit(token.user)
         return token.user, token

@@ -29,3 +29,16 @@ class Token(models.Model):
         self.digest = self.digest_of(secret)
         self.save()
         return secret
+
+
+class NetworkLimit(models.Model):
+    """A user who has one sees only these networks. Deleting the last of them leaves the user with none."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="network_limit")
+    networks = models.ManyToManyField("sensors.Network", related_name="+")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "limit to some networks"
+
+    def __str__(self) -> str:
+        return "Only these networks"

@@ -61,6 +61,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "trafficsite.access.limit_networks",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -74,6 +75,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_CLIENT_IP_CALLABLE = "trafficsite.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
@@ -87,11 +89,13 @@ TEMPLATES = [
         "DIRS": [PACKAGE.parent / "templates"] if (PACKAGE.parent / "manage.py").exists() else [],
         "APP_DIRS": True,
         "OPTIONS": {
+            # Not in a templatetags folder, which the forms' own engine would load before the admin is ready.
+            "libraries": {"takeaway": "sensors.admin.tags"},
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-            ]
+            ],
         },
     }
 ]
@@ -113,7 +117,7 @@ CACHES = {
     "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
     # Fitted models, which are fitted again when they are absent. A group of sensors has a few.
     "models": {
-        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "BACKEND": "sensors.services.running.model_files.ByNetwork",
         "LOCATION": home.folder("models"),
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     },
@@ -128,7 +132,10 @@ EMAIL_HOST = os.environ.get("EMAIL_HOST", "localhost")
 EMAIL_PORT = int(os.environ.get("EMAIL_PORT", "25"))
 EMAIL_HOST_USER = os.environ.get("EMAIL_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("EMAIL_PASSWORD", "")
-EMAIL_USE_TLS = bool(EMAIL_HOST_USER)
+# Port 465 speaks TLS from the first byte. On the others it is started later, if there is a password to protect.
+EMAIL_SECURITY = os.environ.get("EMAIL_SECURITY") or ("tls" if EMAIL_PORT == 465 else "")
+EMAIL_USE_SSL = EMAIL_SECURITY == "tls"
+EMAIL_USE_TLS = not EMAIL_USE_SSL and (EMAIL_SECURITY == "starttls" or bool(EMAIL_HOST_USER))
 EMAIL_TIMEOUT = 30
 
 TIME_ZONE = "UTC"

@@ -13,6 +13,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from forecasting.services import schedule
 from sensors.admin.base import Admin
+from sensors.models import Network, scope
 
 admin.site.unregister(
     [models.PeriodicTask, models.CrontabSchedule, models.IntervalSchedule, models.SolarSchedule, models.ClockedSchedule]
@@ -55,7 +56,10 @@ class ScheduleAdmin(Admin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         tasks: QuerySet[Any] = models.PeriodicTask.objects.filter(task=schedule.TASK).select_related("crontab")
-        return tasks
+        if not scope.is_limited():
+            return tasks
+        own = [task.pk for network in Network.objects.all() for task in schedule.tasks_of(network)]
+        return tasks.filter(pk__in=own)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

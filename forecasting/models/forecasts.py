@@ -2,6 +2,7 @@ from django.db import models
 
 from sensors.models import Sensor
 from sensors.models.fields import SeriesField
+from sensors.models.scope import ScopedQuerySet
 
 ARRAYS = ("values", "lower", "upper", "day_lower", "day_upper")
 
@@ -29,6 +30,8 @@ class Forecast(models.Model):
     mare = models.FloatField("MARE", null=True)
     band_coverage = models.FloatField(null=True)
     last_year_nrmse = models.FloatField("last year's NRMSE", null=True, help_text="Of the same weekday last year.")
+
+    objects = ScopedQuerySet["Forecast"].as_manager()
 
     class Meta:
         ordering = ["-origin", "-id"]

@@ -3,6 +3,7 @@ from django.db import models
 
 from sensors.models import Sensor
 from sensors.models.fields import SeriesField
+from sensors.models.scope import ScopedQuerySet
 
 
 class PatternModel(models.Model):
@@ -29,6 +30,8 @@ class Cluster(models.Model):
     centroid = SeriesField()
     deviation = SeriesField()
 
+    objects = ScopedQuerySet["Cluster"].as_manager()
+
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["sensor", "number"], name="one_cluster_per_number")]
@@ -46,6 +49,8 @@ class Alert(models.Model):
     from_pattern = models.TextField()
     to_pattern = models.TextField()
     profile = SeriesField(help_text="The revised day by the clock, in the sensor's unit.")
+
+    objects = ScopedQuerySet["Alert"].as_manager()
 
     class Meta:
         ordering = ["-time", "id"]

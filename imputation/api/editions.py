@@ -9,6 +9,8 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -22,6 +24,14 @@ from sensors.services.running import jobs
 from sensors.services.stored import networks
 
 LARGE_FIELDS = ["tables", "changes", "differences"]
+MEDIA_TYPES = ["application/octet-stream", *(each.media_type.partition(";")[0] for each in files.FORMATS.values())]
+
+
+class _ByAddress(DefaultContentNegotiation):
+    """The address names the file's kind, whatever the client says that it accepts."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return JSONRenderer(), JSONRenderer.media_type
 
 
 class EditionSummarySerializer(serializers.ModelSerializer[Edition]):
@@ -73,9 +83,9 @@ class EditionViewSet(viewsets.ReadOnlyModelViewSet[Edition]):
             OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(files.FORMATS)),
             OpenApiParameter("site", str, description="For html: only this site's sheet."),
         ],
-        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+        responses={(200, kind): OpenApiTypes.BINARY for kind in MEDIA_TYPES},
     )
-    @action(["get"], detail=True, url_path=r"files/(?P<kind>\w+)")
+    @action(["get"], detail=True, url_path=r"files/(?P<kind>\w+)", content_negotiation_class=_ByAddress)
     def file(self, request: Request, pk: str, kind: str) -> HttpResponseBase:
-        """The edition as a workbook, CSV, GeoJSON, sheets to print or FHWA volume records."""
+        """The edition as a workbook, CSV, GeoJSON, sheets to print, FHWA volume records, or a zip for TMAS."""
         return files.response(self.get_object(), kind, request.query_params.get("site", ""))

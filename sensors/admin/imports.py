@@ -26,7 +26,7 @@ from sensors.forms import ImportForm
 from sensors.importing.options import Options
 from sensors.importing.recipes import parsing, writing
 from sensors.importing.report import summary
-from sensors.models import Import, Job, Network, SavedMapping
+from sensors.models import Import, Job, Network, SavedMapping, scope
 from sensors.services.loading import lists, uploads
 from sensors.services.running import jobs
 
@@ -215,6 +215,13 @@ class SavedMappingAdmin(Admin):
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    def has_change_permission(self, request: HttpRequest, obj: SavedMapping | None = None) -> bool:
+        """All networks share them."""
+        return not scope.is_limited() and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: SavedMapping | None = None) -> bool:
+        return not scope.is_limited() and super().has_delete_permission(request, obj)
 
 
 RESULT_PAGES["import_readings"] = RESULT_PAGES["import_dropped"] = job_result

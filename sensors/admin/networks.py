@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -12,7 +12,8 @@ from django.urls import URLPattern
 from sensors.admin import blocks, quality, thresholds
 from sensors.admin.base import Admin, OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
-from sensors.models import CalendarDay, Network, Sensor, Station, Step
+from sensors.models import CalendarDay, Network, Sensor, Station, Step, scope
+from sensors.numerics.time import countries
 from sensors.services.running import stale
 
 # The pages that draw on every app's results, and so are filled in from the top: "map", "traffic" and "compare".
@@ -37,7 +38,11 @@ class NetworkAdmin(JobActions, Admin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Network | None = None) -> list[str]:
         # Readings are stored by local day.
-        return ["timezone"] if obj and obj.sensors.exists() else []
+        fixed = ["timezone"] if obj and obj.sensors.exists() else []
+        return [*fixed, "name"] if scope.is_limited() else fixed
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return not scope.is_limited() and super().has_add_permission(request)
 
     def has_delete_permission(self, request: HttpRequest, obj: Network | None = None) -> bool:
         return bool(obj and not obj.sensors.exists()) and super().has_delete_permission(request, obj)
@@ -45,6 +50,8 @@ class NetworkAdmin(JobActions, Admin):
     def save_model(self, request: HttpRequest, obj: Network, form: Any, change: bool) -> None:
         if "working_days" not in form.changed_data:
             obj.follow_country(form.initial.get("holidays", ""))
+        if advice := countries.advice(obj.holidays):
+            messages.warning(request, advice)
         obj.save(update_fields=thresholds.changed_fields(form) | {"working_days"} if change else None)
         if set(form.changed_data) - {"name", "description", "working_days", "class_scheme"}:
             stale.mark_whole(Step.QUALITY, obj.sensors.all())

@@ -49,6 +49,7 @@ class SensorAdmin(JobActions, OverviewAdmin):
                     "station",
                     "direction",
                     "lane",
+                    "fhwa_direction",
                     "total",
                     "vehicle_class",
                     "axle_factor",

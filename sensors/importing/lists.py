@@ -1,14 +1,17 @@
 """Short lists: stations and calendar days."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
 from sensors.importing.cells import numbers, stamps
 from sensors.importing.cells.vocabulary import LATITUDES, LONGITUDES, ROLES, bare_key, key, keys
+from sensors.importing.opening.fhwa_records import KEPT_STATION_FIELDS
 from sensors.importing.opening.table import CONTROL, Table
 from sensors.importing.options import Options
+from sensors.numerics.basics import fhwa_codes
 from sensors.numerics.time.timeline import DAY, day_from_number
 
 MOST_ROWS = 200_000
@@ -22,6 +25,8 @@ STATION_COLUMNS = {
     "name": keys("name nombre nom bezeichnung description station_name station_location site_name location strasse"),
     "road_class": keys("road_class class functional_class f_system road_type straßenklasse clase classe tipo_elem"),
     "state": keys("state_code"),
+    "functional_class": keys("f_system functional_class"),
+    **{name: keys(name) for name in KEPT_STATION_FIELDS},
     "record": keys("record_type"),
 }
 CALENDAR_COLUMNS = {
@@ -44,6 +49,7 @@ class Place:
     state: str
     details: dict[str, str | float]  # only what the file gives
     sensors: dict[str, tuple[str, str]] = field(default_factory=dict)  # by code: the direction and the lane
+    listed: dict[str, dict[str, str]] = field(default_factory=dict)  # an FHWA record's fields, by "direction-lane"
 
 
 @dataclass(frozen=True)
@@ -117,6 +123,7 @@ def places(table: Table, options: Options | None = None) -> list[Place]:
         details: dict[str, str | float] = {name: row[name] for name in ("name", "road_class") if row.get(name)}
         if fhwa and row.get("name"):
             details["name"] = row["name"].replace("_", " ")
+        details |= _fhwa_codes(row)
         for name, limit in (("latitude", 90), ("longitude", 180)):
             text = row.get(name, "")
             degrees = numbers.read(text.replace(",", "."), ".")
@@ -129,9 +136,21 @@ def places(table: Table, options: Options | None = None) -> list[Place]:
             if not math.isnan(degrees) and (degrees or not fhwa):
                 details[name] = degrees
         place = found.setdefault((row.get("state", ""), row["code"]), Place(row["code"], row.get("state", ""), details))
+        if fhwa:
+            kept = {name: row[name] for name in KEPT_STATION_FIELDS if row.get(name)}
+            place.listed[f"{row.get('direction', '')}-{row.get('lane', '')}"] = kept
         if row.get("sensor"):
             place.sensors.setdefault(row["sensor"], (row.get("direction", ""), row.get("lane", "")))
     return list(found.values())
+
+
+def _fhwa_codes(row: dict[str, str]) -> dict[str, str]:
+    state = row.get("state", "").zfill(2)
+    codes = {"functional_class": fhwa_codes.functional_class(row.get("functional_class", ""))}
+    if re.fullmatch(r"\d\d", state, re.ASCII) and int(state):
+        codes["state_code"] = state
+        codes["fhwa_id"] = row["code"] if re.fullmatch(r"[A-Za-z0-9]{1,20}", row["code"]) else ""
+    return {name: code for name, code in codes.items() if code}
 
 
 def entries(table: Table, options: Options) -> list[Entry]:

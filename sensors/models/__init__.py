@@ -1,5 +1,5 @@
 from sensors.models.evaluations import Evaluation
-from sensors.models.imports import Import, ImportChange, SavedMapping, VehicleSpeeds
+from sensors.models.imports import Import, ImportChange, Restriction, SavedMapping, VehicleSpeeds
 from sensors.models.jobs import Job
 from sensors.models.networks import CalendarDay, Network, Placement, Sensor, Station
 from sensors.models.problems import Decision, Problem
@@ -21,6 +21,7 @@ __all__ = [
     "Placement",
     "Problem",
     "Readings",
+    "Restriction",
     "SavedMapping",
     "Sensor",
     "Stale",

@@ -1,6 +1,7 @@
 from django.db import models
 
 from sensors.models.networks import Network
+from sensors.models.scope import ScopedQuerySet
 
 
 class Evaluation(models.Model):
@@ -12,6 +13,8 @@ class Evaluation(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     # Lists keep their order in jsonb, where the keys of objects do not.
     tables = models.JSONField(help_text="Each has a name, a title, a note, columns and rows. The first is the summary.")
+
+    objects = ScopedQuerySet["Evaluation"].as_manager()
 
     class Meta:
         ordering = ["-id"]

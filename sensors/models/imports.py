@@ -3,6 +3,7 @@ from django.db import models
 
 from sensors.models.fields import SeriesField
 from sensors.models.networks import NAME_LENGTH, Network, Sensor
+from sensors.models.scope import ScopedQuerySet
 
 
 class Import(models.Model):
@@ -16,6 +17,8 @@ class Import(models.Model):
     report = models.JSONField(default=dict)
     until = models.DateTimeField(null=True, help_text="The end of its last row, blank or not.")
     undone_at = models.DateTimeField(null=True)
+
+    objects = ScopedQuerySet["Import"].as_manager()
 
     class Meta:
         ordering = ["-id"]
@@ -68,3 +71,15 @@ class VehicleSpeeds(models.Model):
 
     def __str__(self) -> str:
         return f"Speeds at {self.sensor} on {self.day}"
+
+
+class Restriction(models.Model):
+    """What an FHWA volume record said of its day, such as 1 for road works."""
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="+")
+    sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="restrictions")
+    day = models.DateField()
+    code = models.PositiveSmallIntegerField()
+
+    def __str__(self) -> str:
+        return f"Restriction {self.code} on {self.day}"

@@ -3,6 +3,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from sensors.models.networks import Network
+from sensors.models.scope import ScopedQuerySet
 
 
 class Job(models.Model):
@@ -30,6 +31,8 @@ class Job(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+
+    objects = ScopedQuerySet["Job"].as_manager()
 
     class Meta:
         ordering = ["-id"]

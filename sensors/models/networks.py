@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from sensors.numerics.basics import units, vehicle_classes
+from sensors.models.scope import ScopedQuerySet
+from sensors.numerics.basics import fhwa_codes, units, vehicle_classes
 from sensors.numerics.quality.rules.thresholds import Thresholds
 from sensors.numerics.time import countries
 from sensors.numerics.time.timeline import Grid, local_day, midnight
@@ -62,6 +63,8 @@ class Network(models.Model):
     thresholds = models.JSONField(default=dict, editable=False)
     data_until = models.DateTimeField(null=True, editable=False, help_text="The end of the latest reading.")
 
+    objects = ScopedQuerySet["Network"].as_manager()
+
     class Meta:
         ordering = ["name"]
 
@@ -112,6 +115,8 @@ class CalendarDay(models.Model):
     first_day = models.DateField()
     last_day = models.DateField()
 
+    objects = ScopedQuerySet["CalendarDay"].as_manager()
+
     class Meta:
         ordering = ["-first_day", "id"]
         verbose_name = "calendar entry"
@@ -131,6 +136,13 @@ class CalendarDay(models.Model):
         return f"{self.name} ({self.first_day})"
 
 
+def _fhwa_field(title: str, pattern: str, help_text: str) -> "models.CharField[str, str]":
+    valid = RegexValidator(rf"^{pattern}\Z", help_text)
+    return models.CharField(
+        title, max_length=20, blank=True, default="", db_default="", validators=[valid], help_text=help_text
+    )
+
+
 class Station(models.Model):
     """A place, whose lanes and directions are sensors."""
 
@@ -140,6 +152,14 @@ class Station(models.Model):
     latitude = models.FloatField(null=True, blank=True, validators=[MinValueValidator(-90), MaxValueValidator(90)])
     longitude = models.FloatField(null=True, blank=True, validators=[MinValueValidator(-180), MaxValueValidator(180)])
     road_class = models.CharField(max_length=NAME_LENGTH, blank=True)
+    state_code = _fhwa_field("FIPS state code", r"\d\d", "Two digits, such as 27.")
+    functional_class = _fhwa_field("FHWA functional class", r"[1-7][RU]", "1 to 7, and then R or U, such as 1U.")
+    fhwa_id = _fhwa_field("FHWA station id", r"[A-Za-z0-9]{1,20}", "Letters and digits, if that is not its code.")
+    listed = models.JSONField(
+        default=dict, db_default={}, editable=False, help_text="Its FHWA station record's fields."
+    )
+
+    objects = ScopedQuerySet["Station"].as_manager()
 
     class Meta:
         ordering = ["code", "id"]
@@ -181,6 +201,13 @@ class Sensor(models.Model):
     station = models.ForeignKey(Station, models.SET_NULL, null=True, blank=True, related_name="sensors")
     direction = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for both directions.")
     lane = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Empty for all lanes.")
+    fhwa_direction = models.PositiveSmallIntegerField(
+        "FHWA direction",
+        null=True,
+        blank=True,
+        choices=list(fhwa_codes.DIRECTIONS.items()),
+        help_text="For FHWA records, if its direction names no point of the compass.",
+    )
     total = models.ForeignKey(
         "self",
         models.SET_NULL,
@@ -222,6 +249,8 @@ class Sensor(models.Model):
     silence_reported = models.DateTimeField(null=True, editable=False, help_text="`data_until` at the last digest.")
     data_from = models.DateTimeField("first reading", null=True, editable=False)
     data_until = models.DateTimeField("readings until", null=True, editable=False)
+
+    objects = ScopedQuerySet["Sensor"].as_manager()
 
     class Meta:
         ordering = ["code", "id"]

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.db import models
 
 from sensors.models.networks import Network, Sensor
+from sensors.models.scope import ScopedQuerySet
 from sensors.numerics.quality import weighing
 
 PRESSING_DOUBT = 0.01
@@ -23,7 +24,7 @@ class Decision(models.TextChoices):
     SCALED = "scaled", "Counts scaled"
 
 
-class ProblemQuerySet(models.QuerySet["Problem"]):
+class ProblemQuerySet(ScopedQuerySet["Problem"]):
     def found(self) -> Self:
         """One that has lost its flags is kept only until the next check, which may find it again."""
         return self.filter(flag_count__gt=0)

@@ -8,12 +8,13 @@ from sensors.models import problems
 from sensors.models.fields import ReasonField, SeriesField
 from sensors.models.networks import Sensor
 from sensors.models.readings import SensorDay
+from sensors.models.scope import ScopedQuerySet
 from sensors.numerics.quality.weighing import Sign
 
 _Row = TypeVar("_Row", bound=models.Model)
 
 
-class PeriodQuerySet(models.QuerySet[_Row]):
+class PeriodQuerySet(ScopedQuerySet[_Row]):
     def overlapping(self, start: datetime, end: datetime) -> Self:
         return self.filter(start__lt=end, end__gt=start)
 

@@ -215,4 +215,7 @@ MOVED_NAMES = {
     "sensors.importing.extract:KEPT_AS_TEXT": "sensors.importing.reading.series_names:KEPT_AS_TEXT",
     "trafficsite.demo.city:FINE_DAYS": "sensors.released.demo:FINE_DAYS",
     "trafficsite.demo.city:TUBE_DAYS_AGO": "sensors.released.demo:TUBE_DAYS_AGO",
+    "imputation.services.fhwa:record_ids": "imputation.released.fhwa:record_ids",
+    "imputation.services.fhwa:COMPASS": "imputation.released.fhwa:COMPASS",
+    "imputation.services.fhwa:DIRECTIONS": "imputation.released.fhwa:DIRECTIONS",
 }

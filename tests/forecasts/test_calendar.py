@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -38,3 +39,21 @@ def test_working_days_follow_the_country_unless_they_were_chosen(product, by_han
     Network.objects.update(working_days=by_hand)
     product.load(wide({"A": [1, 2]}), "--holidays", "IL")
     assert Network.objects.get().working_days == right
+
+
+def test_days_off_in_effect_are_holidays_and_ordinary_sundays_are_not(db):
+    assert days("SE", date(2023, 6, 22), date(2023, 6, 25)).holiday.astype(bool).tolist() == [False, True, True, False]
+
+
+def test_school_holidays_come_from_the_region_unless_a_manager_gives_that_years(product):
+    assert days("DE-BE", date(2023, 7, 12), date(2023, 7, 13)).school_holiday.tolist() == [False, True]
+    product.run("import_calendar", product.file("start,end,kind\n2023-07-01,2023-07-12,school\n"))
+    assert days("DE-BE", date(2023, 7, 12), date(2023, 7, 13)).school_holiday.tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("code", "advice"), [("GB", "Easter Monday.*GB-ENG"), ("CH", "CH-ZH"), ("GB-ENG", None), ("DK", None)]
+)
+def test_a_country_that_needs_a_region_says_so(product, code, advice):
+    notes = " ".join(product.load(wide({"A": [1, 2]}), "--holidays", code, "--timezone", "UTC")["notes"])
+    assert re.search(advice, notes) if advice else notes == ""

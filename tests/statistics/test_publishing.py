@@ -73,4 +73,9 @@ def test_a_manager_publishes_in_their_own_name_and_a_planner_only_reads(loaded, 
 
 
 def test_sites_never_share_an_id_in_the_records():
-    assert fhwa.record_ids(["27-0301", "A 1", "a01", "Öl"]) == ["27-0301", "00-A1", "00-a01x2", "00-l"]
+    assert fhwa.unique_ids([("27", "0301"), ("", "A 1"), ("", "a01"), ("", "Öl")]) == [
+        "27-0301",
+        "00-A1",
+        "00-a01x2",
+        "00-l",
+    ]

@@ -100,7 +100,7 @@ def test_review(site, page):
         return {row["sensor"]: row["decision"] for row in site.api("/api/v1/problems/")["results"] if row["decision"]}
 
     page.get_by_role("link", name="Review the problems").click()
-    expect(page.locator(".legendtext")).to_have_text(["Expected", "As read", "B", "C"])
+    expect(page.locator(".legendtext")).to_have_text(["Expected", "As read", "C", "B"])
     page.keyboard.press("5")
     expect(page.get_by_role("status")).to_contain_text("at A: Nothing is wrong")
     expect(page.locator(".legend")).to_be_visible()

@@ -5,11 +5,14 @@ from typing import Any
 
 from imputation.forms import PublishForm
 from imputation.models import Edition
-from imputation.services.publishing import editions, files
+from imputation.services.publishing import editions, files, tmas
 from sensors.errors import InputError
 from sensors.management.base import DataCommand, add_form_options, form_parameters
 from sensors.services.output import tables
 from sensors.services.stored import networks
+from sensors.words import counted
+
+LISTED = 20  # the zip lists all
 
 
 class Command(DataCommand):
@@ -32,8 +35,8 @@ class Command(DataCommand):
         asked = form_parameters(PublishForm, options)
         output = options["output"] or ("-" if options["format"] or options["edition"] else "")
         kind = options["format"] or self.format_of(output)
-        if kind == "xlsx" and output == "-":
-            raise InputError("A workbook needs a file: add --output FILE.")
+        if kind in ("xlsx", "tmas") and output == "-":
+            raise InputError(f"A {'workbook' if kind == 'xlsx' else 'zip'} needs a file: add --output FILE.")
         only_writing = output and not (asked["new_edition"] or asked["compare"])
         if not (only_writing and (options["edition"] or network.editions.filter(year=asked["year"]).exists())):
             result = self.run_job("publish", network, asked | {"by": options["by"] or getpass.getuser()}, False)
@@ -61,8 +64,23 @@ class Command(DataCommand):
         if rows and listing:
             self.write_tables(list(editions.DIFFERENCES), [tables.of_rows(rows, list(editions.DIFFERENCES))])
 
+    def _tell_of_codes(self, edition: Edition, kind: str) -> None:
+        if not (sites := tmas.left_out(edition)):
+            return
+        if kind == "fhwa":
+            self.tell(
+                f"{counted(len(sites), 'site')} lack some FHWA codes. There state 00 and class 0 mean unknown, and "
+                "unknown directions are added up under 9. --output FILE.zip lists what is missing."
+            )
+            return
+        self.tell(f"Left out: {counted(len(sites), 'site')}. Enter their codes in the admin, and issue a new edition.")
+        for site in sites[:LISTED]:
+            self.tell(f"{site['site']}: {site['reason']}")
+
     def write(self, edition: Edition, kind: str, output: str, site: str) -> None:
         parts = files.content(edition, kind, site)
+        if kind in ("fhwa", "tmas"):
+            self._tell_of_codes(edition, kind)
         if output == "-":
             for part in parts:
                 self.stdout.write(part.decode(), ending="")

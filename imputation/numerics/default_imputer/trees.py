@@ -23,6 +23,8 @@ def _pools() -> ThreadpoolController:
 class Trees:
     """The inputs are binned here: scikit-learn's weighted binning takes longer than the whole fit."""
 
+    model: Any = None
+
     def __init__(self, inputs: Array, target: Floats, weight: Floats | None, seed: int, **settings: Any) -> None:
         """`inputs` is rows x inputs, without NaN. `settings` go to `HistGradientBoostingRegressor`."""
         from sklearn.ensemble import HistGradientBoostingRegressor
@@ -32,9 +34,16 @@ class Trees:
         model = HistGradientBoostingRegressor(max_bins=BINS, early_stopping=False, random_state=seed, **settings)
         with _pools().limit(limits=min(len(inputs) // ROWS_PER_THREAD + 1, threads.allowed), user_api="openmp"):
             model.fit(self._binned(inputs), target, weight)
-        self._copy_nodes(model)
-        if not np.allclose(self.predict(some[:ROWS_CHECKED]), model.predict(self._binned(some[:ROWS_CHECKED]))):
-            raise RuntimeError("This version of scikit-learn keeps its trees in another way; see constraints.txt.")
+        # The library's own prediction is far slower for a few rows, so it is only the fallback.
+        if not self._reads_trees(model, some[:ROWS_CHECKED]):
+            self.model = model
+
+    def _reads_trees(self, model: Any, inputs: Array) -> bool:
+        try:
+            self._copy_nodes(model)
+            return bool(np.allclose(self.predict(inputs), model.predict(self._binned(inputs))))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            return False
 
     def _copy_nodes(self, model: Any) -> None:
         """All the trees' nodes in one table. The library has no public way to them, hence the check above."""
@@ -54,6 +63,8 @@ class Trees:
 
     def predict(self, inputs: Array) -> Floats:
         binned = self._binned(inputs)
+        if self.model is not None:
+            return np.asarray(self.model.predict(binned) if len(binned) else np.empty(0))
         parts = [self._sum_of_leaves(binned[at : at + ROWS_AT_ONCE]) for at in range(0, len(binned), ROWS_AT_ONCE)]
         total = self.baseline + np.concatenate([np.empty(0), *parts])
         return np.asarray(np.exp(total) if self.logarithmic else total)

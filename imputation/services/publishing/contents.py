@@ -14,7 +14,7 @@ from imputation.services.aadt.notes import Notes
 from imputation.services.aadt.references import Reference
 from imputation.services.aadt.rows import Row
 from imputation.services.aadt.volumes import Year
-from imputation.services.publishing import fhwa
+from imputation.services.publishing import fhwa, tmas
 from sensors.models import Network, VehicleSpeeds
 from sensors.numerics.basics.arrays import Floats, mean
 from sensors.numerics.time.calendar import MONTHS
@@ -82,7 +82,7 @@ def of_year(network: Network, number: int, progress: Progress, failed: Collectio
     sites = [site for site in volumes.sites(network) if number in site.years]
     found = Contents()
     by_total = breakdowns.class_sensors(network)
-    ids = fhwa.record_ids([each.code for each in sites])
+    ids = fhwa.ids_of(sites)
     timed = set(VehicleSpeeds.objects.filter(day__year=number).values_list("sensor__total", flat=True))
     for n, (year, figure) in enumerate(best_aadt.signed_years(sites, number, reference)):
         progress(n / len(sites), f"The figures of {year.subject.code}")
@@ -101,6 +101,8 @@ def of_year(network: Network, number: int, progress: Progress, failed: Collectio
         found.tables["classes"] += map(dict, classes)
         if not unchecked and any(sensor.pk in timed for sensor in year.subject.sensors):
             found.tables["speeds"] += map(dict, breakdowns.speeds(year.subject, number))
-        found.hours += fhwa.frozen(year, ids[n])
+        series = list(fhwa.frozen(year, ids[n]))
+        found.hours += series
+        found.tables[tmas.TABLE].append(tmas.frozen(year, ids[n], series))
     found.tables["trend"] += map(dict, trend.rows(network, number))
     return found

@@ -13,7 +13,7 @@ from django.utils.text import slugify
 
 from imputation.models import Edition
 from imputation.services.aadt.rows import Row
-from imputation.services.publishing import fhwa
+from imputation.services.publishing import fhwa, tmas
 from imputation.services.publishing.contents import COLUMNS
 from imputation.services.publishing.editions import DIFFERENCES
 from sensors.errors import InputError
@@ -164,6 +164,7 @@ FORMATS = {
     "geojson": Format("GeoJSON", "geojson", "application/geo+json", geojson),
     "html": Format("Sheets to print", "html", "text/html; charset=utf-8", sheets),
     "fhwa": Format("FHWA volume records", "vol", "text/plain", lambda edition: map(str.encode, fhwa.records(edition))),
+    "tmas": Format("FHWA station and volume records", "zip", "application/zip", tmas.archive),
 }
 
 

@@ -44,12 +44,26 @@ FHWA_PIPED = (
     *(f"hour_{hour:02}" for hour in range(24)),
     "restrictions",
 )
+PIPED_STATION = (
+    *("record_type", "state_code", "station_id", "travel_dir", "travel_lane", "year_record", "f_system", "num_lanes"),
+    *("sample_type_volume", "num_lanes_volume", "method_volume", "sample_type_class", "num_lanes_class"),
+    *("method_class", "algorithm_volume", "num_classes", "sample_type_truck", "num_lanes_truck", "method_truck"),
+    *("calibration", "data_retrieval", "type_sensor_1", "type_sensor_2", "primary_purpose", "lrs_id", "lrs_point"),
+    *("latitude", "longitude", "shrp_id", "prev_station_id", "year_established", "year_discontinued", "county_code"),
+    *("is_sample", "sample_id", "nhs", "posted_route_signing", "posted_signed_route", "con_route_signing"),
+    *("con_signed_route", "station_location"),
+)
+# Those that have no field of their own in a station.
+KEPT_STATION_FIELDS = [name for name in PIPED_STATION[7:-1] if name not in ("latitude", "longitude")]
+PIPED_STATION_RECORD = re.compile(rf"S\|\d\d?(\|[^|]*){{{len(PIPED_STATION) - 2}}}")
 PIPED_2022 = (*FHWA_PIPED[:10], "restrictions", "time_increment", *FHWA_PIPED[10:-1])
 PIPED_2022_RECORD = re.compile(r"[3V](\|[^|]*){9}\|\d?\|[1-4A-L]?(\|[ \d-]*){24}\s*")
 
 
 def header_of_piped(lines: Sequence[str]) -> tuple[str, ...]:
-    """For records of 2022. An older record with a closing pipe is as wide, but its last field is always blank."""
+    """For station records, and volume records of 2022. An older one with a closing pipe is as wide, but ends blank."""
+    if lines and PIPED_STATION_RECORD.fullmatch(lines[0]):
+        return PIPED_STATION
     fitting = [line for line in lines if PIPED_2022_RECORD.fullmatch(line)]
     if fitting[:1] == list(lines[:1]) and not all(line.rstrip().endswith("|") for line in fitting):
         return PIPED_2022

@@ -21,6 +21,7 @@ def by_interval(table: Table, note: Callable[[str], None]) -> list[Table]:
     line, names = table.head[0] if table.head else (0, [])
     at = layouts.position("time_increment", names)
     places = [layouts.position(name, names) for name in (*KEYS, "restrictions", *(f"hour_{h:02}" for h in range(24)))]
+    system = layouts.position("f_system", names)
     if at is None or None in places:
         return [table]
     if not any(batch.columns[at].unique().to_pylist() != [""] for batch in table.batches(line, len(names), [at], ())):
@@ -29,6 +30,7 @@ def by_interval(table: Table, note: Callable[[str], None]) -> list[Table]:
     for number, cells in table.rows(line):
         cells = cells + [""] * (len(names) - len(cells))
         code, ordered = cells[at].upper(), [cells[place] for place in places if place is not None]
+        ordered.append("" if system is None else cells[system])
         day = series[tuple(ordered[:SERIES_KEYS])][tuple(ordered[SERIES_KEYS : len(KEYS)])]
         if code not in INCREMENTS:
             raise table.error(f"the time increment {code!r} is not blank, 1 to 4, or A to L.", number)
@@ -48,7 +50,7 @@ def by_interval(table: Table, note: Callable[[str], None]) -> list[Table]:
 
 def _rows(line: int, minutes: int, days: list[Day]) -> Iterator[Row]:
     slots = 1440 // minutes
-    yield line, [*KEYS, "restrictions", *(f"hour_{slot:02}" for slot in range(slots))]
+    yield line, [*KEYS, "restrictions", *(f"hour_{slot:02}" for slot in range(slots)), "f_system"]
     for day in days:
         # A day that is given at several intervals is read at the longest.
         own = max(INCREMENTS[code][0] for code in day)
@@ -63,7 +65,12 @@ def _rows(line: int, minutes: int, days: list[Day]) -> Iterator[Row]:
         restriction = max(cells[len(KEYS)] for _, cells in rows.values())
         yield (
             number,
-            [*first[: len(KEYS)], restriction, *(_total(parts[n * step : (n + 1) * step]) for n in range(slots))],
+            [
+                *first[: len(KEYS)],
+                restriction,
+                *(_total(parts[n * step : (n + 1) * step]) for n in range(slots)),
+                first[-1],
+            ],
         )
 
 

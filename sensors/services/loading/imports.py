@@ -33,7 +33,7 @@ from sensors.importing.resolving.resolve import Resolver
 from sensors.models import Import, Network, Sensor, Step
 from sensors.numerics.time import countries
 from sensors.numerics.time.timeline import moment
-from sensors.services.loading import short_counts
+from sensors.services.loading import fhwa_details, short_counts
 from sensors.services.loading.merging import Merger
 from sensors.services.running import stale
 from sensors.services.running.progress import SILENT, Progress
@@ -133,6 +133,7 @@ def import_tables(
             if code and not request.options.sensor and first_with.setdefault(code, table.name) != table.name:
                 report.note(f"{first_with[code]} and other files are read as one sensor, {code!r}.")
             _merge(extraction, merger, progress.part(0.6, 1))
+            fhwa_details.keep(found, merger.record, merger.spellings)
     if merger is None:
         raise InputError("There is no file to import.")
     _check_something_is_kept(name, report)
@@ -228,6 +229,8 @@ def _locked_network(request: Request, extraction: Extraction, report: Report) ->
     network = Network.objects.select_for_update(no_key=True).get(name=request.network)
     if created and not zone:
         report.note("The new network's time zone is UTC, as no --timezone was given.")
+    if (created or not network.holidays) and (advice := countries.advice(request.holidays)):
+        report.note(advice)
     before = network.timezone, network.holidays
     if request.timezone and request.timezone != network.timezone:
         if network.sensors.exists():

@@ -62,6 +62,7 @@ def import_stations(network_name: str, files: Files, options: Options) -> str:
         added += station.pk is None
         for name, value in place.details.items():
             setattr(station, name, value)
+        station.listed |= place.listed
         station.save()
         stored[code] = station
         ties |= {sensor: (station, *where) for sensor, where in place.sensors.items() if sensor not in ties}

@@ -8,7 +8,7 @@ from django.db.models import Max, Min
 from django.utils import timezone
 
 from sensors.errors import InputError
-from sensors.models import Import, ImportChange, Network, Readings, Sensor, Step, VehicleSpeeds
+from sensors.models import Import, ImportChange, Network, Readings, Restriction, Sensor, Step, VehicleSpeeds
 from sensors.models.bulk import update_rows
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.loading.undoing import WRITTEN, UndoRecord
@@ -40,6 +40,7 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
         _revert(change, sensors[change.sensor_id], counts)
     record.changes.all().delete()
     VehicleSpeeds.objects.filter(source=record).delete()
+    Restriction.objects.filter(source=record).delete()
     record.undone_at = timezone.now()
     record.save(update_fields=["undone_at"])
     shared = set(network.problems.filter(sensor=None, flags__sensor__in=sensors).values_list("pk", flat=True))

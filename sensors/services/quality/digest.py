@@ -3,12 +3,14 @@
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db.models import F
+from django.utils import timezone
 
 from sensors.models import Job, Problem, Sensor
 from sensors.services.quality import health
 from sensors.words import counted
 
 LISTED = 200
+KIND = "digest"
 
 
 def send() -> None:
@@ -34,7 +36,18 @@ def send() -> None:
     ]
     counts = {"newly silent sensor": len(silent), "failed job": len(failed), "new problem": len(problem_ids)}
     subject = f"Trafficsite: {', '.join(counted(count, noun) for noun, count in counts.items())}"
-    send_mail(subject, "\n".join(lines) + "\n", None, settings.DIGEST_TO)
+    try:
+        send_mail(subject, "\n".join(lines) + "\n", None, settings.DIGEST_TO)
+    except OSError as error:
+        _show_failure(error)
+        raise
     Sensor.objects.filter(pk__in=[sensor.pk for sensor in silent]).update(silence_reported=F("data_until"))
     Job.objects.filter(pk__in=[job.pk for job in failed]).update(reported=True)
     Problem.objects.filter(pk__in=problem_ids).update(reported=True)
+
+
+def _show_failure(error: OSError) -> None:
+    """As a failed job, which the managers' first page counts."""
+    server = f"{settings.EMAIL_HOST}, port {settings.EMAIL_PORT}"
+    cause = f"The digest could not be sent through {server}: {error}. Its news go into the next one."
+    Job.objects.create(kind=KIND, parameters={}, state=Job.State.FAILED, error=cause, finished_at=timezone.now())

@@ -8,13 +8,16 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from django.db import connection
 
+from sensors.errors import InputError
 from sensors.numerics.basics import threads
+from sensors.services.running import allowance
 from sensors.services.running.progress import SILENT, Progress
 
 _Result = TypeVar("_Result")
@@ -37,7 +40,7 @@ _state = _State()
 
 
 def available() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return allowance.cores()
 
 
 @contextmanager
@@ -65,12 +68,13 @@ def meanwhile(chore: Callable[[], object]) -> Iterator[None]:
 
 def run(works: Sequence[Work[_Result]], progress: Progress = SILENT, activity: str = "") -> list[_Result]:
     """They start in this order. Each stores for itself, and returns something small."""
-    if min(_state.processes, len(works)) < 2 or connection.in_atomic_block:
+    processes = 1 if connection.in_atomic_block else min(_state.processes, len(works))
+    if processes < 2 or (processes := min(processes, allowance.connections())) < 2:
         return [work(part.part(0, 1, activity)) for work, part in progress.parts(works)]
     forking = multiprocessing.get_context("fork")
     _state.works = works
     _state.finished = forking.RawArray(ctypes.c_bool, len(works))
-    pool = ProcessPoolExecutor(min(_state.processes, len(works)), forking, _start_process)
+    pool = ProcessPoolExecutor(processes, forking, _start_process)
     try:
         futures: list[Future[_Result]] = [pool.submit(_do, index) for index in range(len(works))]
         if _state.chore:
@@ -78,6 +82,11 @@ def run(works: Sequence[Work[_Result]], progress: Progress = SILENT, activity: s
         while wait(futures, PROGRESS_SECONDS).not_done:
             progress(sum(_state.finished) / len(works), activity)
         return [future.result() for future in futures]
+    except BrokenProcessPool:
+        raise InputError(
+            f"The system stopped one of this command's {processes} processes, most likely for want of memory. "
+            "What was finished is stored. Run it again with fewer, as in --cores 1."
+        ) from None
     except BaseException:
         for process in multiprocessing.active_children():
             process.kill()

@@ -43,8 +43,12 @@ def calendar_days(network: Network, first: date, last: date) -> Days:
         else:
             events |= dict.fromkeys(days, entry.name)
     if network.holidays:
+        # A manager's school holidays are the local ones, and stand alone in their years.
+        own_terms = network.calendar_days.filter(kind=CalendarDay.Kind.SCHOOL)
         for year in range(start.year, end.year + 1):
             public = countries.year_of(network.holidays, year)
+            if public.school_holidays and not own_terms.filter(first_day__year=year).exists():
+                school |= public.school_holidays
             working |= public.working_days - set(holidays)
             holidays |= public.holidays
             other_weekend |= public.other_weekend_days
