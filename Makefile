@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint docs pictures
 
 install: .venv/installed
 
@@ -12,7 +12,7 @@ install: .venv/installed
 	$(PIP) --editable .
 	touch $@
 
-# The tools of one target: .venv/with-test or .venv/with-lint.
+# The tools of one target: .venv/with-test, .venv/with-lint or .venv/with-docs.
 .venv/with-%: .venv/installed
 	$(PIP) --editable ".[$*]"
 	touch $@
@@ -31,3 +31,11 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/trafficsite makemigrations --check --dry-run
+
+# The manual as a site with search, in site/. A broken link fails it.
+docs: .venv/with-docs
+	$(BIN)/mkdocs build --strict
+
+# Runs the manual's examples, and writes their outputs and its pictures afresh.
+pictures: .venv/with-test
+	$(BIN)/python -m manual.refresh

@@ -9,7 +9,6 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from importlib.metadata import version
 
 import django
 from django.conf import settings
@@ -21,6 +20,7 @@ from sensors.errors import InputError
 from trafficsite import guide, home, library_warnings
 from trafficsite.apps import AdminConfig
 from trafficsite.embedded import postgres
+from trafficsite.version import VERSION
 
 WITHOUT_DATABASE = {"help", "check", "spectacular", "collectstatic"}
 MANAGE_SCHEMA = {"restore", "migrate", "makemigrations", "showmigrations", "sqlmigrate"}
@@ -62,7 +62,7 @@ def main() -> None:
 
 def _run(words: list[str]) -> None:
     if words[0] in ("--version", "version"):
-        print(version("trafficsite"))
+        print(VERSION)
         return
     if words in (["help"], ["--help"], ["-h"]):
         print(guide.text())

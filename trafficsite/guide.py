@@ -3,6 +3,7 @@
 COMMANDS = {
     "Start": {
         "demo": "Load a simulated city and serve it",
+        "samples": "Write the tutorial's files",
         "serve": "Run the site, its workers and the schedule",
     },
     "Load": {

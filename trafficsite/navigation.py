@@ -91,6 +91,7 @@ SIDEBAR = [
         "items": [
             _models("Users", "person", "auth.user"),
             _models("API tokens", "key", "trafficsite.token"),
+            {"title": "Manual", "icon": "menu_book", "link": reverse_lazy("manual")},
             {"title": "API documentation", "icon": "api", "link": reverse_lazy("api-docs")},
         ],
     },

@@ -8,6 +8,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.exceptions import NotFound
 from rest_framework.views import APIView
 
+from trafficsite import manual_pages
 from trafficsite.health import healthz
 from trafficsite.page_rows import PageRowsView
 
@@ -35,6 +36,8 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", login_required(RedirectView.as_view(pattern_name="admin:index"))),
     path("healthz", healthz),
+    path("manual/", login_required(manual_pages.page), name="manual"),
+    path("manual/<path:name>", login_required(manual_pages.page)),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
 ]

@@ -95,7 +95,7 @@ def _banded(value: Floats, error: Floats | float) -> Floats:
 
 def _warning(year: Year, readings_until: date, wanted_until: date) -> str:
     if wanted_until - readings_until > OLD_READINGS:
-        return f"Warning: its last sound readings are from {readings_until - timedelta(1)}."
+        return f"Warning: its last valid readings are from {readings_until - timedelta(1)}."
     if any(each.unchecked_days > OLD_READINGS.days for each in year.in_use):
         return "Warning: many of its readings are still unchecked."
     recent = slice(max((readings_until - date(year.year, 1, 1) - OLD_READINGS).days, 0), None)

@@ -75,7 +75,7 @@ def predict(
                 raise CannotAnswerError("has no interval that starts in this window.")
             if not known(past.values[index]).any():
                 raise CannotAnswerError(
-                    f"has no sound reading before the forecast's start, in the {len(past.days)} days that are used."
+                    f"has no valid reading before the forecast's start, in the {len(past.days)} days that are used."
                 )
             if group.measure == units.VOLUME and not sensor.vehicle_class and not np.nansum(past.values[index]):
                 raise CannotAnswerError(f"has counted no vehicle in the {len(past.days)} days that are used.")

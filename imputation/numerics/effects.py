@@ -22,7 +22,8 @@ LEAST_SCATTER = 0.01
 ENOUGH_TRIALS, EARLIER_TRIALS = 19, 12
 UNTESTED_ERROR = 0.2  # half of the 90% band where nothing could be tried
 COVERED = 0.9
-SPREAD_OF_MAD = 1.48
+SPREAD_OF_MAD, SPREADS_IN_BAND = 1.48, 1.645
+WEIGHED_SHARE = 0.6  # the days before are worth this share of as many that weigh the same
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,12 @@ class Study:
         wanted = named or _likeness(own, self.values, others, self.periods)[0]
         # Among few roads, one that the scheme touched would set the band alone.
         errors = self._errors(own, found, others if others.sum() >= ENOUGH_TRIALS else others & ~self.touched)
-        return replace(found, error=_reach(errors), trials=len(errors), left_out=[c for c in wanted if self.touched[c]])
+        return replace(
+            found,
+            error=max(_reach(errors), _by_chance(own, found, self.periods)),
+            trials=len(errors),
+            left_out=[c for c in wanted if self.touched[c]],
+        )
 
     def _errors(self, own: Floats, found: Effect, others: Mask) -> Floats:
         """Of the same comparison on other roads, scaled to this road's scatter; and on this road at earlier dates."""
@@ -123,6 +129,16 @@ def _reach(errors: Floats) -> float:
         return float(np.quantile(np.abs(errors), COVERED))
     tested = np.sqrt(len(errors) / ENOUGH_TRIALS)
     return float(np.abs(errors).max(initial=0) + (1 - tested) * UNTESTED_ERROR)
+
+
+def _by_chance(own: Floats, found: Effect, periods: Periods) -> float:
+    """What the road's own days would give by scatter alone. Trials overlap, and may all be closer than that."""
+    apart = _logs(own) - _logs(found.by_day)
+    before, after = (apart[period & known(apart)] for period in (periods.before, periods.after))
+    if len(before) < SHORTEST_ROBUST or not len(after):
+        return 0
+    spread = SPREAD_OF_MAD * np.median(np.abs(before - np.median(before)))
+    return float(SPREADS_IN_BAND * spread * np.sqrt(1 / (WEIGHED_SHARE * len(before)) + 1 / len(after)))
 
 
 def _logs(values: Floats) -> Floats:

@@ -59,7 +59,7 @@ def coverage(days: list[tuple[date, int, int]]) -> Chart:
         **scale,
         colorbar={"ticksuffix": "%", "thickness": 12},
     )
-    return Chart("Coverage by day", figure, "Darker days have fewer sound measurements.")
+    return Chart("Coverage by day", figure, "Darker days have fewer valid measurements.")
 
 
 def outlying(sensor: Sensor, day_type: DayType) -> list[Block]:

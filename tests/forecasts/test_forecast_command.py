@@ -54,7 +54,7 @@ def test_a_forecast_covers_every_interval_of_a_long_day_and_is_stored_once(produ
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (("--start", "2022-01-01", "--end", "2022-01-02"), "no sound reading before"),
+        (("--start", "2022-01-01", "--end", "2022-01-02"), "no valid reading before"),
         (("--start", "2024-01-02", "--end", "2023-01-02"), "must come after the start"),
         (("--start", "soon", "--end", "2024-01-02"), "--start: 'soon' is not an ISO date"),
         (("--start", "2024-01-01", "--end", "2024-01-02", "--sensor", "Z"), "has no sensor 'Z'"),

@@ -44,7 +44,7 @@ def over_time(years: Sequence[Year]) -> blocks.Block:
     hours = _with_directions(years)
     counted = np.flatnonzero(known(np.array(list(hours.values()))).any(axis=(0, 2)))
     if not len(counted):
-        return blocks.Text("Traffic over time", years[-1].account.doubt or "There is no sound reading.")
+        return blocks.Text("Traffic over time", years[-1].account.doubt or "There is no valid reading.")
     first = np.datetime64(date(years[0].year, 1, 1))
     span = slice(counted[0], counted[-1] + 1)
     days = first + np.arange(span.start, span.stop)

@@ -49,7 +49,7 @@ class Signed:
 
 def _of_hours(hours: Floats, days: Days, year: int, reference: Reference) -> BestAadt:
     if not known(hours).any():
-        return BestAadt(None, note="There is no sound reading in the year.")
+        return BestAadt(None, note="There is no valid reading in the year.")
     if (standard := annual.aadt(hours, days).value) is not None:
         return BestAadt(Estimate(standard, expansion.gap_error(hours, days)), MEASURED)
     estimate = reference.lenders(year).expand(hours)
@@ -106,9 +106,9 @@ def _of_parts(year: Year, reference: Reference) -> BestAadt:
         best = _of_whole(stream.values(year.counts), subject, year, reference)
         if not best.estimate and (earlier := _earlier(subject, year.year, reference)):
             best = BestAadt(earlier[0], PARTLY_ESTIMATED)
-            borrowed.append(f"{subject.code} has no sound reading, and its part is from {earlier[1]}.")
+            borrowed.append(f"{subject.code} has no valid reading, and its part is from {earlier[1]}.")
         elif not best.estimate:
-            silent.append(f"{subject.code} has no sound reading.")
+            silent.append(f"{subject.code} has no valid reading.")
         bases.add(best.basis)
         parts.append(np.array([best.estimate.value, best.estimate.band[1]] if best.estimate else [np.nan] * 2))
     value, upper = year.account.added(parts)[0]

@@ -120,7 +120,7 @@ REPORTS = {
         lambda _, subjects, asked: (breakdowns.speeds(subject, asked["year"]) for subject in subjects),
     ),
     "trend": Report(
-        "The network's change on the year before, by month and in all, on the same sound sites.",
+        "The network's change on the year before, by month and in all, on the same valid sites.",
         trend.TREND,
         lambda network, _, asked: [trend.rows(network, asked["year"])],
         by_subject=False,

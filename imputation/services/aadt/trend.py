@@ -40,7 +40,7 @@ def rows(network: Network, number: int) -> Iterator[Trend]:
     then, later = (np.where(both, each, 0).sum(axis=0) for each in (before, now))
     for month in range(12):
         change = round(float(later[month] / then[month] - 1), 4) if then[month] else None
-        reason = "" if then[month] else "No site was sound in this month of both years."
+        reason = "" if then[month] else "No site had valid counts in this month of both years."
         yield Trend(year=number, month=month + 1, sites=int(both[:, month].sum()), change=change, reason=reason)
     # Each month weighs by its days, however many sites it had.
     covered = then > 0

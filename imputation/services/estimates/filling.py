@@ -36,7 +36,7 @@ CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
 MODEL_DAYS, MODEL_VERSION = 30, 3
 MOST_CELLS, FEWEST_IN_A_PART = 3_500_000, 8  # so many readings at once take about 900 MB
 LONG_GAP = timedelta(14)
-NO_READING = "has no sound reading to estimate from."
+NO_READING = "has no valid reading to estimate from."
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
 
 Outcome = dict[str, Any]

@@ -72,7 +72,7 @@ def _rounded(value: float, digits: int) -> float | None:
 def _why_not(scheme: Scheme, outcome: Outcome) -> str:
     for name, period in (("before", scheme.periods.before), ("after", scheme.periods.after)):
         if not known(outcome.counted[period]).any():
-            return f"No day {name} has enough sound readings. If a closure's zeros were rejected, accept them first."
+            return f"No day {name} has enough valid readings. If a closure's zeros were rejected, accept them first."
     if not outcome.effect.before > 0:
         return "It had no traffic before."
     return "Its controls were not counted on its days."

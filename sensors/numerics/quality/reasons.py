@@ -19,7 +19,7 @@ PHRASES = {
     "empty day": ", with no jam around it: no vehicle passed, or the detector failed",
     "repeats": "Reads exactly {value:g} {unit} {times} times in a row, for {minutes:duration}",
     "long repeat": "Reads exactly {value:g} {unit} for {minutes:duration}",
-    "dropout": "Drops to {value:g} for {minutes:duration}, between sound counts",
+    "dropout": "Drops to {value:g} for {minutes:duration}, between valid counts",
     "speed of nothing": "A speed of {value:g}, though no vehicle was counted",
     "no speed": "A speed of zero, though {vehicles:,.0f} vehicles passed",
     "too low": "Reads {value:g} {unit}, which is too low to be real",

@@ -57,7 +57,7 @@ def _context(sensor: Sensor, year: int, first: date, last: date) -> Timeline:
 
 
 def _normally(sensor: Sensor, judged: Series, days: Days) -> tuple[Floats, Floats]:
-    """The expected values, and the sound readings with any lasting departure taken out."""
+    """The expected values, and the valid readings with any lasting departure taken out."""
     timeline = judged.timeline
     levels = baselines.load([sensor], judged.timeline)
     departure = levels.departure[0]

@@ -1,0 +1,1 @@
+"""Runs the examples of the manual in docs/, to test them and to write their outputs and pictures."""
