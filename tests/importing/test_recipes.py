@@ -246,3 +246,38 @@ def test_the_manuals_recipes_give_what_it_says(product, example):
     totals = {code: total for code, total in sums(product).items() if not re.search("class|speed", code)}
     assert all(f"`{code}`" in promise for code in sums(product))
     assert f"with {sum(totals.values()):.0f} vehicles" in promise
+
+
+TITLES = '[cells]\nsite = "B1"\ndate = "B2"\n'
+REPORTS = {
+    "weekdays": ("Time,Sat,Sun,Mon,Average\n7:00,1,2,3,2\n8:00,4,5,6,5", "[across]\nweekday = 3", ("9", "20T08:00", 6)),
+    "halves": ("Time,AM,PM\n12:00,1,2\n1:00,3,4", "[across]\nhalf = 3", ("9", "18T13:00", 4)),
+    "turns": (
+        ",North,,,South\nTime,Left,Thru,App. Total,Left,Thru,App. Total\n7:00,1,2,3,4,5,9\n7:15,1,2,3,4,6,10",
+        "[across]\ndirection = 3\nlane = 4",
+        ("9-South-Thru", "18T07:15", 6),
+    ),
+    "bare times": ("Time,Total\n0,1\n15,2\n30,3\n45,4\n100,5", "", ("9", "18T00:45", 4)),
+    "midnight": ("Time,Total\n22:00,1\n23:00,2\n00:00,3", "", ("9", "19T00:00", 3)),
+    "name beside": ("Time,,Cars,,Peds\n7:00,1,,8\n8:00,2,,9", "[columns]\nvalues = 'Cars'", ("9-Cars", "18T08:00", 2)),
+    "groups": (
+        "Time,Vol,Time,Vol\n7:00,1,9:00,3\n8:00,2,10:00,4",
+        "[table]\nshapes = 'column groups'\n[columns]\ntime = 'Time'\nvalues = 'Vol'",
+        ("9", "18T10:00", 4),
+    ),
+    "hours across": (
+        "Dir,7-8,8-9,Total\nEB,1,2,3\nWB,3,4,7\nTotal,4,6,10",
+        "[across]\ntime = 3\n[columns]\ndirection = 'A'",
+        ("9-WB", "18T08:00", 4),
+    ),
+    "own names": ("Time,Dir,Vol\n7:00,EB,1\n7:00,WB,2\n8:00,EB,3\n8:00,WB,4", "", ("9-WB", "18T08:00", 4)),
+}
+
+
+@pytest.mark.parametrize("kind", REPORTS)
+def test_reports_under_a_titles_site_and_date(product, kind):
+    table, recipe, (code, time, value) = REPORTS[kind]
+    report = load(product, f"Where,9\nWhen,18 May 2024\n{table}\n", TITLES + recipe)
+    assert product.raw()[code, f"2024-05-{time}:00+00:00"] == value
+    assert not report["totals_differing"]
+    assert kind != "turns" or ("9", "North", "") in places()

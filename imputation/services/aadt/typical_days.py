@@ -83,7 +83,7 @@ def rows(year: Year, choice: Choice) -> Iterator[Row]:
 
 def _by_direction(year: Year) -> dict[str, Floats]:
     total, directions = year.by_hour
-    return {"": total} | (directions if len(directions) > 1 else {})
+    return {"": total} | (dict(sorted(directions.items())) if len(directions) > 1 else {})
 
 
 def _totals(counts: Floats, hours: tuple[int, ...]) -> Floats:

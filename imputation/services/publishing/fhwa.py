@@ -75,7 +75,7 @@ def frozen(year: Year, record_id: str) -> Iterator[PublishedHours]:
     if set(numbers) <= set("0123456789"):
         coded = {(way, int(number)): hours for ((way, _), hours), number in zip(parts.items(), numbers, strict=True)}
     if len(coded) < len(parts):
-        coded = {(way, ALL_LANES): hours for way, hours in (by_way or {"": total}).items()}
+        coded = {(way, ALL_LANES): hours for way, hours in sorted((by_way or {"": total}).items())}
     if (ways := directions(year)) is None:
         ways = {"": BOTH_DIRECTIONS}
         if any(way for way, _ in coded):

@@ -54,7 +54,7 @@ def of_subject(subject: Subject, span: Span) -> dict[str, Floats]:
         total, directions = Year(subject, number).by_hour
         for way, hours in {"": total, **directions}.items():
             by_way[way][number] = hours
-    return {way: span.joined(years) for way, years in by_way.items()}
+    return {way: span.joined(years) for way, years in sorted(by_way.items())}
 
 
 def of_sensors(sensors: Sequence[Sensor], span: Span) -> dict[int, Floats]:

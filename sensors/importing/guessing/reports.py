@@ -39,6 +39,8 @@ def _with_header_and_time(table: Table, given: Recipe) -> Recipe:
         raise table.error("the recipe gives a month, so it needs a day under [columns] or [across].")
     if "month" not in given.cells and ("day" in given.columns or "day" in given.across):
         raise table.error("the recipe gives a day, so it needs a month under [cells].")
+    if "weekday" in given.across and "date" not in given.cells:
+        raise table.error("the recipe gives weekdays, so it needs the week's first date under [cells].")
     if "time" in given.columns or (has_days and "time" in given.across):
         return given
     if not (time := _first_times(headers.at(table, given), wants_date=not has_days)):

@@ -16,6 +16,7 @@ from sensors.importing.recipes.recipe import NO_HEADER, Recipe, Source
 
 CELL = re.compile(r"\$?(?P<letters>[A-Z]+)(?P<fixed>\$?)(?P<row>\d*)")
 MOST_NUMBERS_IN_A_TITLE = 3
+FIRST_YEAR = 1900  # a larger number may be one
 
 
 class Kind(Enum):
@@ -54,6 +55,8 @@ def of(table: Table, recipe: Recipe) -> list[Block]:
         if number in starts:
             blocks.append(_block(table, recipe, rows, number, number - starts[0]))
             named = columns.by_role(table, blocks[-1].header, _with_time_columns(recipe))
+            if len(blocks) == 1 and not recipe.options.time_format:
+                _restore_leading_zeros(rows, named.get("time", [])[-1:])
             titles.open_block(blocks, number - starts[0])
             latest = []
         if not blocks or number in headings or number < recipe.first_row:
@@ -78,7 +81,7 @@ def _rows(table: Table, recipe: Recipe) -> dict[int, list[str]]:
     for number, cells in table.rows(-1):
         if recipe.last_row and number > recipe.last_row:
             break
-        rows[number] = cells
+        rows[number] = list(cells)
         if (size := size + len(cells)) > limits.SHEET_CELLS:
             raise table.error(
                 f"a report is read whole, and this one is over the limit of {limits.SHEET_CELLS:,} cells."
@@ -125,6 +128,15 @@ def _with_time_columns(recipe: Recipe) -> Recipe:
     return replace(
         recipe, columns={r: named for r, named in recipe.columns.items() if r in ("time", "day", "fill_down")}
     )
+
+
+def _restore_leading_zeros(rows: dict[int, list[str]], clock: list[int]) -> None:
+    """A spreadsheet makes 15 and 100 of the times 0015 and 0100."""
+    for column in clock:
+        timed = [cells for cells in rows.values() if _cell(cells, column).isdecimal()]
+        if any(re.fullmatch(r"\d?\d[03]0", cells[column]) and int(cells[column]) < FIRST_YEAR for cells in timed):
+            for cells in timed:
+                cells[column] = cells[column].zfill(4)
 
 
 def _filled_down(cells: list[str], latest: list[str], which: list[int]) -> list[str]:

@@ -4,17 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial
+from itertools import groupby
 
-from sensors.importing.cells import numbers, stamps
+from sensors.importing.cells import numbers, stamps, vocabulary
 from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.reading import blocks, columns, headings, increments, reshaping, sites
 from sensors.importing.reading.account import ReportAccount
 from sensors.importing.reading.blocks import Block, Kind, Line
 from sensors.importing.recipes.recipe import PLACE_ROLES, SERIES_ROLES, Recipe, Source
 from sensors.importing.report import Report
+from sensors.numerics.time.timeline import DAY, day_from_number
 
 KEY_ROLES = (*SERIES_ROLES, "day", "time", "class", "add_rows", "fill_down")
+PARTS_OF_A_TIME = ("date", "day", "weekday", "half")
 WITH_LANE = re.compile(r"(?i)(.+?)[ ,_-]*\b(?:lane|ln|spur) ?(\d\d?)")
 ONLY_VALUES = "value"  # the name of a column that has only headings of other roles
 
@@ -29,6 +33,7 @@ class _Form:
     names: tuple[str, ...]
     roles: tuple[tuple[str, tuple[int, ...]], ...]  # the recipe's columns, by their numbers in a plain row
     clock: int | None  # the only column of times, if the date stands in a title
+    time_column: int | None  # the last
     day: int | None
     sums: list[int]  # columns that total their row
 
@@ -57,7 +62,7 @@ def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[T
             place = _place(line.told)
             key = (*place.values(), form.names, form.roles)
             rows = parts.setdefault(key, (form, place, [(block.header.line, list(form.names))]))[2]
-            rows += _plain_rows(line, form)
+            rows += _plain_rows(table, recipe, line, form)
     if not parts:
         raise table.error("no row below the header has both a time, where the recipe expects it, and a number.")
     account.tell(report, table.name)
@@ -83,8 +88,13 @@ def _plain_recipe(recipe: Recipe, form: _Form, place: dict[str, str], header: in
         slots=False if "time" in recipe.across else recipe.slots,
         add_columns=recipe.add_columns,
         cells={role: (Source(text=text),) for role, text in place.items() if text},
-        columns=dict(form.roles),
+        columns={role: _by_name(form, some) if recipe.shapes else some for role, some in form.roles},
     )
+
+
+def _by_name(form: _Form, places: tuple[int, ...]) -> tuple[str, ...]:
+    """A shape moves the columns, but keeps their names."""
+    return tuple(dict.fromkeys(form.names[place - 1] for place in places))
 
 
 def _form(table: Table, recipe: Recipe, block: Block, account: ReportAccount) -> _Form:
@@ -122,6 +132,11 @@ def _form(table: Table, recipe: Recipe, block: Block, account: ReportAccount) ->
     numbered = {column: len(added) + place for place, column in enumerate(shared, 1)}
     for group in groups.values():
         numbered |= {column: len(added) + len(shared) + grouped.index(name) + 1 for name, column in group.items()}
+    for column, name in enumerate(names):
+        # A name that stands beside its column means that column.
+        beside = [each for each in filled if name and headed[each].name == name]
+        if beside and column not in filled and column not in keys and beside[0] in numbered:
+            numbered[column] = numbered[beside[0]]
     has_title_date = "date" in recipe.cells and len(named.get("time", ())) == 1 and not recipe.options.time_format
     return _Form(
         added=added,
@@ -130,6 +145,7 @@ def _form(table: Table, recipe: Recipe, block: Block, account: ReportAccount) ->
         names=(*added, *own, *grouped),
         roles=_roles(recipe, named, added, numbered),
         clock=named["time"][0] if has_title_date else None,
+        time_column=next(reversed(named.get("time", [])), None),
         day=next(iter(named.get("day", ())), None),
         sums=sums if len(grouped) == 1 and not set(recipe.across) & {"direction", "lane"} else [],
     )
@@ -141,7 +157,7 @@ def _title(table: Table, names: list[str], column: int) -> str:
 
 def _added(recipe: Recipe) -> tuple[str, ...]:
     has_date = {"date", "month"} & set(recipe.cells) or "date" in recipe.across
-    return (*(["date"] if has_date else []), *(role for role in recipe.across if role not in ("date", "day")))
+    return (*(["date"] if has_date else []), *(role for role in recipe.across if role not in PARTS_OF_A_TIME))
 
 
 def _roles(
@@ -158,15 +174,19 @@ def _roles(
 
 
 def _with_strays(block: Block, account: ReportAccount) -> list[Line]:
-    """A row with numbers amid the readings is one of them, and is refused if its time cannot be read."""
-    kinds = [None, *(line.kind for line in block.lines), None]
+    """A row like the readings, and amid them, is one of them. It is refused if its time cannot be read."""
     kept = []
-    for line, before, after in zip(block.lines, kinds, kinds[2:], strict=False):
-        is_amid = line.kind is Kind.OTHER and before is Kind.READINGS and after is Kind.READINGS
-        if line.kind is Kind.READINGS or (is_amid and account.has_numbers(line)):
-            kept.append(line)
-        elif line.kind in (Kind.OTHER, Kind.SKIPPED) and account.has_numbers(line):
-            account.rows_not_read.append(line.number)
+    runs = [list(run) for _, run in groupby(block.lines, lambda line: line.kind)]
+    for before, run, after in zip([[], *runs], runs, [*runs[1:], []], strict=False):
+        is_amid = run[0].kind is Kind.OTHER and all(each and each[0].kind is Kind.READINGS for each in (before, after))
+        for line in run:
+            if line.kind is Kind.READINGS:
+                kept.append(line)
+            elif line.kind in (Kind.OTHER, Kind.SKIPPED) and account.has_numbers(line):
+                if is_amid and 2 * sum(map(bool, line.cells)) >= sum(map(bool, before[-1].cells)):
+                    kept.append(line)
+                else:
+                    account.rows_not_read.append(line.number)
     return kept
 
 
@@ -192,7 +212,7 @@ def _dated(table: Table, recipe: Recipe, lines: list[Line], clock: int | None) -
         yield replace(line, cells=cells, told=line.told | {"date": day})
 
 
-def _plain_rows(line: Line, form: _Form) -> Iterator[Row]:
+def _plain_rows(table: Table, recipe: Recipe, line: Line, form: _Form) -> Iterator[Row]:
     def cell(column: int) -> str:
         return line.cells[column] if 0 <= column < len(line.cells) else ""
 
@@ -204,4 +224,22 @@ def _plain_rows(line: Line, form: _Form) -> Iterator[Row]:
             told = told | {"date": f"{told['month']}-{stamps.day_of_month(day):02}"}
             if group and not stamps.has_date(told["date"]) and not any(map(numbers.is_number, values)):
                 continue  # the 31st of a short month
-        yield line.number, [*(told[role] for role in form.added), *map(cell, form.shared), *values]
+        if "weekday" in told:
+            told = told | {"date": _day_of_week(table, recipe, told, line.number)}
+        shared = [
+            f"{cell(c)} {told['half']}" if "half" in told and c == form.time_column else cell(c) for c in form.shared
+        ]
+        yield line.number, [*(told[role] for role in form.added), *shared, *values]
+
+
+def _day_of_week(table: Table, recipe: Recipe, told: dict[str, str], line: int) -> str:
+    """The first such day from the title's date on."""
+    order = recipe.options.date_order or stamps.order_evidence(told["date"]) or "dmy"
+    if order == "?" or not (start := stamps.read(told["date"], order)):
+        raise table.question(
+            f"{told['date']!r} may be day first or month first. Say with --date-order dmy or mdy.",
+            line,
+            date_order="dmy",
+        )
+    first = day_from_number(start.wall // DAY)
+    return str(first + timedelta(((vocabulary.weekday(told["weekday"]) or 0) - first.weekday()) % 7))

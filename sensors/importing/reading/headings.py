@@ -68,6 +68,13 @@ def _read(role: str, texts: dict[int, str]) -> dict[int, str]:
         return {column: text if stamps.has_date(text) else stamps.date_in(text) for column, text in texts.items()}
     if role == "day":
         return {column: text if stamps.day_of_month(text) else "" for column, text in texts.items()}
+    if role == "weekday":
+        return {column: "" if vocabulary.weekday(text) is None else text for column, text in texts.items()}
+    if role == "half":
+        halves = {
+            name: half for half, names in zip(("AM", "PM"), vocabulary.HALVES_OF_A_DAY, strict=True) for name in names
+        }
+        return {column: halves.get(vocabulary.key(text), "") for column, text in texts.items()}
     if role == "time":
         return _times(texts)
     if role in ("direction", "lane"):

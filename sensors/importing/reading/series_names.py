@@ -133,7 +133,7 @@ def _channel(code: str, site: str, plan: Plan, channel: str) -> SeriesName:
 def _part(text: str) -> str:
     """Empty for the whole road."""
     rest = vocabulary.COUNT_WORDS.sub("", text.lower()).strip()
-    return "" if not rest or vocabulary.key(rest) in vocabulary.WHOLE_ROAD else text
+    return "" if not rest or vocabulary.key(rest) in vocabulary.WHOLE_ROAD or vocabulary.is_sum(rest) else text
 
 
 def _lane(text: str) -> str:

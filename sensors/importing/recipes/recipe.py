@@ -14,7 +14,7 @@ COLUMN_ROLES = (
     *("day", "time", "values", "class", "add_rows", "classes", "speed", "speed_bins", "total", "fill_down", "ignore"),
 )
 CELL_ROLES = (*PLACE_ROLES, "date", "month")
-ACROSS_ROLES = (*PLACE_ROLES, "class", "date", "day", "time")
+ACROSS_ROLES = (*PLACE_ROLES, "class", "date", "day", "weekday", "time", "half")
 # Where a text may come from, beside a cell. A section is a block, or one of several sheets, that names a site.
 TITLE, SECTION, SHEET, FILE = NAMED_SOURCES = ("title", "section", "sheet", "file")
 NO_HEADER = 0

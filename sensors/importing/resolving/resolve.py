@@ -7,16 +7,15 @@ from datetime import UTC, datetime
 import numpy as np
 
 from sensors.errors import InputError
-from sensors.importing import limits
 from sensors.importing.cells import stamps
 from sensors.importing.reading.extract import Extraction
 from sensors.importing.resolving import binning, clock
 from sensors.importing.resolving.intervals import LONGEST, Spacing
+from sensors.importing.resolving.strays import Strays
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Array, Ints, Mask
+from sensors.numerics.basics.arrays import Array, Ints
 from sensors.numerics.basics.series import Mark
-from sensors.numerics.time.timeline import DAY, Grid, instant_of, iso_stamps
-from sensors.numerics.time.years import DAYS_IN_YEAR
+from sensors.numerics.time.timeline import DAY, Grid, instant_of
 
 
 class OtherIntervalError(InputError):
@@ -66,8 +65,7 @@ class Resolver:
             self.stated = self._layouts_interval(extraction.steps)
         self.surveyed, self.places, self.streets = extraction.surveyed, extraction.places, extraction.streets
         self.codes = {name.code for name in extraction.series}
-        # One series that repeats itself, among many that do not, is a slip and not a wrong reading of the file.
-        self.may_repeat = len(extraction.series) if self.options.skip_bad_rows else len(extraction.series) // 10
+        self.strays = Strays(extraction, zone, keep_last)
 
     def _take_slots_interval(self, seconds: int) -> None:
         if self.stated and self.stated > seconds:
@@ -108,7 +106,7 @@ class Resolver:
         return ""
 
     def resolve(self, code: str, records: Array, stored: Grid | None, site: str = "") -> Incoming:
-        records = self._without_far_times(code, records)
+        records = self.strays.without_far_times(code, records)
         columns: list[Array] = [
             np.ascontiguousarray(records[name]) for name in ("wall", "offset", "value", "line", "mark")
         ]
@@ -138,7 +136,9 @@ class Resolver:
         present, on_grid = ~np.isnan(values), grid.holds(instants)
         fits = on_grid & ~placed.skipped
         if not fits.all():
-            self._set_aside(code, grid, walls, lines, present & placed.skipped, present & ~on_grid & ~placed.skipped)
+            self.strays.set_aside(
+                code, grid, walls, lines, present & placed.skipped, present & ~on_grid & ~placed.skipped
+            )
             if np.count_nonzero(~on_grid) > len(on_grid) / 2:
                 raise self.table.error(
                     f"most times of sensor {code!r} do not fall on its {grid.minutes}-minute intervals. "
@@ -155,7 +155,7 @@ class Resolver:
             found = binning.combined(instants[rows], values[rows], marks[rows], lines[rows], add=self._counts)
             self.report.counts["combined"] += int(rows.sum()) - len(found.instants)
         else:
-            kept = self._one_per_interval(code, instants, values, lines, fits & present)
+            kept = self.strays.one_per_interval(code, instants, values, lines, fits & present)
             found = binning.Binned(instants[kept], values[kept], marks[kept], lines[kept])
         if self.options.absent == "zero" and self._counts and len(found.instants):
             moved = seconds if self.labels == "end" else 0
@@ -296,78 +296,3 @@ class Resolver:
         phases = np.bincount(sample % on_the_clock.seconds)
         steady = phases.max() > np.count_nonzero(on_the_clock.holds(sample))
         return Grid(self.zone, minutes, int(phases.argmax())) if steady else on_the_clock
-
-    def _set_aside(self, code: str, grid: Grid, walls: Ints, lines: Array, skipped: Mask, stray: Mask) -> None:
-        for which, cause in (
-            (skipped, f"never happened in {self.file_zone}: the clocks skipped it"),
-            (stray, f"is not the start of a {grid.minutes}-minute interval"),
-        ):
-            times = walls[which].astype("datetime64[s]")
-            reasons = (f"{code}: {str(time).replace('T', ' ')} {cause}" for time in times)
-            self.report.set_aside(self.table.name, len(times), zip(lines[which], reasons, strict=True))
-
-    def _one_per_interval(self, code: str, instants: Ints, values: Array, lines: Array, usable: Mask) -> Ints | slice:
-        if usable.all() and (instants[1:] > instants[:-1]).all():
-            return slice(None)
-        rows = np.flatnonzero(usable)[:: -1 if self.keep_last else 1]
-        rows = rows[np.argsort(instants[rows], kind="stable")]
-        again = np.diff(instants[rows], prepend=-1) == 0
-        kept = rows[np.maximum.accumulate(np.where(again, 0, np.arange(len(rows))))]
-        differs = np.flatnonzero(values[rows] != values[kept])
-        rivals = len(differs) >= 10 and len(differs) > 0.2 * len(rows)
-        if rivals and self.may_repeat:
-            self.may_repeat -= 1
-            which = "last" if self.keep_last else "first"
-            self.report.note(
-                f"{self.table.name}: {code} has {len(differs):,} times twice, with other values. The {which} stay."
-            )
-        elif rivals:
-            raise self.table.question(
-                f"sensor {code!r} has several different values for the same time, here and on {len(differs) - 1:,} "
-                "more rows. Name every column that tells the series apart with --sensor-column, and every part "
-                "of the time with --time-column. If the rows are classes, give --classes; if only this series is "
-                "at fault, --skip-bad-rows.",
-                lines[rows[differs[0]]],
-            )
-        self.report.counts["repeated"] += int(again.sum()) - len(differs)
-        self.report.counts["conflicting"] += len(differs)
-        self.report.conflict(
-            self.table.name,
-            (
-                (
-                    lines[row],
-                    f"{code} at {stamp} is {values[row]:.7g} here; {values[other]:.7g} from line {lines[other]} stays",
-                )
-                for row, other, stamp in zip(
-                    rows[differs], kept[differs], iso_stamps(self.zone, instants[rows[differs]]), strict=True
-                )
-            ),
-        )
-        return np.asarray(rows[~again])
-
-    def _without_far_times(self, code: str, records: Array) -> Array:
-        """A mistyped year, or a clock that was reset, is far from the series' other times."""
-        walls = records["wall"]
-        longest = limits.LONGEST_SILENCE_YEARS * DAYS_IN_YEAR * DAY
-        if np.ptp(walls) <= longest:
-            return records
-        present = ~np.isnan(records["value"])
-        times = np.sort(walls[present])
-        bouts = np.split(times, np.flatnonzero(np.diff(times) > longest) + 1)
-        if len(bouts) == 1:
-            return records
-        main = max(bouts, key=len)
-        is_far = (walls < main[0] - longest) | (walls > main[-1] + longest)
-        far = records[is_far & present]
-        days = far["wall"].astype("datetime64[s]").astype("datetime64[D]")
-        cause = f"is over {limits.LONGEST_SILENCE_YEARS} years from the other readings of sensor {code!r}"
-        if not self.options.skip_bad_rows:
-            advice = (
-                "Is the year mistyped? If so, correct it or give --skip-bad-rows; if not, import the two periods apart."
-            )
-            raise self.table.question(f"{days[0]} {cause}. {advice}", far["line"][0], skip_bad_rows=True)
-        self.report.set_aside(
-            self.table.name, len(far), zip(far["line"], (f"{day} {cause}" for day in days), strict=True)
-        )
-        self.report.counts["missing"] += int((is_far & ~present).sum())
-        return np.asarray(records[~is_far])
