@@ -20,7 +20,7 @@ COUNTS = {
 }
 # Every value is in exactly one of these. A row that cannot be read has no values.
 FATES = {
-    "added": "added",
+    "added": "stored",
     "unchanged": "unchanged",
     "replaced": "replaced",
     "conflicting": "conflicting",

@@ -13,6 +13,7 @@ from sensors.models.bulk import delete_days
 from sensors.numerics.basics.refits import REFIT_DAYS
 from sensors.numerics.quality.long_view import LongView
 from sensors.numerics.quality.rules import LASTING_RULES
+from sensors.numerics.time.years import DAYS_IN_YEAR
 from sensors.services.quality import baselines, brief_faults, coverage, detection, flag_store
 from sensors.services.quality.brief_faults import REPLACEABLE, DaysBySensor
 from sensors.services.quality.flag_store import FlagUpdate
@@ -28,6 +29,7 @@ REACH = timedelta(3)
 # and on a lasting flag a year away: a second winter without traffic shows that the first was a closure.
 LASTING_REACH = timedelta(400)
 MANY_DAYS = timedelta(28)
+REACH_OF_A_LOAD, LONGEST_REACH = 4, timedelta(DAYS_IN_YEAR)  # the former in its own lengths
 A_NIGHTS_DAYS = 7
 OPEN_DAYS = timedelta(42)
 REVIEW_DAYS = 28
@@ -104,7 +106,13 @@ def _assess(group: Group) -> None:
 
 def _with_reach(row: Stale) -> tuple[date, date]:
     """Weeks of new readings change the usual of the months around, so the order of the files must not show."""
-    reach = timedelta(detection.CONTEXT_DAYS) if row.last_day - row.first_day >= MANY_DAYS else REACH
+    loaded = row.last_day - row.first_day
+    # Months of them change the seasons too, which reach further. The work stays in proportion to the load.
+    reach = (
+        max(timedelta(detection.CONTEXT_DAYS), min(REACH_OF_A_LOAD * loaded, LONGEST_REACH))
+        if loaded >= MANY_DAYS
+        else REACH
+    )
     return row.first_day - reach, row.last_day + reach
 
 
