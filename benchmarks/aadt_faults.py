@@ -63,7 +63,8 @@ def main() -> None:
         scores = {
             "With a fault, undecided": _scores(undecided, true[chosen]),
             "With a fault, rejected": _scores(_figures("default", year), true[chosen]),
-            "With none planted": _scores(undecided, true.drop(chosen)),
+            # A whole year's band has no width, and the truth here is a plain mean.
+            "With none planted": _scores(undecided, true.drop(chosen)) | {"inside the band": np.nan},
         }
     print(pd.DataFrame(scores).T.round(1).to_string())
 

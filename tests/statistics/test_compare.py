@@ -36,7 +36,7 @@ def test_a_scheme_is_told_from_the_season_and_a_diversion_is_no_control(product)
     assert list(rows["S0"]) == ["sensor", "before", "after", "expected", "change", "lower", "upper", "reason"]
     assert holds(rows["S0"], -0.2)
     assert float(rows["S0"]["after"]) / float(rows["S0"]["before"]) > 0.9
-    assert "touched S2 too, so they are left out" in rows["S0"]["reason"]
+    assert "touched S2 too, and any such road is left out" in rows["S0"]["reason"]
     assert "too small to tell" in rows["S4"]["reason"]
     assert "too small" not in rows["S0"]["reason"]
     assert "Warning" not in rows["S0"]["reason"] + rows["S4"]["reason"]

@@ -90,7 +90,7 @@ def _remarks(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
         yield f"Against {counted(len(outcome.controls), 'control')}."
     if outcome.left_out:
         codes = listed([sensor.code for sensor in outcome.left_out], 4)
-        yield f"The scheme may have touched {codes} too{'' if scheme.controls else ', so they are left out'}."
+        yield f"The scheme may have touched {codes} too{'' if scheme.controls else ', and any such road is left out'}."
     if (hours := int(outcome.hours.sum())) < len(scheme.hours):
         yield f"Of the {hours} hours of the day that were counted both times."
     if 0 < len(outcome.controls) < FEW_CONTROLS or effect.trials < effects.ENOUGH_TRIALS:
