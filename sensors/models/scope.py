@@ -49,8 +49,8 @@ class _InScope(models.Lookup[Any]):
 
 
 class ScopedQuerySet(models.QuerySet[_Row]):
-    def __init__(self, model: Any = None, query: Any = None, *args: Any, **kwargs: Any) -> None:
-        super().__init__(model, query, *args, **kwargs)
+    def __init__(self, model: Any = None, query: Any = None, using: str | None = None, hints: Any = None) -> None:
+        super().__init__(model, query, using, hints)
         if model is not None and query is None:
             name = next((name for name in ("network", "sensor") if hasattr(model, f"{name}_id")), "id")
             column = model._meta.get_field(name).get_col(self.query.get_initial_alias())

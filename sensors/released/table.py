@@ -215,7 +215,10 @@ MOVED_NAMES = {
     "sensors.importing.extract:KEPT_AS_TEXT": "sensors.importing.reading.series_names:KEPT_AS_TEXT",
     "trafficsite.demo.city:FINE_DAYS": "sensors.released.demo:FINE_DAYS",
     "trafficsite.demo.city:TUBE_DAYS_AGO": "sensors.released.demo:TUBE_DAYS_AGO",
-    "imputation.services.fhwa:record_ids": "imputation.released.fhwa:record_ids",
-    "imputation.services.fhwa:COMPASS": "imputation.released.fhwa:COMPASS",
-    "imputation.services.fhwa:DIRECTIONS": "imputation.released.fhwa:DIRECTIONS",
+    "imputation.services.publishing.fhwa:record_ids": "imputation.released.fhwa:record_ids",
+    "imputation.services.publishing.fhwa:COMPASS": "imputation.released.fhwa:COMPASS",
+    "imputation.services.publishing.fhwa:DIRECTIONS": "imputation.released.fhwa:DIRECTIONS",
+    "sensors.importing.plan:SERIES_ROLES": "sensors.importing.cells.vocabulary:SERIES_ROLES",
+    "sensors.importing.plan:VEHICLE_NUMBERS": "sensors.importing.guessing.vehicle_rows:VEHICLE_NUMBERS",
+    "sensors.importing.plan:SHORTEST_RUNNING_COUNT": "sensors.importing.guessing.vehicle_rows:SHORTEST_RUNNING_COUNT",
 }
