@@ -22,7 +22,7 @@ class Forecast(models.Model):
     day_lower = SeriesField(null=True, help_text="For each local day: the band of its total, as multiples of it.")
     day_upper = SeriesField(null=True)
     years = models.JSONField(default=list, help_text="For each calendar year that it covers: AADT with its band.")
-    readings_until = models.DateTimeField(null=True, help_text="The end of the sensor's last valid reading behind it.")
+    readings_until = models.DateTimeField(null=True, help_text="The end of the sensor's last sound reading behind it.")
 
     scored_until = models.DateTimeField(null=True)
     scored = models.IntegerField(null=True, help_text="How many measurements the scores rest on.")
