@@ -1,4 +1,4 @@
-"""Runs the broker, the site, a worker and the scheduler as children of `serve`."""
+"""Runs the broker, the site, the workers and the scheduler as children of `serve`."""
 
 import contextlib
 import ctypes

@@ -9,7 +9,7 @@ from trafficsite.embedded import supervisor
 
 
 class Command(DataCommand):
-    help = "Run the site, the broker, a worker and the scheduler, until Ctrl-C."
+    help = "Run the site, the broker, the workers and the scheduler, until Ctrl-C."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="Default: %(default)s.")
