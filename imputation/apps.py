@@ -22,10 +22,3 @@ class ImputationConfig(AppConfig):
             "imputation.forms.ImputeForm",
             role=Role.FIRST_OFFERED,
         )
-        KINDS["site_figures"] = Kind("Work out AADT", "imputation.services.aadt.site_figures.refresh_job")
-        KINDS["publish"] = Kind(
-            "Publish a year",
-            "imputation.services.publishing.editions.publish_job",
-            "imputation.forms.PublishForm",
-            signed=True,
-        )

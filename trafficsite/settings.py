@@ -36,6 +36,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "trafficsite",
     "forecasting",
+    "reporting",
     "imputation",
     "sensors",
     "unfold",

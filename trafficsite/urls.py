@@ -27,6 +27,7 @@ api: list[URLPattern | URLResolver] = [
     path("", docs),
     path("", include("sensors.api.urls")),
     path("", include("imputation.api.urls")),
+    path("", include("reporting.api.urls")),
     path("", include("forecasting.api.urls")),
     path("pages/", PageRowsView.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

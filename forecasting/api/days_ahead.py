@@ -5,8 +5,8 @@ import pyarrow as pa
 from rest_framework import serializers
 
 from forecasting.services import days_ahead
-from imputation.services.aadt import volumes
-from imputation.services.aadt.volumes import Subject
+from reporting.services.aadt import volumes
+from reporting.services.aadt.volumes import Subject
 from sensors.api.queries import SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError

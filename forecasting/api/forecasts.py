@@ -7,7 +7,7 @@ from rest_framework import serializers
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.services import export, record, site_outlook
-from imputation.services.aadt import volumes
+from reporting.services.aadt import volumes
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 

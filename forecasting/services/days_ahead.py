@@ -9,7 +9,7 @@ import numpy as np
 
 from forecasting.numerics.past_days import Past
 from forecasting.services import site_outlook
-from imputation.services.aadt.volumes import Subject, Year
+from reporting.services.aadt.volumes import Subject, Year
 from sensors.errors import InputError
 from sensors.numerics.basics.arrays import Floats, known
 from sensors.numerics.time.years import DAYS_IN_YEAR

@@ -57,7 +57,7 @@ def _load_methods() -> None:
 
 def catch_up_job(network: Network, progress: Progress) -> dict[str, Any]:
     """After an import that a person waits for: the problems and the AADT come first."""
-    from imputation.services.aadt import site_figures  # slow to load, and the night has no use for it
+    from reporting.services.aadt import site_figures  # slow to load, and the night has no use for it
 
     site_figures.refresh_job(network, progress.part(0, 0.3))
     return refresh_job(network, progress.part(0.3, 1))

@@ -1,3 +1,3 @@
-from imputation.admin import editions, evaluations, readings, statistics
+from imputation.admin import evaluations, readings
 
-__all__ = ["editions", "evaluations", "readings", "statistics"]
+__all__ = ["evaluations", "readings"]

@@ -62,6 +62,8 @@ class _ModuleWithOldNames(ModuleType):
         return PathFinder.find_spec(name, super().__dict__.get("__path__", [])) is not None
 
     def __getattr__(self, name: str) -> Any:
+        if (inner := f"{self.__name__}.{name}") in _MODULES_WITH_OLD_NAMES:
+            return import_module(inner)  # today's module of that name lacks the old names
         if not (new := self._new_name(name)):
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
         _warn(f"{self.__name__}.{name}", new.replace(":", "."))

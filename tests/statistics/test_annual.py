@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from imputation.numerics.aadt import annual
+from reporting.numerics.aadt import annual
 from sensors.numerics.time.calendar import Calendar
 from sensors.numerics.time.timeline import Grid
 

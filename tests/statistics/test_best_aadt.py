@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from imputation.numerics.aadt import annual, expansion
+from reporting.numerics.aadt import annual, expansion
 from sensors.models import Import, Sensor, VehicleSpeeds
 from tests.helpers import city, days_from, named, wide
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from imputation.numerics import effects
+from reporting.numerics import effects
 from sensors.errors import InputError
 from tests.helpers import city, named, wide
 

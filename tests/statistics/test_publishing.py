@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from imputation.models import Edition
-from imputation.services.publishing import fhwa
+from reporting.models import Edition
+from reporting.services.publishing import fhwa
 from sensors.models import Network, Sensor, Station
 from tests.helpers import city, column, run_queued, wide
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from imputation.numerics.aadt import annual
-from imputation.services.aadt import references, volumes
+from reporting.numerics.aadt import annual
+from reporting.services.aadt import references, volumes
 from sensors.models import Network, Sensor, Stale
 from sensors.services.quality import assessment
 from tests.helpers import city, days_from, named, wide

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from imputation.numerics.aadt import account
+from reporting.numerics.aadt import account
 from sensors.models import Network, Sensor, Station
 from tests.helpers import city, wide
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from imputation.models import Edition, SiteFigure
-from imputation.services.aadt import site_figures
+from reporting.models import Edition, SiteFigure
+from reporting.services.aadt import site_figures
 from sensors.models import Network
 from sensors.services.running.progress import SILENT
 from tests.helpers import named, wide

@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 def test_a_moved_module_holds_all_of_its_names(old):
     new = import_module(MOVED_MODULES[old])
     for name in (name for name in vars(new) if not name.startswith("_")):
-        if f"{old}:{name}" not in MOVED_NAMES:
+        if not any(each == f"{old}:{name}" or each.startswith(f"{old}.{name}:") for each in MOVED_NAMES):
             assert getattr(import_module(old), name) is getattr(new, name)
 
 
@@ -28,6 +28,11 @@ def test_a_moved_name_is_the_new_thing_and_warns(old):
     holder = import_module(module)
     with pytest.warns(DeprecationWarning, match=f"is now {new_module}.{new_name}"):
         assert getattr(holder, name) is getattr(import_module(new_module), new_name)
+
+
+def test_a_module_of_a_moved_package_keeps_the_names_that_left_it():
+    import_module("reporting.services.publishing.fhwa")
+    assert import_module("imputation.services.publishing").fhwa.record_ids(["27-301"]) == ["27-301"]
 
 
 def test_a_program_is_warned_at_its_own_line():

@@ -77,7 +77,9 @@ def test_an_evaluation_opens_with_its_winner(planner, sensor):
 def test_help_lists_each_of_the_products_commands_and_none_that_is_missing():
     listed = {name for commands in guide.COMMANDS.values() for name in commands}
     own = {
-        name for name, app in get_commands().items() if app in ("trafficsite", "sensors", "imputation", "forecasting")
+        name
+        for name, app in get_commands().items()
+        if app in ("trafficsite", "sensors", "imputation", "reporting", "forecasting")
     }
     assert own <= listed <= set(get_commands())
 

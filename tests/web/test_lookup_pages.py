@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from imputation.models import SiteFigure
-from imputation.services.aadt import site_figures
+from reporting.models import SiteFigure
+from reporting.services.aadt import site_figures
 from sensors.models import Job, Station
 from tests.helpers import run_queued, wide
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from forecasting.services import days_ahead
 from forecasting.services.days_ahead import Day
-from imputation.services.aadt.volumes import Subject
+from reporting.services.aadt.volumes import Subject
 from sensors.admin import blocks, charts
 from sensors.admin.filters import DateField, FilterForm
 

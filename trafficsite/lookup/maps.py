@@ -10,8 +10,8 @@ from django import forms
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from imputation.admin.year import freshness
-from imputation.models import SiteFigure
+from reporting.admin.year import freshness
+from reporting.models import SiteFigure
 from sensors.admin import blocks, charts, filters
 from sensors.models import Network, Sensor, Station
 from sensors.services.quality import health

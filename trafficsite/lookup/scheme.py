@@ -10,9 +10,9 @@ from django import forms
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from imputation.services.aadt.volumes import Subject
-from imputation.services.schemes import comparing, rows
-from imputation.services.schemes.comparing import Outcome, Scheme
+from reporting.services.aadt.volumes import Subject
+from reporting.services.schemes import comparing, rows
+from reporting.services.schemes.comparing import Outcome, Scheme
 from sensors.admin import blocks, charts, filters
 from sensors.admin.filters import DateField
 from sensors.errors import InputError

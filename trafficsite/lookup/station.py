@@ -8,11 +8,11 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 
 from forecasting.services import site_outlook
-from imputation.admin import year as year_page
-from imputation.models import SiteFigure
-from imputation.services.aadt import breakdowns
-from imputation.services.aadt.rows import Headline
-from imputation.services.aadt.volumes import Subject, Year
+from reporting.admin import year as year_page
+from reporting.models import SiteFigure
+from reporting.services.aadt import breakdowns
+from reporting.services.aadt.rows import Headline
+from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, problems, quality_charts
 from sensors.admin.base import local
 from sensors.admin.filters import FilterForm

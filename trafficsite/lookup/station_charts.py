@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from forecasting.services import site_outlook
-from imputation.models import SiteFigure
-from imputation.services.aadt import best_aadt
-from imputation.services.aadt.volumes import Year
+from reporting.models import SiteFigure
+from reporting.services.aadt import best_aadt
+from reporting.services.aadt.volumes import Year
 from sensors.admin import blocks, charts
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean

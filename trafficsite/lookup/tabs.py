@@ -5,8 +5,8 @@ from functools import partial
 
 from django.http import HttpRequest
 
-from imputation.services.aadt import volumes
-from imputation.services.aadt.volumes import Subject
+from reporting.services.aadt import volumes
+from reporting.services.aadt.volumes import Subject
 from sensors.admin import blocks, sensor_page
 from sensors.admin.networks import STATION_TABS
 from sensors.models import Sensor, Station

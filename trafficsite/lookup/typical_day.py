@@ -6,8 +6,8 @@ import numpy as np
 from django import forms
 from django.http import HttpRequest
 
-from imputation.services.aadt import typical_days
-from imputation.services.aadt.volumes import Subject, Year
+from reporting.services.aadt import typical_days
+from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts
 from sensors.admin.filters import FilterForm
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS

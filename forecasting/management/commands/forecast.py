@@ -3,7 +3,7 @@ from typing import Any
 
 from forecasting.models import Forecast
 from forecasting.services import export, site_outlook
-from imputation.services.aadt import volumes
+from reporting.services.aadt import volumes
 from sensors.management.base import JobCommand
 from sensors.models import Network
 from sensors.services.output import tables

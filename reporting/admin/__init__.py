@@ -1,0 +1,3 @@
+from reporting.admin import editions, statistics
+
+__all__ = ["editions", "statistics"]

@@ -1,0 +1,40 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from reporting.forms import CompareForm
+from reporting.services.schemes import comparing, rows
+from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
+from sensors.services.output import tables
+from sensors.services.quality import assessment
+from sensors.services.stored import networks, periods
+
+PERIODS = {name: (f"{name}_start", f"{name}_end") for name in ("before", "after")}
+
+
+class Command(DataCommand):
+    help = (
+        "Say what a scheme changed: the traffic after, against what control roads show it would have been anyway. "
+        "Volumes are vehicles a day; speeds and travel times are means."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_network_option(parser)
+        for name in PERIODS:
+            parser.add_argument(
+                f"--{name}", nargs=2, required=True, metavar=("START", "END"), help="An end date is included."
+            )
+        add_form_options(parser, CompareForm, but=[field for fields in PERIODS.values() for field in fields])
+        self.add_output_option(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        network = networks.named(options["network"])
+        for name, fields in PERIODS.items():
+            periods.period(network, *options[name])
+            options |= dict(zip(fields, options[name], strict=True))
+        given = form_parameters(CompareForm, options)
+        scheme, _ = rows.asked(network, given)
+        with progress_bar() as progress:
+            assessment.refresh(networks.sensors_of(network), progress)
+        subjects = rows.asked(network, given)[1]  # the checks may have regrouped them
+        found = [rows.of(scheme, each) for each in comparing.outcomes(scheme, subjects, are_all="sensor" not in given)]
+        self.write_tables(list(rows.COLUMNS), [tables.of_rows(found, list(rows.COLUMNS))], options["output"])

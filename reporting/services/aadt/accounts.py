@@ -1,0 +1,153 @@
+"""A station's account: which of its sensors add up, which stand for one another, and which are left out."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import reduce
+
+import numpy as np
+
+from reporting.numerics.aadt import account, annual
+from reporting.numerics.aadt.account import Relation
+from sensors.models import Sensor
+from sensors.numerics.basics.arrays import Floats, Mask, known, otherwise
+
+Counts = Mapping[int, Floats]  # by sensor id: days x periods
+Place = tuple[str, str]  # direction and lane; "" means all
+
+
+@dataclass
+class Stream:
+    """Some vehicles, and the sensors that count them, in order of preference."""
+
+    sensors: list[Sensor]
+    no_traffic: Mask | None = None  # the days on which its lane was not there
+
+    @property
+    def place(self) -> Place:
+        return self.sensors[0].direction, self.sensors[0].lane
+
+    def values(self, *sources: Counts) -> Floats:
+        """Any sensor's value in an earlier source outranks those in a later, as a measurement does an estimate."""
+        first = reduce(otherwise, [sources[0][sensor.pk] for sensor in self.sensors])
+        if self.no_traffic is not None:
+            first = np.where(self.no_traffic[:, None], otherwise(first, 0), first)
+        return reduce(otherwise, [counts[sensor.pk] for counts in sources[1:] for sensor in self.sensors], first)
+
+
+@dataclass
+class Account:
+    streams: list[Stream] = field(default_factory=list)
+    notes: dict[int, str] = field(default_factory=dict)  # by sensor id, unless it simply adds
+    doubt: str = ""  # why there is no total
+
+    def added(self, values: Sequence[Floats]) -> tuple[Floats, dict[str, Floats]]:
+        """The total and each direction's, from a value for each stream."""
+        if self.doubt:
+            return np.full_like(values[0], np.nan, float), {}
+        return annual.total(self.parts(values))
+
+    def parts(self, values: Sequence[Floats]) -> dict[Place, Floats]:
+        parts: dict[Place, Floats] = {}
+        for stream, each in zip(self.streams, values, strict=True):
+            parts[stream.place] = parts[stream.place] + each if stream.place in parts else each
+        return parts
+
+
+def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
+    """What a manager has said of a sensor outranks what its measured hours suggest."""
+    found = Account()
+    places = defaultdict[Place, list[Sensor]](list)
+    ids = {sensor.pk for sensor in sensors}
+    for sensor in sensors:
+        if sensor.role == Sensor.Role.LEFT_OUT:
+            found.notes[sensor.pk] = "Left out by a manager."
+        elif sensor.vehicle_class and sensor.total_id in ids:
+            found.notes[sensor.pk] = "A class of another sensor's vehicles."
+        else:
+            places[sensor.direction, sensor.lane].append(sensor)
+    if not places:
+        return Account([Stream(list(sensors))], found.notes, "Every sensor of the station is left out.")
+    found.streams = _as_told([sensor for some in places.values() for sensor in some], found)
+    found.streams = [
+        stream
+        for place in places
+        for stream in _inferred([each for each in found.streams if each.place == place], hours, found)
+    ]
+    _open_and_close(found, hours, year)
+    return found
+
+
+def _as_told(sensors: list[Sensor], found: Account) -> list[Stream]:
+    streams = {sensor.pk: Stream([sensor]) for sensor in sensors}
+    for sensor in sensors:
+        other = streams.get(sensor.same_as_id or sensor.successor_id or 0)
+        if other and other is not (own := streams[sensor.pk]):
+            found.notes[sensor.pk] = f"Counts the same vehicles as {other.sensors[0].code}."
+            other.sensors += own.sensors
+            streams |= {each.pk: other for each in own.sensors}
+    return list({id(stream): stream for stream in streams.values()}.values())
+
+
+def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stream]:
+    """Of the streams of one place, those that add up."""
+    told = [stream for stream in streams if any(sensor.role == Sensor.Role.ADDS for sensor in stream.sensors)]
+    open_ = [stream for stream in streams if stream not in told]
+    unclassed = [stream for stream in open_ if not stream.sensors[0].vehicle_class]
+    whole = account.the_total([stream.values(hours) for stream in open_])
+    if whole is not None or len(unclassed) == 1 < len(open_):
+        total = unclassed[0] if whole is None else open_[whole]
+        for sensor in (sensor for stream in open_ if stream is not total for sensor in stream.sensors):
+            found.notes[sensor.pk] = f"A part of what {total.sensors[0].code} counts."
+        return [*told, total]
+    kept: list[Stream] = []
+    for stream in open_:
+        own = stream.sensors[0]
+        alike = [each for each in kept if each.sensors[0].vehicle_class == own.vehicle_class]
+        relations = [_relation(each, stream, hours) for each in alike]
+        if Relation.SAME in relations:
+            other = alike[relations.index(Relation.SAME)]
+            found.notes[own.pk] = f"Counts the same vehicles as {other.sensors[0].code}, by its readings."
+            other.sensors += stream.sensors
+            continue
+        if Relation.UNCLEAR in relations:
+            other = alike[relations.index(Relation.UNCLEAR)]
+            found.doubt = (
+                f"It is unclear whether {own.code} and {other.sensors[0].code} count the same vehicles. "
+                "Say on either's page that they do, or that it adds to the total."
+            )
+        kept.append(stream)
+    return [*told, *kept]
+
+
+def _relation(one: Stream, other: Stream, hours: Counts) -> Relation:
+    first, second = one.values(hours), other.values(hours)
+    if known(first).any() and known(second).any():
+        return account.relation(first, second)
+    return Relation.UNCLEAR if _overlap(one, other.sensors[0]) else Relation.SAME
+
+
+def _overlap(stream: Stream, sensor: Sensor) -> bool:
+    """Whether they ever ran side by side, in any year."""
+    spans = [(each.data_from, each.data_until) for each in (stream.sensors[-1], sensor)]
+    starts, ends = [start for start, _ in spans if start], [end for _, end in spans if end]
+    return len(starts) == len(ends) == 2 and (min(ends) - max(starts)).days > account.HANDOVER_DAYS
+
+
+def _open_and_close(found: Account, hours: Counts, year: int) -> None:
+    for way in {stream.place[0] for stream in found.streams}:
+        streams = [stream for stream in found.streams if stream.place[0] == way]
+        lanes = [stream for stream in streams if stream.place[1]] or streams
+        if len(lanes) > 1:
+            for stream, empty in zip(lanes, account.without_traffic([s.values(hours) for s in lanes]), strict=True):
+                stream.no_traffic = empty if empty.any() else None
+    for stream in found.streams:
+        days = np.datetime64(date(year, 1, 1)) + np.arange(len(hours[stream.sensors[0].pk]))
+        opened, closed = ([day for s in stream.sensors if (day := getattr(s, end))] for end in ("opened", "closed"))
+        if opened or closed:
+            first, last = np.datetime64(min(opened, default=date.min)), np.datetime64(max(closed, default=date.max))
+            stream.no_traffic = (days < first) | (days > last)
+        if stream.no_traffic is not None and stream.no_traffic.any():
+            source = "as a manager said" if opened or closed else "since the other lanes had its traffic"
+            found.notes[stream.sensors[0].pk] = f"Its lane was not open on {stream.no_traffic.sum()} days, {source}."

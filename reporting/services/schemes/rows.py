@@ -1,0 +1,125 @@
+"""A comparison's rows, each with what must be said of it."""
+
+from collections.abc import Iterator
+from typing import Any, TypedDict
+
+import numpy as np
+
+from reporting.numerics import effects
+from reporting.services.aadt.volumes import Subject
+from reporting.services.schemes import comparing
+from reporting.services.schemes.comparing import Outcome, Scheme
+from sensors.models import Flag, Network
+from sensors.numerics.basics.arrays import known
+from sensors.numerics.quality import weighing
+from sensors.services.running import stale
+from sensors.services.stored import periods
+from sensors.words import counted, listed
+
+LEAST_COUNTED = 0.5  # of a period's days
+LEAST_DOUBT = 0.1  # of a period: a shorter problem explains little
+FEW_CONTROLS = 3
+
+
+class Row(TypedDict):
+    sensor: str
+    before: float | None
+    after: float | None
+    expected: float | None
+    change: float | None
+    lower: float | None
+    upper: float | None
+    reason: str
+
+
+COLUMNS: dict[str, Any] = dict(Row.__annotations__)
+
+
+def asked(network: Network, given: dict[str, Any]) -> tuple[Scheme, list[Subject]]:
+    """From the parameters of a `CompareForm`."""
+    scheme = Scheme(
+        network=network,
+        before=periods.period(network, given["before_start"], given["before_end"]),
+        after=periods.period(network, given["after_start"], given["after_end"]),
+        hours=periods.hours_in(given.get("hours", "0-24")),
+        weekdays=tuple(map(int, given.get("weekday", ()))),
+        controls=tuple(given.get("control", ())),
+        by_direction=given.get("directions", False),
+    )
+    return scheme, comparing.subjects_of(network, given.get("sensor", ()), given.get("stations", False))
+
+
+def of(scheme: Scheme, outcome: Outcome) -> Row:
+    effect = outcome.effect
+    lower, upper = effect.band
+    has_figure = np.isfinite(effect.change)
+    return Row(
+        sensor=outcome.code,
+        before=_rounded(effect.before, 2),
+        after=_rounded(effect.after, 2),
+        expected=_rounded(effect.expected, 2) if has_figure else None,
+        change=_rounded(effect.change, 4),
+        lower=_rounded(lower, 4),
+        upper=_rounded(upper, 4),
+        reason=" ".join(_remarks(scheme, outcome)) if has_figure else _why_not(scheme, outcome),
+    )
+
+
+def _rounded(value: float, digits: int) -> float | None:
+    return round(float(value), digits) if np.isfinite(value) else None
+
+
+def _why_not(scheme: Scheme, outcome: Outcome) -> str:
+    for name, period in (("before", scheme.periods.before), ("after", scheme.periods.after)):
+        if not known(outcome.counted[period]).any():
+            return f"No day {name} has enough valid readings. If a closure's zeros were rejected, accept them first."
+    if not outcome.effect.before > 0:
+        return "It had no traffic before."
+    return "Its controls were not counted on its days."
+
+
+def _remarks(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
+    effect = outcome.effect
+    lower, upper = effect.band
+    if warnings := list(_warnings(scheme, outcome)):
+        yield f"Warning: {'; '.join(warnings)}."
+    if lower <= 0 <= upper:
+        stray = np.expm1(effect.error)
+        yield f"The change is too small to tell: where nothing was done, such comparisons stray by {stray:.0%}."
+    if outcome.controls:
+        yield f"Against {counted(len(outcome.controls), 'control')}."
+    if outcome.left_out:
+        codes = listed([sensor.code for sensor in outcome.left_out], 4)
+        yield f"The scheme may have touched {codes} too{'' if scheme.controls else ', and any such road is left out'}."
+    if (hours := int(outcome.hours.sum())) < len(scheme.hours):
+        yield f"Of the {hours} hours of the day that were counted both times."
+    if 0 < len(outcome.controls) < FEW_CONTROLS or effect.trials < effects.ENOUGH_TRIALS:
+        yield f"The band rests on {counted(effect.trials, 'trial')}, and is widened."
+
+
+def _warnings(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
+    sensors = outcome.subject.sensors
+    if not outcome.controls:
+        yield "no control road was counted in both periods, so the season or the weather may explain it"
+    if faults := _faults(scheme, outcome):
+        yield f"a fault could explain it, so decide problem {listed(list(map(str, faults)), 4)} first"
+    is_short_count = all(sensor.status == sensor.Status.SHORT_COUNT for sensor in sensors)
+    for name, period in (("before", scheme.periods.before), ("after", scheme.periods.after)):
+        if (share := known(outcome.counted[period]).mean()) < LEAST_COUNTED and not is_short_count:
+            yield f"only {share:.0%} of the days {name} were counted"
+    first, last = scheme.network.days_of(scheme.before[0], scheme.after[1])
+    if any(start <= last and end >= first for start, end in stale.unchecked(sensors).values()):
+        yield "some of its readings are still unchecked"
+
+
+def _faults(scheme: Scheme, outcome: Outcome) -> list[int]:
+    """Undecided problems that look like faults, and whose readings are used."""
+    found = []
+    for start, end in (scheme.before, scheme.after):
+        flags = Flag.objects.overlapping(start, end).filter(sensor__in=outcome.subject.sensors, decision="")
+        for flag in flags.exclude(severity=Flag.Severity.REJECTED).exclude(problem=None).select_related("problem"):
+            assert flag.problem
+            share = (min(flag.end, end) - max(flag.start, start)) / (end - start)
+            if share >= LEAST_DOUBT and flag.problem.verdict.cause == weighing.FAULT and flag.vehicles:
+                found.append(flag.problem.pk)
+    return sorted(set(found))
