@@ -38,4 +38,4 @@ docs: .venv/with-docs
 
 # Runs the manual's examples, and writes their outputs and its pictures afresh.
 pictures: .venv/with-test
-	$(BIN)/python -m manual.refresh
+	$(BIN)/python -m tests.manual_examples.refresh

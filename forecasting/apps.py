@@ -31,7 +31,7 @@ class ForecastingConfig(AppConfig):
             congestion=Kind("Analyse congestion", f"{SERVICES}.congestion.weekly_job", SENSORS),
             evaluate_forecast=Kind(
                 "Compare forecasters",
-                f"{SERVICES}.comparing.evaluation.evaluate_job",
+                f"{SERVICES}.backtesting.evaluation.evaluate_job",
                 f"{FORMS}.EvaluationForm",
                 always,
             ),

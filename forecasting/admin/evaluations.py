@@ -4,7 +4,7 @@ import numpy as np
 
 from sensors.admin import blocks, charts, evaluations, jobs
 from sensors.models import Evaluation
-from sensors.services.comparing.evaluations import rows_of
+from sensors.services.evaluating.evaluations import rows_of
 
 
 def _curves(table: dict[str, Any]) -> blocks.Chart:

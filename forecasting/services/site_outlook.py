@@ -10,11 +10,11 @@ from django.db.models import F, QuerySet
 
 from forecasting.models import Forecast
 from forecasting.services import export
-from reporting.services.aadt.accounts import Account, Stream
 from reporting.services.aadt.volumes import Subject, Year
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, otherwise
 from sensors.numerics.time.years import DAYS_IN_YEAR
+from sensors.services.sites.station_totals import Account, Stream
 
 BANDED = ("aadt", "lower", "upper")
 

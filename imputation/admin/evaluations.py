@@ -1,6 +1,6 @@
 from sensors.admin import blocks, evaluations, jobs
 from sensors.models import Evaluation
-from sensors.services.comparing.evaluations import grouped, rows_of
+from sensors.services.evaluating.evaluations import grouped, rows_of
 
 
 def figures(evaluation: Evaluation) -> list[blocks.Block]:

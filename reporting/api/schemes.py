@@ -5,7 +5,7 @@ import pyarrow as pa
 from rest_framework import serializers
 
 from reporting.forms import CompareForm
-from reporting.services.schemes import comparing, rows
+from reporting.services.schemes import before_after, rows
 from sensors.api.queries import SensorsQuery, fields_of
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError
@@ -42,5 +42,5 @@ class CompareView(TableView):
         if len(subjects) > MOST_SUBJECTS:
             raise InputError(f"Name at most {MOST_SUBJECTS} sensors or stations, or use the command `compare`.")
         assessment.refresh_if_quick([sensor for subject in subjects for sensor in subject.sensors])
-        outcomes = comparing.outcomes(scheme, subjects, are_all=not (query["sensor"] or query["bbox"]))
+        outcomes = before_after.outcomes(scheme, subjects, are_all=not (query["sensor"] or query["bbox"]))
         return iter(self.rows([rows.of(scheme, outcome) for outcome in outcomes]))

@@ -11,7 +11,7 @@ from django.urls import URLPattern
 from sensors.admin import blocks, charts, jobs
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Evaluation, Job
-from sensors.services.comparing import evaluation_summary, evaluations
+from sensors.services.evaluating import evaluation_summary, evaluations
 from sensors.services.output import downloads, tables
 from sensors.services.running.jobs import Role, kind_for
 

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reporting.numerics.aadt import annual
+from sensors.numerics.sites import same_vehicles
 from sensors.numerics.time.calendar import Calendar
 from sensors.numerics.time.timeline import Grid
 
@@ -87,7 +88,7 @@ def test_the_30th_hour_counts_ties():
 )
 def test_a_station_total_doubles_nothing_and_loses_no_dead_lane(parts, expected):
     np.testing.assert_array_equal(
-        annual.total({key: np.array([value], float) for key, value in parts.items()})[0], [expected]
+        same_vehicles.total({key: np.array([value], float) for key, value in parts.items()})[0], [expected]
     )
 
 

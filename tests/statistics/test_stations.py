@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reporting.numerics.aadt import account
 from sensors.models import Network, Sensor, Station
+from sensors.numerics.sites import same_vehicles
 from tests.helpers import city, wide
 
 START, YEAR = date(2023, 1, 1), ("--year", 2023)
@@ -74,8 +74,8 @@ def test_a_lane_opens_or_closes_only_if_its_traffic_is_on_the_others(day, share,
     there = (np.arange(365) >= day) != backwards
     flat = np.full((365, 24), 600.0)
     lane = np.where(there[:, None], flat * share, np.nan)
-    assert (account.without_traffic([flat - np.nan_to_num(lane), lane])[1] == ~there).all()
-    assert not account.without_traffic([flat, lane])[1].any()
+    assert (same_vehicles.without_traffic([flat - np.nan_to_num(lane), lane])[1] == ~there).all()
+    assert not same_vehicles.without_traffic([flat, lane])[1].any()
 
 
 def test_classes_add_up_to_the_total_and_give_the_heavy_share(product):

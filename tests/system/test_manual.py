@@ -7,7 +7,7 @@ import sys
 import pytest
 from django.db.migrations.loader import MigrationLoader
 
-from manual.examples import DOCS, Reader, steps
+from tests.manual_examples.examples import DOCS, Reader, steps
 from trafficsite import manual_pages, version
 
 NUMBER = re.compile(r"-?\d+(?:,\d{3}(?= ))*(?:\.\d+)?")

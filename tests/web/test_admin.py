@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from sensors.admin import sensor_page
 from sensors.models import Job, Sensor
-from sensors.services.comparing import evaluations
+from sensors.services.evaluating import evaluations
 from tests.helpers import city, named, run_queued, wide
 from trafficsite import guide
 

@@ -11,8 +11,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from reporting.services.aadt.volumes import Subject
-from reporting.services.schemes import comparing, rows
-from reporting.services.schemes.comparing import Outcome, Scheme
+from reporting.services.schemes import before_after, rows
+from reporting.services.schemes.before_after import Outcome, Scheme
 from sensors.admin import blocks, charts, filters
 from sensors.admin.filters import DateField
 from sensors.errors import InputError
@@ -107,7 +107,7 @@ def _answer(form: SchemeForm) -> list[blocks.Block]:
         "weekday": list(asked["days"]),
     }
     scheme, subjects = rows.asked(network, given)
-    outcomes = list(comparing.outcomes(scheme, subjects))
+    outcomes = list(before_after.outcomes(scheme, subjects))
     found = [rows.of(scheme, outcome) for outcome in outcomes]
     wholes = [
         (outcome, row) for outcome, row in zip(outcomes, found, strict=True) if outcome.code == outcome.subject.code
@@ -192,7 +192,7 @@ def _map(network: Network, subjects: Sequence[Subject], outcomes: Sequence[Outco
         return blocks.Text(
             "The sites around", "These sites have no coordinates. A station list can give them.", half=True
         )
-    places.sort(key=lambda place: comparing.apart(place, centre))
+    places.sort(key=lambda place: before_after.apart(place, centre))
     shown = [
         (place, looks.get(place.pk, OTHER))
         for rank, place in enumerate(places)

@@ -6,7 +6,7 @@ import numpy as np
 from django import forms
 from django.http import HttpRequest
 
-from reporting.services.aadt import typical_days
+from reporting.services import typical_days
 from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts
 from sensors.admin.filters import FilterForm

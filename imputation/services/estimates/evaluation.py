@@ -10,8 +10,8 @@ import numpy as np
 from imputation.numerics.experiment import Experiment, Scenario
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
-from sensors.services.comparing import evaluations
-from sensors.services.comparing.evaluations import Row, grouped
+from sensors.services.evaluating import evaluations
+from sensors.services.evaluating.evaluations import Row, grouped
 from sensors.services.quality import assessment
 from sensors.services.running import groups
 from sensors.services.running.groups import Group

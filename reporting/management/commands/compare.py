@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from reporting.forms import CompareForm
-from reporting.services.schemes import comparing, rows
+from reporting.services.schemes import before_after, rows
 from sensors.management.base import DataCommand, add_form_options, form_parameters, progress_bar
 from sensors.services.output import tables
 from sensors.services.quality import assessment
@@ -36,5 +36,7 @@ class Command(DataCommand):
         with progress_bar() as progress:
             assessment.refresh(networks.sensors_of(network), progress)
         subjects = rows.asked(network, given)[1]  # the checks may have regrouped them
-        found = [rows.of(scheme, each) for each in comparing.outcomes(scheme, subjects, are_all="sensor" not in given)]
+        found = [
+            rows.of(scheme, each) for each in before_after.outcomes(scheme, subjects, are_all="sensor" not in given)
+        ]
         self.write_tables(list(rows.COLUMNS), [tables.of_rows(found, list(rows.COLUMNS))], options["output"])

@@ -150,25 +150,3 @@ def busiest_hour(quarters: Floats, first: int, last: int) -> int:
     """Of a day's 96 quarters, the one from `first` to before `last` that starts the busiest hour."""
     sums = np.convolve(np.append(quarters, quarters[:3]), np.ones(4), "valid")
     return first + int(sums[first:last].argmax())
-
-
-def total(parts: dict[tuple[str, str], Floats]) -> tuple[Floats, dict[str, Floats]]:
-    """A station's total and each direction's, from series by (direction, lane); "" means all.
-
-    A series for the whole comes first, and the sum of its parts stands in where it has no value.
-    A sum with a part missing is itself missing.
-    """
-
-    def whole(own: Floats | None, pieces: list[Floats]) -> Floats:
-        summed = np.sum(pieces, axis=0) if pieces else np.nan
-        return np.asarray(summed) if own is None else otherwise(own, summed)
-
-    ways = {
-        way: whole(
-            parts.get((way, "")), [values for (direction, lane), values in parts.items() if direction == way and lane]
-        )
-        for way in {direction for direction, _ in parts}
-    }
-    both = ways.pop("", None)
-    # One direction beside a series for both is not all of the road.
-    return whole(both, list(ways.values()) if both is None or len(ways) > 1 else []), ways

@@ -7,7 +7,8 @@ from typing import Any
 import pyarrow as pa
 
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import best_aadt, breakdowns, statistics, trend, typical_days, volumes
+from reporting.services import typical_days
+from reporting.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
 from reporting.services.aadt.volumes import Subject, Year
 from reporting.services.publishing import editions
 from sensors.models import Network, Sensor

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from imputation.services.estimates import export
-from reporting.services.aadt import accounts, sensor_years, stretches
+from reporting.services.aadt import sensor_years, stretches
 from reporting.services.aadt.sensor_years import SensorYear
 from reporting.services.aadt.stretches import Stretch
 from sensors.errors import InputError
@@ -17,6 +17,7 @@ from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Mask, known
 from sensors.numerics.time.calendar import Days
 from sensors.services.loading import intervals
+from sensors.services.sites import station_totals
 from sensors.services.stored import networks
 
 Way = Callable[[Floats, Sequence[Stretch]], Floats]
@@ -111,7 +112,7 @@ class Year:
     subject: Subject
     year: int
     with_estimates: bool = False
-    fetched: tuple[Days, accounts.Counts] | None = field(default=None, compare=False, repr=False)  # bare counts
+    fetched: tuple[Days, station_totals.Counts] | None = field(default=None, compare=False, repr=False)  # bare counts
     loaded: tuple[Days, Mapping[int, SensorYear]] | None = field(default=None, compare=False, repr=False)
     # For a year with its undecided stretches taken another way: the year as counted, and how they are taken.
     other_way: tuple["Year", Way] | None = field(default=None, compare=False, repr=False)
@@ -135,7 +136,7 @@ class Year:
         return sensor_years.load(self.subject.sensors, self.year)
 
     @cached_property
-    def counts(self) -> accounts.Counts:
+    def counts(self) -> station_totals.Counts:
         """Corrected ones included."""
         own = {sensor.pk: self.sensor_years[sensor.pk] for sensor in self.subject.sensors}
         if not self.other_way:
@@ -143,7 +144,7 @@ class Year:
         return {pk: self.other_way[1](each.hours, each.stretches) for pk, each in own.items()}
 
     @cached_property
-    def measured(self) -> accounts.Counts:
+    def measured(self) -> station_totals.Counts:
         """Only the counts that are as the sensor gave them."""
         return {sensor.pk: self.sensor_years[sensor.pk].measured for sensor in self.subject.sensors}
 
@@ -168,12 +169,12 @@ class Year:
         return [replace(self, loaded=(self.days, self.sensor_years), other_way=(self, way)) for way in ways]
 
     @cached_property
-    def account(self) -> accounts.Account:
+    def account(self) -> station_totals.Account:
         if self.other_way:
             return self.other_way[0].account
         if self.subject.is_station:
-            return accounts.of(self._in_service(), self.counts, self.year)
-        return accounts.Account([accounts.Stream(self.subject.sensors)])
+            return station_totals.of(self._in_service(), self.counts, self.year)
+        return station_totals.Account([station_totals.Stream(self.subject.sensors)])
 
     def totals(self, minutes: int) -> tuple[Floats, dict[str, Floats]]:
         """Days x periods of the wall clock, in all and by direction."""

@@ -8,12 +8,12 @@ from datetime import date, timedelta
 import numpy as np
 
 from reporting.models import Edition, PublishedHours
-from reporting.numerics.aadt import annual
 from reporting.services.aadt.volumes import Subject, Year
 from sensors.importing.opening.fhwa_records import FHWA_PIPED
 from sensors.models import Restriction
 from sensors.numerics.basics import fhwa_codes
 from sensors.numerics.basics.arrays import Array, Floats, otherwise
+from sensors.numerics.sites import same_vehicles
 
 BOTH_DIRECTIONS, ALL_LANES, MOST_LANES = 9, 0, 9
 LONGEST_ID = 20
@@ -69,7 +69,7 @@ def frozen(year: Year, record_id: str) -> Iterator[PublishedHours]:
     if year.account.doubt:
         return
     parts = year.account.parts([stream.values(year.measured) for stream in year.account.streams])
-    total, by_way = annual.total(parts)
+    total, by_way = same_vehicles.total(parts)
     numbers = [lane.lower().removeprefix("lane").strip() or str(ALL_LANES) for _, lane in parts]
     coded = dict[tuple[str, int], Floats]()
     if set(numbers) <= set("0123456789"):

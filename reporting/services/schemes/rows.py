@@ -7,8 +7,8 @@ import numpy as np
 
 from reporting.numerics import effects
 from reporting.services.aadt.volumes import Subject
-from reporting.services.schemes import comparing
-from reporting.services.schemes.comparing import Outcome, Scheme
+from reporting.services.schemes import before_after
+from reporting.services.schemes.before_after import Outcome, Scheme
 from sensors.models import Flag, Network
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.quality import weighing
@@ -46,7 +46,7 @@ def asked(network: Network, given: dict[str, Any]) -> tuple[Scheme, list[Subject
         controls=tuple(given.get("control", ())),
         by_direction=given.get("directions", False),
     )
-    return scheme, comparing.subjects_of(network, given.get("sensor", ()), given.get("stations", False))
+    return scheme, before_after.subjects_of(network, given.get("sensor", ()), given.get("stations", False))
 
 
 def of(scheme: Scheme, outcome: Outcome) -> Row:

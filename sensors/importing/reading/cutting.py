@@ -11,8 +11,8 @@ from itertools import groupby
 from sensors.importing.cells import numbers, stamps, vocabulary
 from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.reading import blocks, columns, headings, increments, reshaping, sites
-from sensors.importing.reading.account import ReportAccount
 from sensors.importing.reading.blocks import Block, Kind, Line
+from sensors.importing.reading.tally import ReportAccount
 from sensors.importing.recipes.recipe import PLACE_ROLES, SERIES_ROLES, Recipe, Source
 from sensors.importing.report import Report
 from sensors.numerics.time.timeline import DAY, day_from_number

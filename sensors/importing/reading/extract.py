@@ -13,11 +13,11 @@ import pyarrow.compute as pc
 from sensors.importing import limits
 from sensors.importing.cells import numbers, stamps, vehicle_kinds, vocabulary
 from sensors.importing.opening.table import CONTROL, Batch
-from sensors.importing.reading.account import RowsOfTotals
 from sensors.importing.reading.conventions import Conventions, joined
 from sensors.importing.reading.plan import Plan
 from sensors.importing.reading.series_names import NO_COLUMN, NO_SERIES, UNWANTED, SeriesNames
 from sensors.importing.reading.spill import RECORD, Spill
+from sensors.importing.reading.tally import RowsOfTotals
 from sensors.importing.recipes import layouts
 from sensors.importing.report import Report
 from sensors.importing.resolving import clock

@@ -4,7 +4,7 @@ from typing import Any
 from sensors.forms import form_of
 from sensors.management.base import DataCommand, add_form_options, form_parameters
 from sensors.models import Evaluation
-from sensors.services.comparing import evaluation_summary, evaluations
+from sensors.services.evaluating import evaluation_summary, evaluations
 from sensors.services.output import tables
 from sensors.services.running import jobs
 from sensors.services.stored import networks

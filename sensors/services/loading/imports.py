@@ -21,7 +21,7 @@ from sensors.importing.opening import containers
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
 from sensors.importing.questions import QuestionError
-from sensors.importing.reading import account, companions, following
+from sensors.importing.reading import companions, following, tally
 from sensors.importing.reading.extract import Extraction
 from sensors.importing.reading.plan import Plan
 from sensors.importing.reading.spill import Spill
@@ -123,7 +123,7 @@ def import_tables(
             extraction = Extraction(found, spill, report, zone)
             extraction.run(progress.part(0, 0.6))
             if not found.companion:
-                account.check_columns(found, extraction.conventions.decimal.value, report)
+                tally.check_columns(found, extraction.conventions.decimal.value, report)
             if merger is None:
                 report.recipe = "" if table.live else _as_used(recipe, extraction)
                 network = _locked_network(request, extraction, report)

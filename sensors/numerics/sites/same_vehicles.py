@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, Mask, known, mean, or_zero, ratio
+from sensors.numerics.basics.arrays import Floats, Mask, known, mean, or_zero, otherwise, ratio
 
 FEWEST_PERIODS = 24
 HANDOVER_DAYS = 14
@@ -96,3 +96,25 @@ def without_traffic(lanes: Sequence[Floats]) -> list[Mask]:
             for n in went:
                 empty[n][max(edges) :] = True
     return empty
+
+
+def total(parts: dict[tuple[str, str], Floats]) -> tuple[Floats, dict[str, Floats]]:
+    """A station's total and each direction's, from series by (direction, lane); "" means all.
+
+    A series for the whole comes first, and the sum of its parts stands in where it has no value.
+    A sum with a part missing is itself missing.
+    """
+
+    def whole(own: Floats | None, pieces: list[Floats]) -> Floats:
+        summed = np.sum(pieces, axis=0) if pieces else np.nan
+        return np.asarray(summed) if own is None else otherwise(own, summed)
+
+    ways = {
+        way: whole(
+            parts.get((way, "")), [values for (direction, lane), values in parts.items() if direction == way and lane]
+        )
+        for way in {direction for direction, _ in parts}
+    }
+    both = ways.pop("", None)
+    # One direction beside a series for both is not all of the road.
+    return whole(both, list(ways.values()) if both is None or len(ways) > 1 else []), ways

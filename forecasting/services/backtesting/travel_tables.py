@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from forecasting.services.comparing.backtests import Trial
+from forecasting.services.backtesting.backtests import Trial
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, known, ratio
-from sensors.services.comparing.evaluations import table
+from sensors.services.evaluating.evaluations import table
 
 EDGES = (-0.25, -0.15, -0.05, 0.05, 0.15, 0.25)
 CLASSES = ["over 25% low", "15-25% low", "5-15% low", "within 5%", "5-15% high", "15-25% high", "over 25% high"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from manual.examples import BLOCK, DOCS, PASSWORD, STEP, Reader
+from tests.manual_examples.examples import BLOCK, DOCS, PASSWORD, STEP, Reader
 
 PICTURES = DOCS / "pictures"
 STATIONS = "/admin/sensors/station"

@@ -6,13 +6,13 @@ from typing import Any
 
 from forecasting.numerics.forecasters import RECURRENT
 from forecasting.numerics.hourly import TREATMENTS
-from forecasting.services.comparing import backtests, replay_tables, travel_tables, yearly_tables
-from forecasting.services.comparing.backtests import Trial
+from forecasting.services.backtesting import backtests, replay_tables, travel_tables, yearly_tables
+from forecasting.services.backtesting.backtests import Trial
 from sensors.errors import InputError
 from sensors.models import Network, Sensor
 from sensors.numerics.basics import errors
-from sensors.services.comparing import evaluations
-from sensors.services.comparing.evaluations import Row, table
+from sensors.services.evaluating import evaluations
+from sensors.services.evaluating.evaluations import Row, table
 from sensors.services.quality import assessment
 from sensors.services.running.progress import Progress
 from sensors.services.stored import networks

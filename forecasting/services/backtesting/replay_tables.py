@@ -9,14 +9,14 @@ import numpy as np
 from forecasting.numerics.day_patterns import pattern_fitting, replay
 from forecasting.numerics.day_patterns.patterns import Patterns
 from forecasting.numerics.day_patterns.spiking_network import FIRST, VOTE
-from forecasting.services.comparing import backtests
+from forecasting.services.backtesting import backtests
 from sensors.models import Sensor
 from sensors.numerics.basics import errors
 from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.series import Mark, Series
 from sensors.numerics.time.calendar import Days
-from sensors.services.comparing import evaluations
-from sensors.services.comparing.evaluations import Row, column, grouped, table
+from sensors.services.evaluating import evaluations
+from sensors.services.evaluating.evaluations import Row, column, grouped, table
 from sensors.services.running import groups
 from sensors.services.running.isolation import alone
 from sensors.services.running.progress import Progress

@@ -8,10 +8,10 @@ from functools import reduce
 
 import numpy as np
 
-from reporting.numerics.aadt import account, annual
-from reporting.numerics.aadt.account import Relation
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, Mask, known, otherwise
+from sensors.numerics.sites import same_vehicles
+from sensors.numerics.sites.same_vehicles import Relation
 
 Counts = Mapping[int, Floats]  # by sensor id: days x periods
 Place = tuple[str, str]  # direction and lane; "" means all
@@ -46,7 +46,7 @@ class Account:
         """The total and each direction's, from a value for each stream."""
         if self.doubt:
             return np.full_like(values[0], np.nan, float), {}
-        return annual.total(self.parts(values))
+        return same_vehicles.total(self.parts(values))
 
     def parts(self, values: Sequence[Floats]) -> dict[Place, Floats]:
         parts: dict[Place, Floats] = {}
@@ -95,7 +95,7 @@ def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stre
     told = [stream for stream in streams if any(sensor.role == Sensor.Role.ADDS for sensor in stream.sensors)]
     open_ = [stream for stream in streams if stream not in told]
     unclassed = [stream for stream in open_ if not stream.sensors[0].vehicle_class]
-    whole = account.the_total([stream.values(hours) for stream in open_])
+    whole = same_vehicles.the_total([stream.values(hours) for stream in open_])
     if whole is not None or len(unclassed) == 1 < len(open_):
         total = unclassed[0] if whole is None else open_[whole]
         for sensor in (sensor for stream in open_ if stream is not total for sensor in stream.sensors):
@@ -124,7 +124,7 @@ def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stre
 def _relation(one: Stream, other: Stream, hours: Counts) -> Relation:
     first, second = one.values(hours), other.values(hours)
     if known(first).any() and known(second).any():
-        return account.relation(first, second)
+        return same_vehicles.relation(first, second)
     return Relation.UNCLEAR if _overlap(one, other.sensors[0]) else Relation.SAME
 
 
@@ -132,7 +132,7 @@ def _overlap(stream: Stream, sensor: Sensor) -> bool:
     """Whether they ever ran side by side, in any year."""
     spans = [(each.data_from, each.data_until) for each in (stream.sensors[-1], sensor)]
     starts, ends = [start for start, _ in spans if start], [end for _, end in spans if end]
-    return len(starts) == len(ends) == 2 and (min(ends) - max(starts)).days > account.HANDOVER_DAYS
+    return len(starts) == len(ends) == 2 and (min(ends) - max(starts)).days > same_vehicles.HANDOVER_DAYS
 
 
 def _open_and_close(found: Account, hours: Counts, year: int) -> None:
@@ -140,7 +140,9 @@ def _open_and_close(found: Account, hours: Counts, year: int) -> None:
         streams = [stream for stream in found.streams if stream.place[0] == way]
         lanes = [stream for stream in streams if stream.place[1]] or streams
         if len(lanes) > 1:
-            for stream, empty in zip(lanes, account.without_traffic([s.values(hours) for s in lanes]), strict=True):
+            for stream, empty in zip(
+                lanes, same_vehicles.without_traffic([s.values(hours) for s in lanes]), strict=True
+            ):
                 stream.no_traffic = empty if empty.any() else None
     for stream in found.streams:
         days = np.datetime64(date(year, 1, 1)) + np.arange(len(hours[stream.sensors[0].pk]))

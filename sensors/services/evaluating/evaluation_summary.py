@@ -4,7 +4,7 @@ import numpy as np
 
 from sensors.models import Evaluation
 from sensors.numerics.basics import errors
-from sensors.services.comparing.evaluations import rows_of
+from sensors.services.evaluating.evaluations import rows_of
 from sensors.words import counted
 
 SIGNIFICANT = 0.05

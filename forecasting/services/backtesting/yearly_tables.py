@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from forecasting.services.comparing.backtests import Trial
+from forecasting.services.backtesting.backtests import Trial
 from sensors.numerics.basics import errors, units
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.time.years import DAYS_IN_YEAR
-from sensors.services.comparing import evaluations
-from sensors.services.comparing.evaluations import Row, column, grouped, table
+from sensors.services.evaluating import evaluations
+from sensors.services.evaluating.evaluations import Row, column, grouped, table
 
 FEWEST_DAYS = 360
 FEWEST_HOURS = 24 * 60

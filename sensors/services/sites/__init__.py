@@ -1,0 +1,1 @@
+"""The one reader of traffic. Start at `reader.py`."""
