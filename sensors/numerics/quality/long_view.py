@@ -1,7 +1,7 @@
 """Runs the rules that need a whole history, and tells the other rules what those have already explained."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.quality.rules.history import History
 from sensors.numerics.quality.rules.lasting import on_slots
 from sensors.numerics.quality.steady import changes, nights
+from sensors.numerics.quality.steady.joins import Joins
 from sensors.numerics.quality.steady.nights import BusyNights
 from sensors.numerics.quality.steady.survey import KnownFaults, Survey, survey
 from sensors.numerics.quality.weighing import Sign
@@ -57,23 +58,38 @@ def look(
     traits: Sequence[Traits],
     faults: KnownFaults | None = None,
     refit: Refit | None = None,
+    joins: Joins | None = None,
+    own_from: Sequence[int] | None = None,
 ) -> LongView:
-    """`hours` is sensors x days x 24, over the timeline's days."""
+    """`hours` is sensors x days x 24, over the timeline's days.
+
+    `own_from` has each sensor's first interval on the timeline: what lies before is its forerunners', and has no
+    findings. Rows past the end of `own_from` are only company, and have neither findings nor a backdrop.
+    """
+    own_from = [0] * len(hours) if own_from is None else own_from
     least = [each.limits.lasting_share for each in traits]
     measure = units.MEASURES[traits[0].unit]
     busy_nights = [_busy_nights(own, days, each) for own, each in zip(hours, traits, strict=True)]
-    found = survey(_without(busy_nights, hours), days, measure, least, faults, refit)
+    found = survey(_without(busy_nights, hours), days, measure, least, faults, refit, joins=joins)
     explained = np.zeros(hours.shape, bool)
     findings = []
-    for row, expected in enumerate(found.expected_hours()):
+    for row, (first, expected) in enumerate(zip(own_from, found.expected_hours(), strict=False)):
         history = History(found, row, traits[row], expected, traits, busy_nights[row], hours[row])
         own = _findings(history, explained[row].ravel())
         placed = ((name, on_slots(finding, timeline.wall_hours)) for name, finding in own)
-        findings.append([(name, finding) for name, finding in placed if finding.span.start < finding.span.stop])
+        findings.append(
+            [(name, _since(each, first)) for name, each in placed if max(each.span.start, first) < each.span.stop]
+        )
     level = _lasting_levels(found)
-    return LongView(
-        timeline, found, findings, Backdrop(explained, level, found.late, _change_by_year(found, level), found.week)
-    )
+    parts = (explained, level, found.late, _change_by_year(found, level), found.week)
+    return LongView(timeline, found, findings, Backdrop(*(part[: len(own_from)] for part in parts)))  # type: ignore[arg-type]
+
+
+def _since(finding: Finding, first: int) -> Finding:
+    start, stop = finding.span.start, finding.span.stop
+    if start >= first:
+        return finding
+    return replace(finding, span=slice(first, stop), vehicles=finding.vehicles * (stop - first) / (stop - start))
 
 
 def _busy_nights(hours: Floats, days: Days, traits: Traits) -> list[BusyNights]:

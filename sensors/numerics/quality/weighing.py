@@ -48,6 +48,7 @@ class Sign(StrEnum):
     SPECIAL_DAYS = "special_days"
     COULD_BE_SHUT = "could_be_shut"
     EITHER_SIDE = "either_side"
+    NEW_COUNTER = "new_counter"
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ MEANINGS = {
     Sign.TOO_BUSY_TO_SHUT: _Meaning(2, "The road is too busy to be shut."),
     Sign.DARK_AT_RUSH_HOUR: _Meaning(4, "The zeros come every night, and take in busy hours."),
     Sign.SHIFTED: _Meaning(4, "The usual day fits again once it is moved by whole hours."),
+    Sign.NEW_COUNTER: _Meaning(4, "It began on the day that the counter was replaced, or changed its interval."),
     Sign.SPIKE: _Meaning(2, "The count stands far above those just before and after it."),
     Sign.HALF_OR_DOUBLE: _Meaning(2, "The level is a half or a double, as when a lane is lost or counted twice."),
     Sign.WHOLE_LANES: _Meaning(1, "The level is that of a whole number of lanes."),

@@ -9,10 +9,10 @@ from sensors.numerics.basics.arrays import Floats, Mask, known, mean, median, ra
 from sensors.numerics.quality.rules.history import History
 from sensors.numerics.quality.steady import changes, closures
 from sensors.numerics.quality.steady.changes import Change
+from sensors.numerics.quality.steady.joins import SAME_DAY
 from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
 
-SAME_DAY = 2  # days apart
 NEAR_HALF, NEAR_LANES = 0.06, 0.03  # as logarithms
 LANE_SHARES = (1 / 4, 1 / 3, 2 / 3, 3 / 4)
 LARGE_FALL, LARGE_RISE = 0.72, 1.7
@@ -38,13 +38,15 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
     days = slice(change.first, change.end)
     share = float(np.exp(change.size))
     network_moved = _has_network_moved(history, change)
+    has_company = history.has_company(slice(24 * change.first, 24 * change.end))
     holds = {
         Sign.HALF_OR_DOUBLE: is_steady and is_half_or_double(share),
         Sign.WHOLE_LANES: is_steady and np.abs(change.size - np.log(LANE_SHARES)).min() <= NEAR_LANES,
         Sign.LARGE: not LARGE_FALL < share < LARGE_RISE,
         Sign.STEADY: is_steady,
         Sign.FADES: change.slides and share < 1,
-        Sign.NEIGHBOURS_UNCHANGED: history.has_company(slice(24 * change.first, 24 * change.end)) and not network_moved,
+        Sign.NEIGHBOURS_UNCHANGED: has_company and not (network_moved or _is_network_renewed(history, change)),
+        Sign.NEW_COUNTER: _is_at_join(history, change),
         Sign.NETWORK_MOVED: network_moved,
         Sign.WHOLE_MONTHS: _is_whole_months(history, days),
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
@@ -97,6 +99,16 @@ def _has_network_moved(history: History, change: Change) -> bool:
         return True
     ordinary = np.where(np.abs(survey.days.holiday_offset) <= HOLIDAY_DAYS, np.nan, survey.network)
     return abs(_step(ordinary, change)) >= NETWORK_STEP
+
+
+def _is_at_join(history: History, change: Change) -> bool:
+    joins = history.survey.joins
+    return bool(joins and joins.near[history.row, change.first])
+
+
+def _is_network_renewed(history: History, change: Change) -> bool:
+    survey = history.survey
+    return bool(survey.joins and (abs(survey.joins.of_most(known(survey.day_level)) - change.first) <= SAME_DAY).any())
 
 
 def _is_whole_months(history: History, days: slice) -> bool:
@@ -168,7 +180,7 @@ def _may_end_a_fault(history: History, change: Change) -> bool:
         return False
     days_before = history.measured_days(0, change.first)
     if change.size > 0:
-        return days_before < DAYS_IN_YEAR
+        return days_before < DAYS_IN_YEAR or _is_at_join(history, change)
     return days_before < changes.FOUNDING_DAYS
 
 

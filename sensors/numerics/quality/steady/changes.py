@@ -62,20 +62,30 @@ def is_sudden(change: Change, series: Floats) -> bool:
 
 
 def follow(
-    periods: list[Period], level: Floats, least: float, aspect: str = LEVEL, faulty: Mask | None = None
+    periods: list[Period],
+    level: Floats,
+    least: float,
+    aspect: str = LEVEL,
+    faulty: Mask | None = None,
+    least_at_joins: Floats | None = None,
 ) -> Course:
     """`least` is the smallest change that counts, and `level` the periods' levels by day.
 
     A change with `faulty` days in it never becomes the normal, however long it lasts.
+    `least_at_joins` takes the place of `least` for a change that begins on a day for which it has a value.
     """
     if faulty is None:
         faulty = np.zeros(len(level), bool)
+    at_joins = np.full(len(level), np.nan) if least_at_joins is None else least_at_joins
     sound = [period for period in periods if not faulty[period.first : period.end].any()]
-    course = _Follower(periods, level, least, aspect, faulty, _founding_level(sound)).course()
-    if course.changes and not faulty.any() and _ends_a_false_start(course.changes[0], periods, aspect):
-        first = course.changes[0]
+    course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(sound)).course()
+    if not course.changes or faulty.any():
+        return course
+    first = course.changes[0]
+    # At a new counter, only a person can say which of the two was wrong.
+    if _ends_a_false_start(first, periods, aspect) and np.isnan(at_joins[first.first]):
         later_level = float(np.median(level[first.first : first.end]))
-        return _Follower(periods, level, least, aspect, faulty, later_level).course()
+        return _Follower(periods, level, least, at_joins, aspect, faulty, later_level).course()
     return course
 
 
@@ -91,11 +101,19 @@ class _Follower:
     """Goes through a series' periods in order, and judges each against the long-run level so far: the base."""
 
     def __init__(
-        self, periods: list[Period], level: Floats, least: float, aspect: str, faulty: Mask, base: float
+        self,
+        periods: list[Period],
+        level: Floats,
+        least: float,
+        at_joins: Floats,
+        aspect: str,
+        faulty: Mask,
+        base: float,
     ) -> None:
         self.periods = periods
         self.level = level
         self.least = least
+        self.least_by_day = np.fmin(at_joins, least)  # for a departure that begins then
         self.aspect = aspect
         self.faulty = faulty
         self.base = base
@@ -113,7 +131,7 @@ class _Follower:
             if self.aspect == LEVEL and _is_out(period, self.base):
                 self._take_outage(period)
                 index += 1
-            elif _is_away(period, self.base, self.least):
+            elif _is_away(period, self.base, self.least_by_day[period.first]):
                 index += self._take_departure(index)
             else:
                 self._take_ordinary(period)
@@ -134,7 +152,7 @@ class _Follower:
     def _take_departure(self, index: int) -> int:
         """Returns how many periods, from the one at `index` on, it holds."""
         first = self.periods[index]
-        away, passed = _departure(self.periods[index:], self.base, self.least, self.aspect)
+        away, passed = _departure(self.periods[index:], self.base, self.least_by_day[first.first], self.aspect)
         stays_wrong = not passed and bool(self.faulty[first.first : away[-1].end].any())
         if stays_wrong:
             away = self.periods[index:]

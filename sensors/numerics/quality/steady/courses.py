@@ -20,7 +20,14 @@ SAME_TIME_DAYS = 35  # of the year
 SCATTERS = 2.5  # a sensor whose days scatter widely must change by this many times their scatter
 
 
-def of(series: Floats, least: Floats | float, aspect: str = changes.LEVEL, faulty: Mask | None = None) -> list[Course]:
+def of(
+    series: Floats,
+    least: Floats | float,
+    aspect: str = changes.LEVEL,
+    faulty: Mask | None = None,
+    at_joins: Mask | None = None,
+) -> list[Course]:
+    """`at_joins` are the days of a new counter. A step on one counts as soon as it stands out from the scatter."""
     scatter = periods.scatter_of(series)
     limits = np.maximum(least, SCATTERS * scatter)
     return [
@@ -30,6 +37,7 @@ def of(series: Floats, least: Floats | float, aspect: str = changes.LEVEL, fault
             float(limit),
             aspect,
             None if faulty is None else faulty[row],
+            None if at_joins is None else np.where(at_joins[row], SCATTERS * scatter[row], np.nan),
         )
         for row, (found, limit) in enumerate(zip(periods.cut(series, scatter), limits, strict=True))
     ]

@@ -14,6 +14,7 @@ from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality.steady import background, changes, clocks, closures, copies, courses, habits, shapes, week
 from sensors.numerics.quality.steady.changes import Change, Course
 from sensors.numerics.quality.steady.habits import Habits
+from sensors.numerics.quality.steady.joins import Joins, without_steps
 from sensors.numerics.time.calendar import Days
 
 LEAST_CHANGE = 0.2  # as a share of the higher level
@@ -48,6 +49,7 @@ class Survey:
     shapes: list[list[Change]]  # by sensor: its changes of shape
     network_season: Floats  # by day
     network_course: Course  # of `network`, less its season
+    joins: Joins | None = None
 
     @property
     def level(self) -> Floats:
@@ -81,6 +83,7 @@ def survey(
     faults: KnownFaults | None = None,
     refit: Refit | None = None,
     with_shapes: bool = True,
+    joins: Joins | None = None,
 ) -> Survey:
     """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, in place of LEAST_CHANGE.
 
@@ -89,7 +92,8 @@ def survey(
     counting = measure == units.VOLUME
     none = np.zeros(hours.shape[:2], bool)
     least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
-    given = _Given(hours, days, counting, least, faults or KnownFaults(none, none), with_shapes and counting)
+    faults, joins = faults or KnownFaults(none, none), joins or Joins(none, none)
+    given = _Given(hours, days, counting, least, faults, with_shapes and counting, joins)
     first_days = int((days.number <= refit.day).sum()) if refit else 0
     if refit and habits.are_formed(hours, first_days):
         return _survey(given, refit.kept("habits", _habits, given.on_first(first_days)).carried_on(len(days)))
@@ -104,10 +108,12 @@ class _Given:
     least: Floats  # by sensor: the smallest change of level that counts
     faults: KnownFaults
     with_shapes: bool
+    joins: Joins
 
     def on_first(self, count: int) -> "_Given":
         faults = KnownFaults(self.faults.level[:, :count], self.faults.clock[:, :count])
-        return replace(self, hours=self.hours[:, :count], days=self.days[:count], faults=faults)
+        joins = self.joins.on_first(count)
+        return replace(self, hours=self.hours[:, :count], days=self.days[:count], faults=faults, joins=joins)
 
 
 def _habits(given: _Given) -> Habits:
@@ -129,13 +135,14 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
     day_level = np.log(np.clip(opening.ratios, week.FLOOR, week.CEILING))
     alive = np.where(day_level > changes.OUTAGE, day_level, np.nan)
 
-    network, following = background.network_index(alive)
+    network, following = background.network_index(np.where(given.joins.repeated, np.nan, alive))
+    network = without_steps(network, given.joins.of_most(known(alive)), ~_unforeseeable(days), -np.log1p(-LEAST_CHANGE))
     foreseen_network = np.where(_unforeseeable(days), np.nan, network)
     network_season = kept.network_season if kept else courses.network_season(foreseen_network)
     own = _without_network(alive, network, following, days)
     own_season = kept.season if kept else courses.season(own, given.least)
     own = np.where(day_level <= changes.OUTAGE, np.log(week.FLOOR), own - own_season)
-    own_courses = courses.of(own, given.least, faulty=given.faults.level)
+    own_courses = courses.of(own, given.least, faulty=given.faults.level, at_joins=given.joins.near)
     shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
     if given.with_shapes and not kept:
         steady_days = np.where(day_level > changes.OUTAGE, own - [course.level for course in own_courses], np.nan)
@@ -158,6 +165,7 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
         shapes=shape_changes,
         network_season=network_season,
         network_course=courses.of_network(foreseen_network, network_season),
+        joins=given.joins,
     )
 
 
