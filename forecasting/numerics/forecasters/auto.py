@@ -15,6 +15,7 @@ import numpy as np
 from forecasting.numerics.blend import cases, outlook, reach, rivals, telling_days, today
 from forecasting.numerics.blend.cases import Case, horizon_of
 from forecasting.numerics.blend.record import Record
+from forecasting.numerics.both_readings import multiple
 from forecasting.numerics.question import Question
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, known
@@ -47,6 +48,13 @@ def _past(history: Panel) -> Panel:
     values = history.values.copy()
     values[known(values[:, :-1]).any(axis=(1, 2)), -1] = np.nan
     return history.with_values(values)
+
+
+def _as_counted(value: Floats, reaches: reach.Reaches, if_kept: Floats) -> dict[str, object]:
+    """The forecast if its present changes stay for good, and its days' bands as multiples of the forecast's days."""
+    band = Banded(value * if_kept, (value - reaches.slots.below) * if_kept, (value + reaches.slots.above) * if_kept)
+    of_days = np.column_stack([np.maximum(1 - reaches.days.below, 0), 1 + reaches.days.above])
+    return {"as_counted": band.tidy(), "as_counted_days": of_days * multiple(band.value, value, axis=1)[:, None]}
 
 
 class _Blend:
@@ -82,6 +90,7 @@ class _Blend:
         reaches = reach.backtested(self.record, sensor, if_open, self._lead_of(sensor), self._untried())
         if self.counting:
             value = if_open * outlook.is_open(self.rivals.shut[sensor])
+            details |= _as_counted(value, reaches, self.rivals.if_kept[sensor])
             reaches = reach.with_unsettled(reaches, self.rivals, sensor, value, if_open)
             details["unsettled"] = reach.of_total(self.rivals, sensor, value)
         details["day_band"] = np.column_stack([np.maximum(1 - reaches.days.below, 0), 1 + reaches.days.above])

@@ -48,6 +48,7 @@ class Series:
     corrected: Floats | None = None
     treatment: Codes | None = None
     factor: Floats | None = None
+    spread: Mask | None = None  # shares of a forerunner's longer intervals, which nobody counted as such
 
     @property
     def readings(self) -> Floats:
@@ -83,7 +84,8 @@ class Series:
     @property
     def measured(self) -> Floats:
         """The values that count as truth."""
-        return self.usable if self.treatment is None else np.where(self.scaled, np.nan, self.usable)
+        counted = self.usable if self.treatment is None else np.where(self.scaled, np.nan, self.usable)
+        return counted if self.spread is None else np.where(self.spread, np.nan, counted)
 
     @property
     def unproven_zeros(self) -> Mask:
