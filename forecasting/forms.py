@@ -3,7 +3,7 @@ from django import forms
 from forecasting.numerics.day_patterns.spiking_network import RULES
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.hourly import DIFFERENCES, OWN_FILL, TREATMENTS
-from sensors.forms import SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
+from sensors.forms import ListField, SensorsForm, SeveralChoicesField, TimeField, choices, methods_field
 
 
 class ForecasterOptionsForm(SensorsForm):
@@ -80,6 +80,7 @@ class ForecastForm(ForecasterOptionsForm):
     start = TimeField(help_text="An ISO date or timestamp. Nothing from then on is used.")
     end = TimeField(help_text="A date is included, a timestamp is not.")
     method = forms.ChoiceField(initial="auto", choices=choices(FORECASTERS), help_text="How to forecast.")
+    station = ListField(help_text="A station's code: its total, in place of sensors.")
     treatment = forms.ChoiceField(
         required=False,
         choices=[("", "median"), *choices([*TREATMENTS, OWN_FILL])],

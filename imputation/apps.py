@@ -7,8 +7,10 @@ class ImputationConfig(AppConfig):
     def ready(self) -> None:
         from sensors.services.running import code_version
         from sensors.services.running.jobs import KINDS, Kind, Role, always
+        from sensors.services.sites import estimates
 
         code_version.include(self.path)
+        estimates.register("imputation.services.estimates.export.best_values")
         KINDS["evaluate_imputation"] = Kind(
             "Compare imputers",
             "imputation.services.estimates.evaluation.evaluate_job",

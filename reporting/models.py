@@ -69,6 +69,7 @@ class SiteFigure(models.Model):
     warning = models.TextField(blank=True, db_default="", help_text="The part of the reason that is one.")
     problems = models.JSONField(default=list, db_default=[], help_text="The ids of those that the reason names.")
     worked_out_at = models.DateTimeField()
+    revision = models.TextField(blank=True, db_default="", help_text="Of its site's year, as it was read.")
 
     objects = ScopedQuerySet["SiteFigure"].as_manager()
 

@@ -2,7 +2,7 @@ from itertools import islice
 
 import numpy as np
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -10,12 +10,13 @@ from django.urls import URLPattern, reverse
 
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
-from forecasting.services import export, record
+from forecasting.services import export, freshness, record
 from sensors.admin import blocks, charts, jobs, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job, Sensor
 from sensors.services.output import downloads
-from sensors.services.stored import periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import periods
 
 
 def _traces(window: sensor_page.Window, view: export.Outlook, name: str) -> list[charts.Trace]:
@@ -37,12 +38,11 @@ def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:
     sensor = forecast.sensor
     window = sensor_page.Window(sensor, forecast.start, forecast.end)
     view = export.outlook(sensor, forecast.start, forecast.end, [forecast])
-    x, (measured,) = window.thinned(view.timeline, series.load([sensor], view.timeline)[0].measured)
+    x, (measured,) = window.thinned(view.timeline, reader.series([sensor], view.timeline)[0].measured)
     traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
     figure = charts.figure(traces, f"Local time, {sensor.network.timezone}", sensor.unit_label, 380)
-    return blocks.Chart(
-        title, figure, f"By {forecast.method}, from what was known at {local(sensor.network, forecast.origin)}."
-    )
+    made = f"By {forecast.method}, from what was known at {local(sensor.network, forecast.origin)}."
+    return blocks.Chart(title, figure, f"{view.reasons(by_hour=True)[-1]} {made}".strip())
 
 
 def _latest_charts(sensor: Sensor) -> list[blocks.Block]:
@@ -102,13 +102,13 @@ def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
         for row in issued
     ]
     years = [
-        [str(y["year"]), y["method"], y["aadt"], y["lower"], y["upper"], y["origin"][:10]]
+        [str(y["year"]), y["method"], y["aadt"], y["lower"], y["upper"], y["origin"][:10], y["reason"]]
         for y in export.years(sensor.forecasts.all())
     ]
     figure = charts.figure(traces, "Origin", "NRMSE; lower is better", 300, yaxis={"rangemode": "tozero"})
     parts: list[blocks.Block] = [*_latest_charts(sensor)]
     if years:
-        headings = ["Year", "Method", "AADT", "Lower", "Upper", "Origin"]
+        headings = ["Year", "Method", "AADT", "Lower", "Upper", "Origin", "Notes"]
         parts.append(blocks.Table("Forecast AADT, with its 90% band", headings, years))
     if scored:
         parts.append(blocks.Chart("How the forecasts did", figure))
@@ -128,8 +128,12 @@ def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
     made = Forecast.objects.filter(
         sensor__network=job.network, **{key: job.result[key] for key in ("method", "origin", "start", "end")}
     )
-    if codes := job.parameters.get("sensor"):
-        made = made.filter(sensor__code__in=codes)
+    codes, stations = job.parameters.get("sensor", ()), job.parameters.get("station", ())
+    if codes or stations:
+        made = made.filter(Q(sensor__code__in=codes) | Q(sensor__station__code__in=stations))
+    listed = made.defer(*ARRAYS).select_related("sensor__station", "sensor__network").order_by("sensor__code")
+    shown = list(listed[: blocks.MOST_ROWS])
+    outdated = freshness.outdated(shown)
     rows = [
         [
             blocks.Link.to(forecast, forecast.sensor.code),
@@ -137,14 +141,13 @@ def job_result(request: HttpRequest, job: Job) -> list[blocks.Block]:
             "; ".join(
                 f"{y['year']}: {y['aadt']:,.0f} ({y['lower']:,.0f} to {y['upper']:,.0f})" for y in forecast.years
             ),
-            job.result.get("warnings", {}).get(forecast.sensor.code, "").capitalize(),
+            freshness.grounds_of(forecast, forecast.pk in outdated).reason(by_hour=True)
+            or job.result.get("warnings", {}).get(forecast.sensor.code, "").capitalize(),
         ]
-        for forecast in made.defer(*ARRAYS)
-        .select_related("sensor__station")
-        .order_by("sensor__code")[: blocks.MOST_ROWS]
+        for forecast in shown
     ]
     summary = blocks.Facts("Result", {"Sensors": job.result["sensors"], "Method": job.result["method"]})
-    return [summary, blocks.Table("Forecasts", ["Sensor", "Station", "AADT, with its 90% band", "Warning"], rows)]
+    return [summary, blocks.Table("Forecasts", ["Sensor", "Station", "AADT, with its 90% band", "Notes"], rows)]
 
 
 @admin.register(Forecast)

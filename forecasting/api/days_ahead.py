@@ -5,12 +5,12 @@ import pyarrow as pa
 from rest_framework import serializers
 
 from forecasting.services import days_ahead
-from reporting.services.aadt import volumes
-from reporting.services.aadt.volumes import Subject
 from sensors.api.queries import SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
 from sensors.errors import InputError
 from sensors.services.quality import assessment
+from sensors.services.sites import naming
+from sensors.services.sites.naming import Subject
 
 MOST_SUBJECTS = 50
 
@@ -22,7 +22,7 @@ class OutlookQuery(SensorsQuery):
 
 
 def _rows(query: OutlookQuery, rows: Callable[[Subject, list[days_ahead.Day]], Iterator[dict[str, Any]]]) -> list[Any]:
-    subjects = volumes.subjects(query.the_network, query["sensor"], query["station"])
+    subjects = naming.named(query.the_network, query["sensor"], query["station"])
     if query["bbox"]:
         subjects = [subject for subject in subjects if subject.sensors[0] in query.sensors]
     if len(subjects) > MOST_SUBJECTS:

@@ -7,14 +7,14 @@ from rest_framework import serializers
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.services import export, record, site_outlook
-from reporting.services.aadt import volumes
 from sensors.api.queries import PeriodQuery, SensorsQuery
 from sensors.api.tabular import TableView, row_serializer
+from sensors.services.sites import naming, reader
 
 
 class ForecastsQuery(PeriodQuery):
     method = serializers.ChoiceField(list(FORECASTERS), default="auto")
-
+    station = serializers.ListField(child=serializers.CharField(), default=list, help_text="A station's code.")
     interval = serializers.ChoiceField(export.INTERVALS, required=False, help_text="Totals by hour or day.")
 
 
@@ -37,6 +37,7 @@ class ForecastValueSerializer(serializers.Serializer[Any]):
     upper = serializers.FloatField()
     method = serializers.CharField()
     readings_until = serializers.DateTimeField(allow_null=True, help_text="How old the readings behind it are.")
+    reason = serializers.CharField(allow_blank=True, help_text="What is in doubt, and whether it is out of date.")
 
 
 class YearsQuery(SensorsQuery):
@@ -54,7 +55,7 @@ class ForecastAadtView(TableView):
 
     def parts(self, query: YearsQuery) -> Iterator[pa.Table]:
         if query["station"] or query["stations"]:
-            stations = volumes.subjects(query.the_network, stations=query["station"], all_stations=True)
+            stations = naming.named(query.the_network, stations=query["station"], all_stations=True)
             return iter(
                 self.rows(site_outlook.station_years(stations, Forecast.objects.filter(method=query["method"])))
             )
@@ -69,9 +70,7 @@ class ForecastsView(TableView):
     serializer_class = ForecastValueSerializer
 
     def parts(self, query: ForecastsQuery) -> Iterator[pa.Table]:
-        period = query.period
-        return (
-            export.table(sensor, view, query["interval"] or "")
-            for sensor in query.sensors
-            if (view := export.latest(sensor, *period, query["method"]))
-        )
+        subjects = naming.named(query.the_network, stations=query["station"]) if query["station"] else []
+        if query["sensor"] or not query["station"]:
+            subjects += naming.of_sensors(query.sensors)
+        return site_outlook.tables(reader.read(subjects), query.period, query["method"], query["interval"] or "")

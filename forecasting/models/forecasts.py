@@ -23,6 +23,9 @@ class Forecast(models.Model):
     day_upper = SeriesField(null=True)
     years = models.JSONField(default=list, help_text="For each calendar year that it covers: AADT with its band.")
     readings_until = models.DateTimeField(null=True, help_text="The end of the sensor's last sound reading behind it.")
+    options = models.JSONField(default=dict, db_default={}, help_text="Of its method, with which it is renewed.")
+    doubt = models.JSONField(default=dict, db_default={}, help_text="What was undecided at its origin.")
+    revision = models.TextField(blank=True, db_default="", help_text="Of its sensor's history, as it was read.")
 
     scored_until = models.DateTimeField(null=True)
     scored = models.IntegerField(null=True, help_text="How many measurements the scores rest on.")

@@ -22,7 +22,8 @@ from sensors.services.quality import assessment
 from sensors.services.running import stale
 from sensors.services.running.isolation import alone
 from sensors.services.running.progress import Progress
-from sensors.services.stored import networks, periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import lineage, networks, periods
 
 if TYPE_CHECKING:
     from forecasting.numerics.travel_times.warwick import Link
@@ -66,7 +67,7 @@ def analyse(sensor: Sensor, last: date) -> Analysis:
     from forecasting.numerics.travel_times import warwick  # SciPy is slow to load
 
     timeline = sensor.grid.timeline(last - timedelta(WINDOW_DAYS - 1), last)
-    times = reliability.as_times(timeline.to_matrix(series.load([sensor], timeline)[0].measured), sensor.measure)
+    times = reliability.as_times(timeline.to_matrix(reader.series([sensor], timeline)[0].measured), sensor.measure)
     link = warwick.Link.of(times, networks.calendar_days(sensor.network, timeline.first, last), sensor.interval, {})
     return Analysis(link, sensor.grid.timeline(link.days.dates[0], link.days.dates[-1]))
 
@@ -74,7 +75,9 @@ def analyse(sensor: Sensor, last: date) -> Analysis:
 def _events(sensor: Sensor, first: date, last: date) -> Iterator[CongestionEvent]:
     """Those that start on these days, judged with the weeks before; the first weeks, with those after."""
     assert sensor.data_from
-    analysis = analyse(sensor, max(last, sensor.network.day_of(sensor.data_from) + timedelta(WINDOW_DAYS - 1)))
+    analysis = analyse(
+        sensor, max(last, sensor.network.day_of(lineage.history_from(sensor)) + timedelta(WINDOW_DAYS - 1))
+    )
     timeline = analysis.timeline
     cells = timeline.day_index * sensor.grid.slots + timeline.slot
     for span, extra in analysis.link.events():
@@ -107,13 +110,13 @@ def delays(route: Sequence[Sensor], start: datetime, end: datetime) -> list[dict
     if len(route) > 1 and any((link.unit, link.grid) != ("seconds", first.grid) for link in route):
         raise InputError("A route's links must all be travel times at one interval.")
     end = min(end, first.network.data_until or end)
-    if (start := max(start, first.data_from or end, end - LONGEST_PERIOD)) >= end:
+    if not first.data_from or (start := max(start, lineage.history_from(first), end - LONGEST_PERIOD)) >= end:
         return []
     timeline = first.grid.between(start, end)
     span = timeline.span(start, end)
     in_events = np.zeros(len(timeline))
     times = np.sum(
-        [reliability.as_times(each.measured[span], first.measure) for each in series.load(route, timeline)], axis=0
+        [reliability.as_times(each.measured[span], first.measure) for each in reader.series(route, timeline)], axis=0
     )
     for event in CongestionEvent.objects.overlapping(start, end).filter(sensor__in=route):
         in_events[timeline.span(event.start, event.end)] += event.extra_delay

@@ -3,22 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from forecasting.numerics.past_days import Past
-from forecasting.services import site_outlook
-from reporting.services.aadt.volumes import Subject, Year
+from forecasting.numerics import both_readings
+from forecasting.numerics.both_readings import Alternatives
+from forecasting.numerics.past_days import RECENT_DAYS, Past
+from forecasting.services import grounds, site_outlook
+from forecasting.services.grounds import Grounds
 from sensors.errors import InputError
 from sensors.numerics.basics.arrays import Floats, known
+from sensors.numerics.basics.notes import WARNED_FROM
+from sensors.numerics.basics.panel import Banded
+from sensors.numerics.sites.selection import Selection
 from sensors.numerics.time.years import DAYS_IN_YEAR
+from sensors.services.sites import reader
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.reader import Site
+from sensors.services.sites.samples import Sample
 from sensors.services.stored import networks
 
 FORECAST, LIKE_DAYS = "forecast", "like days"
 YEARS_BACK, YEARS_AHEAD, MOST_DAYS = 2, 3, 92
-OLD_READINGS = timedelta(28)
-LEAST_DOUBT = 0.05
 NUMBER = float | None
 HOUR_COLUMNS: dict[str, Any] = {
     "sensor": str,
@@ -27,6 +35,7 @@ HOUR_COLUMNS: dict[str, Any] = {
     "lower": NUMBER,
     "upper": NUMBER,
     "basis": str,
+    "reason": str,
 }
 DAY_COLUMNS: dict[str, Any] = {
     **{"sensor": str, "day": date, "total": NUMBER, "lower": NUMBER, "upper": NUMBER},
@@ -59,51 +68,81 @@ def of(subject: Subject, first: date, last: date) -> list[Day]:
         raise InputError(
             f"Choose days from {subject.years[0]} to {YEARS_AHEAD} years after the readings' end, {today}."
         )
-    latest = min(subject.years[-1], first.year)
-    years = [Year(subject, number) for number in range(max(latest - YEARS_BACK, subject.years[0]), latest + 1)]
-    start = date(years[0].year, 1, 1)
-    days = networks.calendar_days(network, start, max(last, date(latest, 12, 31)))
-    counted = np.concatenate([year.hours for year in years])
-    counted = np.pad(counted, [(0, len(days) - len(counted)), (0, 0)], constant_values=np.nan)
-    asked = range((first - start).days, (last - start).days + 1)
-    origin = int(np.flatnonzero(known(counted[: asked[0]]).any(axis=1)).max(initial=-1)) + 1
-    past = Past(counted, days)
-    hours = site_outlook.hourly(years[-1].account, first, last)
-    totals = site_outlook.daily(years[-1].account, first, last)
-    # A day cannot stray further than all of its hours together.
-    totals[1:] = np.clip(totals[1:], hours[1].sum(axis=1), hours[2].sum(axis=1))
-    errors = past.errors(asked[-1] - origin, origin) if not known(totals).all() else (np.zeros(24), 0.0)
-    reason = years[-1].account.doubt or _warning(years[-1], start + timedelta(origin), min(first, today))
+    site = reader.site(subject)
+    account = site.counting_now()
+    stored = site_outlook.by_day(account, first, last)
+    like_days = _LikeDays(site, first, last)
     found = []
-    for step, row in enumerate(asked):
-        like = {start + timedelta(int(each)): counted[each] for each in past.like(row, origin)}
+    for step in range((last - first).days + 1):
         day = first + timedelta(step)
-        if known(totals[:, step]).all():
-            found.append(Day(day, hours[:, step], totals[:, step], FORECAST, like, reason))
-        elif like:
-            value = past.value(row, origin)
-            found.append(Day(day, _banded(value, errors[0]), _banded(value.sum(), errors[1]), LIKE_DAYS, like, reason))
+        like = like_days.like(day)
+        if known(stored.totals[:, step]).all():
+            reason = stored.grounds[step].reason(by_hour=True)
+            found.append(Day(day, stored.hours[:, step], stored.totals[:, step], FORECAST, like, reason))
+        elif like and not account.doubt:
+            found.append(like_days.forecast(day))
         else:
-            why = years[-1].account.doubt or "No whole day was counted before it."
+            why = account.doubt or "No whole day was counted before it."
             found.append(Day(day, np.full((3, 24), np.nan), np.full(3, np.nan), "", {}, why))
     return found
 
 
-def _banded(value: Floats, error: Floats | float) -> Floats:
-    return np.array([value, value * np.maximum(1 - error, 0), value * (1 + error)])
+class _LikeDays:
+    """A site's ordinary days before `first`, and the quick forecast that they give up to `last`."""
+
+    def __init__(self, site: Site, first: date, last: date) -> None:
+        self.site, self.first, self.last = site, first, last
+        years = site.subject.years
+        latest = min(years[-1], first.year)
+        self.start = date(max(latest - YEARS_BACK, years[0]), 1, 1)
+        history = site.select(Selection(self.start, max(min(first - timedelta(1), date(latest, 12, 31)), self.start)))
+        self.origin = (
+            int(np.flatnonzero(known(history.values[: (first - self.start).days]).any(axis=1)).max(initial=-1)) + 1
+        )
+        self.last_valid = self.start + timedelta(self.origin - 1)
+        days = networks.calendar_days(site.subject.network, self.start, last)
+        counted = np.full((len(days), 24), np.nan)
+        if self.origin:
+            counted[: len(history.days)] = _ordinary(history, self.last_valid)
+        self.past = Past(counted, days)
+
+    def like(self, day: date) -> dict[date, Floats]:
+        rows = self.past.like((day - self.start).days, self.origin)
+        return {self.start + timedelta(int(row)): self.past.hours[row] for row in rows}
+
+    def forecast(self, day: date) -> Day:
+        value = self.past.value((day - self.start).days, self.origin)
+        found, others = self._grounds
+        hours = _banded(value[None], self._errors[0])
+        total = _banded(value.sum(keepdims=True)[None], self._errors[1])
+        hours = both_readings.held(hours, hours, others)
+        total = both_readings.held(total, total, others)
+        reason = found.reason(by_hour=True)
+        return Day(day, hours.stacked()[:, 0], total.stacked().ravel(), LIKE_DAYS, self.like(day), reason)
+
+    @cached_property
+    def _errors(self) -> tuple[Floats, float]:
+        return self.past.errors((self.last - self.start).days - self.origin, self.origin)
+
+    @cached_property
+    def _grounds(self) -> tuple[Grounds, Alternatives]:
+        today = self.site.subject.network.last_day
+        assert today
+        until = min(self.first - timedelta(1), today)
+        doubt, others = grounds.at_origin(self.site, self.last_valid, until, RECENT_DAYS, sees_past=True)
+        return Grounds(doubt, self.last_valid, until - self.last_valid), others
 
 
-def _warning(year: Year, readings_until: date, wanted_until: date) -> str:
-    if wanted_until - readings_until > OLD_READINGS:
-        return f"Warning: its last valid readings are from {readings_until - timedelta(1)}."
-    if any(each.unchecked_days > OLD_READINGS.days for each in year.in_use):
-        return "Warning: many of its readings are still unchecked."
-    recent = slice(max((readings_until - date(year.year, 1, 1) - OLD_READINGS).days, 0), None)
-    vehicles = np.nansum(year.hours[recent])
-    for other in year.other_ways[:2]:
-        if abs(np.nansum((other.hours - year.hours)[recent])) > 2 * LEAST_DOUBT * vehicles:
-            return "Warning: its recent readings have an undecided problem."
-    return ""
+def _ordinary(history: Sample, last_valid: date) -> Floats:
+    """Days x 24, without road works and other states that are over. A site that has nothing else keeps them."""
+    moved = history.disturbed(but_for=history.going_on(last_valid).problems or ()).sum(axis=1)
+    is_odd = history.passing.any(axis=1) | (moved > WARNED_FROM * np.nansum(history.values, axis=1))
+    ordinary = np.where(is_odd[:, None], np.nan, history.values)
+    return ordinary if known(ordinary).all(axis=1).any() else history.values
+
+
+def _banded(value: Floats, error: Floats | float) -> Banded:
+    return Banded(value, value * np.maximum(1 - error, 0), value * (1 + error))
 
 
 def _number(value: Floats | float) -> float | None:
@@ -124,5 +163,5 @@ def hour_rows(subject: Subject, days: list[Day]) -> Iterator[dict[str, Any]]:
     for day in days:
         for hour in range(24):
             start = datetime.combine(day.day, time(hour), subject.network.zone)
-            cells = [subject.code, start.isoformat(), *map(_number, day.hours[:, hour]), day.basis]
+            cells = [subject.code, start.isoformat(), *map(_number, day.hours[:, hour]), day.basis, day.reason]
             yield dict(zip(HOUR_COLUMNS, cells, strict=True))

@@ -1,7 +1,9 @@
 """Makes and stores forecasts."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from json import dumps
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,8 @@ from psycopg.types.json import Jsonb
 
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.services import predicting, record
+from forecasting.services import freshness, predicting, record
+from forecasting.services.grounds import OLD_READINGS
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
 from sensors.models.bulk import copy_rows
@@ -22,10 +25,10 @@ from sensors.services.running import cores, groups, refits, stale
 from sensors.services.running.groups import Group
 from sensors.services.running.isolation import apart, merged
 from sensors.services.running.progress import Progress
-from sensors.services.stored import history, networks, periods
+from sensors.services.sites import naming, reader
+from sensors.services.stored import networks, periods
 
 LONGEST = timedelta(10 * 366)
-OLD_READINGS = timedelta(2)
 UNASKED = "is a short count, and is forecast only when it is named."
 COLUMNS = [
     "sensor",
@@ -41,6 +44,9 @@ COLUMNS = [
     "day_upper",
     "years",
     "readings_until",
+    "options",
+    "doubt",
+    "revision",
 ]
 
 
@@ -51,9 +57,10 @@ def forecast_job(
     end: str,
     method: str = "auto",
     sensor: Sequence[str] = (),
+    station: Sequence[str] = (),
     **options: Any,
 ) -> dict[str, Any]:
-    sensors = [each for each in networks.sensors_of(network, sensor) if sensor or not each.successor_id]
+    sensors = asked_for(network, sensor, station)
     window = periods.period(network, start, end)
     if window[1] - window[0] > LONGEST:
         raise InputError("A forecast covers ten years at most.")
@@ -61,7 +68,9 @@ def forecast_job(
         raise InputError(f"Network {network.name!r} has no readings to forecast from.")
     unchecked = assessment.refresh(sensors, progress.part(0, 0.2))
     # A short count is forecast only when it is asked for by name.
-    failed = {each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not sensor}
+    failed = {
+        each.code: UNASKED for each in sensors if each.status == Sensor.Status.SHORT_COUNT and not (sensor or station)
+    }
     if due := [each for each in sensors if each.code not in failed]:
         failed |= issue(due, method, window, options, progress.part(0.2, 1))
     if window[0] < network.data_until:
@@ -80,6 +89,19 @@ def forecast_job(
         "warnings": _warnings(sensors, method, origin, window)
         | {code: f"is forecast from unchecked readings: its check {why}" for code, why in unchecked.items()},
     }
+
+
+def asked_for(network: Network, codes: Sequence[str], stations: Sequence[str] = ()) -> list[Sensor]:
+    """The named sensors, and those that make the named stations' totals; all without either."""
+    if not (codes or stations):
+        return [each for each in networks.sensors_of(network) if not each.successor_id]
+    sensors = networks.sensors_of(network, codes) if codes else []
+    for site in reader.read(naming.named(network, stations=stations) if stations else []):
+        account = site.counting_now()
+        if account.doubt:
+            raise InputError(f"Station {site.subject.code!r} has no total. {account.doubt}")
+        sensors += [stream.current for stream in account.streams]
+    return list(dict.fromkeys(sensors))
 
 
 def _warnings(
@@ -116,24 +138,38 @@ def works(
     network = sensors[0].network
     assert network.data_until
     origin = min(window[0], network.data_until)
+    wanted = set(sensors)
 
     def forecast(group: Group, outcome: dict[str, Any], progress: Progress) -> None:
+        if wanted.isdisjoint(group.sensors):  # a part of a group that failed
+            return
         stored = None
         # Stored patterns have seen all the data, so they serve no earlier origin.
         if method == "esnn" and origin == network.data_until:
             stored = import_string("forecasting.services.day_patterns.patterns.stored")(group, sensors, progress)
-        past = history.known_at(group, origin, predicting.history_days(method, options))
+        # Before the readings, so that a change made meanwhile leaves the forecast out of date.
+        read = freshness.revisions_of([each for each in group.sensors if each in wanted], method, options, origin)
+        past, vantage = reader.history(group, origin, predicting.history_days(method, options))
         nightly = options.get("like_days_only") and origin == network.data_until
         refit = refits.of(group, Step.FORECASTS) if nightly else None
-        answers = predicting.predict(group, sensors, method, past, (origin, *window), options, progress, stored, refit)
+        answers = predicting.predict(
+            group, sensors, method, past, (origin, *window), options, progress, stored, refit, vantage
+        )
         outcome["failed"] |= answers.failed
-        _store(answers, method, origin, window)
+        _store(answers, method, origin, window, options, read)
 
     return [apart(group, forecast) for group in groups.holding(sensors, network.day_of(origin))]
 
 
 @transaction.atomic
-def _store(answers: predicting.Answers, method: str, origin: datetime, window: tuple[datetime, datetime]) -> None:
+def _store(
+    answers: predicting.Answers,
+    method: str,
+    origin: datetime,
+    window: tuple[datetime, datetime],
+    options: dict[str, Any],
+    revisions: dict[int, str],
+) -> None:
     sensors = [sensor.pk for sensor in answers.forecasts]
     timeline = answers.timeline
     # Locking the sensors makes two runs of the same forecast take turns.
@@ -157,12 +193,33 @@ def _store(answers: predicting.Answers, method: str, origin: datetime, window: t
                 *days,
                 years,
                 answers.readings_until[sensor],
+                Jsonb(options),
+                Jsonb(answers.doubts[sensor].to_json()),
+                revisions[sensor.pk],
             )
         )
     copy_rows(Forecast, COLUMNS, rows)
     # A forecast of the past can be scored at once.
     past = [sensor.pk for sensor in answers.forecasts if window[0] < (sensor.network.data_until or origin)]
     stale.mark([Step.SCORES], [(pk, timeline.first, timeline.last) for pk in past])
+
+
+def renew(sensors: Sequence[Sensor], progress: Progress, slow_too: bool = False) -> dict[str, str]:
+    """Make again, from the latest readings, the forecasts that are out of date. Returns why any failed."""
+    alike = defaultdict(list)
+    for forecast in freshness.due(sensors):
+        now = forecast.sensor.network.data_until
+        assert now
+        if slow_too or not FORECASTERS[forecast.method].slow:
+            window = max(forecast.start, now), forecast.end
+            alike[forecast.method, window, dumps(forecast.options, sort_keys=True)].append(forecast)
+    failed: dict[str, str] = {}
+    for ((method, window, _), old), part in progress.parts(list(alike.items())):
+        failed |= issue([each.sensor for each in old], method, window, old[0].options, part)
+        # After an import is undone, a forecast from readings that are gone would outrank the new one.
+        renewed = [each.pk for each in old if each.sensor.code not in failed]
+        Forecast.objects.filter(pk__in=renewed, origin__gt=sensors[0].network.data_until).delete()
+    return failed
 
 
 def coming(network: Network, days: int) -> tuple[datetime, datetime]:

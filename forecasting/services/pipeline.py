@@ -74,6 +74,7 @@ def _score_and_forecast(group: Group, sensors: list[Sensor], progress: Progress)
     if due := [each for each in sensors if each.pk in todo and each.status == Sensor.Status.PERMANENT]:
         week = forecasts.coming(group.network, WEEK_DAYS)
         outcome["failed"] = forecasts.issue(due, "auto", week, NIGHTLY, progress)
+    outcome["failed"] = forecasts.renew(sensors, progress) | outcome.get("failed", {})
     with transaction.atomic():
         stale.claim(todo.values())
     return outcome
@@ -82,9 +83,13 @@ def _score_and_forecast(group: Group, sensors: list[Sensor], progress: Progress)
 def year_ahead_job(
     network: Network, progress: Progress, sensor: Sequence[str] = (), method: str = "auto"
 ) -> dict[str, Any]:
-    """For the sensors whose last year-long forecast by this method is about a month old."""
-    sensors = [each for each in networks.sensors_of(network, sensor) if each.status == Sensor.Status.PERMANENT]
-    if not sensors or not network.data_until:
+    """For the sensors whose last year-long forecast by this method is about a month old.
+
+    It also renews the outdated forecasts of slow methods, which `refresh_job` leaves to it.
+    """
+    asked = networks.sensors_of(network, sensor)
+    sensors = [each for each in asked if each.status == Sensor.Status.PERMANENT]
+    if not asked or not network.data_until:
         return {"sensors": 0}
     fresh = Forecast.objects.filter(
         sensor__in=sensors,
@@ -94,8 +99,9 @@ def year_ahead_job(
     )
     have = set(fresh.values_list("sensor", flat=True))
     due = [each for each in sensors if each.pk not in have and each.measure in FORECASTERS[method].measures]
-    assessment.refresh(due, progress.part(0, 0.1))
+    assessment.refresh(asked, progress.part(0, 0.1))
     options = RECURRENT_OPTIONS if method in RECURRENT else {}
     window = forecasts.coming(network, YEAR_AHEAD_DAYS)
-    failed = forecasts.issue(due, method, window, options, progress.part(0.1, 1)) if due else {}
-    return {"sensors": len(due) - len(failed), "failed": failed}
+    failed = forecasts.issue(due, method, window, options, progress.part(0.1, 0.8)) if due else {}
+    not_renewed = forecasts.renew(asked, progress.part(0.8, 1), slow_too=True)
+    return {"sensors": len(due) - len(failed), "failed": not_renewed | failed}

@@ -1,27 +1,34 @@
 """Asks the forecasters, with nothing but what was known at the origin."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from forecasting.numerics import yearly
+from forecasting.numerics import both_readings, yearly
+from forecasting.numerics.both_readings import Alternatives
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
+from forecasting.services import grounds
 from sensors.models import Sensor
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import known
+from sensors.numerics.basics.arrays import Floats, known
 from sensors.numerics.basics.panel import Banded, CannotAnswerError, Panel
 from sensors.numerics.basics.refits import Refit
+from sensors.numerics.sites.doubt import Doubt
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
 from sensors.numerics.usual_days import blind_hours
 from sensors.services.running.groups import Group
 from sensors.services.running.isolation import alone
 from sensors.services.running.progress import SILENT, Progress
+from sensors.services.sites import naming, reader
+from sensors.services.sites.reader import Site
+from sensors.services.sites.stretches import MARGIN
+from sensors.services.sites.vantage import Vantage
 
 FEWEST_DAYS_OF_A_YEAR = DAYS_IN_52_WEEKS
 
@@ -35,6 +42,7 @@ class Answers:
     years: dict[Sensor, list[dict[str, float]]] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
     readings_until: dict[Sensor, datetime] = field(default_factory=dict)  # the end of the last one that was used
+    doubts: dict[Sensor, Doubt] = field(default_factory=dict)
 
 
 def history_days(method: str, options: dict[str, Any]) -> int:
@@ -53,8 +61,12 @@ def predict(
     progress: Progress = SILENT,
     stored: dict[int, Any] | None = None,
     refit: Refit | None = None,
+    vantage: Vantage | None = None,
 ) -> Answers:
-    """For those of the sensors that are in the group. `times` are the origin, the start and the end."""
+    """For those of the sensors that are in the group. `times` are the origin, the start and the end.
+
+    With the `vantage` from which `past` was read, the bands hold both readings of what was then undecided.
+    """
     origin, *window = times
     timeline = group.grid.between(*window)
     local = origin.astimezone(group.network.zone)
@@ -65,6 +77,8 @@ def predict(
     answers = Answers(timeline, timeline.span(*window))
     wanted = set(sensors)
     answer = None
+    members = [sensor for sensor in group.sensors if sensor in wanted]
+    sites = dict(zip(members, reader.read(naming.of_sensors(members), vantage), strict=True)) if vantage else {}
     for index, sensor in progress.each([each for each in enumerate(group.sensors) if each[1] in wanted], "Forecasting"):
         with alone(sensor, vars(answers)):
             if group.measure not in FORECASTERS[method].measures:
@@ -82,12 +96,47 @@ def predict(
             answer = answer or FORECASTERS[method].load()(question)
             days = _with_blind_hours(answer(index).tidy(), question, index)
             answers.readings_until[sensor] = _readings_until(past, index, group)
+            details = question.details.setdefault(index, {})
+            as_counted = details.pop("as_counted", days), details.pop("as_counted_days", None)
+            if site := sites.get(sensor):
+                answers.doubts[sensor], others = _in_doubt(site, method, answers.readings_until[sensor], origin)
+                days = _holding(others, days, *as_counted, details, group.grid.minutes) if others else days
             matrices = days.stacked() / sensor.vehicles_per_unit
             answers.forecasts[sensor] = Banded(*timeline.from_matrix(matrices)[:, answers.span])
-            answers.details[sensor] = question.details.get(index, {})
+            answers.details[sensor] = details
             if group.measure == units.VOLUME and timeline.day_count >= FEWEST_DAYS_OF_A_YEAR:
                 answers.years[sensor] = list(_years(answers, sensor, origin, level_errors()[index]))
     return answers
+
+
+def _in_doubt(site: Site, method: str, readings_until: datetime, origin: datetime) -> tuple[Doubt, Alternatives]:
+    network, chosen = site.subject.network, FORECASTERS[method]
+    last_valid, until = (network.day_of(time - timedelta(seconds=1)) for time in (readings_until, origin))
+    doubt, others = grounds.at_origin(site, last_valid, until, chosen.level_days, chosen.sees_past_faults)
+    # At an earlier origin the problems had no numbers, and a forecast must be the same whenever it is made.
+    return replace(doubt, stakes=tuple(replace(stake, problem=0) for stake in doubt.stakes)), others
+
+
+def _holding(
+    others: Alternatives,
+    forecast: Banded,
+    as_counted: Banded,
+    as_counted_days: Floats | None,
+    details: dict[str, Any],
+    minutes: int,
+) -> Banded:
+    """The forecast with a band that holds the others too. Those of its days and its years are in `details`."""
+    if "day_band" in details:
+        of_days = details["day_band"] if as_counted_days is None else as_counted_days
+        details["day_band"] = both_readings.held_by_day(details["day_band"], of_days, others)
+    level = float(both_readings.multiple(as_counted.value, forecast.value))
+    below, above = details.get("unsettled", (0, 0))
+    if others.lowest < 1:
+        below = max(below, 1 - level * others.lowest * (1 - MARGIN))
+    if others.highest > 1:
+        above = max(above, level * others.highest * (1 + MARGIN) - 1)
+    details["unsettled"] = below, above
+    return both_readings.held(forecast, as_counted, others, minutes)
 
 
 def _with_blind_hours(forecast: Banded, question: Question, sensor: int) -> Banded:
@@ -97,7 +146,8 @@ def _with_blind_hours(forecast: Banded, question: Question, sensor: int) -> Band
     if past.measure != units.VOLUME or not cells.any():
         return forecast
     like = blind_hours.borrowed(past, sensor, forecast.value, question.ahead)
-    question.details.get(sensor, {}).pop("day_band", None)
+    for name in ("day_band", "as_counted", "as_counted_days"):
+        question.details.get(sensor, {}).pop(name, None)
     return Banded(
         np.where(cells, like.value, forecast.value),
         np.where(cells, like.lower, forecast.lower),

@@ -19,7 +19,7 @@ from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 from sensors.services.running import stale
 from sensors.services.running.groups import Group
-from sensors.services.stored import series
+from sensors.services.sites import reader
 
 LONG = timedelta(28)  # a longer forecast is scored again only this often, and when it ends
 KEPT_WHOLE = timedelta(35)
@@ -71,7 +71,7 @@ class _Truth:
                 self.timeline.first - years * timedelta(DAYS_IN_52_WEEKS),
                 self.timeline.last - years * timedelta(DAYS_IN_52_WEEKS),
             )
-            measured = np.array([each.measured for each in series.load(self.sensors, then)])
+            measured = np.array([each.measured for each in reader.series(self.sensors, then)])
             measured = self.timeline.from_matrix(then.to_matrix(measured)) if years else measured
             self.loaded[years] = dict(zip((sensor.pk for sensor in self.sensors), measured, strict=True))
         return self.loaded[years]

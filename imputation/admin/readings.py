@@ -1,5 +1,6 @@
 """Readings and estimates on a sensor's page."""
 
+from datetime import datetime
 from urllib.parse import urlencode
 
 import numpy as np
@@ -10,23 +11,41 @@ from imputation.services.estimates import export
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import PeriodForm
 from sensors.models import Sensor
+from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import known, otherwise
+from sensors.numerics.time.timeline import Timeline
 from sensors.services.output import tables
+from sensors.services.sites import naming
 
 
 def layer(window: sensor_page.Window) -> list[charts.Trace]:
-    if not (timeline := export.timeline_of(window.sensor, export.Selection(window.start, window.end))):
-        return []
-    best = export.best(window.sensor, timeline)
+    """With the sensor's forerunners, each up to the start of the next, and in this sensor's unit."""
+    traces: list[charts.Trace] = []
+    end = window.end
+    for sensor in naming.of_sensor(window.sensor).sensors:
+        if timeline := export.timeline_of(sensor, export.Selection(window.start, end)):
+            own = _traces(window, sensor, timeline, end)
+            traces += [trace | {"showlegend": False} for trace in own] if traces else own
+        end = min(end, sensor.data_from or end)
+    return traces
+
+
+def _traces(window: sensor_page.Window, sensor: Sensor, timeline: Timeline, end: datetime) -> list[charts.Trace]:
+    best = export.best(sensor, timeline)
+    scale = np.full(len(timeline), sensor.vehicles_per_unit / window.sensor.vehicles_per_unit)
+    if sensor.measure == units.VOLUME:
+        scale *= window.sensor.interval / sensor.interval
+    if sensor != window.sensor:
+        scale[timeline.instants >= end.timestamp()] = np.nan
     flagged, measured = best.flag > 0, best.coverage > 0
     x, (value, lower, upper, estimated, suspect, rejected) = window.thinned(
         timeline,
-        best.value,
-        otherwise(best.lower, best.value),
-        otherwise(best.upper, best.value),
+        best.value * scale,
+        otherwise(best.lower, best.value) * scale,
+        otherwise(best.upper, best.value) * scale,
         np.where(known(best.value), best.status == IMPUTED, np.nan),
-        np.where(flagged & measured, best.raw, np.nan),
-        np.where(flagged & ~measured, best.raw, np.nan),
+        np.where(flagged & measured, best.raw * scale, np.nan),
+        np.where(flagged & ~measured, best.raw * scale, np.nan),
     )
     # A mean with any estimate in it is an estimate. Its line joins the measurements on either side.
     guess = estimated > 0
@@ -47,7 +66,7 @@ def layer(window: sensor_page.Window) -> list[charts.Trace]:
 
 def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
     form = PeriodForm(request, start=sensor.network.last_day, end=sensor.network.last_day)
-    table = export.table(sensor, export.Selection(*form.period(sensor.network)))
+    table = next(export.tables_of([sensor], export.Selection(*form.period(sensor.network))), None)
     columns = export.COLUMNS[1:]
     rows = [list(row.values()) for row in tables.records(table.select(columns)[: blocks.MOST_ROWS])] if table else []
 

@@ -18,6 +18,7 @@ from reporting.services.publishing import editions, files
 from sensors.admin import blocks, jobs, problems
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job
+from sensors.numerics.basics.notes import is_warning
 from sensors.services.running.jobs import queue
 
 LISTED = 200
@@ -36,7 +37,7 @@ def _sites(edition: Edition) -> blocks.Table:
             *(None if site[name] is None else round(site[name]) for name in ("aadt", "lower", "upper")),
             site["basis"],
             blocks.percent(site["coverage"]),
-            year.notes(site["reason"], site.get("warned", "Warning" in site["reason"])),
+            year.notes(site["reason"], site.get("warned", is_warning(site["reason"]))),
         ]
         for site in edition.tables["sites"][:LISTED]
     ]

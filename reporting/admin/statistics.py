@@ -8,14 +8,16 @@ from django import forms
 from django.http import HttpRequest
 
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import best_aadt, breakdowns, statistics, volumes
+from reporting.services.aadt import best_aadt, breakdowns, statistics
 from reporting.services.aadt.rows import Yearly
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts, sensor_page
 from sensors.admin.filters import FilterForm
 from sensors.models import Sensor
 from sensors.numerics.basics import units
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS
+from sensors.services.sites import naming
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 
 SEASONS = {
     "": "All year",
@@ -151,10 +153,10 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
 
 
 def tab(request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
-    subject = volumes.of_sensor(sensor)
+    subject = naming.of_sensor(sensor)
     form = YearForm(request, year=subject.years[-2:][0])
     if sensor.station and form.cleaned_data["scope"] == "station":
-        (subject,) = volumes.subjects(sensor.network, stations=[sensor.station.code])
+        (subject,) = naming.named(sensor.network, stations=[sensor.station.code])
     return _blocks(subject, form)
 
 

@@ -1,5 +1,6 @@
 """A network's AADT for one year: what would be published, what is still open, and the edition's files."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,7 @@ from reporting.services.publishing import files
 from sensors.admin import blocks, filters
 from sensors.admin.base import local
 from sensors.models import Job, Network, Problem
+from sensors.numerics.basics.notes import heading
 from sensors.services.running import jobs
 
 ROWS_A_PAGE = 100
@@ -40,9 +42,11 @@ class NoteForm(forms.Form):
     note = PublishForm.base_fields["note"]
 
 
-def freshness(request: HttpRequest, network: Network, year: int) -> list[blocks.Block]:
-    """A warning, if the stored figures are behind the data."""
-    if not site_figures.out_of_date(network, year):
+def freshness(
+    request: HttpRequest, network: Network, year: int, shown: Sequence[SiteFigure] = ()
+) -> list[blocks.Block]:
+    """A notice, if the stored figures are behind the data."""
+    if not (site_figures.out_of_date(network, year) or site_figures.outdated(shown)):
         return []
     at = SiteFigure.objects.filter(network=network, year=year).aggregate(at=Max("worked_out_at"))["at"]
     title = "These AADT figures are out of date" if at else "The AADT figures are still to be worked out"
@@ -62,12 +66,13 @@ def page(request: HttpRequest) -> HttpResponse:
         return _act(request, network, year)
     figures = SiteFigure.objects.filter(network=network, year=year)
     edition = network.editions.filter(year=year).defer("tables", "changes", "differences").first()
+    table, shown = _table(form, figures, edition)
     parts = [
-        *freshness(request, network, year),
+        *freshness(request, network, year, shown),
         _summary(network, year, figures),
         *_publishing(request, network, year, edition),
         form.block(),
-        _table(form, figures, edition),
+        table,
     ]
     return blocks.page(request, f"AADT of {network.name} in {year}", parts)
 
@@ -127,7 +132,10 @@ def _publishing(request: HttpRequest, network: Network, year: int, edition: Edit
     return [state, blocks.Form("", NoteForm(), buttons, url=url, half=True)]
 
 
-def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | None) -> blocks.Table:
+def _table(
+    form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | None
+) -> tuple[blocks.Table, list[SiteFigure]]:
+    """With the figures that it shows."""
     asked = form.cleaned_data
 
     def address(**changes: Any) -> str:
@@ -138,7 +146,7 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
         }
         return blocks.address("imputation_edition_year", **kept | changes)
 
-    def heading(name: str) -> blocks.Link:
+    def sorting(name: str) -> blocks.Link:
         arrow = {name: " ▲", f"-{name}": " ▼"}.get(asked["sort"], "")
         return blocks.Link(SORTS[name] + arrow, address(sort=f"-{name}" if asked["sort"] == name else name))
 
@@ -156,10 +164,10 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
     published = _published(edition)
     rows = [_row(figure, published if edition else None) for figure in part]
     turns = [(f"Page {n}", n) for n in (part.number - 1, part.number + 1) if 1 <= n <= part.paginator.num_pages]
-    headings: list[blocks.Link | str] = [*map(heading, SORTS)]
+    headings: list[blocks.Link | str] = [*map(sorting, SORTS)]
     if edition:
         headings.append("Published")
-    return blocks.Table(
+    table = blocks.Table(
         "",
         [*headings, "Notes"],
         rows,
@@ -169,6 +177,7 @@ def _table(form: TableForm, figures: QuerySet[SiteFigure], edition: Edition | No
         tall=True,
         api=blocks.api_call("pages", page=address(page="all").removeprefix(blocks.address("index")), part="table"),
     )
+    return table, list(part)
 
 
 def _published(edition: Edition | None) -> dict[tuple[str, str], float | None]:
@@ -181,7 +190,7 @@ def band(figure: SiteFigure) -> str | None:
 
 
 def notes(reason: str, warned: bool = False) -> blocks.Folded | str:
-    return blocks.Folded("Warning" if warned else "Notes", reason) if reason else ""
+    return blocks.Folded(heading(warned), reason) if reason else ""
 
 
 def growth(figure: SiteFigure) -> str | None:

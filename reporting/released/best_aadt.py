@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from reporting.services.aadt import best_aadt
 from reporting.services.aadt.references import Reference
 from reporting.services.aadt.rows import Aadt
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.models import Flag
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 
 
 def row(year: Year, reference: Reference, flags: Sequence[Flag]) -> Aadt:

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, TypedDict
 
 import numpy as np
 
-from reporting.services.aadt.volumes import Year
-from sensors.numerics.basics.arrays import Floats, Mask, known, mean, quantile
+from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.notes import Notes
+from sensors.numerics.basics.panel import BAND
+from sensors.numerics.sites.selection import WHOLE_DAY, Selection
+from sensors.services.sites.reader import Site
+from sensors.services.sites.years import Year
 from sensors.services.stored import periods
 
-BAND = (0.05, 0.95)
 FEWEST_DAYS = 3
-LEAST_DOUBT = 0.05  # by which undecided problems must be able to move a figure, for a warning
 
 
 class Row(TypedDict):
@@ -38,14 +41,13 @@ class Choice:
     holidays: str = "exclude"
     named_periods: Sequence[str] = ()  # as 07:00-10:00 or AM=07:00-10:00; each hour and the whole day without any
 
-    def days_of(self, year: Year) -> Mask:
-        days = year.days
-        chosen = np.isin(days.weekday + 1, self.weekdays or range(1, 8)) & np.isin(
-            days.month, self.months or range(1, 13)
+    def selection(self, year: int, hours: tuple[int, ...] = WHOLE_DAY, direction: str = "") -> Selection:
+        return Selection(
+            date(year, 1, 1), date(year, 12, 31), hours, self.weekdays, self.months, self.holidays, direction
         )
-        if self.holidays == "include":
-            return np.asarray(chosen)
-        return np.asarray(chosen & ((days.holiday > 0) == (self.holidays == "only")))
+
+    def days_of(self, year: Year) -> Mask:
+        return self.selection(year.year).days_among(year.days)
 
     @property
     def hours(self) -> dict[str, tuple[int, ...]]:
@@ -56,50 +58,50 @@ class Choice:
         return {name.strip() or hours.strip(): periods.hours_in(hours) for name, _, hours in parts}
 
 
-def rows(year: Year, choice: Choice) -> Iterator[Row]:
+@dataclass(frozen=True)
+class Typical:
     """The mean of the days on which the period was counted whole, and the range that holds 90% of them."""
-    days = choice.days_of(year)
-    for direction, counts in _by_direction(year).items():
-        others = [_by_direction(other).get(direction, counts) for other in year.other_ways]
+
+    mean: float
+    lower: float
+    upper: float
+    days_used: int
+    basis: str
+    reason: str
+
+
+def of(site: Site, selection: Selection) -> Typical:
+    chosen = site.select(selection)
+    totals = chosen.values.sum(axis=1)
+    whole = known(totals)
+    if not whole.any():
+        reason = chosen.years[0].account.doubt or "None of the chosen days was counted for the whole period."
+        return Typical(np.nan, np.nan, np.nan, 0, chosen.basis_name, reason)
+    typical = float(totals[whole].mean())
+    notes = chosen.notes(typical)
+    if whole.sum() < FEWEST_DAYS:
+        notes += Notes.of(f"it rests on fewer than {FEWEST_DAYS} days.")
+    lower, upper = np.quantile(totals[whole], BAND).tolist()
+    return Typical(typical, lower, upper, int(whole.sum()), chosen.basis_name, notes.text)
+
+
+def rows(year: Year, choice: Choice) -> Iterator[Row]:
+    site = Site.of(year)
+    for direction in ["", *year.directions]:
         for name, hours in choice.hours.items():
-            totals = _totals(counts, hours)[days]
-            typical = float(mean(totals))
-            reach = np.nan_to_num([mean(_totals(other, hours)[days]) / typical - 1 for other in others if typical > 0])
-            used = int(known(totals).sum())
-            lower, upper = (quantile(totals, share) if used else np.nan for share in BAND)
+            typical = of(site, choice.selection(year.year, hours, direction))
             yield Row(
                 sensor=year.subject.code,
                 direction=direction,
                 period=name,
                 hours=f"{hours[0]:02}:00-{hours[-1] + 1:02}:00",
-                mean=_rounded(typical),
-                lower=_rounded(lower),
-                upper=_rounded(upper),
-                days_used=used,
-                basis="with estimates" if year.with_estimates else "measured",
-                reason=year.account.doubt or _warning(year, used, float(np.abs(reach).max(initial=0))),
+                mean=_rounded(typical.mean),
+                lower=_rounded(typical.lower),
+                upper=_rounded(typical.upper),
+                days_used=typical.days_used,
+                basis=typical.basis,
+                reason=typical.reason,
             )
-
-
-def _by_direction(year: Year) -> dict[str, Floats]:
-    total, directions = year.by_hour
-    return {"": total} | (dict(sorted(directions.items())) if len(directions) > 1 else {})
-
-
-def _totals(counts: Floats, hours: tuple[int, ...]) -> Floats:
-    """By day. A night belongs to the day on which it begins."""
-    flat = np.pad(counts.ravel(), (0, 24), constant_values=np.nan)
-    return np.asarray(flat[24 * np.arange(len(counts))[:, None] + hours[0] + np.arange(len(hours))].sum(axis=1))
-
-
-def _warning(year: Year, days_used: int, doubt: float) -> str:
-    if not days_used:
-        return "None of the chosen days was counted for the whole period."
-    if any(each.unchecked_days for each in year.in_use):
-        return "Warning: some of its readings are still unchecked."
-    if doubt >= LEAST_DOUBT:
-        return f"Warning: undecided problems could move it by {doubt:.0%}."
-    return f"Warning: it rests on fewer than {FEWEST_DAYS} days." if days_used < FEWEST_DAYS else ""
 
 
 def _rounded(value: Floats | float) -> float | None:

@@ -15,7 +15,8 @@ from sensors.numerics.quality.rules import GARBLED, RULES, family_of
 from sensors.numerics.time.timeline import Timeline
 from sensors.services.quality import expected, neighbours
 from sensors.services.reviewing import review
-from sensors.services.stored import readings
+from sensors.services.sites import reader
+from sensors.services.stored import lineage
 
 LEAST_MARGIN = timedelta(3)
 BY_DAY_FROM = timedelta(42)  # over longer periods single days cannot be told apart
@@ -40,7 +41,8 @@ def _period(problem: Problem, sensor: Sensor) -> tuple[datetime, datetime]:
     """The problem with half as long again on each side."""
     assert sensor.data_from and sensor.network.data_until
     margin = max((problem.end - problem.start) / 2, LEAST_MARGIN)
-    start, end = max(problem.start - margin, sensor.data_from), min(problem.end + margin, sensor.network.data_until)
+    start = max(problem.start - margin, lineage.history_from(sensor))
+    end = min(problem.end + margin, sensor.network.data_until)
     if problem.shift_minutes:  # daily means would hide it
         start = max(start, problem.start - LEAST_MARGIN)
         end = min(end, start + 3 * LEAST_MARGIN)
@@ -71,7 +73,7 @@ def figure(problem: Problem, sensor: Sensor) -> dict[str, Any]:
     start, end = _period(problem, sensor)
     timeline = sensor.grid.between(start, end)
     others = neighbours.of(sensor, *sensor.network.days_of(problem.start, problem.end), len(NEIGHBOURS))
-    (raw, *around) = readings.load([sensor, *others], timeline)[0]
+    (raw, *around) = (each.raw for each in reader.series([sensor, *others], timeline))
     due = expected.along(sensor, timeline).expected
     window = sensor_page.Window(sensor, start, end, by_day=end - start > BY_DAY_FROM)
     around = [_at_its_level(each, due) for each in around]

@@ -14,7 +14,7 @@ from sensors.admin.blocks import Block, Link
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Array, Floats, known, ratio
 from sensors.numerics.time.timeline import Timeline
-from sensors.services.stored import periods
+from sensors.services.stored import lineage, periods
 
 MOST_POINTS = 4_000
 FIRST_VIEW = (timedelta(14), timedelta(7))  # before and after the latest data
@@ -87,7 +87,7 @@ def figure(sensor: Sensor, start: str = "", end: str = "") -> dict[str, Any]:
     if start or end:
         shown = periods.period(network, start, end)
     # Zooming out past all there is shows all there is.
-    first, last = max(shown[0], sensor.data_from), min(shown[1], network.data_until + FURTHEST_AHEAD)
+    first, last = max(shown[0], lineage.history_from(sensor)), min(shown[1], network.data_until + FURTHEST_AHEAD)
     window = Window(sensor, first, max(last, first + timedelta(hours=1)))
     traces = [trace for layer in LAYERS for trace in layer(window) if any(y is not None for y in trace["y"])]
     xaxis: dict[str, Any] = {"type": "date"}

@@ -15,7 +15,7 @@ def test_a_week_is_forecast_with_a_band_that_holds(product):
     truth = city(days=91, sensors=4).values
     product.load(wide(named(truth[:, :84])))
     rows = product.rows("forecast", "--start", "2023-03-27", "--end", "2023-04-02")
-    assert list(rows[0]) == ["sensor", "timestamp", "value", "lower", "upper", "method"]
+    assert list(rows[0]) == ["sensor", "timestamp", "value", "lower", "upper", "method", "reason"]
     week = truth[:, 84:].ravel()
     assert np.abs(column(rows, "value") - week).mean() < 0.1 * week.mean()
     assert 0.8 < ((column(rows, "lower") <= week) & (week <= column(rows, "upper"))).mean() < 0.98

@@ -39,6 +39,11 @@ def test_a_scheme_is_told_from_the_season_and_a_diversion_is_no_control(product)
     assert "touched S2 too, and any such road is left out" in rows["S0"]["reason"]
     assert "too small to tell" in rows["S4"]["reason"]
     assert "too small" not in rows["S0"]["reason"]
+    # The readings cannot tell this scheme from a lost lane, until somebody does.
+    assert "Warning: undecided problem" in rows["S0"]["reason"]
+    product.run("review", "lasting", "--sensor", "S0", "--start", "2023-04-10", "--end", "2023-05-07")
+    rows = compared(product, "--sensor", "S0", "--sensor", "S4")
+    assert holds(rows["S0"], -0.2)
     assert "Warning" not in rows["S0"]["reason"] + rows["S4"]["reason"]
     named_control = compared(product, "--sensor", "S4", "--control", "S2")["S4"]
     assert float(named_control["change"]) == pytest.approx(1 / 1.3 - 1, abs=0.03)

@@ -9,9 +9,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import references, volumes
+from reporting.services.aadt import references
 from sensors.models import Network, Sensor, Stale
 from sensors.services.quality import assessment
+from sensors.services.sites import naming
 from tests.helpers import city, days_from, named, wide
 from tests.quality.test_steady import thinned
 
@@ -136,7 +137,7 @@ def test_references_are_the_fit_ones_of_each_direction(product):
     product.run("assess_quality")
     for way in "NS":
         Sensor.objects.filter(code__endswith=way).update(direction=way)
-    codes = [each.code for each in references.chosen(volumes.subjects(Network.objects.get()), 2023, 6)]
+    codes = [each.code for each in references.chosen(naming.named(Network.objects.get()), 2023, 6)]
     assert sorted(code[-1] for code in codes) == list("NNNSSS") and not {"R1N", "R2S"} & set(codes)
 
 

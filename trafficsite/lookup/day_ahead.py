@@ -8,9 +8,9 @@ from django.http import HttpRequest
 
 from forecasting.services import days_ahead
 from forecasting.services.days_ahead import Day
-from reporting.services.aadt.volumes import Subject
 from sensors.admin import blocks, charts
 from sensors.admin.filters import DateField, FilterForm
+from sensors.services.sites.naming import Subject
 
 BASES = {
     days_ahead.FORECAST: "From the stored forecast.",

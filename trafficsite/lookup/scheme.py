@@ -10,7 +10,6 @@ from django import forms
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from reporting.services.aadt.volumes import Subject
 from reporting.services.schemes import before_after, rows
 from reporting.services.schemes.before_after import Outcome, Scheme
 from sensors.admin import blocks, charts, filters
@@ -18,6 +17,8 @@ from sensors.admin.filters import DateField
 from sensors.errors import InputError
 from sensors.models import Flag, Network, Sensor
 from sensors.numerics.basics import units
+from sensors.numerics.basics.notes import heading, is_warning
+from sensors.services.sites.naming import Subject
 from trafficsite.lookup.maps import Look
 
 TITLE = "Before and after"
@@ -148,7 +149,7 @@ def _table(outcomes: Sequence[Outcome], found: Sequence[rows.Row], api: str) -> 
     cells = [
         [row["sensor"], _unit(outcome.subject), row["before"], row["after"], row["expected"]]
         + [None if share is None else f"{share:+.1%}" for share in (row["change"], row["lower"], row["upper"])]
-        + [blocks.Folded("Warning" if "Warning" in row["reason"] else "Notes", row["reason"])]
+        + [blocks.Folded(heading(is_warning(row["reason"])), row["reason"])]
         for outcome, row in zip(outcomes, found, strict=True)
     ]
     columns = ["Site", "Unit", "Before", "After", "Expected anyway", "Change", "Band from", "to", "Notes"]

@@ -12,13 +12,15 @@ from reporting.admin import year as year_page
 from reporting.models import SiteFigure
 from reporting.services.aadt import breakdowns
 from reporting.services.aadt.rows import Headline
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, problems, quality_charts
 from sensors.admin.base import local
 from sensors.admin.filters import FilterForm
 from sensors.models import Flag, Problem, Sensor, Station
 from sensors.numerics.basics import units
 from sensors.services.quality import quality_report
+from sensors.services.sites import reader
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 from sensors.services.stored import periods
 from trafficsite.lookup import station_charts
 
@@ -64,14 +66,15 @@ def _volumes(request: HttpRequest, subject: Subject, number: int) -> list[blocks
     today = subject.network.last_day
     assert subject.station and today
     last = min(max(number, subject.years[0]) + CHARTED_YEARS - 1, subject.years[-1])
-    years = [Year(subject, each) for each in range(max(last - CHARTED_YEARS + 1, subject.years[0]), last + 1)]
-    year = next((each for each in years if each.year == number), None) or Year(subject, number)
+    site = reader.site(subject)
+    years = [site.year(each) for each in range(max(last - CHARTED_YEARS + 1, subject.years[0]), last + 1)]
+    year = site.year(number)
     figures = list(subject.station.figures.order_by("year"))
     figure = next((each for each in figures if each.year == number), None)
     current = last == today.year
-    ahead = list(site_outlook.years(years[-1].account if current else Year(subject, today.year).account, today))
+    ahead = list(site_outlook.years(site.counting_now(), today))
     parts: list[blocks.Block] = [
-        *year_page.freshness(request, network, number),
+        *year_page.freshness(request, network, number, [figure] if figure else []),
         *(_headline(figure) if figure else []),
         station_charts.over_time(years),
         station_charts.by_year(figures, ahead),

@@ -1,6 +1,7 @@
 """The charts of a station's page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,16 +9,18 @@ import numpy as np
 from forecasting.services import site_outlook
 from reporting.models import SiteFigure
 from reporting.services.aadt import best_aadt
-from reporting.services.aadt.volumes import Year
 from sensors.admin import blocks, charts
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean
+from sensors.numerics.sites.selection import EXCLUDE, Selection
 from sensors.numerics.time.calendar import WEEKDAYS
-from sensors.services.stored import series
+from sensors.services.sites import reader, samples
+from sensors.services.sites.reader import Site
+from sensors.services.sites.years import Year
 
 BY_HOUR_UP_TO = 21  # days with readings
 DAYS_BACK, DAYS_AHEAD = 28, 14
-BASES = {best_aadt.MEASURED: "circle", best_aadt.PARTLY_ESTIMATED: "square", best_aadt.EXPANDED: "triangle-up"}
+BASES = {samples.MEASURED: "circle", best_aadt.PARTLY_ESTIMATED: "square", best_aadt.EXPANDED: "triangle-up"}
 
 
 def _with_directions(years: Sequence[Year]) -> dict[str, Floats]:
@@ -82,7 +85,8 @@ def by_year(figures: Sequence[SiteFigure], ahead: Sequence[site_outlook.Ahead]) 
     figure = charts.figure(
         traces, y="Vehicles a day", height=300, showlegend=True, xaxis=xaxis, yaxis={"rangemode": "tozero"}
     )
-    return blocks.Chart("AADT by year, with 90% bands", figure, half=True)
+    note = next((f"The forecast: {each.reason}" for each in ahead if each.reason), "")
+    return blocks.Chart("AADT by year, with 90% bands", figure, note, half=True)
 
 
 def _week_axis() -> dict[str, object]:
@@ -94,15 +98,19 @@ def _week_axis() -> dict[str, object]:
 
 
 def typical_week(year: Year) -> blocks.Chart:
-    days = [(year.days.weekday == weekday) & (year.days.holiday == 0) for weekday in range(7)]
+    site = Site.of(year)
+    ordinary = replace(Selection.of_year(year.year), holidays=EXCLUDE)
     curves = {
-        name: np.concatenate([mean(hours[day], axis=0) for day in days])
-        for name, hours in _with_directions([year]).items()
+        f"Direction {way}" if way else "Total": np.concatenate(
+            [mean(site.select(replace(ordinary, weekdays=[day], direction=way)).values, axis=0) for day in range(1, 8)]
+        )
+        for way in ["", *year.directions]
     }
     figure = charts.figure(
         _lines(range(168), curves), y="Vehicles an hour", height=300, xaxis=_week_axis(), yaxis={"rangemode": "tozero"}
     )
-    return blocks.Chart(f"The typical week of {year.year}", figure, half=True)
+    warning = site.select(ordinary).doubt().notes(by_hour=True).warning
+    return blocks.Chart(f"The typical week of {year.year}", figure, warning, half=True)
 
 
 def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
@@ -110,7 +118,7 @@ def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
     by_unit: dict[str, list[charts.Trace]] = {}
     for n, sensor in enumerate(sensors):
         timeline = sensor.grid.timeline(date(year, 1, 1), date(year, 12, 31))
-        if known(day := mean(timeline.to_matrix(series.load([sensor], timeline)[0].measured), axis=0)).any():
+        if known(day := mean(timeline.to_matrix(reader.series([sensor], timeline)[0].measured), axis=0)).any():
             hours = np.arange(len(day)) * sensor.interval / 60
             by_unit.setdefault(sensor.unit, []).append(
                 charts.line(sensor.code, hours, day, charts.PALETTE[n % 8], charts.DASHES[n % 5])
@@ -128,7 +136,8 @@ def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
 def against_forecast(years: Sequence[Year], today: date) -> list[blocks.Block]:
     """`years` end with the one that holds `today`."""
     first = max(today - timedelta(DAYS_BACK), date(years[0].year, 1, 1))
-    value, lower, upper = site_outlook.daily(years[-1].account, first, today + timedelta(DAYS_AHEAD))
+    ahead = site_outlook.by_day(Site.of(years[-1]).counting_now(), first, today + timedelta(DAYS_AHEAD))
+    value, lower, upper = ahead.totals
     if not known(value).any():
         return []
     days = (np.datetime64(first) + np.arange(len(value))).astype(str)
@@ -139,4 +148,5 @@ def against_forecast(years: Sequence[Year], today: date) -> list[blocks.Block]:
         charts.points("Measured", days[: len(measured)], measured[: len(days)], charts.BLUE, size=7),
     ]
     figure = charts.figure(traces, y="Vehicles a day", height=280, yaxis={"rangemode": "tozero"})
-    return [blocks.Chart("Forecasts against what happened", figure, half=True)]
+    reason = ahead.grounds[np.flatnonzero(known(value))[-1]].reason(by_hour=False)
+    return [blocks.Chart("Forecasts against what happened", figure, reason, half=True)]

@@ -5,12 +5,12 @@ from functools import partial
 
 from django.http import HttpRequest
 
-from reporting.services.aadt import volumes
-from reporting.services.aadt.volumes import Subject
 from sensors.admin import blocks, sensor_page
 from sensors.admin.networks import STATION_TABS
 from sensors.models import Sensor, Station
 from sensors.numerics.basics import units
+from sensors.services.sites import naming
+from sensors.services.sites.naming import Subject
 from trafficsite.lookup import day_ahead, typical_day
 
 Parts = Callable[[HttpRequest, Subject], list[blocks.Block]]
@@ -30,15 +30,14 @@ def register() -> None:
 
 
 def _of_station(parts: Parts, request: HttpRequest, station: Station) -> list[blocks.Block]:
-    sensors = station.network.sensors.filter(station=station).exclude(data_from=None)
-    if not (counting := [sensor for sensor in sensors if sensor.measure == units.VOLUME]):
+    if not (subjects := naming.of_stations(station.network, [station])):
         return [
             blocks.Text(
                 "No sensor at this station counts vehicles", "This page shows counts once a file of them is loaded."
             )
         ]
-    return parts(request, Subject(station.code, counting, station.road_class, True, station))
+    return parts(request, subjects[0])
 
 
 def _of_sensor(parts: Parts, request: HttpRequest, sensor: Sensor) -> list[blocks.Block]:
-    return parts(request, volumes.of_sensor(sensor))
+    return parts(request, naming.of_sensor(sensor))

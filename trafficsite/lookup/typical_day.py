@@ -7,10 +7,11 @@ from django import forms
 from django.http import HttpRequest
 
 from reporting.services import typical_days
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.admin import blocks, charts
 from sensors.admin.filters import FilterForm
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 from sensors.services.stored import periods
 
 

@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
+from datetime import datetime
+from itertools import chain
 from typing import Any
 
 from forecasting.models import Forecast
-from forecasting.services import export, site_outlook
-from reporting.services.aadt import volumes
+from forecasting.services import export, forecasts, site_outlook
 from sensors.management.base import JobCommand
 from sensors.models import Network
 from sensors.services.output import tables
-from sensors.services.stored import networks
+from sensors.services.sites import naming, reader
 
 
 class Command(JobCommand):
@@ -22,19 +23,24 @@ class Command(JobCommand):
         self.add_output_option(parser)
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
-        sensors = [s for s in networks.sensors_of(network, options["sensor"] or ()) if s.code not in result["failed"]]
+        codes, stations = options["sensor"] or (), options["station"] or ()
+        sensors = [each for each in forecasts.asked_for(network, codes, stations) if each.code not in result["failed"]]
         made = Forecast.objects.filter(
             sensor__in=sensors, **{key: result[key] for key in ("method", "origin", "start", "end")}
         )
+        places = naming.named(network, stations=stations, all_stations=True) if stations or options["stations"] else []
+        apart = made  # those that get rows of their own
+        if options["stations"]:
+            apart = made.none()
+        elif stations:
+            apart = made.filter(sensor__code__in=codes)
         if options["aadt"] or options["stations"]:
             columns = list(export.YEAR_COLUMNS)
-            if options["stations"]:
-                rows = list(site_outlook.station_years(volumes.subjects(network, all_stations=True), made))
-            else:
-                rows = export.years(made)
+            rows = [*site_outlook.station_years(places, made), *export.years(apart)]
             self.write_tables(columns, [tables.of_rows(rows, columns)], options["output"])
             return
-        forecasts = made.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
-        self.write_tables(
-            export.COLUMNS, (export.table_of(each, options["interval"]) for each in forecasts), options["output"]
-        )
+        window = datetime.fromisoformat(result["start"]), datetime.fromisoformat(result["end"])
+        totals = site_outlook.tables(reader.read(places), window, result["method"], options["interval"], made)
+        each_sensor = apart.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
+        parts = chain(totals, (export.table_of(each, options["interval"]) for each in each_sensor))
+        self.write_tables(export.COLUMNS, parts, options["output"])

@@ -13,7 +13,8 @@ from sensors.numerics.basics.panel import Banded
 from sensors.numerics.time.timeline import Timeline
 from sensors.services.running import groups
 from sensors.services.running.progress import Progress
-from sensors.services.stored import history, periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import periods
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,13 @@ def trials(
     longest = max(predicting.history_days(*variant) for variant in variants.values())
     for (start, end), of_window in progress.parts(windows(sensors, given)):
         for group, of_group in of_window.parts(groups.holding(sensors, sensors[0].network.day_of(start))):
-            past = history.known_at(group, start, longest)
-            truths = dict(zip(group.sensors, series.load(group.sensors, group.grid.between(start, end)), strict=True))
+            past, vantage = reader.history(group, start, longest)
+            truths = dict(zip(group.sensors, reader.series(group.sensors, group.grid.between(start, end)), strict=True))
             scored = [s for s in group.sensors if s in sensors and known(truths[s].measured).any()]
             for (name, (method, options)), part in of_group.parts(list(variants.items())):
-                answers = predicting.predict(group, scored, method, past, (start, start, end), options, part)
+                answers = predicting.predict(
+                    group, scored, method, past, (start, start, end), options, part, vantage=vantage
+                )
                 failed |= {code: f"got no {name} forecast: it {reason}" for code, reason in answers.failed.items()}
                 for sensor, forecast in answers.forecasts.items():
                     truth = truths[sensor].measured[answers.span]

@@ -20,7 +20,7 @@ from sensors.services.evaluating.evaluations import Row, column, grouped, table
 from sensors.services.running import groups
 from sensors.services.running.isolation import alone
 from sensors.services.running.progress import Progress
-from sensors.services.stored import history, series
+from sensors.services.sites import reader
 
 
 def replayed_days(
@@ -31,10 +31,10 @@ def replayed_days(
     windows = backtests.windows(sensors, given)
     first, last = network.days_of(windows[0][0], windows[-1][1])
     for group, part in progress.parts(groups.holding(sensors, first)):
-        past = history.known_at(group, network.period_of(first, first)[0], pattern_fitting.HISTORY_DAYS)
+        past = reader.known_at(group, network.period_of(first, first)[0], pattern_fitting.HISTORY_DAYS)
         before = len(past.days) - 1
         timeline = group.grid.timeline(first - timedelta(before), last)
-        judged = series.load(group.sensors, timeline)
+        judged = reader.series(group.sensors, timeline)
         sound = group.panel(timeline, [each.measured for each in judged])
         as_read = group.panel(timeline, [_as_read(each) for each in judged])
         as_read.values[:, :before] = past.values[:, :before]

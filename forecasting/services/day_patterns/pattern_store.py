@@ -19,7 +19,8 @@ from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.bands import Spread
 from sensors.numerics.time.calendar import Calendar, Days
 from sensors.numerics.time.timeline import day_from_number, day_number
-from sensors.services.stored import networks, series
+from sensors.services.sites import reader
+from sensors.services.stored import networks
 
 STATE_VERSION = 2  # in version 1 the weights were a list of lists
 
@@ -31,7 +32,7 @@ def measured_days(sensor: Sensor, first: date, last: date) -> tuple[Floats, Days
 def usable_days(sensors: Sequence[Sensor], first: date, last: date) -> list[Floats]:
     """For each of these sensors of one grid: days x slots, in vehicles per interval."""
     timeline = sensors[0].grid.timeline(first, last)
-    loaded = zip(sensors, series.load(sensors, timeline), strict=True)
+    loaded = zip(sensors, reader.series(sensors, timeline), strict=True)
     return [timeline.to_matrix(each.usable) * sensor.vehicles_per_unit for sensor, each in loaded]
 
 

@@ -24,7 +24,7 @@ from sensors.services.running import cores, stale
 from sensors.services.running.groups import Group
 from sensors.services.running.isolation import alone, merged
 from sensors.services.running.progress import SILENT, Progress
-from sensors.services.stored import networks, periods
+from sensors.services.stored import lineage, networks, periods
 
 AT_A_TIME = 8  # sensors to a core
 # The patterns have stopped fitting when most of two weeks miss by far more than the held-out days did.
@@ -122,7 +122,7 @@ def _cluster(sensor: Sensor, model: PatternModel, cause: str) -> None:
     network = sensor.network
     today = unfinished_day(sensor.network)
     last = min(today - timedelta(1), network.day_of(sensor.data_until))
-    first = max(last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(sensor.data_from))
+    first = max(last - timedelta(pattern_fitting.HISTORY_DAYS - 1), network.day_of(lineage.history_from(sensor)))
     values, days = pattern_store.measured_days(sensor, min(first, last), last)
     since = days.number >= day_number(model.since or EPOCH)
     # A change that was only inferred does not leave a sensor without patterns.

@@ -16,7 +16,8 @@ from sensors.services.quality import assessment
 from sensors.services.running import groups
 from sensors.services.running.groups import Group
 from sensors.services.running.progress import Progress
-from sensors.services.stored import networks, periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import networks, periods
 
 METHODS = ["auto", "profile", "linear", "mdv", "nearest_day", "pcc", "ssc", "fpca"]
 SCENARIOS = [Scenario("points", 25), Scenario("intervals", 6), Scenario("intervals", 24), Scenario("real")]
@@ -67,7 +68,7 @@ def _runs(
     if (last - first).days >= LONGEST_TEST_DAYS:
         raise InputError("Hide values in two years at most.")
     timeline = group.grid.timeline(max(group.first_day, first - timedelta(HISTORY_DAYS)), last)
-    judged = series.load(group.sensors, timeline)
+    judged = reader.own_series(group.sensors, timeline)
     real_gaps = timeline.to_matrix(np.array([each.to_fill for each in judged], float)) > 0
     targets = [index for index, sensor in enumerate(group.sensors) if sensor in sensors]
     panel = group.panel(timeline, [each.measured for each in judged])

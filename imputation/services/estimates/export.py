@@ -15,12 +15,13 @@ from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Floats, Ints, Mask
 from sensors.numerics.basics.panel import Banded
 from sensors.numerics.basics.series import Series
+from sensors.numerics.sites import selection as selections
 from sensors.numerics.time.timeline import Timeline, iso_stamps
-from sensors.services.loading import intervals
 from sensors.services.output import tables
 from sensors.services.quality import expected
 from sensors.services.running import stale
-from sensors.services.stored import networks, series
+from sensors.services.sites import reader
+from sensors.services.stored import lineage, networks
 from sensors.services.stored.periods import ALWAYS
 
 COLUMNS = ["sensor", "timestamp", "value", "status", "method", "lower", "upper", "raw", "flag"]
@@ -41,8 +42,12 @@ class Selection:
 
 
 def best(sensor: Sensor, timeline: Timeline, with_estimates: bool = True) -> BestValues:
-    (judged,) = series.load([sensor], timeline)
+    (judged,) = reader.own_series([sensor], timeline)
     return _with_estimates(sensor, judged, with_estimates)
+
+
+def best_values(sensor: Sensor, timeline: Timeline) -> Floats:
+    return best(sensor, timeline).value
 
 
 def _with_estimates(sensor: Sensor, judged: Series, wanted: bool) -> BestValues:
@@ -94,9 +99,11 @@ def _part(sensor: Sensor, selection: Selection, share: tuple[datetime, datetime]
     chosen = np.zeros(len(timeline), bool)
     chosen[timeline.span(*share)] = True
     if selection.weekdays or selection.holidays is not None:
-        days = networks.calendar_days(sensor.network, timeline.first, timeline.last)[timeline.day_index]
-        chosen &= np.isin(days.weekday + 1, selection.weekdays or range(1, 8))
-        chosen &= selection.holidays is None or (days.holiday > 0) == selection.holidays
+        holidays = {None: selections.INCLUDE, True: selections.ONLY, False: selections.EXCLUDE}[selection.holidays]
+        wanted = selections.Selection(timeline.first, timeline.last, weekdays=selection.weekdays, holidays=holidays)
+        chosen &= wanted.days_among(networks.calendar_days(sensor.network, timeline.first, timeline.last))[
+            timeline.day_index
+        ]
     inside = (timeline.instants >= selection.start.timestamp()) & (timeline.instants < selection.end.timestamp())
     periods = timeline.period_starts(selection.interval) if selection.interval else timeline.instants
     # A period that the selection reaches into is given whole, so that no total is silently partial.
@@ -159,5 +166,5 @@ def _checked(history: Sequence[Sensor], starts: Ints, interval: str) -> Mask:
 
 
 def tables_of(sensors: Sequence[Sensor], selection: Selection) -> Iterator[pa.Table]:
-    found = (table(history[-1], selection, history[:-1]) for history in intervals.histories(sensors))
+    found = (table(history[-1], selection, history[:-1]) for history in lineage.histories(sensors))
     return (rows for rows in found if rows is not None)

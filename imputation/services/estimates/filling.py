@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from json import dumps, loads
@@ -20,6 +20,7 @@ from sensors.models import Gap, Network, Sensor, Stale, Step
 from sensors.models.bulk import copy_rows, delete_days
 from sensors.numerics.basics.arrays import Mask, known
 from sensors.numerics.basics.panel import Panel
+from sensors.numerics.basics.series import Series
 from sensors.numerics.time.timeline import Timeline, day_number
 from sensors.numerics.usual_days import blind_hours
 from sensors.services.quality import assessment, baselines
@@ -29,12 +30,14 @@ from sensors.services.running.groups import Group
 from sensors.services.running.isolation import apart, merged
 from sensors.services.running.progress import SILENT, Progress
 from sensors.services.running.refits import FileShelf
-from sensors.services.stored import networks, periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import networks, periods
 
 WINDOW_DAYS = 750  # two calendar years fit in one
 CONTEXT_DAYS, LONG_CONTEXT_DAYS = 84, 400
 MODEL_DAYS, MODEL_VERSION = 30, 3
 MOST_CELLS, FEWEST_IN_A_PART = 3_500_000, 8  # so many readings at once take about 900 MB
+FEWEST_OWN_DAYS = 28
 LONG_GAP = timedelta(14)
 NO_READING = "has no valid reading to estimate from."
 COLUMNS = ["sensor", "day", "values", "lower", "upper", "methods", "method_index"]
@@ -181,13 +184,20 @@ def _load(
     group: Group, timeline: Timeline, context: Timeline, days: dict[int, tuple[date, date]]
 ) -> tuple[Panel, Mask]:
     """What the context has to learn from, and the cells to fill: sensors x the timeline's intervals."""
-    judged = series.load(group.sensors, context)
+    judged = reader.series(group.sensors, context)
     wanted = np.zeros((len(group.sensors), len(timeline)), bool)
     for sensor, own, row in zip(group.sensors, judged, wanted, strict=True):
         if sensor.pk in days:
             span = timeline.day_span(*days[sensor.pk])
             row[span] = own.on(timeline).to_fill[span]
-    return group.to_learn_from(judged), wanted
+    return group.to_learn_from([_without_needless_shares(each) for each in judged]), wanted
+
+
+def _without_needless_shares(series: Series) -> Series:
+    """Shares of a forerunner's longer intervals are smoother than any count, and would narrow the bands."""
+    if series.spread is None or known(series.measured).sum() < FEWEST_OWN_DAYS * series.timeline.grid.slots:
+        return series
+    return replace(series, corrected=np.where(series.spread, np.nan, series.readings))
 
 
 def _fill_with_memory(group: Group, task: Task, way: _Way) -> Filled:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, otherwise, ratio, spans
+from sensors.numerics.basics.notes import Notes
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS, Days
 
 METHODS = ("fhwa", "aashto", "simple")
@@ -25,7 +26,7 @@ class Figure:
 
     @classmethod
     def warned(cls, value: float, days_used: int, warning: str) -> "Figure":
-        return cls(value, days_used, f"Warning: {warning}" if warning else "", warning)
+        return cls(value, days_used, Notes.of(warning).text, warning)
 
 
 def _cells(values: Floats, days: Days) -> Floats:

@@ -8,20 +8,21 @@ import numpy as np
 
 from reporting.numerics.aadt import annual, expansion
 from reporting.numerics.aadt.expansion import Estimate
-from reporting.services.aadt import notes, sensor_years, volumes
-from reporting.services.aadt.notes import Notes
+from reporting.services.aadt import notes
 from reporting.services.aadt.references import Reference
 from reporting.services.aadt.rows import Aadt
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean
+from sensors.numerics.basics.notes import WARNED_FROM, Notes
 from sensors.numerics.basics.panel import BAND_DEVIATIONS
 from sensors.numerics.time.calendar import Days
+from sensors.services.sites import reader, sensor_years
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.samples import CORRECTED, CORRECTED_FROM, MEASURED
+from sensors.services.sites.years import Year
 
-MEASURED, PARTLY_ESTIMATED, EXPANDED = "measured", "partly estimated", "expanded"
-CORRECTED = "corrected"
+PARTLY_ESTIMATED, EXPANDED = "partly estimated", "expanded"
 BASES = (MEASURED, CORRECTED, PARTLY_ESTIMATED, EXPANDED)
-CORRECTED_FROM = 0.005  # of the year's vehicles
 FACTOR_ERROR = 0.05  # of what a manager's factor adds
 SHORT_COUNT_DAYS = 28
 HOLIDAY_SHARE = 0.2  # of a short count's days
@@ -73,7 +74,7 @@ def _earlier(subject: Subject, year: int, reference: Reference) -> tuple[Estimat
     for since in (each for each in range(year - 1, year - 1 - YEARS_BACK, -1) if each in subject.years):
         then = Year(subject, since)
         if estimate := _of_hours(then.hours, then.days, since, reference).estimate:
-            doubt = min(notes.doubt_of(then, estimate.value).size, 1)
+            doubt = min(notes.whole(then).doubt(estimate.value).size(), 1)
             error = np.linalg.norm([estimate.error, YEARLY_DRIFT * (year - since) ** 0.5, doubt])
             return Estimate(estimate.value * reference.growth(since, year), float(error)), since
     return None
@@ -144,7 +145,7 @@ def _on_basis(year: Year, best: BestAadt, error: float) -> Notes:
     found = Notes.of(best.warning, best.note)
     if is_unfinished:
         found += Notes.of(remark=f"The readings end on {last_day}.")
-    if error < notes.WARNED_FROM or best.warning:
+    if error < WARNED_FROM or best.warning:
         return found
     if best.basis == EXPANDED:
         advice = "Count a whole week, or again in another season."
@@ -187,7 +188,7 @@ def signed(year: Year, reference: Reference) -> Signed:
 def signed_years(
     subjects: Sequence[Subject], number: int, reference: Reference | None = None
 ) -> Iterator[tuple[Year, Signed]]:
-    for year in volumes.years(subjects, number):
+    for year in reader.years(subjects, number):
         reference = reference or Reference(year.subject.network)
         yield year, signed(year, reference)
 

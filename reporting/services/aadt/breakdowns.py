@@ -2,21 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import best_aadt, notes, rows, sensor_years, volumes
-from reporting.services.aadt.notes import Notes
-from reporting.services.aadt.sensor_years import SensorYear
-from reporting.services.aadt.volumes import Subject, Year
+from reporting.services.aadt import best_aadt, notes, rows
 from sensors.models import Network, Sensor
 from sensors.numerics.basics import units, vehicle_classes
 from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
+from sensors.numerics.basics.notes import Notes
 from sensors.numerics.basics.vehicle_classes import COMBINATION, SINGLE_UNIT
-from sensors.services.running import stale
+from sensors.numerics.sites.doubt import Doubt
+from sensors.services.sites import naming, reader, sensor_years
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.sensor_years import SensorYear
+from sensors.services.sites.years import Year
 from sensors.services.stored import vehicle_speeds
 from sensors.words import counted
 
@@ -32,7 +34,7 @@ SPEEDS = rows.columns(rows.Speeds)
 
 def stations_of(network: Network, subjects: Sequence[Subject]) -> list[Subject]:
     ids = {subject.sensors[0].station_id for subject in subjects}
-    return [each for each in volumes.subjects(network, all_stations=True) if each.sensors[0].station_id in ids]
+    return [each for each in naming.named(network, all_stations=True) if each.sensors[0].station_id in ids]
 
 
 def account(year: Year) -> Iterator[rows.SensorPart]:
@@ -64,7 +66,7 @@ def class_rows(
         sums |= {kind: [name for name in heavy if kinds[name] == kind] for kind in (SINGLE_UNIT, COMBINATION)}
     for name, members in ({name: [name] for name in shares} | sums).items():
         share = sum(shares[member] for member in members)
-        own = found.notes + _on_classes([part for part in parts if part.vehicle_class in members], found.years)
+        own = found.notes + _on_classes(year, [part for part in parts if part.vehicle_class in members], found.years)
         yield rows.VehicleClass(
             sensor=year.subject.code,
             year=year.year,
@@ -93,7 +95,7 @@ def _shares(year: Year, parts: Sequence[Sensor]) -> _Shares | None:
     together = known(year.hours + sum(totals.values()))
     weights = annual.stand_ins(together, year.days.day_off.astype(int))
     vehicles = np.nansum(weights * year.hours)
-    said = notes.on_checks(list(years.values()))
+    said = replace(_doubt(year, list(stream_of), years), stakes=()).notes()
     if not vehicles:
         said += Notes.of(remark="No hour has every class of every lane.")
     elif together.sum() < HOURS_FOR_SHARES or not together[year.days.day_off].any():
@@ -107,22 +109,23 @@ def _shares(year: Year, parts: Sequence[Sensor]) -> _Shares | None:
     )
 
 
-def _on_classes(parts: Sequence[Sensor], years: Mapping[int, SensorYear]) -> Notes:
-    """What their own undecided problems may do to the sum of these class sensors."""
-    parts = [part for part in parts if part.pk in years]
-    vehicles = sum(np.nansum(years[part.pk].hours) for part in parts)
-    doubted = [stretch for part in parts for stretch in years[part.pk].stretches if not stretch.is_traffic]
-    gain = sum(stretch.gain for stretch in doubted)
-    if not doubted or abs(gain) < notes.WARNED_FROM * (vehicles + gain):
-        return Notes()
-    problem = max(doubted, key=lambda stretch: abs(stretch.gain)).problem
-    return Notes.of(f"undecided problem {problem} may misstate this class. Decide that problem.")
+def _doubt(year: Year, parts: Sequence[Sensor], years: Mapping[int, SensorYear]) -> Doubt:
+    """Of the sum of these class sensors."""
+    alone = (
+        Year(Subject(part.code, [part]), year.year, loaded=(year.days, years)) for part in parts if part.pk in years
+    )
+    return sum((notes.whole(each).doubt() for each in alone), Doubt())
+
+
+def _on_classes(year: Year, parts: Sequence[Sensor], years: Mapping[int, SensorYear]) -> Notes:
+    """What their own undecided problems may do, if it earns a warning."""
+    return Notes(replace(_doubt(year, parts, years), unchecked_days=0).notes(of="this class").warnings)
 
 
 def axles(subjects: Sequence[Subject], number: int) -> Iterator[rows.Axles]:
     """For each site with classes: the factor that turns a tube's pairs of axles into vehicles on such a road."""
     by_total = class_sensors(subjects[0].network) if subjects else {}
-    for year in volumes.years([each for each in subjects if classes_at(each, by_total)], number):
+    for year in reader.years([each for each in subjects if classes_at(each, by_total)], number):
         if not (found := _shares(year, classes_at(year.subject, by_total))):
             continue
         scheme = year.subject.network.class_scheme
@@ -199,9 +202,8 @@ def speeds(subject: Subject, number: int) -> Iterator[rows.Speeds]:
         vehicles = np.concatenate([part.vehicles for part in parts])
         if not vehicles.sum():
             continue
-        said = Notes()
-        if any(days[0] <= last and days[1] >= first for days in stale.unchecked(sensors).values()):
-            said = Notes.of("some of its readings are unchecked, or their check failed. Run assess_quality.")
+        timed_years = reader.years([Subject(sensor.code, [sensor]) for sensor in sensors], number)
+        said = sum((notes.whole(each).doubt() for each in timed_years), Doubt()).notes()
         if left_out := sum(part.left_out for part in parts):
             said += Notes.of(remark=f"Left out with rejected readings: {counted(left_out, 'vehicle')}.")
         marks = np.percentile(values, PERCENTILES, weights=vehicles, method="inverted_cdf")

@@ -11,11 +11,14 @@ import numpy as np
 from django.db.models import Sum
 
 from reporting.numerics.aadt.expansion import Lenders
-from reporting.services.aadt import notes, volumes
-from reporting.services.aadt.volumes import Subject, Year
+from reporting.services.aadt import notes
 from sensors.models import Coverage, Flag, Network, Sensor
 from sensors.numerics.basics.arrays import Array, Floats, known, mean, otherwise, ratio
+from sensors.numerics.basics.notes import WARNED_FROM
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
+from sensors.services.sites import naming, reader
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year, days_of
 
 MOST_LENDERS = 200
 WELL_COVERED = 0.9  # of the best sensor's coverage
@@ -27,9 +30,7 @@ CONTINUED_ERROR, BLIND_ERROR = 0.04, 0.2
 def is_fit(year: Year) -> bool:
     """Whether others may go by it: it is checked, and not in doubt by as much as earns a warning."""
     daily = 24 * mean(year.hours)
-    if not daily > 0 or notes.on_checks(year.in_use).warnings:
-        return False
-    return notes.doubt_of(year, float(daily)).size < notes.WARNED_FROM
+    return bool(daily > 0) and not notes.whole(year).doubt(float(daily)).notes().warnings
 
 
 def chosen(subjects: Sequence[Subject], year: int, most: int) -> list[Subject]:
@@ -56,7 +57,7 @@ def _likely_fit(subjects: Sequence[Subject], year: int) -> set[str]:
     return {
         each.code
         for each in subjects
-        if minutes[each.code] >= least and all(doubts.get(sensor.pk, 0) < notes.WARNED_FROM for sensor in each.sensors)
+        if minutes[each.code] >= least and all(doubts.get(sensor.pk, 0) < WARNED_FROM for sensor in each.sensors)
     }
 
 
@@ -106,17 +107,17 @@ class Reference:
         return self._years[year]
 
     def _fetch(self, year: int) -> _Lending:
-        days = volumes.days_of(self.network, year)
+        days = days_of(self.network, year)
         permanent = [
             each
-            for each in volumes.subjects(self.network)
+            for each in naming.latest(naming.named(self.network))
             if each.sensors[0].status != Sensor.Status.SHORT_COUNT
             and not each.sensors[0].total_id
             and year in each.years
         ]
         fit = [
             (each.subject, each.hours.astype(np.float32))
-            for each in volumes.years(chosen(permanent, year, MOST_LENDERS), year)
+            for each in reader.years(chosen(permanent, year, MOST_LENDERS), year)
             if is_fit(each)
         ]
         if not fit:
@@ -125,7 +126,7 @@ class Reference:
         hours: Array = np.array([own for _, own in fit])
         unseen = _unseen_share(hours)
         if unseen >= CONTINUED_FROM and any(year - 1 in each.years for each in subjects):
-            before = (each.hours if is_fit(each) else each.hours * np.nan for each in volumes.years(subjects, year - 1))
+            before = (each.hours if is_fit(each) else each.hours * np.nan for each in reader.years(subjects, year - 1))
             hours = _continued(hours, np.array(list(before)))
         lenders, lending = Lenders.among(hours, days)
         blind = _unseen_share(hours[lending]) if lending.any() else 0

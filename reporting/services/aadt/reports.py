@@ -8,11 +8,13 @@ import pyarrow as pa
 
 from reporting.numerics.aadt import annual
 from reporting.services import typical_days
-from reporting.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
-from reporting.services.aadt.volumes import Subject, Year
+from reporting.services.aadt import best_aadt, breakdowns, statistics, trend
 from reporting.services.publishing import editions
 from sensors.models import Network, Sensor
 from sensors.services.output import tables
+from sensors.services.sites import naming, reader
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 from sensors.services.stored import networks
 
 Asked = dict[str, Any]
@@ -31,12 +33,12 @@ class Report:
 
 
 def subjects_of(network: Network, asked: Asked) -> list[Subject]:
-    return volumes.subjects(network, asked.get("sensor", ()), asked.get("station", ()), asked.get("stations", False))
+    return naming.named(network, asked.get("sensor", ()), asked.get("station", ()), asked.get("stations", False))
 
 
 def _years(subjects: list[Subject], asked: Asked) -> Iterator[Year]:
     """A figure with estimates is always a second one, after the measured figure."""
-    for year in volumes.years(subjects, asked["year"]):
+    for year in reader.years(subjects, asked["year"]):
         yield year
         if asked.get("with_estimates"):
             yield replace(year, with_estimates=True)
@@ -102,7 +104,7 @@ REPORTS = {
         "What each sensor of a station is in its total.",
         breakdowns.ACCOUNT,
         lambda network, subjects, asked: map(
-            breakdowns.account, volumes.years(breakdowns.stations_of(network, subjects), asked["year"])
+            breakdowns.account, reader.years(breakdowns.stations_of(network, subjects), asked["year"])
         ),
     ),
     "classes": Report(

@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import notes, references, rows, volumes
-from reporting.services.aadt.best_aadt import CORRECTED, CORRECTED_FROM, MEASURED
-from reporting.services.aadt.notes import Notes
-from reporting.services.aadt.volumes import Subject, Year
+from reporting.services import typical_days
+from reporting.services.aadt import notes, references, rows
 from sensors.models import Network, Sensor
-from sensors.numerics.basics.arrays import Floats, known, mean, quantile
-from sensors.numerics.basics.panel import BAND
+from sensors.numerics.basics.arrays import Floats, known, mean
+from sensors.numerics.basics.notes import Notes
+from sensors.numerics.sites.doubt import Doubt
+from sensors.numerics.sites.selection import Selection
+from sensors.numerics.time.calendar import MONTHS
+from sensors.services.sites import naming, reader, stretches
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.reader import Site
+from sensors.services.sites.years import Year
 
 NOON = 12
 LEAST_COVERAGE = 0.25  # of the hours, for a figure with estimates and no band
@@ -30,12 +35,6 @@ EXPANDED = rows.columns(rows.Expanded)
 
 def _round(value: Any, decimals: int = 2) -> float | None:
     return None if value is None or np.isnan(value) else round(float(value), decimals)
-
-
-def _basis(year: Year) -> str:
-    if year.with_estimates:
-        return "with estimates"
-    return CORRECTED if year.corrected_share >= CORRECTED_FROM else MEASURED
 
 
 def _notes(year: Year, figure: annual.Figure) -> Notes:
@@ -59,10 +58,29 @@ def on_design(year: Year) -> Notes:
     return Notes.of(remark=f"The 30th hour and K are estimated from {year.coverage:.0%} of the hours.")
 
 
-def _on_shape(year: Year) -> str:
-    """For a table that has no one figure."""
-    daily = 24 * mean(year.hours)
-    return notes.on_figure(year, float(daily)).warning if daily > 0 else ""
+def on_peak_hours(year: Year) -> Notes:
+    """A wrong clock leaves the AADT as it is. It is told of only if it would move a peak hour."""
+    doubt = notes.whole(year).doubt()
+    clocks = tuple(stake for stake in doubt.stakes if stake.shift_hours)
+    if not clocks or _peak_hours(year) == _peak_hours(year.taken(stretches.on_time)):
+        return Notes()
+    return Doubt(doubt.figure, clocks).notes(by_hour=True)
+
+
+def _peak_hours(year: Year) -> tuple[int, int] | tuple[None, None]:
+    working_day = mean(year.hours[year.working], axis=0)
+    if not known(working_day).all():
+        return None, None
+    return int(working_day[:NOON].argmax()), NOON + int(working_day[NOON:].argmax())
+
+
+def _on_factors(year: Year) -> str:
+    """One warning for the table: that of the year, or else of the first month that has one."""
+    site = Site.of(year)
+    months = (
+        site.select(Selection.of_month(year.year, month)).doubt().notes(of=name) for month, name in enumerate(MONTHS, 1)
+    )
+    return next((each.warning for each in (notes.whole(year).notes(), *months) if each.warnings), "")
 
 
 def aadt(year: Year, method: str) -> rows.Aadt:
@@ -77,7 +95,7 @@ def aadt(year: Year, method: str) -> rows.Aadt:
         days_used=figure.days_used,
         lower=None,
         upper=None,
-        basis=_basis(year),
+        basis=notes.whole(year).basis_name,
     )
 
 
@@ -87,10 +105,7 @@ def design_figures(year: Year, aadt: float | None) -> rows.Design:
     row = rows.Design(
         aawdt=_round(aawdt), hour_30=None, k_factor=None, d_factor=None, morning_peak_hour=None, evening_peak_hour=None
     )
-    working_day = mean(year.hours[year.working], axis=0)
-    if known(working_day).all():
-        row["morning_peak_hour"] = int(working_day[:NOON].argmax())
-        row["evening_peak_hour"] = NOON + int(working_day[NOON:].argmax())
+    row["morning_peak_hour"], row["evening_peak_hour"] = _peak_hours(year)
     if aadt and (cell := annual.design_hour(year.hours, year.days)):
         row["hour_30"] = _round(year.hours[cell])
         row["k_factor"] = _round(year.hours[cell] / aadt, 4)
@@ -131,13 +146,13 @@ def yearly(year: Year, before: Year | None = None) -> rows.Yearly:
     figure = annual.aadt(year.hours, year.days)
     design = design_figures(year, figure.value)
     growth, on_growth = _growth(year, figure.value, before)
-    said = _notes(year, figure) + on_growth
+    said = _notes(year, figure) + on_peak_hours(year) + on_growth
     if design["hour_30"] is not None:
         said += on_design(year)
     row = rows.Yearly(
         sensor=year.subject.code,
         year=year.year,
-        basis=_basis(year),
+        basis=notes.whole(year).basis_name,
         coverage=year.coverage,
         aadt=_round(figure.value),
         aawdt=design["aawdt"],
@@ -167,16 +182,15 @@ def by_year(subject: Subject, with_estimates: bool) -> Iterator[rows.Yearly]:
 def monthly(year: Year) -> Iterator[rows.Monthly]:
     measured = replace(year, with_estimates=False) if year.with_estimates else year
     for month, value in enumerate(annual.madt(year.hours, year.days), 1):
+        sample = Site.of(year).select(Selection.of_month(year.year, month))
         yield rows.Monthly(
             sensor=year.subject.code,
             year=year.year,
             month=month,
-            basis=_basis(year),
+            basis=sample.basis_name,
             madt=_round(value),
             coverage=round(float(known(measured.hours[year.days.month == month]).mean()), 4),
-            reason="Some hour of some weekday has no reading."
-            if np.isnan(value)
-            else notes.on_figure(year, value, days=year.days.month == month).text,
+            reason="Some hour of some weekday has no reading." if np.isnan(value) else sample.notes(value).text,
         )
 
 
@@ -184,29 +198,24 @@ def profile(
     year: Year, weekdays: Sequence[int] = (), months: Sequence[int] = (), holidays: str = "exclude"
 ) -> Iterator[rows.Profile]:
     """The typical day, with the range that holds 90% of the days. Monday is 1."""
-    days = year.days
-    chosen = np.isin(days.weekday + 1, weekdays or range(1, 8)) & np.isin(days.month, months or range(1, 13))
-    hours = year.hours[chosen & (holidays == "include" or (days.holiday > 0) == (holidays == "only"))]
-    means = mean(hours, axis=0)
-    lower = quantile(hours, BAND[0], axis=0)
-    upper = quantile(hours, BAND[1], axis=0)
-    reason = _on_shape(year)
+    site, choice = Site.of(year), typical_days.Choice(weekdays, months, holidays)
     for hour in range(24):
+        typical = typical_days.of(site, choice.selection(year.year, (hour,)))
         yield rows.Profile(
             sensor=year.subject.code,
             hour=hour,
-            mean=_round(means[hour]),
-            lower=_round(lower[hour]),
-            upper=_round(upper[hour]),
-            days_used=int(known(hours[:, hour]).sum()),
-            reason=reason,
+            mean=_round(typical.mean),
+            lower=_round(typical.lower),
+            upper=_round(typical.upper),
+            days_used=typical.days_used,
+            reason=typical.reason,
         )
 
 
 def _permanent(network: Network) -> dict[str, list[Subject]]:
     """By road class: the permanent stations, and the permanent sensors that have no station."""
     classes = defaultdict(list)
-    for subject in volumes.sites(network):
+    for subject in naming.roads(network):
         if any(sensor.status == Sensor.Status.PERMANENT for sensor in subject.sensors):
             classes[subject.road_class].append(subject)
     return classes
@@ -214,9 +223,7 @@ def _permanent(network: Network) -> dict[str, list[Subject]]:
 
 def _group_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, int]:
     sample = references.chosen(subjects, number, MOST_STATIONS_IN_A_CLASS)
-    tables = [
-        annual.factors(year.hours, year.days) for year in volumes.years(sample, number) if references.is_fit(year)
-    ]
+    tables = [annual.factors(year.hours, year.days) for year in reader.years(sample, number) if references.is_fit(year)]
     tables = [table for table in tables if known(table).any()]
     return annual.group_factors(np.reshape(tables, (-1, 13, 8))), len(tables)
 
@@ -239,7 +246,7 @@ def factors(subject: Subject, number: int) -> Iterator[rows.Factor]:
     year = Year(subject, number)
     table = annual.factors(year.hours, year.days)
     kind = "station" if subject.is_station else "sensor"
-    return _factor_rows(subject.code, kind, table, int(known(table).any()), _on_shape(year))
+    return _factor_rows(subject.code, kind, table, int(known(table).any()), _on_factors(year))
 
 
 def class_factors(network: Network, number: int) -> Iterator[rows.Factor]:

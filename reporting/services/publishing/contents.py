@@ -8,17 +8,18 @@ import numpy as np
 
 from reporting.models import PublishedHours
 from reporting.numerics.aadt import annual
-from reporting.services.aadt import best_aadt, breakdowns, statistics, trend, volumes
+from reporting.services.aadt import best_aadt, breakdowns, statistics, trend
 from reporting.services.aadt.best_aadt import Signed
-from reporting.services.aadt.notes import Notes
 from reporting.services.aadt.references import Reference
 from reporting.services.aadt.rows import Row
-from reporting.services.aadt.volumes import Year
 from reporting.services.publishing import fhwa, tmas
 from sensors.models import Network, VehicleSpeeds
 from sensors.numerics.basics.arrays import Floats, mean
+from sensors.numerics.basics.notes import Notes
 from sensors.numerics.time.calendar import MONTHS
 from sensors.services.running.progress import Progress
+from sensors.services.sites import naming, samples
+from sensors.services.sites.years import Year
 from sensors.words import listed
 
 DESIGN = ["aawdt", "hour_30", "k_factor", "d_factor", "morning_peak_hour", "evening_peak_hour"]
@@ -58,9 +59,10 @@ def _site(year: Year, figure: Signed) -> Row:
     }
     if station:
         row |= {"name": station.name, "latitude": station.latitude, "longitude": station.longitude}
-    if figure.row["basis"] in (best_aadt.MEASURED, best_aadt.CORRECTED):
+    if figure.row["basis"] in (samples.MEASURED, samples.CORRECTED):
         row |= statistics.design_figures(year, figure.row["aadt"])
-        row["reason"] = (figure.notes + statistics.on_design(year)).text
+        said = figure.notes + statistics.on_peak_hours(year) + statistics.on_design(year)
+        row |= {"reason": said.text, "warned": bool(said.warnings)}
     return row
 
 
@@ -79,7 +81,7 @@ def _withheld(year: Year, reference: Reference, reason: str) -> tuple[Year, Sign
 def of_year(network: Network, number: int, progress: Progress, failed: Collection[str] = ()) -> Contents:
     """`failed` are the codes of the sensors whose check failed. Their sites are withheld."""
     reference = Reference(network)
-    sites = [site for site in volumes.sites(network) if number in site.years]
+    sites = [site for site in naming.roads(network) if number in site.years]
     found = Contents()
     by_total = breakdowns.class_sensors(network)
     ids = fhwa.ids_of(sites)

@@ -8,12 +8,13 @@ from datetime import date, timedelta
 import numpy as np
 
 from reporting.models import Edition, PublishedHours
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.importing.opening.fhwa_records import FHWA_PIPED
 from sensors.models import Restriction
 from sensors.numerics.basics import fhwa_codes
 from sensors.numerics.basics.arrays import Array, Floats, otherwise
 from sensors.numerics.sites import same_vehicles
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.years import Year
 
 BOTH_DIRECTIONS, ALL_LANES, MOST_LANES = 9, 0, 9
 LONGEST_ID = 20

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from reporting.models import Edition, PublishedHours
 from reporting.services.aadt.rows import Row
-from reporting.services.aadt.volumes import Year
 from reporting.services.publishing import fhwa
 from sensors.errors import InputError
 from sensors.importing.opening.fhwa_records import PIPED_STATION
 from sensors.models import Station
 from sensors.services.output import tables
+from sensors.services.sites.years import Year
 
 TABLE = "station_records"  # of an edition
 LONGEST_LOCATION = 50

@@ -1,7 +1,7 @@
 """Compares roads before and after a scheme."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -9,19 +9,24 @@ import numpy as np
 
 from reporting.numerics import effects
 from reporting.numerics.effects import Effect, Periods
-from reporting.services.aadt import volumes
-from reporting.services.aadt.volumes import Subject
 from reporting.services.schemes import daily
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Station
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Mask, known
+from sensors.numerics.basics.notes import Notes
+from sensors.numerics.sites.selection import Selection
 from sensors.numerics.time.years import DAYS_IN_YEAR
-from sensors.services.stored import networks
+from sensors.services.sites import naming, reader
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.reader import Site
+from sensors.services.sites.samples import Sample
+from sensors.services.stored import lineage, networks
 
 MOST_CANDIDATES = 100
 LONGEST = timedelta(2 * DAYS_IN_YEAR + 2)  # of one period
 FURTHEST_APART = 15  # years
+HOUR = np.timedelta64(1, "h")
 
 Period = tuple[datetime, datetime]
 
@@ -52,22 +57,41 @@ class Scheme:
         return daily.Span(tuple(sorted({year for first, last in days for year in range(first.year, last.year + 1)})))
 
     def hours_in(self, period: Period) -> Mask:
-        """Days x 24 of the wall clock."""
-        start, end = (np.datetime64(time.astimezone(self.network.zone).replace(tzinfo=None), "m") for time in period)
-        hours = np.datetime64(self.span.first, "m") + np.arange(24 * len(self.span.days)) * np.timedelta64(1, "h")
-        return np.asarray((hours >= start) & (hours < end)).reshape(-1, 24)
+        """Days x 24, laid out as by `daily.of_site`. A period of whole days keeps its last night."""
+        start, end = (self._wall(time) for time in period)
+        offsets = np.arange(24)
+        offsets[list(self.hours)] = Selection(self.span.first, self.span.last, self.hours).offsets
+        midnights = np.datetime64(self.span.first, "m") + np.arange(len(self.span.days))[:, None] * 24 * HOUR
+        hours = midnights + offsets * HOUR
+        # A period that begins or ends with a day does so with that day's night too.
+        begun = (midnights if start == start.astype("M8[D]") else hours) >= start
+        not_over = (midnights if end == end.astype("M8[D]") else hours) < end
+        inside = np.broadcast_to(begun & not_over, hours.shape)
+        return np.asarray(inside & (hours < self._wall(self.after[0])) if period == self.before else inside)
+
+    def _wall(self, time: datetime) -> np.datetime64:
+        return np.datetime64(time.astimezone(self.network.zone).replace(tzinfo=None), "m")
 
     @cached_property
     def periods(self) -> Periods:
         """A day belongs to a period that holds most of its chosen hours."""
         days = networks.calendar_days(self.network, self.span.first, self.span.last)
-        chosen = np.isin(days.weekday + 1, self.weekdays or range(1, 8))
+        chosen = Selection(self.span.first, self.span.last, weekdays=self.weekdays).days_among(days)
         before, after = (
             chosen & (self.hours_in(each)[:, self.hours].mean(axis=1) > 0.5) for each in (self.before, self.after)
         )
         if not (before.any() and after.any()):
             raise InputError("Each period must hold most of a day that has the chosen hours and weekdays.")
         return Periods(before, after, days.day_off)
+
+    def selections(self, hours: Mask, direction: str = "") -> dict[str, Selection]:
+        """Of each period, by its name. `hours` is by the hour of the day."""
+        found = {}
+        for name, period in (("before", self.periods.before), ("after", self.periods.after)):
+            dates = [day for day, is_in in zip(self.span.days, period, strict=True) if is_in]
+            in_order = tuple(hour for hour in self.hours if hours[hour]) or self.hours
+            found[name] = Selection(dates[0], dates[-1], in_order, direction=direction, dates=dates)
+        return found
 
 
 @dataclass(frozen=True)
@@ -79,34 +103,33 @@ class Outcome:
     controls: list[Sensor]
     left_out: list[Sensor]
     hours: Mask  # of the day: those that were compared
+    samples: Mapping[str, Sample] = field(default_factory=dict)  # of the site, by the period's name
+    of_controls: Notes = field(default_factory=Notes)  # what is in doubt at those that the user named
 
 
 def subjects_of(network: Network, codes: Sequence[str], stations: bool) -> list[Subject]:
     """With `stations`, a code is a station's, or stands for its sensor's station."""
     if not stations:
-        return [
-            volumes.of_sensor(sensor)
-            for sensor in networks.sensors_of(network, codes)
-            if codes or not sensor.successor_id
-        ]
+        return naming.of_sensors(
+            [each for each in networks.sensors_of(network, codes) if codes or not each.successor_id]
+        )
     known_codes = set(network.stations.filter(code__in=codes).values_list("code", flat=True))
     of_sensors = dict(network.sensors.filter(code__in=codes).exclude(station=None).values_list("code", "station__code"))
     wanted = [code if code in known_codes else of_sensors.get(code, code) for code in codes]
-    return volumes.subjects(network, stations=wanted, all_stations=True)
+    return naming.named(network, stations=wanted, all_stations=True)
 
 
 def outcomes(scheme: Scheme, subjects: Sequence[Subject], are_all: bool = False) -> Iterator[Outcome]:
     """The subjects control one another only if they `are_all` the network's, and so not a scheme's."""
     treated = [] if are_all else [sensor for subject in subjects for sensor in subject.sensors]
     pools = dict[tuple[object, ...], _Pool]()
-    for subject in subjects:
-        lead = subject.sensors[0]
+    for site in reader.read(subjects):
+        lead = site.subject.sensors[0]
         key = lead.measure, lead.vehicle_class, lead.group if are_all else None
         if key not in pools:
             pools[key] = _Pool(scheme, _candidates(scheme, lead, treated))
-        for way, hours in daily.of_subject(subject, scheme.span).items():
-            if not way or scheme.by_direction:
-                yield pools[key].outcome(f"{subject.code} {way}".strip(), subject, hours)
+        for direction in ["", *(daily.directions(site, scheme.span) if scheme.by_direction else ())]:
+            yield pools[key].outcome(site, direction)
 
 
 def _site(sensor: Sensor) -> int:
@@ -114,12 +137,13 @@ def _site(sensor: Sensor) -> int:
 
 
 def _candidates(scheme: Scheme, lead: Sensor, treated: Sequence[Sensor]) -> list[Sensor]:
-    """The named controls; and then the sensors of this kind that ran through both periods, the nearest first."""
+    """The named controls; and then the sensors of this kind whose lines ran through both periods, the nearest first."""
     of_measure = [unit for unit, measure in units.MEASURES.items() if measure == lead.measure]
-    running = scheme.network.sensors.filter(
-        unit__in=of_measure, data_from__lt=scheme.before[1], data_until__gt=scheme.after[0]
-    )
-    untouched = list(running.exclude(role=Sensor.Role.LEFT_OUT).select_related("station"))
+    running = scheme.network.sensors.filter(unit__in=of_measure, data_until__gt=scheme.after[0])
+    lines = naming.latest(naming.of_sensors(list(running.exclude(role=Sensor.Role.LEFT_OUT).select_related("station"))))
+    untouched = [
+        line.sensors[0] for line in lines if any(lineage.period_of(each)[0] < scheme.before[1] for each in line.sensors)
+    ]
     sites = set(map(_site, treated))
     untouched = [sensor for sensor in untouched if _site(sensor) not in sites]
     alike = [sensor for sensor in untouched if sensor.vehicle_class == lead.vehicle_class]
@@ -147,7 +171,7 @@ def _named(scheme: Scheme, lead: Sensor, treated: Sequence[Sensor]) -> list[Sens
         named += [sensor for sensor in found if sensor.measure == lead.measure]
     if scheme.controls and not named:
         raise InputError(f"None of the controls measures {lead.measure.replace('_', ' ')}, as {lead.code!r} does.")
-    return list(dict.fromkeys(named))
+    return [line.sensors[0] for line in naming.latest(naming.of_sensors(list(dict.fromkeys(named))))]
 
 
 def apart(station: Station | None, other: Station | None) -> float:
@@ -164,11 +188,14 @@ class _Pool:
     def __init__(self, scheme: Scheme, sensors: list[Sensor]) -> None:
         self.scheme = scheme
         self.sensors = sensors
-        self.hours = daily.of_sensors(sensors, scheme.span)
+        self.hours = daily.of_sensors(sensors, scheme.span, scheme.hours)
+        self.named = [at for at, each in enumerate(sensors) if {each.code, _station_code(each)} & set(scheme.controls)]
+        self.named_sites = list(reader.read(naming.of_sensors([sensors[at] for at in self.named])))
         self.studies = dict[bytes, effects.Study]()
 
-    def outcome(self, code: str, subject: Subject, hours: Floats) -> Outcome:
-        scheme = self.scheme
+    def outcome(self, site: Site, direction: str) -> Outcome:
+        scheme, subject = self.scheme, site.subject
+        hours = daily.of_site(site, scheme.span, scheme.hours, direction)
         lead = subject.sensors[0]
         adds_up = lead.measure == units.VOLUME
         # A count from 07:00 to 19:00 is compared on those hours.
@@ -183,12 +210,20 @@ class _Pool:
             values = [daily.by_day(self.hours[sensor.pk], chosen, adds_up) for sensor in self.sensors]
             sites = np.array([_site(sensor) for sensor in self.sensors], int)
             self.studies[chosen.tobytes()] = effects.Study(np.reshape(values, (-1, len(hours))), sites, scheme.periods)
-        named = [
-            at for at, sensor in enumerate(self.sensors) if {sensor.code, _station_code(sensor)} & set(scheme.controls)
-        ]
-        effect = self.studies[chosen.tobytes()].effect(counted, _site(lead), named)
+        effect = self.studies[chosen.tobytes()].effect(counted, _site(lead), self.named)
         controls, left_out = ([self.sensors[at] for at in some] for some in (effect.controls, effect.left_out))
-        return Outcome(code, subject, counted, effect, controls, left_out, chosen)
+        samples = {name: site.select(each) for name, each in scheme.selections(chosen, direction).items()}
+        code = f"{subject.code} {direction}".strip()
+        return Outcome(code, subject, counted, effect, controls, left_out, chosen, samples, self._on_named(chosen))
+
+    def _on_named(self, hours: Mask) -> Notes:
+        """A chosen control that changed is left out. A named one is used, and so its doubt is the answer's."""
+        said = (
+            site.select(selection).doubt().notes(of=f"the control {site.subject.code}")
+            for site in self.named_sites
+            for selection in self.scheme.selections(hours).values()
+        )
+        return next((Notes(each.warnings) for each in said if each.warnings), Notes())
 
 
 def _station_code(sensor: Sensor) -> str | None:

@@ -1,18 +1,16 @@
 """Each road's value by day, over some hours of the day, for a comparison."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
-from reporting.services.aadt import sensor_years
-from reporting.services.aadt.volumes import Subject, Year
 from sensors.models import Sensor
-from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Mask, known, mean, or_zero, otherwise, ratio
-from sensors.services.stored import series
+from sensors.numerics.basics.arrays import Floats, Mask, known, mean, otherwise, ratio
+from sensors.numerics.sites.selection import WHOLE_DAY, Selection
+from sensors.services.sites import naming, reader
+from sensors.services.sites.reader import Site
 
 LEAST_OF_A_DAY = 0.7  # of its usual traffic must fall in the hours that were counted
 
@@ -44,33 +42,24 @@ class Span:
         return hours
 
 
-def of_subject(subject: Subject, span: Span) -> dict[str, Floats]:
-    """By direction, with "" for the whole: days x 24."""
-    if subject.sensors[0].measure != units.VOLUME:
-        own = of_sensors(subject.sensors, span)
-        return {"": mean(np.array(list(own.values())), axis=0)}
-    by_way = defaultdict[str, dict[int, Floats]](dict)
-    for number in span.read:
-        total, directions = Year(subject, number).by_hour
-        for way, hours in {"": total, **directions}.items():
-            by_way[way][number] = hours
-    return {way: span.joined(years) for way, years in sorted(by_way.items())}
+def of_site(site: Site, span: Span, hours: tuple[int, ...] = WHOLE_DAY, direction: str = "") -> Floats:
+    """Days x 24, of vehicles or of a mean, in these hours alone. A night is in the row of its first day."""
+    by_year = {}
+    for year in span.read:
+        values = site.select(replace(Selection.of_year(year), hours=hours, direction=direction)).values
+        by_year[year] = np.full((len(values), 24), np.nan)
+        by_year[year][:, hours] = values
+    return span.joined(by_year)
 
 
-def of_sensors(sensors: Sequence[Sensor], span: Span) -> dict[int, Floats]:
-    """By sensor id: days x 24, of vehicles or of a mean."""
-    counting = [sensor for sensor in sensors if sensor.measure == units.VOLUME]
-    by_year = {year: sensor_years.counted(counting, year) for year in span.read}
-    for sensor in (sensor for sensor in sensors if sensor.measure != units.VOLUME):
-        for year in span.read:
-            by_year[year][sensor.pk] = _hourly_means(sensor, year)
-    return {sensor.pk: span.joined({year: by_year[year][sensor.pk] for year in span.read}) for sensor in sensors}
+def of_sensors(sensors: Sequence[Sensor], span: Span, hours: tuple[int, ...] = WHOLE_DAY) -> dict[int, Floats]:
+    """The same by sensor id."""
+    sites = reader.read(naming.of_sensors(sensors))
+    return {sensor.pk: of_site(site, span, hours) for sensor, site in zip(sensors, sites, strict=True)}
 
 
-def _hourly_means(sensor: Sensor, year: int) -> Floats:
-    timeline = sensor.grid.timeline(date(year, 1, 1), date(year, 12, 31))
-    values = series.load([sensor], timeline)[0].usable
-    return ratio(timeline.wall_totals(or_zero(values), 60), timeline.wall_totals(known(values).astype(float), 60))
+def directions(site: Site, span: Span) -> list[str]:
+    return sorted({way for year in span.read for way in site.year(year).by_hour[1]})
 
 
 def by_day(hours: Floats, chosen: Mask, adds_up: bool) -> Floats:

@@ -6,18 +6,18 @@ from typing import Any, TypedDict
 import numpy as np
 
 from reporting.numerics import effects
-from reporting.services.aadt.volumes import Subject
 from reporting.services.schemes import before_after
 from reporting.services.schemes.before_after import Outcome, Scheme
-from sensors.models import Flag, Network
-from sensors.numerics.basics.arrays import known
-from sensors.numerics.quality import weighing
-from sensors.services.running import stale
+from sensors.models import Network
+from sensors.numerics.basics.arrays import Mask, known, or_zero
+from sensors.numerics.basics.notes import Notes
+from sensors.numerics.basics.units import VOLUME
+from sensors.services.sites.naming import Subject
+from sensors.services.sites.sensor_years import Basis
 from sensors.services.stored import periods
 from sensors.words import counted, listed
 
 LEAST_COUNTED = 0.5  # of a period's days
-LEAST_DOUBT = 0.1  # of a period: a shorter problem explains little
 FEW_CONTROLS = 3
 
 
@@ -61,7 +61,7 @@ def of(scheme: Scheme, outcome: Outcome) -> Row:
         change=_rounded(effect.change, 4),
         lower=_rounded(lower, 4),
         upper=_rounded(upper, 4),
-        reason=" ".join(_remarks(scheme, outcome)) if has_figure else _why_not(scheme, outcome),
+        reason=_notes(scheme, outcome).text if has_figure else _why_not(scheme, outcome),
     )
 
 
@@ -72,17 +72,30 @@ def _rounded(value: float, digits: int) -> float | None:
 def _why_not(scheme: Scheme, outcome: Outcome) -> str:
     for name, period in (("before", scheme.periods.before), ("after", scheme.periods.after)):
         if not known(outcome.counted[period]).any():
-            return f"No day {name} has enough valid readings. If a closure's zeros were rejected, accept them first."
+            advice = (
+                " If a closure's zeros were rejected, accept them first." if _rejected_days(outcome, name).any() else ""
+            )
+            return f"No day {name} has enough valid readings.{advice}"
     if not outcome.effect.before > 0:
         return "It had no traffic before."
     return "Its controls were not counted on its days."
 
 
+def _rejected_days(outcome: Outcome, period: str) -> Mask:
+    """Of the period's days: those with most of their hours rejected."""
+    return np.asarray((outcome.samples[period].basis == Basis.REJECTED).mean(axis=1) > 0.5)
+
+
+def _notes(scheme: Scheme, outcome: Outcome) -> Notes:
+    notes = Notes()
+    for name, sample in outcome.samples.items():
+        notes += sample.notes(of=f"the traffic {name}")
+    return notes + outcome.of_controls + Notes(tuple(_warnings(scheme, outcome)), tuple(_remarks(scheme, outcome)))
+
+
 def _remarks(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
     effect = outcome.effect
     lower, upper = effect.band
-    if warnings := list(_warnings(scheme, outcome)):
-        yield f"Warning: {'; '.join(warnings)}."
     if lower <= 0 <= upper:
         stray = np.expm1(effect.error)
         yield f"The change is too small to tell: where nothing was done, such comparisons stray by {stray:.0%}."
@@ -91,6 +104,13 @@ def _remarks(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
     if outcome.left_out:
         codes = listed([sensor.code for sensor in outcome.left_out], 4)
         yield f"The scheme may have touched {codes} too{'' if scheme.controls else ', and any such road is left out'}."
+    for name, sample in outcome.samples.items():
+        if (days := _rejected_days(outcome, name)).any():
+            as_counted = (sample.rejected + or_zero(sample.values))[days].sum(axis=1).mean()
+            vehicles = (
+                f", with {as_counted:,.0f} vehicles a day" if outcome.subject.sensors[0].measure == VOLUME else ""
+            )
+            yield f"Left out as rejected: {counted(int(days.sum()), 'day')} {name}{vehicles}."
     if (hours := int(outcome.hours.sum())) < len(scheme.hours):
         yield f"Of the {hours} hours of the day that were counted both times."
     if 0 < len(outcome.controls) < FEW_CONTROLS or effect.trials < effects.ENOUGH_TRIALS:
@@ -98,28 +118,10 @@ def _remarks(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
 
 
 def _warnings(scheme: Scheme, outcome: Outcome) -> Iterator[str]:
-    sensors = outcome.subject.sensors
+    """That it rests on too little."""
     if not outcome.controls:
-        yield "no control road was counted in both periods, so the season or the weather may explain it"
-    if faults := _faults(scheme, outcome):
-        yield f"a fault could explain it, so decide problem {listed(list(map(str, faults)), 4)} first"
-    is_short_count = all(sensor.status == sensor.Status.SHORT_COUNT for sensor in sensors)
+        yield "no control road was counted in both periods, so the season or the weather may explain it."
+    is_short_count = all(sensor.status == sensor.Status.SHORT_COUNT for sensor in outcome.subject.sensors)
     for name, period in (("before", scheme.periods.before), ("after", scheme.periods.after)):
         if (share := known(outcome.counted[period]).mean()) < LEAST_COUNTED and not is_short_count:
-            yield f"only {share:.0%} of the days {name} were counted"
-    first, last = scheme.network.days_of(scheme.before[0], scheme.after[1])
-    if any(start <= last and end >= first for start, end in stale.unchecked(sensors).values()):
-        yield "some of its readings are still unchecked"
-
-
-def _faults(scheme: Scheme, outcome: Outcome) -> list[int]:
-    """Undecided problems that look like faults, and whose readings are used."""
-    found = []
-    for start, end in (scheme.before, scheme.after):
-        flags = Flag.objects.overlapping(start, end).filter(sensor__in=outcome.subject.sensors, decision="")
-        for flag in flags.exclude(severity=Flag.Severity.REJECTED).exclude(problem=None).select_related("problem"):
-            assert flag.problem
-            share = (min(flag.end, end) - max(flag.start, start)) / (end - start)
-            if share >= LEAST_DOUBT and flag.problem.verdict.cause == weighing.FAULT and flag.vehicles:
-                found.append(flag.problem.pk)
-    return sorted(set(found))
+            yield f"only {share:.0%} of the days {name} were counted."

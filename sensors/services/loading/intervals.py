@@ -1,7 +1,5 @@
 """A sensor that changes its interval. Its earlier readings stay as they are, in a retired sensor that it succeeds."""
 
-from collections.abc import Sequence
-
 from sensors.errors import InputError
 from sensors.importing.resolving.resolve import Incoming
 from sensors.models import Sensor, Step
@@ -74,14 +72,3 @@ def hand_back(sensor: Sensor) -> None:
         Sensor.objects.filter(pk=earlier[0].pk).update(code=sensor.code, status=sensor.status)
         Sensor.objects.filter(pk__in=[each.pk for each in earlier[1:]]).update(successor=earlier[0])
         stale.mark_whole(Step.QUALITY, earlier[:1])
-
-
-def histories(sensors: Sequence[Sensor]) -> list[list[Sensor]]:
-    """Each sensor after its earlier intervals, oldest first. One whose successor is there too is not given apart."""
-    chosen = {sensor.pk for sensor in sensors}
-    earlier = list(Sensor.objects.filter(successor__in=chosen).order_by("data_from"))
-    for each in earlier:
-        each.network = sensors[0].network
-    return [
-        [*(each for each in earlier if each.successor_id == s.pk), s] for s in sensors if s.successor_id not in chosen
-    ]

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Min, Q
+from django.db.models import F, Max, Min, Q
 
 from sensors.models import Coverage, Flag, Network, Sensor, Stale, Step
 from sensors.models.bulk import delete_days
@@ -55,13 +55,30 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
 def _outcome(sensors: Sequence[Sensor], progress: Progress) -> dict[str, Any]:
     if not sensors or not Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network).exists():
         return {"failed": {}}
-    works = [
-        apart(group, lambda some, *_: _assess(some))
-        for group in groups.holding(lineage.with_earlier_intervals(sensors))
-    ]
+    _mark_heirs(sensors[0].network)
+    works = [apart(group, lambda some, *_: _assess(some)) for group in groups.holding(lineage.with_lines(sensors))]
     outcome = merged(*cores.run(works, progress, "Checking quality"))
     problems.forget_empty(sensors[0].network)
     return outcome
+
+
+def _mark_heirs(network: Network) -> None:
+    """A sensor is judged against those that came before it, so a change to their days has it judged again."""
+    rows = Stale.objects.filter(step=Step.QUALITY, sensor__network=network).select_related("sensor")
+    latest_start = network.sensors.aggregate(latest=Max("data_from"))["latest"]
+    if not latest_start:
+        return
+    changed = {row.sensor: row.first_day for row in rows.filter(first_day__lte=network.day_of(latest_start))}
+    for sensor in changed:
+        sensor.network = network
+    lines = lineage.Lineage([sensor for sensor in changed if sensor.data_from])
+    starts = (
+        (heir.pk, network.day_of(lineage.period_of(heir)[0]), first)
+        for sensor, first in changed.items()
+        if sensor.data_from
+        for heir in lines.heirs(sensor)
+    )
+    stale.mark([Step.QUALITY], [(pk, start, start) for pk, start, first in starts if first <= start])
 
 
 def refresh_if_quick(sensors: Sequence[Sensor]) -> None:

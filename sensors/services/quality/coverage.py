@@ -10,7 +10,8 @@ from sensors.models.bulk import copy_rows
 from sensors.numerics.basics.arrays import Mask, known, spans
 from sensors.numerics.basics.series import Series, Standing
 from sensors.services.quality import detection
-from sensors.services.stored import periods, series
+from sensors.services.sites import reader
+from sensors.services.stored import periods
 
 COVERAGE_COLUMNS = ["sensor", "day", "expected", "measured", "suspect", "rejected", "estimated_at_source"]
 
@@ -32,7 +33,7 @@ def store(sensors: list[Sensor], days: dict[int, tuple[date, date]], first: date
     for window in periods.windows(first, last, detection.WINDOW_DAYS):
         timeline = sensors[0].grid.timeline(*window)
         gaps, coverage = [], []
-        for sensor, judged in zip(sensors, series.load(sensors, timeline), strict=True):
+        for sensor, judged in zip(sensors, reader.own_series(sensors, timeline), strict=True):
             due = np.zeros(len(timeline), bool)
             due[timeline.day_span(*days[sensor.pk])] = True
             due &= judged.expected

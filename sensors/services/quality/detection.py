@@ -4,23 +4,21 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from sensors.models import Decision, Flag, Sensor, Station
+from sensors.models import Flag, Sensor, Station
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality import long_view, screening
 from sensors.numerics.quality.long_view import LongView
 from sensors.numerics.quality.reasons import Reason
-from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, RULES, family_of
+from sensors.numerics.quality.rules import RULES
 from sensors.numerics.quality.rules.evidence import Finding, Traits
-from sensors.numerics.quality.steady import week
-from sensors.numerics.quality.steady.survey import KnownFaults
 from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_YEAR
-from sensors.services.reviewing import decisions
 from sensors.services.running.groups import Group
-from sensors.services.stored import periods, readings, series
+from sensors.services.sites import unjudged
+from sensors.services.stored import lineage, periods
 
 CONTEXT_DAYS = 84
 WINDOW_DAYS = 550
@@ -34,11 +32,17 @@ def look_over(
     timeline = group.around(first, last, HISTORY_DAYS)
     if as_of:
         timeline = group.grid.timeline(min(first, max(last - timedelta(HISTORY_DAYS), timeline.first)), last)
-    # A year at a time, so that only the hourly means of the whole are ever in memory.
-    years = (group.grid.timeline(*days) for days in periods.windows(timeline.first, timeline.last, 366))
-    hours = [week.by_hour(group.panel(year, _unjudged(group, year, as_of))) for year in years]
-    faults = _known_faults(group, timeline)
-    return long_view.look(timeline, group.days(timeline), np.concatenate(hours, axis=1), _traits(group), faults, refit)
+    rows = unjudged.Lines(group, timeline, as_of)
+    return long_view.look(
+        timeline,
+        group.days(timeline),
+        rows.hours(),
+        _traits(Group(rows.sensors)),
+        rows.known_faults(),
+        refit,
+        rows.joins(),
+        rows.own_from,
+    )
 
 
 def lasting_flags(group: Group, view: LongView) -> dict[int, list[Flag]]:
@@ -73,7 +77,9 @@ def brief_flags(
         timeline = group.grid.timeline(max(around.first, view.timeline.first), min(around.last, view.timeline.last))
         offset = (timeline.first - view.timeline.first).days
         backdrop = view.backdrop.on_days(slice(offset, offset + timeline.day_count))
-        values = group.in_vehicles(np.array(_unjudged(group, timeline, as_of)))
+        values = group.in_vehicles(
+            np.array([each.usable for each in unjudged.own_series(group.sensors, timeline, as_of)])
+        )
         found = screening.screen(
             timeline, group.days(timeline), values, _traits(group), None, backdrop, _counts(group, timeline)
         )
@@ -94,7 +100,7 @@ def _counts(group: Group, timeline: Timeline) -> dict[int, Floats]:
     if group.measure != units.SPEED:
         return {}
     totals = list(Sensor.objects.filter(parts__in=group.sensors, interval=group.grid.minutes, phase=group.grid.phase))
-    counted = dict(zip((each.pk for each in totals), readings.load(totals, timeline)[0], strict=True))
+    counted = dict(zip((each.pk for each in totals), unjudged.as_imported(totals, timeline), strict=True))
     return {row: counted[s.total_id] for row, s in enumerate(group.sensors) if s.total_id in counted}
 
 
@@ -130,19 +136,9 @@ def add_stakes(group: Group, view: LongView, flags: dict[int, list[Flag]]) -> No
 def _vehicles_of_a_year(sensor: Sensor, view: LongView, row: int) -> float:
     """A short count's figure rests on its own days alone."""
     if sensor.status == Sensor.Status.SHORT_COUNT:
-        return float(np.nansum(view.survey.hours[row]))
+        since = sensor.network.day_of(lineage.period_of(sensor)[0])
+        return float(np.nansum(view.survey.hours[row, max((since - view.timeline.first).days, 0) :]))
     return float(np.nansum(view.survey.week[row]) / 7 * DAYS_IN_YEAR)
-
-
-def _known_faults(group: Group, timeline: Timeline) -> KnownFaults:
-    level, clock = np.zeros((2, len(group.sensors), timeline.day_count), bool)
-    decided = series.flags_on(group.sensors, timeline, decided=True)
-    for row, sensor in enumerate(group.sensors):
-        for flag in (flag for flag in decided[sensor.pk] if flag.is_frozen and flag.rule in LASTING_RULES):
-            if flag.decision in (Decision.REJECTED, *decisions.CORRECTIONS) and family_of(flag.rule) in (LEVEL, CLOCK):
-                days = timeline.day_index[timeline.span(flag.start, flag.end)]
-                (level if family_of(flag.rule) == LEVEL else clock)[row, days] = True
-    return KnownFaults(level, clock)
 
 
 def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
@@ -161,21 +157,6 @@ def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, d
         factor=finding.factor,
         share=round(finding.share, 3),
     )
-
-
-def _unjudged(group: Group, timeline: Timeline, as_of: datetime | None) -> list[Floats]:
-    """The readings, less what the source or a manager has ruled out.
-
-    A decision on a problem that may still grow is left out, or the rules would lose sight of it.
-    """
-
-    def is_final(flag: Flag) -> bool:
-        settled = flag.decision in (Decision.ACCEPTED, Decision.REJECTED) and not flag.inherited
-        return flag.rule == decisions.MANUAL or (settled and flag.rule not in LASTING_RULES)
-
-    decided = series.flags_on(group.sensors, timeline, decided=True)
-    flags = {pk: [flag for flag in some if is_final(flag)] for pk, some in decided.items()}
-    return [each.usable for each in series.under(flags, group.sensors, timeline, as_of)]
 
 
 def _add(flags: list[Flag], new: Flag, cut: bool) -> None:

@@ -15,7 +15,8 @@ from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.usual_days import expectation
 from sensors.services.quality import baselines
-from sensors.services.stored import networks, series
+from sensors.services.sites import reader
+from sensors.services.stored import lineage, networks
 
 LEAST_LEVEL = np.log(0.1)  # a trickle says nothing of the normal, even if it is accepted
 
@@ -37,7 +38,7 @@ def along(sensor: Sensor, timeline: Timeline, interval: str = "") -> Expectation
     for year in range(timeline.first.year, timeline.last.year + 1):
         shared = max(timeline.first, date(year, 1, 1)), min(timeline.last, date(year, 12, 31))
         context = _context(sensor, year, *shared)
-        (judged,) = series.load([sensor], context)
+        (judged,) = reader.series([sensor], context)
         days = networks.calendar_days(sensor.network, context.first, context.last)
         due, ordinary = _normally(sensor, judged, days)
         if interval:
@@ -52,7 +53,7 @@ def along(sensor: Sensor, timeline: Timeline, interval: str = "") -> Expectation
 def _context(sensor: Sensor, year: int, first: date, last: date) -> Timeline:
     """Half a year on each side of the year, as far as there are data."""
     assert sensor.data_from and sensor.network.last_day
-    begun = max(sensor.network.day_of(sensor.data_from), date(year - 1, 7, 1))
+    begun = max(sensor.network.day_of(lineage.history_from(sensor)), date(year - 1, 7, 1))
     return sensor.grid.timeline(min(first, begun), max(last, min(sensor.network.last_day, date(year + 1, 6, 30))))
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.basics.panel import CannotAnswerError
-from sensors.services.stored import networks, series
+from sensors.services.sites import reader
+from sensors.services.stored import lineage, networks
 
 if TYPE_CHECKING:
     from sensors.numerics.quality.outliers import Outliers
@@ -49,10 +50,10 @@ def find(sensor: Sensor, start: datetime, end: datetime, alpha: float) -> list[D
     if not (sensor.data_from and sensor.data_until):
         return []
     end = min(end, sensor.data_until)
-    if (start := max(start, sensor.data_from, end - LONGEST)) >= end:
+    if (start := max(start, lineage.history_from(sensor), end - LONGEST)) >= end:
         return []
     timeline = sensor.grid.between(start, end)
-    curves = timeline.to_matrix(series.load([sensor], timeline)[0].measured)
+    curves = timeline.to_matrix(reader.series([sensor], timeline)[0].measured)
     days = networks.calendar_days(sensor.network, timeline.first, timeline.last)
     types = []
     for name, chosen in (("Working days", ~days.day_off), ("Days off", days.day_off)):

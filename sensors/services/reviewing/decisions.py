@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sensors.models import Decision, Flag
 from sensors.numerics.quality.reasons import SAYS
 from sensors.numerics.quality.rules import LASTING_RULES
 
 MANUAL = "manual"
+LONGEST_SHIFT = timedelta(1)
 CORRECTIONS = (Decision.SHIFTED, Decision.SCALED)
 REAL = (Decision.LASTING, Decision.TEMPORARY)
 OF_LEVEL = {"lasting_change", "fading", "level", "drift", "implausible"}

@@ -15,7 +15,7 @@ from sensors.numerics.quality.rules import OUTAGE, family_of
 from sensors.services.reviewing import decisions, problem_summary, problems, proposals
 from sensors.services.reviewing.decisions import MANUAL
 from sensors.services.running import jobs, stale
-from sensors.services.stored import lineage, relatives, series
+from sensors.services.stored import lineage, relatives
 
 ACCEPT, REJECT, SUSPECT, WITHDRAW = "accept", "reject", "suspect", "withdraw"
 LASTING, TEMPORARY, SHIFT, SCALE = "lasting", "temporary", "shift", "scale"
@@ -88,7 +88,7 @@ def _check_correction(sensor: Sensor, verdict: str, minutes: int | None, factor:
         if given is not None and verdict != needed_by:
             raise InputError(f"Only {needed_by} takes {name}, not {verdict}.")
     if minutes is not None:
-        longest = series.LONGEST_SHIFT // timedelta(minutes=1)
+        longest = decisions.LONGEST_SHIFT // timedelta(minutes=1)
         if not 0 < abs(minutes) <= longest:
             raise InputError(f"A shift is from 1 to {longest:,} minutes, either way.")
         if minutes % sensor.interval:
@@ -219,9 +219,6 @@ def refresh_after(flags: Iterable[Flag], user_id: int | None) -> None:
     problem_summary.refresh({flag.problem_id for flag in flags if flag.problem_id})
     ranges = [(flag.sensor_id, *flag.sensor.network.days_of(flag.start, flag.end)) for flag in flags]
     stale.mark([Step.QUALITY], ranges + relatives.ranges_of(ranges))
-    # A successor's forecast draws on these days too.
-    heirs = {flag.sensor.successor_id: flag.sensor.network.last_day for flag in flags}
-    stale.mark([Step.FORECASTS], [(pk, day, day) for pk, day in heirs.items() if pk and day])
     # A command's next step refreshes for itself; a person at a page expects it to happen.
     if user_id:
         for network in {flag.sensor.network for flag in flags}:

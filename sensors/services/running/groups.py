@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 from django.db import transaction
@@ -20,6 +21,7 @@ from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Grid, Timeline
 from sensors.numerics.usual_days import peers
 from sensors.services.stored import networks, readings
+from sensors.services.stored.lineage import Lineage
 
 LARGEST, LARGEST_OF_FINE_SENSORS = 32, 12
 FINE_MINUTES = 5
@@ -48,6 +50,16 @@ class Group:
     def first_day(self) -> date:
         return self.network.day_of(min(sensor.data_from for sensor in self.sensors if sensor.data_from))
 
+    @cached_property
+    def lineage(self) -> Lineage:
+        return Lineage(self.sensors)
+
+    @cached_property
+    def history_from(self) -> date:
+        """The first day of its sensors, or of any that came before them."""
+        earlier = [other for sensor in self.sensors for other in self.lineage.sources(sensor)]
+        return Group([*self.sensors, *earlier]).first_day
+
     @property
     def last_day(self) -> date:
         return self.network.last_day or self.first_day
@@ -56,7 +68,7 @@ class Group:
         """These days with `context` more on each side, as far as there are data."""
         margin = timedelta(context)
         return self.grid.timeline(
-            min(first, max(first - margin, self.first_day)), max(last, min(last + margin, self.last_day))
+            min(first, max(first - margin, self.history_from)), max(last, min(last + margin, self.last_day))
         )
 
     def days(self, timeline: Timeline) -> Days:

@@ -12,6 +12,7 @@ from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, Mask, known, otherwise
 from sensors.numerics.sites import same_vehicles
 from sensors.numerics.sites.same_vehicles import Relation
+from sensors.services.stored import lineage
 
 Counts = Mapping[int, Floats]  # by sensor id: days x periods
 Place = tuple[str, str]  # direction and lane; "" means all
@@ -27,6 +28,11 @@ class Stream:
     @property
     def place(self) -> Place:
         return self.sensors[0].direction, self.sensors[0].lane
+
+    @property
+    def current(self) -> Sensor:
+        """The one that was read last."""
+        return max(self.sensors, key=lambda sensor: sensor.data_until.timestamp() if sensor.data_until else 0)
 
     def values(self, *sources: Counts) -> Floats:
         """Any sensor's value in an earlier source outranks those in a later, as a measurement does an estimate."""
@@ -48,6 +54,28 @@ class Account:
             return np.full_like(values[0], np.nan, float), {}
         return same_vehicles.total(self.parts(values))
 
+    def as_it_goes_on(self) -> "Account":
+        """With each stream's current sensor alone."""
+        return Account([Stream([stream.current]) for stream in self.streams], self.notes, self.doubt)
+
+    def of_direction(self, counts: Counts, direction: str = "") -> Floats:
+        """The total for ""."""
+        total, directions = self.added([stream.values(counts) for stream in self.streams])
+        return directions.get(direction, total * np.nan) if direction else total
+
+    def speaking(self, counts: Counts, direction: str = "") -> dict[Sensor, Mask]:
+        """Where no other sensor outranks each: one for all lanes or both directions, or an earlier of its stream."""
+        counted = {place: known(each) for place, each in self.parts([s.values(counts) for s in self.streams]).items()}
+        found = {}
+        for stream in (stream for stream in self.streams if direction in ("", stream.place[0])):
+            free = np.ones(counted[stream.place].shape, bool)
+            for wider in ({(stream.place[0], ""), (direction, "")} - {stream.place}) & set(counted):
+                free = free & ~counted[wider]
+            for sensor in stream.sensors:
+                found[sensor] = free
+                free = free & ~known(counts[sensor.pk])
+        return found
+
     def parts(self, values: Sequence[Floats]) -> dict[Place, Floats]:
         parts: dict[Place, Floats] = {}
         for stream, each in zip(self.streams, values, strict=True):
@@ -56,6 +84,13 @@ class Account:
 
 
 def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
+    found = of_open_lanes(sensors, hours)
+    if any(sensor.role != Sensor.Role.LEFT_OUT for sensor in sensors):
+        _open_and_close(found, hours, year)
+    return found
+
+
+def of_open_lanes(sensors: Sequence[Sensor], hours: Counts) -> Account:
     """What a manager has said of a sensor outranks what its measured hours suggest."""
     found = Account()
     places = defaultdict[Place, list[Sensor]](list)
@@ -75,7 +110,6 @@ def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
         for place in places
         for stream in _inferred([each for each in found.streams if each.place == place], hours, found)
     ]
-    _open_and_close(found, hours, year)
     return found
 
 
@@ -125,14 +159,7 @@ def _relation(one: Stream, other: Stream, hours: Counts) -> Relation:
     first, second = one.values(hours), other.values(hours)
     if known(first).any() and known(second).any():
         return same_vehicles.relation(first, second)
-    return Relation.UNCLEAR if _overlap(one, other.sensors[0]) else Relation.SAME
-
-
-def _overlap(stream: Stream, sensor: Sensor) -> bool:
-    """Whether they ever ran side by side, in any year."""
-    spans = [(each.data_from, each.data_until) for each in (stream.sensors[-1], sensor)]
-    starts, ends = [start for start, _ in spans if start], [end for _, end in spans if end]
-    return len(starts) == len(ends) == 2 and (min(ends) - max(starts)).days > same_vehicles.HANDOVER_DAYS
+    return Relation.UNCLEAR if lineage.side_by_side(one.sensors[-1], other.sensors[0]) else Relation.SAME
 
 
 def _open_and_close(found: Account, hours: Counts, year: int) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sensors.numerics.basics.arrays import Codes, Floats, Ints, Mask, known, nea
 from sensors.numerics.basics.series import Mark, Series, Standing, Treatment, shift_sources
 from sensors.numerics.time.timeline import Timeline
 from sensors.services.reviewing import decisions
+from sensors.services.reviewing.decisions import LONGEST_SHIFT
 from sensors.services.stored import readings, relatives
 
 STANDINGS: dict[str, Standing] = {
@@ -21,7 +22,6 @@ STANDINGS: dict[str, Standing] = {
     Flag.Decision.ACCEPTED: Standing.SOUND,
 }
 TREATMENTS: dict[str, Treatment] = {Decision.LASTING: Treatment.LASTING, Decision.TEMPORARY: Treatment.TEMPORARY}
-LONGEST_SHIFT = timedelta(1)
 
 
 def flags_on(sensors: Sequence[Sensor], timeline: Timeline, decided: bool = False) -> dict[int, list[Flag]]:

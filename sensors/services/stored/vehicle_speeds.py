@@ -13,7 +13,7 @@ from sensors.numerics.basics.arrays import Array, Floats, known, mean, otherwise
 from sensors.numerics.quality.rules.impossible import KILOMETRES_PER_MILE
 from sensors.numerics.quality.rules.thresholds import Thresholds
 from sensors.numerics.time.timeline import DAY, day_from_number
-from sensors.services.stored import series
+from sensors.services.sites import reader
 
 LEAST_TIMED = 0.8  # of the vehicles counted
 SAME_MEAN = 0.06  # speeds are kept to a tenth
@@ -59,7 +59,7 @@ def load(sensor: Sensor, first: date, last: date) -> Distribution:
     if not by_day:
         return Distribution(np.empty(0), np.empty(0), 0)
     timeline = sensor.grid.timeline(min(by_day), max(by_day))
-    (judged,) = series.load([sensor], timeline)
+    (judged,) = reader.own_series([sensor], timeline)
     factors = np.ones(len(timeline)) if judged.factor is None else judged.factor
     means, rejected, factors = timeline.to_matrix(np.array([judged.raw, judged.rejected, factors], float))
     speeds, vehicles, left_out = [], [], 0.0
@@ -106,7 +106,7 @@ def _of_old_rows(rows: Sequence[VehicleSpeeds], taken: float, sensor: Sensor) ->
         return [(row, row.vehicles) for row in rows]
     distinct = list({(row.speeds.tobytes(), row.vehicles.tobytes()): row for row in rows}.values())
     if total := sensor.total:
-        count = np.nansum(series.load([total], total.grid.timeline(rows[0].day, rows[0].day))[0].raw)
+        count = np.nansum(reader.own_series([total], total.grid.timeline(rows[0].day, rows[0].day))[0].raw)
         if LEAST_TIMED * count <= taken + sum(row.vehicles.sum() for row in distinct) <= count:
             return [(row, row.vehicles) for row in distinct]
     return [] if taken else [(rows[-1], rows[-1].vehicles)]

@@ -1,7 +1,7 @@
 """The undecided stretches of a sensor's year, each both ways: as counted, and as it would have been."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -12,10 +12,12 @@ from sensors.numerics.basics.series import Series
 from sensors.numerics.quality import weighing
 from sensors.numerics.quality.rules import CLOCK, family_of
 from sensors.numerics.quality.weighing import Sign
+from sensors.services.reviewing.decisions import MANUAL
 
 STEPS = ("lasting_change", "fading")
 EITHER_WAY = ("copied", "swapped", "stuck")  # what they misstate has a size, and no direction
 MARGIN = 0.07  # how far out the traffic that would have been may itself be, over weeks
+BECAME_NORMAL_MINUTES = 360 * 1440  # the rules flag a step that stays for about so long
 LARGEST_DEPARTURE = float(np.log(20))
 
 
@@ -24,18 +26,23 @@ class Stretch:
     hours: slice  # of the year's wall-clock hours, 24 to every day
     otherwise: Floats  # the vehicles in them if the problem is decided against the present figure
     gain: float  # what that adds to the year's vehicles
-    problem: int
+    problem: int  # 0 for what the rules found at an earlier moment, which is not stored
     kind: str
     is_traffic: bool  # the signs are sure that the readings are real
     margin: float = 0  # as a share of `otherwise`
+    shift_hours: int = 0  # for a wrong clock: `otherwise` has the same vehicles so much later
+    is_seasonal: bool = False  # real traffic, which will come again
 
 
 def of(sensor: Sensor, judged: Series, hours: Floats, flags: Sequence[Flag], departure: Floats | None) -> list[Stretch]:
-    """`hours` is the year's days x 24, and `departure` by day the logarithm of its level over its normal."""
+    """`hours` is the year's days x 24, and `departure` by day the logarithm of its level over its normal.
+
+    `flags` are its own, and the steps and decisions of the sensors before and after it in its line.
+    """
     reader = _Reader(sensor, judged, hours.ravel(), flags, departure)
-    doubted = (flag for flag in flags if flag.problem and flag.is_in_doubt and flag.vehicles)
+    doubted = (flag for flag in flags if flag.rule != MANUAL and flag.is_in_doubt and flag.vehicles)
     found = (stretch for flag in doubted for stretch in reader.stretches(flag))
-    return [stretch for stretch in found if stretch.gain]
+    return [stretch for stretch in found if stretch.gain or stretch.shift_hours]
 
 
 @dataclass(frozen=True)
@@ -49,9 +56,13 @@ class _Reader:
     def stretches(self, flag: Flag) -> Iterator[Stretch]:
         span = self._hours(flag.start, flag.end)
         if flag.rule in STEPS:
-            yield from self._of_step(flag, span)
-        elif span.start == span.stop or family_of(flag.rule) == CLOCK or flag.rule == "time_zone":
+            if flag.sensor_id == self.sensor.pk:
+                yield self._of_step(flag, span)
+            yield from self._beside_step(flag)
+        elif span.start == span.stop or flag.rule == "time_zone":
             return
+        elif family_of(flag.rule) == CLOCK:
+            yield self._on_time(flag, span)
         elif flag.severity == Flag.Severity.REJECTED:
             yield self._as_a_closure(flag, span)
         elif "due_share" in flag.facts:
@@ -61,20 +72,32 @@ class _Reader:
             if flag.rule in EITHER_WAY:
                 yield self._moved(flag, span, flag.vehicles)
 
-    def _of_step(self, flag: Flag, span: slice) -> Iterator[Stretch]:
+    def _of_step(self, flag: Flag, span: slice) -> Stretch:
         by_hour = np.zeros(0) if self.departure is None else np.repeat(self.departure, 24)[span]
         if by_hour.any():
-            yield self._scaled(flag, span, np.exp(-np.clip(by_hour, -LARGEST_DEPARTURE, LARGEST_DEPARTURE)), MARGIN)
-        else:
-            yield self._scaled(flag, span, 1 / flag.share, MARGIN)
-        others = [each for each in self.flags if each is not flag and (each.rule in STEPS or each.rule == "manual")]
-        if flag.facts.get("stays") and self.sensor.data_until:
+            return self._scaled(flag, span, np.exp(-np.clip(by_hour, -LARGEST_DEPARTURE, LARGEST_DEPARTURE)), MARGIN)
+        return self._scaled(flag, span, 1 / flag.share, MARGIN)
+
+    def _beside_step(self, flag: Flag) -> Iterator[Stretch]:
+        """The days after and before it that it leaves in doubt, whichever sensor of the line counted them."""
+        if not (self.sensor.data_from and self.sensor.data_until):
+            return
+        others = [each for each in self.flags if each is not flag and each.rule in (*STEPS, MANUAL)]
+        # A younger step is judged afresh in the readings of the next counter.
+        is_inherited = flag.facts.get("minutes", 0) >= BECAME_NORMAL_MINUTES and flag.end <= self.sensor.data_from
+        if flag.facts.get("stays") and (flag.sensor_id == self.sensor.pk or is_inherited):
             # The rules take a step for the normal after a year. It is in doubt until somebody decides it.
             until = min((each.start for each in others if each.end > flag.end), default=self.sensor.data_until)
             yield self._scaled(flag, self._hours(flag.end, until), 1 / flag.share, MARGIN)
-        is_first = not any(each.start < flag.start for each in others)
-        if Sign.EITHER_SIDE in flag.signs and is_first and self.sensor.data_from:
+        earlier = [each for each in others if each.start < flag.start]
+        if Sign.NEW_COUNTER in flag.signs:
+            earlier = [each for each in earlier if each.sensor_id == flag.sensor_id]
+        if Sign.EITHER_SIDE in flag.signs and not earlier:
             yield self._scaled(flag, self._hours(self.sensor.data_from, flag.start), flag.share, MARGIN)
+
+    def _on_time(self, flag: Flag, span: slice) -> Stretch:
+        hours = round(flag.shift_minutes / 60)
+        return replace(_stretch(flag, span, np.roll(self.counted, hours)[span], 0), shift_hours=hours)
 
     def _hours(self, start: datetime, end: datetime) -> slice:
         timeline = self.judged.timeline
@@ -101,23 +124,26 @@ class _Reader:
 
 
 def _stretch(flag: Flag, span: slice, otherwise: Floats, gain: float, margin: float = 0) -> Stretch:
-    assert flag.problem
-    verdict = flag.problem.verdict
+    problem, kind, signs = 0, flag.rule, flag.signs
+    if flag.problem:
+        problem, kind, signs = flag.problem.pk, flag.problem.kind, flag.problem.signs
+    verdict = weighing.weigh(signs)
     is_traffic = verdict.cause == weighing.TRAFFIC and verdict.certainty == weighing.SURE
-    return Stretch(span, otherwise, float(gain), flag.problem.pk, flag.problem.kind, is_traffic, margin)
+    is_seasonal = verdict.cause == weighing.TRAFFIC and not weighing.SEASONAL.isdisjoint(signs)
+    return Stretch(span, otherwise, float(gain), problem, kind, is_traffic, margin, is_seasonal=is_seasonal)
 
 
 def lowest(hours: Floats, stretches: Sequence[Stretch]) -> Floats:
     """The year's days x 24, with each stretch the way that has fewer vehicles."""
     flat = hours.ravel().copy()
-    for stretch in stretches:
+    for stretch in (each for each in stretches if each.gain):
         flat[stretch.hours] = np.fmin(flat[stretch.hours], stretch.otherwise * (1 - stretch.margin))
     return flat.reshape(hours.shape)
 
 
 def highest(hours: Floats, stretches: Sequence[Stretch]) -> Floats:
     flat = hours.ravel().copy()
-    for stretch in stretches:
+    for stretch in (each for each in stretches if each.gain):
         # An hour that the figure estimates stays so: that is its higher way.
         flat[stretch.hours] = np.maximum(flat[stretch.hours], np.nan_to_num(stretch.otherwise) * (1 + stretch.margin))
     return flat.reshape(hours.shape)
@@ -129,4 +155,12 @@ def rejected(hours: Floats, stretches: Sequence[Stretch]) -> Floats:
     for stretch in stretches:
         if stretch.margin and not stretch.is_traffic:
             flat[stretch.hours] = np.nan
+    return flat.reshape(hours.shape)
+
+
+def on_time(hours: Floats, stretches: Sequence[Stretch]) -> Floats:
+    """As after a decision that each wrong clock is one."""
+    flat = hours.ravel().copy()
+    for stretch in (each for each in stretches if each.shift_hours):
+        flat[stretch.hours] = stretch.otherwise
     return flat.reshape(hours.shape)
