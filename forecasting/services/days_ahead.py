@@ -3,30 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from forecasting.numerics import both_readings
-from forecasting.numerics.both_readings import Alternatives
-from forecasting.numerics.past_days import RECENT_DAYS, Past
-from forecasting.services import grounds, site_outlook
-from forecasting.services.grounds import Grounds
+from forecasting.services import site_outlook
+from forecasting.services.like_days import LikeDays
 from sensors.errors import InputError
 from sensors.numerics.basics.arrays import Floats, known
-from sensors.numerics.basics.notes import WARNED_FROM
-from sensors.numerics.basics.panel import Banded
-from sensors.numerics.sites.selection import Selection
 from sensors.numerics.time.years import DAYS_IN_YEAR
 from sensors.services.sites import reader
 from sensors.services.sites.naming import Subject
-from sensors.services.sites.reader import Site
-from sensors.services.sites.samples import Sample
-from sensors.services.stored import networks
 
 FORECAST, LIKE_DAYS = "forecast", "like days"
-YEARS_BACK, YEARS_AHEAD, MOST_DAYS = 2, 3, 92
+YEARS_AHEAD, MOST_DAYS = 3, 92
 NUMBER = float | None
 HOUR_COLUMNS: dict[str, Any] = {
     "sensor": str,
@@ -71,7 +61,7 @@ def of(subject: Subject, first: date, last: date) -> list[Day]:
     site = reader.site(subject)
     account = site.counting_now()
     stored = site_outlook.by_day(account, first, last)
-    like_days = _LikeDays(site, first, last)
+    like_days = LikeDays(site, first, last)
     found = []
     for step in range((last - first).days + 1):
         day = first + timedelta(step)
@@ -80,69 +70,12 @@ def of(subject: Subject, first: date, last: date) -> list[Day]:
             reason = stored.grounds[step].reason(by_hour=True)
             found.append(Day(day, stored.hours[:, step], stored.totals[:, step], FORECAST, like, reason))
         elif like and not account.doubt:
-            found.append(like_days.forecast(day))
+            quick = like_days.forecast(day)
+            found.append(Day(day, quick.hours, quick.total, LIKE_DAYS, like, quick.reason))
         else:
             why = account.doubt or "No whole day was counted before it."
             found.append(Day(day, np.full((3, 24), np.nan), np.full(3, np.nan), "", {}, why))
     return found
-
-
-class _LikeDays:
-    """A site's ordinary days before `first`, and the quick forecast that they give up to `last`."""
-
-    def __init__(self, site: Site, first: date, last: date) -> None:
-        self.site, self.first, self.last = site, first, last
-        years = site.subject.years
-        latest = min(years[-1], first.year)
-        self.start = date(max(latest - YEARS_BACK, years[0]), 1, 1)
-        history = site.select(Selection(self.start, max(min(first - timedelta(1), date(latest, 12, 31)), self.start)))
-        self.origin = (
-            int(np.flatnonzero(known(history.values[: (first - self.start).days]).any(axis=1)).max(initial=-1)) + 1
-        )
-        self.last_valid = self.start + timedelta(self.origin - 1)
-        days = networks.calendar_days(site.subject.network, self.start, last)
-        counted = np.full((len(days), 24), np.nan)
-        if self.origin:
-            counted[: len(history.days)] = _ordinary(history, self.last_valid)
-        self.past = Past(counted, days)
-
-    def like(self, day: date) -> dict[date, Floats]:
-        rows = self.past.like((day - self.start).days, self.origin)
-        return {self.start + timedelta(int(row)): self.past.hours[row] for row in rows}
-
-    def forecast(self, day: date) -> Day:
-        value = self.past.value((day - self.start).days, self.origin)
-        found, others = self._grounds
-        hours = _banded(value[None], self._errors[0])
-        total = _banded(value.sum(keepdims=True)[None], self._errors[1])
-        hours = both_readings.held(hours, hours, others)
-        total = both_readings.held(total, total, others)
-        reason = found.reason(by_hour=True)
-        return Day(day, hours.stacked()[:, 0], total.stacked().ravel(), LIKE_DAYS, self.like(day), reason)
-
-    @cached_property
-    def _errors(self) -> tuple[Floats, float]:
-        return self.past.errors((self.last - self.start).days - self.origin, self.origin)
-
-    @cached_property
-    def _grounds(self) -> tuple[Grounds, Alternatives]:
-        today = self.site.subject.network.last_day
-        assert today
-        until = min(self.first - timedelta(1), today)
-        doubt, others = grounds.at_origin(self.site, self.last_valid, until, RECENT_DAYS, sees_past=True)
-        return Grounds(doubt, self.last_valid, until - self.last_valid), others
-
-
-def _ordinary(history: Sample, last_valid: date) -> Floats:
-    """Days x 24, without road works and other states that are over. A site that has nothing else keeps them."""
-    moved = history.disturbed(but_for=history.going_on(last_valid).problems or ()).sum(axis=1)
-    is_odd = history.passing.any(axis=1) | (moved > WARNED_FROM * np.nansum(history.values, axis=1))
-    ordinary = np.where(is_odd[:, None], np.nan, history.values)
-    return ordinary if known(ordinary).all(axis=1).any() else history.values
-
-
-def _banded(value: Floats, error: Floats | float) -> Banded:
-    return Banded(value, value * np.maximum(1 - error, 0), value * (1 + error))
 
 
 def _number(value: Floats | float) -> float | None:

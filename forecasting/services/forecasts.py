@@ -57,6 +57,7 @@ def forecast_job(
     end: str,
     method: str = "auto",
     sensor: Sequence[str] = (),
+    *,
     station: Sequence[str] = (),
     **options: Any,
 ) -> dict[str, Any]:

@@ -30,12 +30,16 @@ class Grounds:
         return replace(older, doubt=self.doubt + other.doubt, is_outdated=self.is_outdated or other.is_outdated)
 
     def reason(self, by_hour: bool) -> str:
+        return self.notes(by_hour).text
+
+    def notes(self, by_hour: bool) -> Notes:
+        """`by_hour` if the forecast gives hours, which a wrong clock moves, and not whole days alone."""
         notes = Notes.of(OUTDATED if self.is_outdated else "") + self.doubt.notes(by_hour=by_hour)
         if self.silence > VERY_OLD_READINGS:
             notes += Notes.of(f"its last valid readings are from {self.last_valid}.")
         elif self.silence > OLD_READINGS:
             notes += Notes.of(remark=f"Its last valid readings are from {self.last_valid}.")
-        return notes.text
+        return notes
 
 
 def at_origin(

@@ -291,4 +291,5 @@ MOVED_NAMES = {
     "forecasting.services.site_outlook:BANDED": "forecasting.services.export:BANDED",
     "forecasting.services.days_ahead:OLD_READINGS": "forecasting.services.grounds:VERY_OLD_READINGS",
     "forecasting.services.days_ahead:LEAST_DOUBT": "sensors.numerics.basics.notes:WARNED_FROM",
+    "forecasting.services.days_ahead:YEARS_BACK": "forecasting.services.like_days:YEARS_BACK",
 }

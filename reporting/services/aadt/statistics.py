@@ -25,6 +25,7 @@ NOON = 12
 LEAST_COVERAGE = 0.25  # of the hours, for a figure with estimates and no band
 WHOLE_ENOUGH = 0.9  # of the hours, for the 30th to be taken as counted
 MOST_STATIONS_IN_A_CLASS = 60
+NO_FACTOR = "A factor needs an AADT by the method fhwa, and vehicles on its days."
 AADT = rows.columns(rows.Aadt)
 YEARLY = rows.columns(rows.Yearly)
 MONTHLY = rows.columns(rows.Monthly)
@@ -238,7 +239,7 @@ def _factor_rows(group: str, kind: str, table: Floats, members: int, reason: str
             month=month + 1 if month < 12 else None,
             weekday=weekday + 1 if weekday < 7 else None,
             factor=_round(factor, 4),
-            reason=reason,
+            reason=reason or ("" if known(factor) else NO_FACTOR),
         )
 
 

@@ -60,8 +60,9 @@ class Site:
         if not subject.is_station:
             return Account([Stream(subject.sensors[:1])])
         account = self.year(subject.years[-1]).account
-        lineage = Lineage(subject.sensors)
-        gone = {old for sensor in subject.sensors if (each := lineage.handover(sensor)) for old in each.before}
+        gone = {
+            old for each in Lineage(subject.sensors, are_all=True).handovers(subject.sensors) for old in each.before
+        }
         streams = [
             stream
             for stream in account.streams

@@ -8,21 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
-from sensors.models import Sensor
+from sensors.models import Decision, Sensor
 from sensors.numerics.basics.arrays import Array, Codes, Floats, Ints, Mask, known, mean, or_zero, ratio
-from sensors.numerics.basics.notes import Notes
+from sensors.numerics.basics.notes import WARNED_FROM, Notes
 from sensors.numerics.sites.doubt import Doubt, Stake
 from sensors.numerics.sites.selection import Selection
 from sensors.services.sites.sensor_years import SensorYear
 from sensors.services.sites.station_totals import Place
 from sensors.services.sites.stretches import Stretch
-from sensors.services.sites.years import Year
+from sensors.services.sites.years import Way, Year
 
 MEASURED, CORRECTED, WITH_ESTIMATES = "measured", "corrected", "with estimates"
 CORRECTED_FROM = 0.005  # of a figure's vehicles
 NEGLIGIBLE = 1e-6  # vehicles
 
-ProblemKey = tuple[int, str]  # its id and its kind
+ProblemKey = tuple[int, str, float]  # its id, its kind, and the way in which it would move a figure: -1, 0 or 1
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class _Placed:
 
     @property
     def problem(self) -> ProblemKey:
-        return self.stretch.problem, self.stretch.kind
+        return self.stretch.problem, self.stretch.kind, float(np.sign(self.stretch.gain))
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,9 @@ class Sample:
             # Readings that are left out would come back among all of the days, and the others weigh among the counted.
             days = np.full(24, len(self.days)) if each.is_left_out else self._counted_days[each.place]
             gains = or_zero(ratio(np.bincount(each.cells % 24, each.gains, 24), days))
-            way = np.sign(stretch.gain)  # what may raise the figure does not make up for what may lower it
-            by_hour[Stake(*each.problem, stretch.is_traffic, way, shift_hours=stretch.shift_hours)] += gains
+            # What may raise the figure does not make up for what may lower it.
+            problem, kind, way = each.problem
+            by_hour[Stake(problem, kind, stretch.is_traffic, way, shift_hours=stretch.shift_hours)] += gains
         stakes = [
             replace(stake, gain=float(gains.sum()), misplaced=float(np.abs(gains).sum() - abs(gains.sum())))
             for stake, gains in by_hour.items()
@@ -113,6 +114,10 @@ class Sample:
         """All that must be said of a figure from these cells. See `Doubt.notes`."""
         return self.doubt(figure).notes(error, of=of) + self._on_counters()
 
+    def taken(self, way: Way) -> "Sample":
+        """Another reading of the same cells: one of the ways in `stretches`."""
+        return replace(self, years=[year.taken(way) for year in self.years])
+
     def going_on(self, day: date) -> "Sample":
         """With the doubt of only those problems that had not ended before this day."""
         since = 24 * (day - self._first).days
@@ -124,13 +129,21 @@ class Sample:
         dates = {self._first + timedelta(day) for day in touched}
         return replace(self, selection=replace(self.selection, dates=dates))
 
-    def disturbed(self, but_for: Collection[ProblemKey] = ()) -> Floats:
-        """How many vehicles each cell would gain or lose by undecided problems that are no season."""
+    def disturbed_days(self) -> Mask:
+        """Those that its undecided problems could move by as much as earns a warning. A season is no disturbance."""
         moved = np.zeros(len(self._chosen))
-        for each in self._placed:
-            if not each.stretch.is_seasonal and each.problem not in but_for:
-                moved[each.cells] += np.abs(each.gains)
-        return np.asarray(moved[self._cells])
+        for each in (each for each in self._placed if not each.stretch.is_seasonal):
+            moved[each.cells] += np.abs(each.gains)
+        return np.asarray(moved[self._cells].sum(axis=1) > WARNED_FROM * np.nansum(self.values, axis=1))
+
+    @property
+    def changed_on(self) -> date | None:
+        """The first day of the latest change that a manager called lasting."""
+        flags = [flag for year in self.years for own in year.in_use for flag in own.flags]
+        lasting = [flag for flag in flags if flag.decision == Decision.LASTING]
+        ends = {flag.end for flag in lasting}  # a change is stored as flags that follow on
+        days = [self.years[0].subject.network.day_of(flag.start) for flag in lasting if flag.start not in ends]
+        return max((day for day in days if self.selection.first < day <= self.selection.last), default=None)
 
     @property
     def _first(self) -> date:

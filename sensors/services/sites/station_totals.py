@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import reduce
 
 import numpy as np
 
 from sensors.models import Sensor
-from sensors.numerics.basics.arrays import Floats, Mask, known, otherwise
+from sensors.numerics.basics.arrays import Array, Floats, Mask, known, otherwise
 from sensors.numerics.sites import same_vehicles
 from sensors.numerics.sites.same_vehicles import Relation
 from sensors.services.stored import lineage
+from sensors.services.stored.lineage import Handover, Lineage
 
 Counts = Mapping[int, Floats]  # by sensor id: days x periods
 Place = tuple[str, str]  # direction and lane; "" means all
@@ -24,6 +25,7 @@ class Stream:
 
     sensors: list[Sensor]
     no_traffic: Mask | None = None  # the days on which its lane was not there
+    out_of_turn: Mask | None = None  # those on which counters that divide the road differently have its vehicles
 
     @property
     def place(self) -> Place:
@@ -39,6 +41,8 @@ class Stream:
         first = reduce(otherwise, [sources[0][sensor.pk] for sensor in self.sensors])
         if self.no_traffic is not None:
             first = np.where(self.no_traffic[:, None], otherwise(first, 0), first)
+        if self.out_of_turn is not None:
+            first = np.where(self.out_of_turn[:, None], 0, first)
         return reduce(otherwise, [counts[sensor.pk] for counts in sources[1:] for sensor in self.sensors], first)
 
 
@@ -69,6 +73,8 @@ class Account:
         found = {}
         for stream in (stream for stream in self.streams if direction in ("", stream.place[0])):
             free = np.ones(counted[stream.place].shape, bool)
+            if stream.out_of_turn is not None:
+                free = free & ~stream.out_of_turn[:, None]
             for wider in ({(stream.place[0], ""), (direction, "")} - {stream.place}) & set(counted):
                 free = free & ~counted[wider]
             for sensor in stream.sensors:
@@ -84,14 +90,36 @@ class Account:
 
 
 def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
-    found = of_open_lanes(sensors, hours)
+    # Between one counter for all lanes and one for each there is no need of turns, since the first outranks the others.
+    handovers = [each for each in Lineage(sensors, are_all=True).handovers(sensors) if _are_of_one_rank(each)]
+    found = of_open_lanes(sensors, hours, [each.before for each in handovers])
+    days = np.datetime64(date(year, 1, 1)) + np.arange(len(hours[sensors[0].pk]))
+    for handover in handovers:
+        _take_turns(found, handover, days)
     if any(sensor.role != Sensor.Role.LEFT_OUT for sensor in sensors):
-        _open_and_close(found, hours, year)
+        _open_and_close(found, hours, days)
     return found
 
 
-def of_open_lanes(sensors: Sequence[Sensor], hours: Counts) -> Account:
-    """What a manager has said of a sensor outranks what its measured hours suggest."""
+def _are_of_one_rank(handover: Handover) -> bool:
+    return len({(bool(each.direction), bool(each.lane)) for each in (*handover.before, *handover.after)}) == 1
+
+
+def _take_turns(found: Account, handover: Handover, days: Array) -> None:
+    first_whole_day = handover.after[0].network.day_of(handover.start - timedelta(seconds=1)) + timedelta(1)
+    is_after = days >= np.datetime64(first_whole_day)
+    for stream in found.streams:
+        for sensors, out_of_turn, when in ((handover.before, is_after, "before"), (handover.after, ~is_after, "from")):
+            if not set(sensors).isdisjoint(stream.sensors):
+                stream.out_of_turn = out_of_turn if stream.out_of_turn is None else stream.out_of_turn | out_of_turn
+                found.notes[stream.sensors[0].pk] = f"Counts towards the total {when} {first_whole_day}."
+
+
+def of_open_lanes(sensors: Sequence[Sensor], hours: Counts, gone: Sequence[Sequence[Sensor]] = ()) -> Account:
+    """What a manager has said of a sensor outranks what its measured hours suggest.
+
+    Each set in `gone` has handed over, and is judged apart from those that came after it.
+    """
     found = Account()
     places = defaultdict[Place, list[Sensor]](list)
     ids = {sensor.pk for sensor in sensors}
@@ -104,12 +132,11 @@ def of_open_lanes(sensors: Sequence[Sensor], hours: Counts) -> Account:
             places[sensor.direction, sensor.lane].append(sensor)
     if not places:
         return Account([Stream(list(sensors))], found.notes, "Every sensor of the station is left out.")
-    found.streams = _as_told([sensor for some in places.values() for sensor in some], found)
-    found.streams = [
-        stream
-        for place in places
-        for stream in _inferred([each for each in found.streams if each.place == place], hours, found)
-    ]
+    alike = defaultdict[tuple[Place, int], list[Stream]](list)
+    for stream in _as_told([sensor for some in places.values() for sensor in some], found):
+        turn = next((n for n, some in enumerate(gone) if not set(some).isdisjoint(stream.sensors)), len(gone))
+        alike[stream.place, turn].append(stream)
+    found.streams = [stream for some in alike.values() for stream in _inferred(some, hours, found)]
     return found
 
 
@@ -162,9 +189,9 @@ def _relation(one: Stream, other: Stream, hours: Counts) -> Relation:
     return Relation.UNCLEAR if lineage.side_by_side(one.sensors[-1], other.sensors[0]) else Relation.SAME
 
 
-def _open_and_close(found: Account, hours: Counts, year: int) -> None:
+def _open_and_close(found: Account, hours: Counts, days: Array) -> None:
     for way in {stream.place[0] for stream in found.streams}:
-        streams = [stream for stream in found.streams if stream.place[0] == way]
+        streams = [stream for stream in found.streams if stream.place[0] == way and stream.out_of_turn is None]
         lanes = [stream for stream in streams if stream.place[1]] or streams
         if len(lanes) > 1:
             for stream, empty in zip(
@@ -172,7 +199,6 @@ def _open_and_close(found: Account, hours: Counts, year: int) -> None:
             ):
                 stream.no_traffic = empty if empty.any() else None
     for stream in found.streams:
-        days = np.datetime64(date(year, 1, 1)) + np.arange(len(hours[stream.sensors[0].pk]))
         opened, closed = ([day for s in stream.sensors if (day := getattr(s, end))] for end in ("opened", "closed"))
         if opened or closed:
             first, last = np.datetime64(min(opened, default=date.min)), np.datetime64(max(closed, default=date.max))

@@ -75,7 +75,7 @@ class Lines:
             hours |= zip((sensor.pk for sensor in some), self._by_hour(Group(some)), strict=True)
         rows = np.array([hours[sensor.pk] for sensor in self.sensors])
         for sensor, handover in handovers.items():
-            day = max(self._day(min(lineage.period_of(each)[0] for each in handover.after)), 0)
+            day = max(self._day(handover.start), 0)
             before, after = (
                 station_totals.of_open_lanes(some, hours).of_direction(hours)
                 for some in (handover.before, handover.after)

@@ -21,12 +21,19 @@ class Handover:
     before: list[Sensor]
     after: list[Sensor]
 
+    @property
+    def start(self) -> datetime:
+        """When the last of the new ones began."""
+        return max(period_of(sensor)[0] for sensor in self.after)
+
 
 class Lineage:
     """Of some sensors of one network, and of the others at their stations."""
 
-    def __init__(self, sensors: Sequence[Sensor]) -> None:
-        mates = sorted(_with_mates(sensors), key=lambda each: (period_of(each)[1], each.pk), reverse=True)
+    def __init__(self, sensors: Sequence[Sensor], are_all: bool = False) -> None:
+        """If they `are_all` that matter, no others are fetched."""
+        with_readings = (each for each in (sensors if are_all else _with_mates(sensors)) if each.data_from)
+        mates = sorted(with_readings, key=lambda each: (period_of(each)[1], each.pk), reverse=True)
         by_kind = defaultdict(list)
         for sensor in mates:
             by_kind[_kind(sensor)].append(sensor)
@@ -59,6 +66,10 @@ class Lineage:
             if before and first in after and _cover_one_road(before, after):
                 return Handover(before, after)
         return None
+
+    def handovers(self, sensors: Sequence[Sensor]) -> list[Handover]:
+        """Those with which any of these sensors began."""
+        return list({frozenset(each.before): each for sensor in sensors if (each := self.handover(sensor))}.values())
 
     def sources(self, sensor: Sensor) -> list[Sensor]:
         """All whose readings the checks set before its own."""
@@ -129,7 +140,7 @@ def _with_mates(sensors: Sequence[Sensor]) -> list[Sensor]:
     others = list(mates.exclude(pk__in=ids))
     for other in others:
         other.network = sensors[0].network
-    return [sensor for sensor in dict.fromkeys([*sensors, *others]) if sensor.data_from and sensor.data_until]
+    return list(dict.fromkeys([*sensors, *others]))
 
 
 def _kind(sensor: Sensor) -> tuple[int, str, str]:
