@@ -78,7 +78,7 @@ class LikeDays:
 
     def _telling(self, history: Sample) -> Mask:
         """By day: without road works and other states that are over, and without what came before the present one."""
-        whole = known(history.values).all(axis=1)
+        whole = known(history.values.sum(axis=1))
         present = history.going_on(self.last_valid).disturbed_days()
         ordinary = ~(history.passing.any(axis=1) | (history.disturbed_days() & ~present))
         day = np.arange(len(whole))

@@ -239,7 +239,7 @@ def _factor_rows(group: str, kind: str, table: Floats, members: int, reason: str
             month=month + 1 if month < 12 else None,
             weekday=weekday + 1 if weekday < 7 else None,
             factor=_round(factor, 4),
-            reason=reason or ("" if known(factor) else NO_FACTOR),
+            reason=reason or (NO_FACTOR if np.isnan(factor) else ""),
         )
 
 
