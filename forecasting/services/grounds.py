@@ -66,7 +66,7 @@ def at_origin(
         return doubt, Alternatives()
     factors = [factor for each in doubts for factor in each.factors]
     shifts = {stake.shift_hours for each in doubts for stake in each.stakes if stake.shift_hours}
-    if 0 < known(present.values).all(axis=1).sum() < level_days:
+    if present.dates[0] > last(level_days).first and known(present.values.sum(axis=1)).any():
         # The forecast may not have followed so young a change yet, and is then the other reading itself.
         factors += [1 / factor for factor in doubts[0].factors if factor]
         shifts |= {-hours for hours in shifts}

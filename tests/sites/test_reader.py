@@ -229,3 +229,11 @@ def test_a_revision_moves_with_what_was_read_and_with_nothing_else(product):
     north[10, [7, 8]] = north[10, [8, 7]]
     load(product, {MILL_NORTH: north}, "--on-conflict", "replace")
     assert revision() != first
+
+
+def test_a_feed_that_ignores_summer_time_leaves_its_mornings_in_doubt_and_not_its_days(product):
+    values = city(days=730, sensors=4, start=date(2022, 1, 1)).values
+    product.load(wide(named(values), date(2022, 1, 1)), "--timezone", "Europe/London")
+    options = ("--year", 2023, "--sensor", "S0", "--month", 7, "--weekday", 2, "--period", "6-8", "--period", "0-24")
+    morning, day = product.rows("statistics", "typical-day", *options)
+    assert ("time zone" in morning["reason"], morning["reason"][:7], day["reason"]) == (True, "Warning", "")

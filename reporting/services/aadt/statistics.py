@@ -15,7 +15,6 @@ from sensors.numerics.basics.arrays import Floats, known, mean
 from sensors.numerics.basics.notes import Notes
 from sensors.numerics.sites.doubt import Doubt
 from sensors.numerics.sites.selection import Selection
-from sensors.numerics.time.calendar import MONTHS
 from sensors.services.sites import naming, reader, stretches
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.reader import Site
@@ -75,13 +74,12 @@ def _peak_hours(year: Year) -> tuple[int, int] | tuple[None, None]:
     return int(working_day[:NOON].argmax()), NOON + int(working_day[NOON:].argmax())
 
 
-def _on_factors(year: Year) -> str:
-    """One warning for the table: that of the year, or else of the first month that has one."""
+def _on_factors(year: Year) -> list[str]:
+    """A warning or nothing for each month's factors, and last for the year's. The AADT is in them all."""
     site = Site.of(year)
-    months = (
-        site.select(Selection.of_month(year.year, month)).doubt().notes(of=name) for month, name in enumerate(MONTHS, 1)
-    )
-    return next((each.warning for each in (notes.whole(year).notes(), *months) if each.warnings), "")
+    of_year = notes.whole(year).notes().warning
+    months = (site.select(Selection.of_month(year.year, month)) for month in range(1, 13))
+    return [*(of_year or month.notes().warning for month in months), of_year]
 
 
 def aadt(year: Year, method: str) -> rows.Aadt:
@@ -229,7 +227,9 @@ def _group_factors(subjects: Sequence[Subject], number: int) -> tuple[Floats, in
     return annual.group_factors(np.reshape(tables, (-1, 13, 8))), len(tables)
 
 
-def _factor_rows(group: str, kind: str, table: Floats, members: int, reason: str = "") -> Iterator[rows.Factor]:
+def _factor_rows(
+    group: str, kind: str, table: Floats, members: int, reasons: Sequence[str] = ("",) * 13
+) -> Iterator[rows.Factor]:
     """`table` is 13 x 8. Its last row is for any month, and its last column for any weekday."""
     for (month, weekday), factor in np.ndenumerate(table):
         yield rows.Factor(
@@ -239,7 +239,7 @@ def _factor_rows(group: str, kind: str, table: Floats, members: int, reason: str
             month=month + 1 if month < 12 else None,
             weekday=weekday + 1 if weekday < 7 else None,
             factor=_round(factor, 4),
-            reason=reason or (NO_FACTOR if np.isnan(factor) else ""),
+            reason=reasons[month] or (NO_FACTOR if np.isnan(factor) else ""),
         )
 
 

@@ -15,6 +15,7 @@ from sensors.numerics.quality.weighing import Sign
 from sensors.services.reviewing.decisions import MANUAL
 
 STEPS = ("lasting_change", "fading")
+TIME_ZONE = "time_zone"
 EITHER_WAY = ("copied", "swapped", "stuck")  # what they misstate has a size, and no direction
 MARGIN = 0.07  # how far out the traffic that would have been may itself be, over weeks
 BECAME_NORMAL_MINUTES = 360 * 1440  # the rules flag a step that stays for about so long
@@ -59,10 +60,12 @@ class _Reader:
             if flag.sensor_id == self.sensor.pk:
                 yield self._of_step(flag, span)
             yield from self._beside_step(flag)
-        elif span.start == span.stop or flag.rule == "time_zone":
+        elif flag.rule == TIME_ZONE:
+            yield from self._of_half_year(flag)
+        elif span.start == span.stop:
             return
         elif family_of(flag.rule) == CLOCK:
-            yield self._on_time(flag, span)
+            yield self._on_time(flag, span, flag.shift_minutes)
         elif flag.severity == Flag.Severity.REJECTED:
             yield self._as_a_closure(flag, span)
         elif "due_share" in flag.facts:
@@ -95,8 +98,15 @@ class _Reader:
         if Sign.EITHER_SIDE in flag.signs and not earlier:
             yield self._scaled(flag, self._hours(self.sensor.data_from, flag.start), flag.share, MARGIN)
 
-    def _on_time(self, flag: Flag, span: slice) -> Stretch:
-        hours = round(flag.shift_minutes / 60)
+    def _of_half_year(self, flag: Flag) -> Iterator[Stretch]:
+        """Its flags only mark the turns. Either half of the year may be the one that is an hour out."""
+        turns = [each.start for each in self.flags if each.rule == TIME_ZONE and each.start > flag.start]
+        span = self._hours(flag.start, min(turns, default=self.sensor.data_until or flag.end))
+        if span.start < span.stop:
+            yield self._on_time(flag, span, -flag.facts.get("late_minutes", 0))
+
+    def _on_time(self, flag: Flag, span: slice, shift_minutes: int) -> Stretch:
+        hours = round(shift_minutes / 60)
         return replace(_stretch(flag, span, np.roll(self.counted, hours)[span], 0), shift_hours=hours)
 
     def _hours(self, start: datetime, end: datetime) -> slice:

@@ -16,7 +16,7 @@ from sensors.services.reviewing import decisions
 from sensors.services.running import stale
 from sensors.services.running.groups import Group
 from sensors.services.sites import lines
-from sensors.services.sites.stretches import STEPS
+from sensors.services.sites.stretches import STEPS, TIME_ZONE
 from sensors.services.stored import series
 
 REMARKS = ("event", "closed")  # undecided, these say nothing of a figure
@@ -53,7 +53,7 @@ class Vantage:
     def flags(self, sensors: Sequence[Sensor], timeline: Timeline) -> dict[int, list[Flag]]:
         """By sensor id, in order. A step on other days may leave these in doubt too."""
         start, end = timeline.period(slice(0, len(timeline)))
-        wanted = Q(start__lt=end, end__gt=start) | Q(rule__in=[*STEPS, decisions.MANUAL])
+        wanted = Q(start__lt=end, end__gt=start) | Q(rule__in=[*STEPS, TIME_ZONE, decisions.MANUAL])
         stored = Flag.objects.filter(wanted, sensor__in=sensors).exclude(rule__in=REMARKS, decision="")
         found = defaultdict(list)
         for flag in stored.select_related("problem").defer("problem__summary").order_by("start", "pk"):
