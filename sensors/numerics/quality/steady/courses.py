@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Mask
-from sensors.numerics.quality.steady import background, changes, periods
+from sensors.numerics.quality.steady import background, changes, joins, periods
 from sensors.numerics.quality.steady.changes import Course
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
@@ -25,22 +25,22 @@ def of(
     least: Floats | float,
     aspect: str = changes.LEVEL,
     faulty: Mask | None = None,
-    at_joins: Mask | None = None,
+    between_counters: Mask | None = None,
 ) -> list[Course]:
-    """`at_joins` are the days of a new counter. A step on one counts as soon as it stands out from the scatter."""
+    """A step from one counter to the next counts however small it is, if it stands out from the row's other days."""
     scatter = periods.scatter_of(series)
     limits = np.maximum(least, SCATTERS * scatter)
-    return [
-        changes.follow(
-            found,
-            periods.levels_of(found, series.shape[1]),
-            float(limit),
-            aspect,
-            None if faulty is None else faulty[row],
-            None if at_joins is None else np.where(at_joins[row], SCATTERS * scatter[row], np.nan),
-        )
-        for row, (found, limit) in enumerate(zip(periods.cut(series, scatter), limits, strict=True))
-    ]
+    found = []
+    for row, cut in enumerate(periods.cut(series, scatter)):
+        steps = {} if between_counters is None else joins.steps_at(series[row], between_counters[row])
+        least_at_joins = np.full(series.shape[1], np.nan)
+        least_at_joins[list(steps)] = [abs(step) / 2 for step in steps.values()]
+        if steps:
+            cut = periods.cut_at(series[row], scatter[row], list(steps))
+        level = periods.levels_of(cut, series.shape[1])
+        row_faulty = None if faulty is None else faulty[row]
+        found.append(changes.follow(cut, level, float(limits[row]), aspect, row_faulty, least_at_joins))
+    return found
 
 
 def season(series: Floats, least: Floats | float, fewest_years: int = 2) -> Floats:

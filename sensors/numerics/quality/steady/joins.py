@@ -7,7 +7,9 @@ import numpy as np
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, median, spans, window_sum
 
 SAME_DAY = 2  # days apart
-COMPARED_DAYS = 28
+COMPARED_DAYS, FEWEST_COMPARED = 28, 14  # measured days, on each side of a join
+LEAST_STEP = 0.08  # as a logarithm: two sound counters differ by less
+STEP_SPREADS, SPREAD_OF_MEDIAN = 3, 1.48
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,25 @@ class Joins:
         return np.array([days.stop - 1 - self.between[:, days].sum(axis=0)[::-1].argmax() for days in together], int)
 
 
+def steps_at(series: Floats, between: Mask) -> dict[int, float]:
+    """By the new counter's first day: the steps of a daily series at joins that stand out from those on other days."""
+    days = [join.stop - 1 for join in spans(between)]
+    others = np.abs([_step(series, day) for day in range(0, len(series), 7)] if days else [])
+    least = np.fmax(LEAST_STEP, STEP_SPREADS * SPREAD_OF_MEDIAN * median(others))
+    return {day: step for day in days if abs(step := _step(series, day)) >= least}
+
+
+def _step(series: Floats, day: int) -> float:
+    before, after = (part[known(part)] for part in (series[:day], series[day:]))
+    if min(len(before), len(after)) < FEWEST_COMPARED:
+        return np.nan
+    return float(np.median(after[:COMPARED_DAYS]) - np.median(before[-COMPARED_DAYS:]))
+
+
 def without_steps(network: Floats, days: Ints, is_ordinary: Mask, least: float) -> Floats:
     """The network's level by day, less its steps on these days. New counters that all miss alike are no lockdown."""
     network = network.copy()
     for day in days.tolist():
-        telling = np.flatnonzero(known(network) & is_ordinary)
-        before, after = telling[telling < day][-COMPARED_DAYS:], telling[telling >= day][:COMPARED_DAYS]
-        if abs(step := median(network[after]) - median(network[before])) >= least:
+        if abs(step := _step(np.where(is_ordinary, network, np.nan), day)) >= least:
             network[day:] -= step
     return network

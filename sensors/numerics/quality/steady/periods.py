@@ -3,7 +3,7 @@
 The series are logarithms of ratios, so a step of -0.69 is a halving.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -62,6 +62,15 @@ def steps(series: Floats, scatter: Floats) -> Floats:
 def cut(series: Floats, scatter: Floats) -> list[list[Period]]:
     """Each row's periods, which together cover all the days. A row with no value has none."""
     return [_periods(*row) for row in zip(series, steps(series, scatter), scatter.tolist(), strict=True)]
+
+
+def cut_at(series: Floats, scatter: float, days: list[int]) -> list[Period]:
+    """One row's periods, of which one begins on each of these days."""
+    return [
+        replace(period, first=first + period.first, end=first + period.end)
+        for first, end in pairwise([0, *days, len(series)])
+        for period in cut(series[None, first:end], np.array([scatter]))[0] or [Period(0, end - first, 0, 0, 0)]
+    ]
 
 
 def levels_of(periods: list[Period], day_count: int) -> Floats:

@@ -142,7 +142,7 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
     own = _without_network(alive, network, following, days)
     own_season = kept.season if kept else courses.season(own, given.least)
     own = np.where(day_level <= changes.OUTAGE, np.log(week.FLOOR), own - own_season)
-    own_courses = courses.of(own, given.least, faulty=given.faults.level, at_joins=given.joins.near)
+    own_courses = courses.of(own, given.least, faulty=given.faults.level, between_counters=given.joins.between)
     shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
     if given.with_shapes and not kept:
         steady_days = np.where(day_level > changes.OUTAGE, own - [course.level for course in own_courses], np.nan)
