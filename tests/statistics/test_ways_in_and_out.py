@@ -4,12 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from reporting.models import Edition, SiteFigure
 from reporting.services.aadt import site_figures
 from sensors.models import Network
+from sensors.services.quality.assessment import MANY_DAYS
 from sensors.services.running.progress import SILENT
 from tests.helpers import named, wide
 from tests.statistics.test_signed import SPOILT, START, YEAR, year
@@ -31,6 +32,7 @@ def test_comparing_an_edition_sees_two_directions_change_places(product):
     st.lists(st.integers(1, 364), min_size=2, max_size=2, unique=True),
     st.permutations(range(3)),
 )
+@example("noise", 167, [172, 187], [2, 0, 1])
 def test_every_way_in_and_out_gives_the_same_figures(product, planner, fault, first, cuts, order):
     values = year(sensors=3)
     values[0, first : first + 60] = SPOILT[fault](values[0, first : first + 60])
@@ -58,4 +60,11 @@ def test_every_way_in_and_out_gives_the_same_figures(product, planner, fault, fi
     assert figures(SiteFigure.objects.filter(network__name=whole).order_by("sensor__code").values()) == command
     # Checks between the files may weigh a spike months away by a vehicle more or less.
     in_pieces = figures(product.rows("aadt", *YEAR, "--method", "auto", "--network", pieces))
+    if np.diff(edges).min() <= MANY_DAYS.days:
+        # A short file has only the days around it judged anew, so an older flag, and with it the band, may lag.
+        assert [(row[0], *row[3:]) for row in in_pieces] == [
+            pytest.approx((row[0], *row[3:]), abs=1) for row in command
+        ]
+        product.run("assess_quality", "--network", pieces, "--again")
+        in_pieces = figures(product.rows("aadt", *YEAR, "--method", "auto", "--network", pieces))
     assert in_pieces == [pytest.approx(row, abs=1) for row in command]
