@@ -11,7 +11,7 @@ WHERE network.data_until IS NOT NULL AND (
     OR EXISTS (
         SELECT FROM sensors_sensor other WHERE other.station_id = sensor.station_id
         AND other.data_from < sensor.data_from
-        AND (other.data_until < sensor.data_from + interval '15 days' OR sensor.same_as_id = other.id OR other.same_as_id = sensor.id)
+        AND (other.data_until < sensor.data_from + interval '29 days' OR sensor.same_as_id = other.id OR other.same_as_id = sensor.id)
     )
 )
 ON CONFLICT (sensor_id, step) DO UPDATE SET version = old.version + 1,

@@ -44,7 +44,8 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
         share = float(np.exp(change.size))
         span = history.with_readings(_first_day(history, change), change.end)
         large = not limits.low_level < share < limits.high_level
-        if history.measured_days(change.first, change.end) < (changes.FEWEST_DAYS if large else SMALL_CHANGE_DAYS):
+        fewest_days = changes.FEWEST_DAYS if large or signs.is_at_join(history, change) else SMALL_CHANGE_DAYS
+        if history.measured_days(change.first, change.end) < fewest_days:
             continue
         reason = worded(
             "slide" if change.slides else "step",

@@ -46,7 +46,7 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
         Sign.STEADY: is_steady,
         Sign.FADES: change.slides and share < 1,
         Sign.NEIGHBOURS_UNCHANGED: has_company and not (network_moved or _is_network_renewed(history, change)),
-        Sign.NEW_COUNTER: _is_at_join(history, change),
+        Sign.NEW_COUNTER: is_at_join(history, change),
         Sign.NETWORK_MOVED: network_moved,
         Sign.WHOLE_MONTHS: _is_whole_months(history, days),
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
@@ -101,7 +101,7 @@ def _has_network_moved(history: History, change: Change) -> bool:
     return abs(_step(ordinary, change)) >= NETWORK_STEP
 
 
-def _is_at_join(history: History, change: Change) -> bool:
+def is_at_join(history: History, change: Change) -> bool:
     joins = history.survey.joins
     return bool(joins and joins.near[history.row, change.first])
 
@@ -180,7 +180,7 @@ def _may_end_a_fault(history: History, change: Change) -> bool:
         return False
     days_before = history.measured_days(0, change.first)
     if change.size > 0:
-        return days_before < DAYS_IN_YEAR or _is_at_join(history, change)
+        return days_before < DAYS_IN_YEAR or is_at_join(history, change)
     return days_before < changes.FOUNDING_DAYS
 
 

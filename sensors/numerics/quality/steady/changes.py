@@ -78,7 +78,10 @@ def follow(
         faulty = np.zeros(len(level), bool)
     at_joins = np.full(len(level), np.nan) if least_at_joins is None else least_at_joins
     sound = [period for period in periods if not faulty[period.first : period.end].any()]
-    course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(sound)).course()
+    # However short its time was, the first counter sets the level that the next is judged by.
+    first_join = np.flatnonzero(~np.isnan(at_joins)).min(initial=len(level))
+    founding = [period for period in sound if period.first < first_join] or sound
+    course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(founding)).course()
     if not course.changes or faulty.any():
         return course
     first = course.changes[0]

@@ -7,8 +7,8 @@ import numpy as np
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, median, spans, window_sum
 
 SAME_DAY = 2  # days apart
-COMPARED_DAYS, FEWEST_COMPARED = 28, 14  # measured days, on each side of a join
-LEAST_STEP = 0.08  # as a logarithm: two sound counters differ by less
+COMPARED_DAYS, FEWEST_COMPARED = 28, 5  # measured days, on each side of a join
+LEAST_STEP = 0.05  # as a logarithm: a smaller one would earn no warning
 STEP_SPREADS, SPREAD_OF_MEDIAN = 3, 1.48
 
 
@@ -38,17 +38,21 @@ class Joins:
 
 def steps_at(series: Floats, between: Mask) -> dict[int, float]:
     """By the new counter's first day: the steps of a daily series at joins that stand out from those on other days."""
-    days = [join.stop - 1 for join in spans(between)]
-    others = np.abs([_step(series, day) for day in range(0, len(series), 7)] if days else [])
-    least = np.fmax(LEAST_STEP, STEP_SPREADS * SPREAD_OF_MEDIAN * median(others))
-    return {day: step for day in days if abs(step := _step(series, day)) >= least}
+    steps = {}
+    for day in (join.stop - 1 for join in spans(between)):
+        # A young counter is set against steps that are measured on as few days.
+        days_after = min(int(known(series[day:]).sum()), COMPARED_DAYS)
+        others = np.abs([_step(series, other, days_after) for other in range(0, len(series), 7)])
+        if abs(step := _step(series, day)) >= np.fmax(LEAST_STEP, STEP_SPREADS * SPREAD_OF_MEDIAN * median(others)):
+            steps[day] = step
+    return steps
 
 
-def _step(series: Floats, day: int) -> float:
+def _step(series: Floats, day: int, days_after: int = COMPARED_DAYS) -> float:
     before, after = (part[known(part)] for part in (series[:day], series[day:]))
     if min(len(before), len(after)) < FEWEST_COMPARED:
         return np.nan
-    return float(np.median(after[:COMPARED_DAYS]) - np.median(before[-COMPARED_DAYS:]))
+    return float(np.median(after[:days_after]) - np.median(before[-COMPARED_DAYS:]))
 
 
 def without_steps(network: Floats, days: Ints, is_ordinary: Mask, least: float) -> Floats:
