@@ -1,5 +1,12 @@
 from django.db import migrations, models
 
+# Options were not stored. Those of the scheduled recurrent forecasts are known, and they are renewed with them.
+OPTIONS_OF_THE_MONTHLY_JOB = """
+UPDATE forecasting_forecast SET options = '{"treatment": "auto", "differences": "log"}'
+WHERE method = 'lstm' AND start = origin AND "end" - origin BETWEEN interval '399 days' AND interval '402 days';
+SET CONSTRAINTS ALL IMMEDIATE
+"""
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -22,4 +29,5 @@ class Migration(migrations.Migration):
             name="revision",
             field=models.TextField(blank=True, db_default="", help_text="Of its sensor's history, as it was read."),
         ),
+        migrations.RunSQL(OPTIONS_OF_THE_MONTHLY_JOB, migrations.RunSQL.noop),
     ]

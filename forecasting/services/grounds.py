@@ -11,6 +11,7 @@ from sensors.numerics.basics.notes import Notes
 from sensors.numerics.sites.doubt import TOLD_FROM, Doubt
 from sensors.numerics.sites.selection import Selection
 from sensors.services.sites.reader import Site
+from sensors.services.sites.stretches import TIME_ZONE
 
 OLD_READINGS, VERY_OLD_READINGS = timedelta(2), timedelta(28)
 CHECKED_DAYS = 56  # a live feed's last day is never checked yet, and is little of these
@@ -65,7 +66,10 @@ def at_origin(
     if doubt.size(by_hour=True) < TOLD_FROM:
         return doubt, Alternatives()
     factors = [factor for each in doubts for factor in each.factors]
-    shifts = {stake.shift_hours for each in doubts for stake in each.stakes if stake.shift_hours}
+    # A feed that ignores summer time will go on doing so, and is forecast as it stamps its readings.
+    shifts = {
+        stake.shift_hours for each in doubts for stake in each.stakes if stake.shift_hours and stake.kind != TIME_ZONE
+    }
     if present.dates[0] > last(level_days).first and known(present.values.sum(axis=1)).any():
         # The forecast may not have followed so young a change yet, and is then the other reading itself.
         factors += [1 / factor for factor in doubts[0].factors if factor]
