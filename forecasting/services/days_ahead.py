@@ -59,7 +59,7 @@ def of(subject: Subject, first: date, last: date) -> list[Day]:
             f"Choose days from {subject.years[0]} to {YEARS_AHEAD} years after the readings' end, {today}."
         )
     site = reader.site(subject)
-    account = site.counting_now()
+    account = site.counting_on(first)
     stored = site_outlook.by_day(account, first, last)
     like_days = LikeDays(site, first, last)
     found = []

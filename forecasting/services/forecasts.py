@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from json import dumps
 from typing import Any
 
@@ -61,8 +61,8 @@ def forecast_job(
     station: Sequence[str] = (),
     **options: Any,
 ) -> dict[str, Any]:
-    sensors = asked_for(network, sensor, station)
     window = periods.period(network, start, end)
+    sensors = asked_for(network, sensor, station, network.day_of(window[0]))
     if window[1] - window[0] > LONGEST:
         raise InputError("A forecast covers ten years at most.")
     if not sensors or not network.data_until:
@@ -81,6 +81,9 @@ def forecast_job(
     if len(failed) == len(sensors):
         reasons = [f"Sensor {code} {reason}" for code, reason in failed.items()]
         raise InputError("\n".join([f"No forecast could be made with {method}.", *reasons[:20]]))
+    for each in sensors:
+        if each.code in failed and each.station and each.station.code in station:
+            failed[each.code] += f" Without it, station {each.station.code!r} has no forecast."
     times = {"origin": origin.isoformat(), "start": window[0].isoformat(), "end": window[1].isoformat()}
     return {
         "sensors": len(sensors) - len(failed),
@@ -92,13 +95,13 @@ def forecast_job(
     }
 
 
-def asked_for(network: Network, codes: Sequence[str], stations: Sequence[str] = ()) -> list[Sensor]:
-    """The named sensors, and those that make the named stations' totals; all without either."""
+def asked_for(network: Network, codes: Sequence[str], stations: Sequence[str], day: date) -> list[Sensor]:
+    """The named sensors, and those that make the named stations' totals on that day; all without either."""
     if not (codes or stations):
         return [each for each in networks.sensors_of(network) if not each.successor_id]
     sensors = networks.sensors_of(network, codes) if codes else []
     for site in reader.read(naming.named(network, stations=stations) if stations else []):
-        account = site.counting_now()
+        account = site.counting_on(day)
         if account.doubt:
             raise InputError(f"Station {site.subject.code!r} has no total. {account.doubt}")
         sensors += [stream.current for stream in account.streams]

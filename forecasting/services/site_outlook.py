@@ -22,6 +22,7 @@ from sensors.services.sites import reader
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.reader import Site
 from sensors.services.sites.station_totals import Account
+from sensors.services.stored.periods import ALWAYS
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def tables(
     among: QuerySet[Forecast] | None = None,
 ) -> Iterator[pa.Table]:
     for site in sites:
-        if found := _of(site.counting_now(), period, method, among):
+        # A period with no start is asked for as it goes on now.
+        day = date.max if period[0] == ALWAYS[0] else site.subject.network.day_of(period[0])
+        if found := _of(site.counting_on(day), period, method, among):
             sensor, view = found
             yield export.table(_named(sensor, site.subject.code), view, interval)
 
@@ -162,7 +165,7 @@ def years(account: Account, today: date) -> Iterator[Ahead]:
 def station_years(stations: Sequence[Subject], forecasts: QuerySet[Forecast]) -> Iterator[dict[str, Any]]:
     """Rows like those of `export.years`, for each year that these forecasts cover at all of a station's sensors."""
     for site in reader.read(stations):
-        yield from (each.row(site.subject.code) for each in _years(site.counting_now(), forecasts))
+        yield from (each.row(site.subject.code) for each in _years(site.counting_on(), forecasts))
 
 
 def _years(account: Account, forecasts: QuerySet[Forecast]) -> Iterator[YearAhead]:

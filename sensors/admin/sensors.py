@@ -83,6 +83,7 @@ class SensorAdmin(JobActions, OverviewAdmin):
         return False
 
     def save_model(self, request: HttpRequest, obj: Sensor, form: Any, change: bool) -> None:
+        stale.mark_heirs([Sensor.objects.get(pk=obj.pk)] if set(form.changed_data) - {"code"} else [])
         obj.status_by_hand |= "status" in form.changed_data
         obj.save(update_fields=thresholds.changed_fields(form) | {"status_by_hand"})
         if "station" in form.changed_data:

@@ -25,6 +25,8 @@ class Answer:
 
 
 def _banded(rows, value, right):
+    if not rows:
+        return Answer(None, right, "Nothing is stored.")
     got, lower, upper = (np.mean([row[name] for row in rows]) for name in (value, "lower", "upper"))
     return Answer(got, right, rows[0]["reason"], (lower, upper))
 

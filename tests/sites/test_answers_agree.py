@@ -10,7 +10,20 @@ from django.urls import get_resolver
 from sensors.api.tabular import TableView
 from tests.sites import town
 from tests.sites.answers import ANSWERS, NO_ANSWERS, STORED
-from tests.sites.town import AUTUMN, MILL_NORTH, MILL_SOUTH, after, before, counts, decide, in_quarters, load, then
+from tests.sites.town import (
+    AUTUMN,
+    LATE,
+    MILL_NORTH,
+    MILL_SOUTH,
+    after,
+    before,
+    counts,
+    decide,
+    in_quarters,
+    load,
+    part,
+    then,
+)
 
 TOLERANCE = 0.05
 NEW = ("Mill", "N", "b")
@@ -150,6 +163,56 @@ def a_counter_for_both_directions_takes_over_and_misses_a_lane(product):
     both = after(np.round(NORTH / 2 + SOUTH))
     load(product, counts() | {MILL_NORTH: before(NORTH), MILL_SOUTH: before(SOUTH), ("Mill", "", "b"): both})
     return Expected(in_doubt=True, north=None)
+
+
+@situation
+def the_two_counters_successor_is_rejected(product):
+    two_counters_give_way_to_one_that_misses_a_lane(product)
+    decide(product, "reject", NEW)
+    forecast(product)
+    assert "Without it, station 'Mill' has no forecast." in product.messages
+    return Expected(has_gap=True, north=None)
+
+
+@situation
+def one_counter_then_two_then_one_again(product):
+    lanes = {("Mill", "N", "c"): part(NORTH * 0.4, 120, LATE), ("Mill", "N", "d"): part(NORTH * 0.6, 120, LATE)}
+    load(product, counts() | lanes | {MILL_NORTH: part(NORTH, 0, 120), NEW: after(NORTH)})
+    return Expected(north=None)
+
+
+@situation
+def a_new_counter_that_misses_a_lane_runs_beside_the_old_for_three_weeks(product):
+    load(product, counts() | {MILL_NORTH: part(NORTH, 0, LATE + 20), NEW: after(NORTH // 2)})
+    return Expected(in_doubt=True, north=NEW)
+
+
+@situation
+def one_of_two_loops_is_replaced_after_a_pause_by_one_that_misses(product):
+    lanes = {MILL_NORTH: part(NORTH * 0.6, 0, LATE - 40), ("Mill", "N", "c"): np.round(NORTH * 0.4)}
+    load(product, counts() | lanes | {NEW: part(NORTH * 0.3, LATE)})
+    return Expected(in_doubt=True, has_gap=True, north=None)
+
+
+@situation
+def the_second_of_three_counters_missed_a_lane(product):
+    load(
+        product,
+        counts() | {MILL_NORTH: part(NORTH, 0, 150), ("Mill", "N", "c"): part(NORTH / 2, 150, LATE), NEW: after(NORTH)},
+    )
+    return Expected(in_doubt=True, north=NEW)
+
+
+@situation
+def a_counter_of_eight_days_misses_a_quarter(product):
+    load(product, counts() | {MILL_NORTH: part(NORTH, 0, 357), NEW: part(NORTH * 0.75, 357)})
+    return Expected(in_doubt=True, north=NEW)
+
+
+@situation
+def the_first_counter_ran_for_only_two_weeks(product):
+    load(product, counts() | {MILL_NORTH: part(NORTH, 0, 14), NEW: part(NORTH / 2, 14)})
+    return Expected(in_doubt=True, north=NEW)
 
 
 @situation

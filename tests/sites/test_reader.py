@@ -13,15 +13,15 @@ from hypothesis import strategies as st
 from sensors.models import Network, Sensor
 from sensors.numerics.basics.series import Series, Standing
 from sensors.numerics.sites import joining
+from sensors.numerics.sites.basis import Basis
 from sensors.numerics.sites.doubt import Doubt, Stake
 from sensors.numerics.sites.selection import Selection
 from sensors.numerics.time.timeline import Grid
 from sensors.services.sites import naming, reader
-from sensors.services.sites.sensor_years import Basis
 from sensors.services.stored import lineage
-from tests.helpers import city, days_from, named, wide
+from tests.helpers import city, days_from, named, stamps, wide
 from tests.sites import town
-from tests.sites.town import MILL_NORTH, MILL_SOUTH, after, before, counts, decide, load, then
+from tests.sites.town import MILL_NORTH, MILL_SOUTH, after, before, counts, decide, load, part, then
 
 ROOT = Path(__file__).parents[2]
 APPS = ("sensors", "imputation", "reporting", "forecasting", "trafficsite")
@@ -156,7 +156,7 @@ def test_a_selection_has_the_doubt_of_its_own_cells(product):
         ((0, 30), (30, 60), "N", True),
         ((0, 35), (30, 60), "N", True),  # side by side for a handover
         ((0, 2), (50, 52), "N", True),  # short counts, one after the other
-        ((0, 60), (30, 60), "N", False),  # a second loop beside the first
+        ((0, 60), (25, 60), "N", False),  # a second loop beside the first
         ((10, 13), (11, 14), "N", False),  # short counts, side by side
         ((0, 30), (30, 60), "S", False),  # moved to the other direction
     ],
@@ -237,3 +237,70 @@ def test_a_feed_that_ignores_summer_time_leaves_its_mornings_in_doubt_and_not_it
     options = ("--year", 2023, "--sensor", "S0", "--month", 7, "--weekday", 2, "--period", "6-8", "--period", "0-24")
     morning, day = product.rows("statistics", "typical-day", *options)
     assert ("time zone" in morning["reason"], morning["reason"][:7], day["reason"]) == (True, "Warning", "")
+
+
+def mill(product, year):
+    return product.rows("aadt", "--year", year, "--method", "auto", "--station", "Mill")[0]
+
+
+@pytest.mark.parametrize(
+    ("old_ends", "new_begin"), [(368, (362, 367)), (362, (363, 368)), (200, (200, 200)), (400, (398, 400))]
+)
+def test_a_handover_counts_the_road_once_in_every_year(product, old_ends, new_begin):
+    series = counts(731)
+    north = series[MILL_NORTH]
+    old = {MILL_NORTH: part(north * 0.7, 0, old_ends), ("Mill", "N", "e"): part(north * 0.3, 0, old_ends)}
+    new = {NEW: part(north * 0.6, new_begin[0]), ("Mill", "N", "c"): part(north * 0.4, new_begin[1])}
+    load(product, {MILL_SOUTH: series[MILL_SOUTH]} | old | new)
+    true = (north + series[MILL_SOUTH]).sum(axis=1)
+    for year, days in ((2023, true[:365]), (2024, true[365:])):
+        row = mill(product, year)
+        assert (float(row["aadt"]), row["reason"]) == (pytest.approx(days.mean(), rel=0.005), "")
+
+
+@pytest.mark.parametrize("new_share", [1, 0.5])
+def test_counters_that_overlap_for_months_are_never_added_unasked(product, new_share):
+    north = counts()[MILL_NORTH]
+    load(product, counts() | {MILL_NORTH: part(north, 0, 220), NEW: part(north * new_share, 170)})
+    row = mill(product, 2023)
+    if new_share == 1:
+        assert float(row["aadt"]) == pytest.approx((north + counts()[MILL_SOUTH]).sum() / 365, rel=0.005)
+    else:
+        assert (row["aadt"], row["reason"][:13]) == ("", "It is unclear")
+
+
+def test_a_step_goes_with_the_old_counters_import(product):
+    north = counts()[MILL_NORTH]
+    load(product, counts() | {MILL_NORTH: north * np.nan, NEW: after(north // 2)})
+    load(product, {MILL_NORTH: before(north)})
+    assert product.rows("list_problems", "--state", "pressing")
+    product.run("undo_import", max(int(row["import"]) for row in product.rows("list_imports")))
+    assert product.rows("list_problems", "--state", "pressing") == []
+
+
+def test_a_station_is_forecast_by_the_counters_of_its_time(product):
+    north = counts()[MILL_NORTH]
+    lanes = {NEW: part(north * 0.6, town.LATE), ("Mill", "N", "c"): part(north * 0.4, town.LATE)}
+    load(product, counts() | lanes | {MILL_NORTH: before(north)})
+    (row,) = product.rows(
+        "forecast", "--station", "Mill", "--start", "2023-06-06", "--end", "2023-06-06", "--interval", "1d"
+    )
+    assert float(row["value"]) == pytest.approx(2 * town.STATIONS["Mill"], rel=0.05)
+
+
+def test_classes_run_on_through_a_handover(product):
+    north = counts(28)[MILL_NORTH].ravel()
+    parts = (("a", 1, range(14 * 24)), ("b", 0.6, range(14 * 24, 28 * 24)), ("c", 0.4, range(14 * 24, 28 * 24)))
+    times = stamps(town.START, len(north))
+    lines = [
+        f"Mill,N,{detector},{times[hour]},{name},{round(north[hour] * share * of_class)}"
+        for detector, share, hours in parts
+        for hour in hours
+        for name, of_class in (("cars", 0.8), ("lorries", 0.2))
+    ]
+    product.load("\n".join(["station,direction,detector,timestamp,class,volume", *lines]), "--classes")
+    shares = {
+        row["vehicle_class"]: row["share"]
+        for row in product.rows("statistics", "classes", "--year", 2023, "--stations")
+    }
+    assert float(shares["lorries"]) == pytest.approx(0.2, abs=0.005)

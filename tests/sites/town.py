@@ -46,6 +46,13 @@ def after(values):
     return np.where(np.arange(len(values))[:, None] >= LATE, values, np.nan)
 
 
+def part(values, first, end=None):
+    """Only these days, in whole vehicles."""
+    kept = np.full(values.shape, np.nan)
+    kept[first:end] = np.round(values[first:end])
+    return kept
+
+
 def then(early, late):
     return np.round(np.where(np.isnan(before(early)), late, early))
 

@@ -72,7 +72,7 @@ def _volumes(request: HttpRequest, subject: Subject, number: int) -> list[blocks
     figures = list(subject.station.figures.order_by("year"))
     figure = next((each for each in figures if each.year == number), None)
     current = last == today.year
-    ahead = list(site_outlook.years(site.counting_now(), today))
+    ahead = list(site_outlook.years(site.counting_on(), today))
     parts: list[blocks.Block] = [
         *year_page.freshness(request, network, number, [figure] if figure else []),
         *(_headline(figure) if figure else []),

@@ -136,7 +136,7 @@ def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
 def against_forecast(years: Sequence[Year], today: date) -> list[blocks.Block]:
     """`years` end with the one that holds `today`."""
     first = max(today - timedelta(DAYS_BACK), date(years[0].year, 1, 1))
-    ahead = site_outlook.by_day(Site.of(years[-1]).counting_now(), first, today + timedelta(DAYS_AHEAD))
+    ahead = site_outlook.by_day(Site.of(years[-1]).counting_on(), first, today + timedelta(DAYS_AHEAD))
     value, lower, upper = ahead.totals
     if not known(value).any():
         return []

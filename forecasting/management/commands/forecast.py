@@ -24,7 +24,9 @@ class Command(JobCommand):
 
     def present(self, network: Network, result: dict[str, Any], options: dict[str, Any]) -> None:
         codes, stations = options["sensor"] or (), options["station"] or ()
-        sensors = [each for each in forecasts.asked_for(network, codes, stations) if each.code not in result["failed"]]
+        window = datetime.fromisoformat(result["start"]), datetime.fromisoformat(result["end"])
+        asked = forecasts.asked_for(network, codes, stations, network.day_of(window[0]))
+        sensors = [each for each in asked if each.code not in result["failed"]]
         made = Forecast.objects.filter(
             sensor__in=sensors, **{key: result[key] for key in ("method", "origin", "start", "end")}
         )
@@ -39,7 +41,6 @@ class Command(JobCommand):
             rows = [*site_outlook.station_years(places, made), *export.years(apart)]
             self.write_tables(columns, [tables.of_rows(rows, columns)], options["output"])
             return
-        window = datetime.fromisoformat(result["start"]), datetime.fromisoformat(result["end"])
         totals = site_outlook.tables(reader.read(places), window, result["method"], options["interval"], made)
         each_sensor = apart.select_related("sensor__network").order_by("sensor__code").iterator(chunk_size=20)
         parts = chain(totals, (export.table_of(each, options["interval"]) for each in each_sensor))

@@ -16,10 +16,12 @@ from sensors.numerics.basics.arrays import Floats, known, mean
 from sensors.numerics.basics.notes import WARNED_FROM, Notes
 from sensors.numerics.basics.panel import BAND_DEVIATIONS
 from sensors.numerics.time.calendar import Days
-from sensors.services.sites import reader, sensor_years
+from sensors.services.sites import reader
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.samples import CORRECTED, CORRECTED_FROM, MEASURED
+from sensors.services.sites.station_totals import Stream
 from sensors.services.sites.years import Year
+from sensors.services.stored import lineage
 
 PARTLY_ESTIMATED, EXPANDED = "partly estimated", "expanded"
 BASES = (MEASURED, CORRECTED, PARTLY_ESTIMATED, EXPANDED)
@@ -83,7 +85,7 @@ def _earlier(subject: Subject, year: int, reference: Reference) -> tuple[Estimat
 def _from_parts_of_hours(sensor: Sensor, year: int) -> Floats:
     """For a sensor that never has a whole hour."""
     minutes = sensor.interval if 60 % sensor.interval == 0 else 60
-    counts = sensor_years.counted([sensor], year, minutes)[sensor.pk]
+    counts = reader.site(Subject(sensor.code, [sensor])).year(year).totals(minutes)[0]
     return mean(counts.reshape(len(counts), 24, -1), axis=2) * 60 / minutes
 
 
@@ -99,20 +101,27 @@ def _of_whole(hours: Floats, subject: Subject, year: Year, reference: Reference)
     return best
 
 
+def _counts_of(piece: Sequence[Stream], year: Year) -> Floats:
+    return np.asarray(np.sum([stream.values(year.counts) for stream in piece], axis=0))
+
+
 def _of_parts(year: Year, reference: Reference) -> BestAadt:
     """Lanes that were counted at different times are each made whole, and then added."""
-    parts, silent, borrowed, bases = [], [], [], set()
-    for stream in year.account.streams:
-        subject = Subject(stream.sensors[0].code, stream.sensors)
-        best = _of_whole(stream.values(year.counts), subject, year, reference)
+    silent, borrowed, bases = [], [], set()
+    parts = {id(stream): np.zeros(2) for stream in year.account.streams}
+    for piece in year.account.pieces():
+        sensors = [sensor for stream in piece for sensor in stream.sensors]
+        sensors.sort(key=lineage.period_of, reverse=True)
+        subject = Subject(sensors[0].code, sensors, is_station=len(piece) > 1)
+        best = _of_whole(_counts_of(piece, year), subject, year, reference)
         if not best.estimate and (earlier := _earlier(subject, year.year, reference)):
             best = BestAadt(earlier[0], PARTLY_ESTIMATED)
             borrowed.append(f"{subject.code} has no valid reading, and its part is from {earlier[1]}.")
         elif not best.estimate:
             silent.append(f"{subject.code} has no valid reading.")
         bases.add(best.basis)
-        parts.append(np.array([best.estimate.value, best.estimate.band[1]] if best.estimate else [np.nan] * 2))
-    value, upper = year.account.added(parts)[0]
+        parts[id(piece[0])] += [best.estimate.value, best.estimate.band[1]] if best.estimate else np.nan
+    value, upper = year.account.added(list(parts.values()))[0]
     if np.isnan(value):
         return BestAadt(None, note=" ".join([*silent, LANE_GONE]))
     error = float(np.log(upper / value) / BAND_DEVIATIONS) if value else 0.0
@@ -127,7 +136,7 @@ def of_year(year: Year, reference: Reference) -> BestAadt:
     """Of the year's counts as they are, with a band for its gaps and corrections alone."""
     if year.account.doubt:
         return BestAadt(None, note=year.account.doubt)
-    shares = [known(stream.values(year.counts)).mean() for stream in year.account.streams]
+    shares = [known(_counts_of(piece, year)).mean() for piece in year.account.pieces()]
     if known(year.hours).mean() < JOINT * np.mean(shares):
         best = _of_parts(year, reference)
     else:

@@ -15,9 +15,8 @@ from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
 from sensors.numerics.basics.notes import Notes
 from sensors.numerics.basics.vehicle_classes import COMBINATION, SINGLE_UNIT
 from sensors.numerics.sites.doubt import Doubt
-from sensors.services.sites import naming, reader, sensor_years
+from sensors.services.sites import naming, reader
 from sensors.services.sites.naming import Subject
-from sensors.services.sites.sensor_years import SensorYear
 from sensors.services.sites.years import Year
 from sensors.services.stored import vehicle_speeds
 from sensors.words import counted
@@ -66,7 +65,7 @@ def class_rows(
         sums |= {kind: [name for name in heavy if kinds[name] == kind] for kind in (SINGLE_UNIT, COMBINATION)}
     for name, members in ({name: [name] for name in shares} | sums).items():
         share = sum(shares[member] for member in members)
-        own = found.notes + _on_classes(year, [part for part in parts if part.vehicle_class in members], found.years)
+        own = found.notes + _on_classes([part for part in parts if part.vehicle_class in members], found.years)
         yield rows.VehicleClass(
             sensor=year.subject.code,
             year=year.year,
@@ -83,19 +82,20 @@ def class_rows(
 class _Shares:
     by_class: dict[str, float]  # NaN if no hour has them all
     notes: Notes
-    years: Mapping[int, SensorYear]  # of the class sensors, by id
+    years: Mapping[int, Year]  # of the class sensors, by id
 
 
 def _shares(year: Year, parts: Sequence[Sensor]) -> _Shares | None:
     """Over the hours in which all were counted. Each stands for the like hours of the year, by day and by night."""
     if not (stream_of := _streams_of(year, parts)):
         return None
-    years = sensor_years.load(list(stream_of), year.year)
+    alone = [Subject(part.code, [part]) for part in stream_of]
+    years = {each.subject.sensors[0].pk: each for each in reader.years(alone, year.year)}
     totals = _class_totals(year, stream_of, years)
     together = known(year.hours + sum(totals.values()))
     weights = annual.stand_ins(together, year.days.day_off.astype(int))
     vehicles = np.nansum(weights * year.hours)
-    said = replace(_doubt(year, list(stream_of), years), stakes=()).notes()
+    said = replace(_doubt(list(stream_of), years), stakes=()).notes()
     if not vehicles:
         said += Notes.of(remark="No hour has every class of every lane.")
     elif together.sum() < HOURS_FOR_SHARES or not together[year.days.day_off].any():
@@ -109,17 +109,14 @@ def _shares(year: Year, parts: Sequence[Sensor]) -> _Shares | None:
     )
 
 
-def _doubt(year: Year, parts: Sequence[Sensor], years: Mapping[int, SensorYear]) -> Doubt:
+def _doubt(parts: Sequence[Sensor], years: Mapping[int, Year]) -> Doubt:
     """Of the sum of these class sensors."""
-    alone = (
-        Year(Subject(part.code, [part]), year.year, loaded=(year.days, years)) for part in parts if part.pk in years
-    )
-    return sum((notes.whole(each).doubt() for each in alone), Doubt())
+    return sum((notes.whole(years[part.pk]).doubt() for part in parts if part.pk in years), Doubt())
 
 
-def _on_classes(year: Year, parts: Sequence[Sensor], years: Mapping[int, SensorYear]) -> Notes:
+def _on_classes(parts: Sequence[Sensor], years: Mapping[int, Year]) -> Notes:
     """What their own undecided problems may do, if it earns a warning."""
-    return Notes(replace(_doubt(year, parts, years), unchecked_days=0).notes(of="this class").warnings)
+    return Notes(replace(_doubt(parts, years), unchecked_days=0).notes(of="this class").warnings)
 
 
 def axles(subjects: Sequence[Subject], number: int) -> Iterator[rows.Axles]:
@@ -155,7 +152,7 @@ def _streams_of(year: Year, parts: Sequence[Sensor]) -> dict[Sensor, int]:
     return {part: places[part.total_id or part.pk] for part in in_service if (part.total_id or part.pk) in places}
 
 
-def _class_totals(year: Year, stream_of: dict[Sensor, int], years: Mapping[int, SensorYear]) -> dict[str, Floats]:
+def _class_totals(year: Year, stream_of: dict[Sensor, int], years: Mapping[int, Year]) -> dict[str, Floats]:
     """By class: days x 24. A stream with classes has none of a class that it lacks; one without leaves all unknown."""
     hours = {pk: each.hours for pk, each in years.items()}
     zeros = np.zeros_like(year.hours)
@@ -164,10 +161,11 @@ def _class_totals(year: Year, stream_of: dict[Sensor, int], years: Mapping[int, 
         of_class = counts[sensor.vehicle_class]
         of_class[stream] = otherwise(of_class.get(stream, hours[sensor.pk]), hours[sensor.pk])
     lacking = [zeros if stream in stream_of.values() else zeros * np.nan for stream in range(len(year.account.streams))]
-    return {
-        name: year.account.added([of_class.get(stream, default) for stream, default in enumerate(lacking)])[0]
-        for name, of_class in counts.items()
-    }
+    totals = {}
+    for name, of_class in counts.items():
+        streams = enumerate(year.account.streams)
+        totals[name] = year.account.added([stream.in_turn(of_class.get(n, lacking[n])) for n, stream in streams])[0]
+    return totals
 
 
 def class_sensors(network: Network) -> dict[int, list[Sensor]]:

@@ -12,8 +12,8 @@ from sensors.models import Network
 from sensors.numerics.basics.arrays import Mask, known, or_zero
 from sensors.numerics.basics.notes import Notes
 from sensors.numerics.basics.units import VOLUME
+from sensors.numerics.sites.basis import Basis
 from sensors.services.sites.naming import Subject
-from sensors.services.sites.sensor_years import Basis
 from sensors.services.stored import periods
 from sensors.words import counted, listed
 

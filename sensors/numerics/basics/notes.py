@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-WARNING = "Warning"  # no other module writes this word; a test holds that
+WARNING = "Warning"  # no other module in use writes this word; a test holds that
 WARNED_FROM = 0.05  # a figure that may be so far out has a warning
 
 

@@ -33,6 +33,7 @@ def tie(network: Network, places: dict[str, tuple[Station, str, str]]) -> int:
             ):
                 sensor.station, sensor.direction, sensor.lane, sensor.group = *place, None
                 moved.append(sensor)
+    stale.mark_heirs(list(network.sensors.filter(pk__in=[sensor.pk for sensor in moved])))
     update_rows(moved, ["station", "direction", "lane", "group"])
     stale.mark_whole(Step.QUALITY, moved)
     return len(moved)

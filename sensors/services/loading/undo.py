@@ -35,6 +35,7 @@ def undo(number: int, progress: Progress = SILENT) -> dict[str, int]:
     if record.undone_at:
         return counts
     sensors = {sensor.pk: sensor for sensor in network.sensors.filter(pk__in=record.changes.values("sensor"))}
+    stale.mark_heirs(list(sensors.values()))
     for pk in progress.each(list(record.changes.order_by("-pk").values_list("pk", flat=True)), "Undoing"):
         change = ImportChange.objects.get(pk=pk)
         _revert(change, sensors[change.sensor_id], counts)

@@ -71,14 +71,7 @@ def _mark_heirs(network: Network) -> None:
     changed = {row.sensor: row.first_day for row in rows.filter(first_day__lte=network.day_of(latest_start))}
     for sensor in changed:
         sensor.network = network
-    lines = lineage.Lineage([sensor for sensor in changed if sensor.data_from])
-    starts = (
-        (heir.pk, network.day_of(lineage.period_of(heir)[0]), first)
-        for sensor, first in changed.items()
-        if sensor.data_from
-        for heir in lines.heirs(sensor)
-    )
-    stale.mark([Step.QUALITY], [(pk, start, start) for pk, start, first in starts if first <= start])
+    stale.mark_heirs(list(changed), changed)
 
 
 def refresh_if_quick(sensors: Sequence[Sensor]) -> None:

@@ -1,11 +1,12 @@
 """Which days of which sensors each step must do again."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from django.db import connection
 
 from sensors.models import CalendarDay, Sensor, Stale, Step
+from sensors.services.stored.lineage import Lineage, period_of
 
 DayRange = tuple[int, date, date]  # a sensor's id, its first day and its last
 
@@ -38,6 +39,21 @@ def mark_whole(step: Step, sensors: Iterable[Sensor]) -> None:
         if sensor.data_from and sensor.network.last_day
     ]
     mark([step], ranges)
+
+
+def mark_heirs(sensors: Sequence[Sensor], first_days: Mapping[Sensor, date] | None = None) -> None:
+    """A sensor is judged against those before it. Call this before any of them is moved or removed.
+
+    With `first_days`, only what they read from those days on has changed.
+    """
+    lineage = Lineage(sensors)
+    starts = []
+    for sensor in sensors:
+        for heir in lineage.heirs(sensor):
+            start = sensor.network.day_of(period_of(heir)[0])
+            if first_days is None or first_days[sensor] <= start:
+                starts.append((heir.pk, start, start))
+    mark([Step.QUALITY], starts)
 
 
 def pending(step: Step, sensors: Sequence[Sensor]) -> dict[int, Stale]:

@@ -26,7 +26,6 @@ from sensors.services.sites.sensor_years import SensorYear
 from sensors.services.sites.station_totals import Account, Stream
 from sensors.services.sites.vantage import NOW, Vantage
 from sensors.services.sites.years import Year, days_of
-from sensors.services.stored.lineage import Lineage
 
 BATCH = 50  # subjects whose readings are fetched together
 
@@ -54,21 +53,20 @@ class Site:
     def select(self, selection: Selection) -> Sample:
         return Sample([self.year(number) for number in selection.years], selection)
 
-    def counting_now(self) -> Account:
-        """Its total as it will go on: without lanes that have closed, and counters that have handed over."""
+    def counting_on(self, day: date = date.max) -> Account:
+        """What makes its total on a day, or goes on after its readings: no closed lane, and no counter out of turn."""
         subject = self.subject
         if not subject.is_station:
             return Account([Stream(subject.sensors[:1])])
-        account = self.year(subject.years[-1]).account
-        gone = {
-            old for each in Lineage(subject.sensors, are_all=True).handovers(subject.sensors) for old in each.before
-        }
+        year = self.year(min(max(day.year, subject.years[0]), subject.years[-1]))
+        day = min(max(day, date(year.year, 1, 1)), date(year.year, 12, 31))
         streams = [
             stream
-            for stream in account.streams
-            if stream.current not in gone and (stream.no_traffic is None or not stream.no_traffic[-1])
+            for stream in year.account.streams
+            if year.turns.has_turn(stream.sensors[0], day, day)
+            if stream.no_traffic is None or not stream.no_traffic[day.timetuple().tm_yday - 1]
         ]
-        return replace(account, streams=streams or account.streams)
+        return replace(year.account, streams=streams or year.account.streams)
 
     def revision(self, first: date, last: date) -> str:
         return revisions.of([self.subject], first, last)[0]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from enum import IntEnum
 
 import numpy as np
 
@@ -11,22 +10,12 @@ from sensors.models import Flag, Sensor
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Codes, Floats, Mask, known, or_zero, ratio
 from sensors.numerics.basics.series import Series, Treatment
+from sensors.numerics.sites.basis import Basis
 from sensors.services.reviewing.decisions import MANUAL
 from sensors.services.sites import lines, stretches
 from sensors.services.sites.stretches import STEPS, Stretch
 from sensors.services.sites.vantage import NOW, Vantage
 from sensors.services.stored.lineage import Lineage
-
-
-class Basis(IntEnum):
-    """What a cell's value rests on, or why it has none. A sum has the highest of its parts'."""
-
-    MEASURED = 0
-    CORRECTED = 1
-    ESTIMATED = 2
-    UNCHECKED = 3
-    MISSING = 4
-    REJECTED = 5
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import reduce
+from itertools import product
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Array, Floats, Mask, known, otherwise
 from sensors.numerics.sites import same_vehicles
 from sensors.numerics.sites.same_vehicles import Relation
+from sensors.services.sites.turns import Turns
 from sensors.services.stored import lineage
-from sensors.services.stored.lineage import Handover, Lineage
 
 Counts = Mapping[int, Floats]  # by sensor id: days x periods
 Place = tuple[str, str]  # direction and lane; "" means all
@@ -41,9 +42,12 @@ class Stream:
         first = reduce(otherwise, [sources[0][sensor.pk] for sensor in self.sensors])
         if self.no_traffic is not None:
             first = np.where(self.no_traffic[:, None], otherwise(first, 0), first)
-        if self.out_of_turn is not None:
-            first = np.where(self.out_of_turn[:, None], 0, first)
-        return reduce(otherwise, [counts[sensor.pk] for counts in sources[1:] for sensor in self.sensors], first)
+        others = [counts[sensor.pk] for counts in sources[1:] for sensor in self.sensors]
+        return self.in_turn(reduce(otherwise, others, first))
+
+    def in_turn(self, counts: Floats) -> Floats:
+        """Days x periods, with nothing to add on the days that are other counters'."""
+        return counts if self.out_of_turn is None else np.where(self.out_of_turn[:, None], 0, counts)
 
 
 @dataclass
@@ -57,6 +61,13 @@ class Account:
         if self.doubt:
             return np.full_like(values[0], np.nan, float), {}
         return same_vehicles.total(self.parts(values))
+
+    def pieces(self) -> list[list[Stream]]:
+        """The streams that make a whole year alone, or by taking turns in one direction."""
+        found = defaultdict[object, list[Stream]](list)
+        for stream in self.streams:
+            found[id(stream) if stream.out_of_turn is None else stream.place[0]].append(stream)
+        return list(found.values())
 
     def as_it_goes_on(self) -> "Account":
         """With each stream's current sensor alone."""
@@ -89,37 +100,25 @@ class Account:
         return parts
 
 
-def of(sensors: Sequence[Sensor], hours: Counts, year: int) -> Account:
-    # Between one counter for all lanes and one for each there is no need of turns, since the first outranks the others.
-    handovers = [each for each in Lineage(sensors, are_all=True).handovers(sensors) if _are_of_one_rank(each)]
-    found = of_open_lanes(sensors, hours, [each.before for each in handovers])
+def of(sensors: Sequence[Sensor], hours: Counts, year: int, turns: Turns | None = None) -> Account:
+    """`turns` are those of the whole station, if these are only some of its sensors."""
+    turns = turns or Turns(sensors)
+    found = of_open_lanes(sensors, hours, turns)
     days = np.datetime64(date(year, 1, 1)) + np.arange(len(hours[sensors[0].pk]))
-    for handover in handovers:
-        _take_turns(found, handover, days)
+    for stream in found.streams:
+        if (out := turns.out_of_turn(stream.sensors[0], days)) is not None:
+            stream.out_of_turn = out
+            found.notes[stream.sensors[0].pk] = (
+                f"Counts towards the total on {(~out).sum()} days, and others on the rest."
+            )
     if any(sensor.role != Sensor.Role.LEFT_OUT for sensor in sensors):
         _open_and_close(found, hours, days)
     return found
 
 
-def _are_of_one_rank(handover: Handover) -> bool:
-    return len({(bool(each.direction), bool(each.lane)) for each in (*handover.before, *handover.after)}) == 1
-
-
-def _take_turns(found: Account, handover: Handover, days: Array) -> None:
-    first_whole_day = handover.after[0].network.day_of(handover.start - timedelta(seconds=1)) + timedelta(1)
-    is_after = days >= np.datetime64(first_whole_day)
-    for stream in found.streams:
-        for sensors, out_of_turn, when in ((handover.before, is_after, "before"), (handover.after, ~is_after, "from")):
-            if not set(sensors).isdisjoint(stream.sensors):
-                stream.out_of_turn = out_of_turn if stream.out_of_turn is None else stream.out_of_turn | out_of_turn
-                found.notes[stream.sensors[0].pk] = f"Counts towards the total {when} {first_whole_day}."
-
-
-def of_open_lanes(sensors: Sequence[Sensor], hours: Counts, gone: Sequence[Sequence[Sensor]] = ()) -> Account:
-    """What a manager has said of a sensor outranks what its measured hours suggest.
-
-    Each set in `gone` has handed over, and is judged apart from those that came after it.
-    """
+def of_open_lanes(sensors: Sequence[Sensor], hours: Counts, turns: Turns | None = None) -> Account:
+    """What a manager has said of a sensor, and who followed whom, outrank what its measured hours suggest."""
+    turns = turns or Turns(sensors)
     found = Account()
     places = defaultdict[Place, list[Sensor]](list)
     ids = {sensor.pk for sensor in sensors}
@@ -132,26 +131,29 @@ def of_open_lanes(sensors: Sequence[Sensor], hours: Counts, gone: Sequence[Seque
             places[sensor.direction, sensor.lane].append(sensor)
     if not places:
         return Account([Stream(list(sensors))], found.notes, "Every sensor of the station is left out.")
-    alike = defaultdict[tuple[Place, int], list[Stream]](list)
-    for stream in _as_told([sensor for some in places.values() for sensor in some], found):
-        turn = next((n for n, some in enumerate(gone) if not set(some).isdisjoint(stream.sensors)), len(gone))
-        alike[stream.place, turn].append(stream)
-    found.streams = [stream for some in alike.values() for stream in _inferred(some, hours, found)]
+    alike = defaultdict[tuple[Place, int | None], list[Stream]](list)
+    for stream in _as_told([sensor for some in places.values() for sensor in some], turns, found):
+        alike[stream.place, turns.set_of(stream.sensors[0])].append(stream)
+    for (_, together), some in alike.items():
+        found.streams += _inferred(some, hours, found, came_together=together is not None)
     return found
 
 
-def _as_told(sensors: list[Sensor], found: Account) -> list[Stream]:
+def _as_told(sensors: list[Sensor], turns: Turns, found: Account) -> list[Stream]:
     streams = {sensor.pk: Stream([sensor]) for sensor in sensors}
-    for sensor in sensors:
-        other = streams.get(sensor.same_as_id or sensor.successor_id or 0)
-        if other and other is not (own := streams[sensor.pk]):
-            found.notes[sensor.pk] = f"Counts the same vehicles as {other.sensors[0].code}."
+    told = [(sensor.pk, sensor.same_as_id or sensor.successor_id) for sensor in sensors]
+    # An old counter that runs on beside the new one only stands in for it.
+    followed = [(old.pk, sensor.pk) for sensor in sensors for old in turns.forerunners.get(sensor, ())]
+    for pk, other_pk in (*told, *followed):
+        own, other = streams.get(pk), streams.get(other_pk or 0)
+        if own and other and other is not own:
+            found.notes[own.sensors[0].pk] = f"Counts the same vehicles as {other.sensors[0].code}."
             other.sensors += own.sensors
             streams |= {each.pk: other for each in own.sensors}
     return list({id(stream): stream for stream in streams.values()}.values())
 
 
-def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stream]:
+def _inferred(streams: list[Stream], hours: Counts, found: Account, came_together: bool) -> list[Stream]:
     """Of the streams of one place, those that add up."""
     told = [stream for stream in streams if any(sensor.role == Sensor.Role.ADDS for sensor in stream.sensors)]
     open_ = [stream for stream in streams if stream not in told]
@@ -166,7 +168,7 @@ def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stre
     for stream in open_:
         own = stream.sensors[0]
         alike = [each for each in kept if each.sensors[0].vehicle_class == own.vehicle_class]
-        relations = [_relation(each, stream, hours) for each in alike]
+        relations = [_relation(each, stream, hours, came_together) for each in alike]
         if Relation.SAME in relations:
             other = alike[relations.index(Relation.SAME)]
             found.notes[own.pk] = f"Counts the same vehicles as {other.sensors[0].code}, by its readings."
@@ -182,11 +184,18 @@ def _inferred(streams: list[Stream], hours: Counts, found: Account) -> list[Stre
     return [*told, *kept]
 
 
-def _relation(one: Stream, other: Stream, hours: Counts) -> Relation:
+def _relation(one: Stream, other: Stream, hours: Counts, came_together: bool) -> Relation:
     first, second = one.values(hours), other.values(hours)
-    if known(first).any() and known(second).any():
-        return same_vehicles.relation(first, second)
-    return Relation.UNCLEAR if lineage.side_by_side(one.sensors[-1], other.sensors[0]) else Relation.SAME
+    pairs = list(product(one.sensors, other.sensors))
+    if not (known(first).any() and known(second).any()):
+        if not any(lineage.side_by_side(*pair) for pair in pairs):
+            return Relation.SAME
+        return Relation.ADDS if came_together else Relation.UNCLEAR
+    relation = same_vehicles.relation(first, second)
+    # A second loop whose neighbour then failed looks just like a slow handover to a counter that misses a lane.
+    if relation == Relation.ADDS and len(pairs) == 1 and lineage.are_staggered(*pairs[0]):
+        return Relation.UNCLEAR
+    return relation
 
 
 def _open_and_close(found: Account, hours: Counts, days: Array) -> None:

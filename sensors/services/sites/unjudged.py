@@ -24,7 +24,6 @@ from sensors.services.sites import lines, station_totals
 from sensors.services.stored import lineage, periods, readings, series
 
 ENOUGH_COMPANY = 8  # rows, to tell a network's ups and downs from a sensor's
-LONGEST_JOIN = timedelta(28)  # after a longer pause, the road is as likely to have changed as the counter
 
 
 def as_imported(sensors: Sequence[Sensor], timeline: Timeline) -> Floats:
@@ -75,7 +74,7 @@ class Lines:
             hours |= zip((sensor.pk for sensor in some), self._by_hour(Group(some)), strict=True)
         rows = np.array([hours[sensor.pk] for sensor in self.sensors])
         for sensor, handover in handovers.items():
-            day = max(self._day(handover.start), 0)
+            day = max((handover.day - self.timeline.first).days, 0)
             before, after = (
                 station_totals.of_open_lanes(some, hours).of_direction(hours)
                 for some in (handover.before, handover.after)
@@ -88,7 +87,8 @@ class Lines:
         between, repeated = np.zeros((2, len(self.sensors), self.timeline.day_count), bool)
         for row, sensor in enumerate(self.group.sensors):
             for end, start in self._changes_of_counter(sensor):
-                if start - end <= LONGEST_JOIN:
+                # After a longer pause, the road is as likely to have changed as the counter.
+                if start - end <= lineage.HANDOVER:
                     between[row, max(self._day(min(end, start)), 0) : max(self._day(start) + 1, 0)] = True
             for source in (source for source in self._sources[sensor] if source in self.group.sensors):
                 repeated[self.sensors.index(source), : max(self._day(lineage.period_of(sensor)[0]), 0)] = True
@@ -147,7 +147,7 @@ class Lines:
             unit__in=[unit for unit, measure in units.MEASURES.items() if measure == group.measure],
             vehicle_class__in={sensor.vehicle_class for sensor in group.sensors},
             data_from__lt=end,
-            data_until__gt=max(start, min(lineage.period_of(each)[1] for each in left_behind) + lineage.HANDOVER / 2),
+            data_until__gt=max(start, min(lineage.period_of(each)[1] for each in left_behind) + timedelta(7)),
             successor=None,
         )
         stations = {sensor.station_id for sensor in group.sensors} - {None}

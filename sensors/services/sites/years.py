@@ -9,11 +9,13 @@ import numpy as np
 
 from sensors.models import Network, Sensor
 from sensors.numerics.basics.arrays import Codes, Floats, Mask, known
+from sensors.numerics.sites.basis import Basis
 from sensors.numerics.time.calendar import Days
 from sensors.services.sites import estimates, sensor_years, station_totals, stretches
 from sensors.services.sites.naming import Subject
-from sensors.services.sites.sensor_years import Basis, SensorYear
+from sensors.services.sites.sensor_years import SensorYear
 from sensors.services.sites.stretches import Stretch
+from sensors.services.sites.turns import Turns
 from sensors.services.stored import networks
 
 Way = Callable[[Floats, Sequence[Stretch]], Floats]
@@ -104,7 +106,7 @@ class Year:
         if self.other_way:
             return self.other_way[0].account
         if self.subject.is_station:
-            return station_totals.of(self._in_service(), self.counts, self.year)
+            return station_totals.of(self._in_service(), self.counts, self.year, self.turns)
         return station_totals.Account([station_totals.Stream(self.subject.sensors)])
 
     def totals(self, minutes: int) -> tuple[Floats, dict[str, Floats]]:
@@ -115,8 +117,14 @@ class Year:
             sources.append({sensor.pk: estimates.of(sensor, self.year, minutes) for sensor in sensors})
         return self.account.added([stream.values(*sources) for stream in self.account.streams])
 
+    @cached_property
+    def turns(self) -> Turns:
+        return Turns(self.subject.sensors)
+
     def _in_service(self) -> list[Sensor]:
-        """A lane counts unless it was retired before this year or first read after it."""
+        """A lane counts unless it was retired before this year, was first read after it, or has handed over."""
+        days = date(self.year, 1, 1), date(self.year, 12, 31)
+        changing = self.turns.changing(*days)
 
         def counts(sensor: Sensor) -> bool:
             read = Subject(sensor.code, [sensor]).years
@@ -124,7 +132,8 @@ class Year:
                 bool(read) and read[0] <= self.year and (sensor.status == Sensor.Status.PERMANENT or self.year in read)
             )
 
-        return [sensor for sensor in self.subject.sensors if counts(sensor)] or self.subject.sensors
+        in_turn = (sensor for sensor in self.subject.sensors if self.turns.has_turn(sensor, *days))
+        return [sensor for sensor in in_turn if counts(sensor) or sensor in changing] or self.subject.sensors
 
     @cached_property
     def by_hour(self) -> tuple[Floats, dict[str, Floats]]:

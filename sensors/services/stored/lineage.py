@@ -3,15 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Q
 
 from sensors.models import Sensor
 from sensors.numerics.basics import units
-from sensors.numerics.sites.same_vehicles import HANDOVER_DAYS
 
-HANDOVER = timedelta(HANDOVER_DAYS)  # for so long, an old counter may run beside the new one
+HANDOVER = timedelta(28)  # for so long, an old counter may run beside the new one, or be gone before it comes
 
 
 @dataclass(frozen=True)
@@ -22,9 +21,10 @@ class Handover:
     after: list[Sensor]
 
     @property
-    def start(self) -> datetime:
-        """When the last of the new ones began."""
-        return max(period_of(sensor)[0] for sensor in self.after)
+    def day(self) -> date:
+        """The first that all of the new ones counted from its start."""
+        start = max(period_of(sensor)[0] for sensor in self.after)
+        return self.after[0].network.day_of(start - timedelta(seconds=1)) + timedelta(1)
 
 
 class Lineage:
@@ -64,7 +64,10 @@ class Lineage:
             before = [each for each in before if not any(each in line for line in paired.values())]
             after = [each for each in after if each not in paired]
             if before and first in after and _cover_one_road(before, after):
-                return Handover(before, after)
+                # After a long pause, lanes that end and begin beside others that run on are other lanes.
+                pause = period_of(first)[0] - max(period_of(each)[1] for each in before)
+                if pause <= HANDOVER or not any(side_by_side(each, first) for each in mates if each not in after):
+                    return Handover(before, after)
         return None
 
     def handovers(self, sensors: Sequence[Sensor]) -> list[Handover]:
@@ -79,7 +82,7 @@ class Lineage:
     def heirs(self, sensor: Sensor) -> list[Sensor]:
         """Those of which it is a source."""
         later = (other for other in self._alike[sensor.pk] if period_of(other)[0] > period_of(sensor)[0])
-        return [other for other in later if sensor in self.sources(other)] if sensor.data_from else []
+        return [other for other in later if sensor in self.sources(other)]
 
 
 def forerunners(sensors: Sequence[Sensor]) -> dict[int, list[Sensor]]:
@@ -130,6 +133,12 @@ def side_by_side(first: Sensor, second: Sensor) -> bool:
     return shared > HANDOVER or 2 * shared > min(end - start for start, end in zip(starts, ends, strict=True))
 
 
+def are_staggered(first: Sensor, second: Sensor) -> bool:
+    """One began before the other and ended before it, and each ran alone for longer than beside the other."""
+    starts, ends = zip(period_of(first), period_of(second), strict=True)
+    return 2 * (min(ends) - max(starts)) < min(end - start for start, end in zip(starts, ends, strict=True))
+
+
 def _with_mates(sensors: Sequence[Sensor]) -> list[Sensor]:
     ids = [sensor.pk for sensor in sensors]
     stations = {sensor.station_id for sensor in sensors if sensor.station_id}
@@ -152,17 +161,22 @@ def _kind(sensor: Sensor) -> tuple[int, str, str]:
 def _came_before(other: Sensor, sensor: Sensor, alike: Sequence[Sensor]) -> bool:
     if period_of(other)[0] >= period_of(sensor)[0]:
         return False
-    if other.successor_id in (sensor.pk, sensor.successor_id or 0):
+    if _is_earlier_interval(other, sensor):
         return True
     if other.same_as_id == sensor.pk or sensor.same_as_id == other.pk:
         return True
     if not sensor.station_id or _place(other) != _place(sensor) or sensor.role or other.role:
         return False
     here = [each for each in alike if _place(each) == _place(sensor)]
-    if not any(side_by_side(each, one) for one in (sensor, other) for each in here if each != one):
+    between = [each for each in here if period_of(other)[0] <= period_of(each)[0] <= period_of(sensor)[0]]
+    if not any(side_by_side(each, one) for one in between for each in here if each != one):
         return True
     # Where several count side by side, only the day tells which of them it took over from.
     return _changed_over(sensor, here) == ([other], [sensor])
+
+
+def _is_earlier_interval(other: Sensor, sensor: Sensor) -> bool:
+    return other.successor_id in (sensor.pk, sensor.successor_id or 0) and period_of(other)[0] < period_of(sensor)[0]
 
 
 def _place(sensor: Sensor) -> tuple[int | None, str, str]:
@@ -170,13 +184,16 @@ def _place(sensor: Sensor) -> tuple[int | None, str, str]:
 
 
 def _changed_over(sensor: Sensor, mates: Sequence[Sensor]) -> tuple[list[Sensor], list[Sensor]]:
-    """Those that ended as it began, and those that began with it. A mere change of interval is neither."""
+    """The last to end before it began, and those that began since. A mere change of interval is neither."""
     start = period_of(sensor)[0]
-    earlier = [each for each in mates if period_of(each)[0] < start and not side_by_side(each, sensor)]
-    ended = [each for each in earlier if abs(period_of(each)[1] - start) <= HANDOVER and not each.successor_id]
-    began = [each for each in mates if each not in earlier and abs(period_of(each)[0] - start) <= HANDOVER]
-    renewed = {each.successor_id for each in earlier}
-    return ended, [each for each in began if each.pk not in renewed]
+    earlier = [each for each in mates if period_of(each)[0] < start and period_of(each)[1] <= start + HANDOVER]
+    earlier = [each for each in earlier if not side_by_side(each, sensor)]
+    if not (ends := {each: period_of(each)[1] for each in earlier if not each.successor_id}):
+        return [], []
+    since = max(ends.values()) - HANDOVER
+    ended = [each for each, end in ends.items() if end >= since]
+    began = [each for each in mates if each not in earlier and since <= period_of(each)[0] <= start + HANDOVER]
+    return ended, [each for each in began if not any(_is_earlier_interval(other, each) for other in mates)]
 
 
 def _cover_one_road(before: Sequence[Sensor], after: Sequence[Sensor]) -> bool:
