@@ -14,6 +14,7 @@ from forecasting.services import export, freshness, record
 from sensors.admin import blocks, charts, jobs, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job, Sensor
+from sensors.numerics.basics import notes
 from sensors.services.output import downloads
 from sensors.services.sites import reader
 from sensors.services.stored import periods
@@ -31,7 +32,11 @@ def _traces(window: sensor_page.Window, view: export.Outlook, name: str) -> list
 def layer(window: sensor_page.Window) -> list[charts.Trace]:
     start = max(window.start, window.sensor.network.data_until or window.start)
     view = export.latest(window.sensor, start, window.end, "auto") if start < window.end else None
-    return _traces(window, view, "Forecast") if view else []
+    if not view:
+        return []
+    # In the legend, since a zoom fetches the figure alone.
+    is_warned = any(notes.is_warning(reason) for reason in view.reasons(by_hour=True))
+    return _traces(window, view, f"Forecast. {notes.WARNING}: see the Forecasts tab" if is_warned else "Forecast")
 
 
 def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:

@@ -1,6 +1,7 @@
 """What a site gives: its line, the basis of its cells, its selections, its doubt and its revision."""
 
 import ast
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -304,3 +305,13 @@ def test_classes_run_on_through_a_handover(product):
         for row in product.rows("statistics", "classes", "--year", 2023, "--stations")
     }
     assert float(shares["lorries"]) == pytest.approx(0.2, abs=0.005)
+
+
+@pytest.mark.parametrize(("new_direction", "measured"), [("N", "100%"), ("E", "67%")])
+def test_a_stations_coverage_misses_a_dead_counter_and_not_a_replaced_one(product, planner, new_direction, measured):
+    north = counts()[MILL_NORTH]
+    load(product, counts() | {MILL_NORTH: before(north), ("Mill", new_direction, "b"): after(north)})
+    product.run("assess_quality")
+    station = Sensor.objects.get(code=town.code(MILL_NORTH)).station_id
+    page = planner.get(f"/admin/sensors/station/{station}/change/?year=2023").text
+    assert set(re.findall(r"(\d+%) measured", page)) == {"100%", measured}

@@ -165,3 +165,13 @@ def test_a_figure_of_an_earlier_year_is_renewed_when_a_later_decision_settles_it
     site_figures.refresh_job(network, SILENT)
     assert not of_2023.get(station__code="Mill").warning
     assert "out of date" not in planner.get(page).text
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+def test_a_sensors_chart_marks_a_forecast_that_has_a_warning(product, planner, share):
+    north = counts()[MILL_NORTH]
+    load(product, counts() | {MILL_NORTH: then(north, north * share)})
+    product.run("forecast", "--sensor", town.code(MILL_NORTH), "--start", "2024-01-01", "--end", "2024-01-07")
+    figure = planner.get(f"/admin/sensors/sensor/{Forecast.objects.get().sensor_id}/chart/").json()
+    (name,) = (trace["name"] for trace in figure["data"] if trace["name"].startswith("Forecast"))
+    assert ("Warning" in name) == (share < 1)

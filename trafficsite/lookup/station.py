@@ -21,7 +21,7 @@ from sensors.services.quality import quality_report
 from sensors.services.sites import reader
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.years import Year
-from sensors.services.stored import periods
+from sensors.services.stored import lineage, periods
 from trafficsite.lookup import station_charts
 
 HEAVY_NOTE = "“all heavy” adds up the heavy classes, such as lorries and buses."
@@ -54,7 +54,7 @@ def page(request: HttpRequest, station: Station, tabs: Sequence[blocks.Link]) ->
         form.block(),
         *(_volumes(request, subject, year) if counting else []),
         *station_charts.speeds([each for each in sensors if each not in counting][:CHARTED_SPEEDS], year),
-        quality_charts.coverage(quality_report.by_day(sensors, *period)),
+        quality_charts.coverage(quality_report.by_day(sensors, *period, lineage.replaced(sensors))),
         problems.table(f"The worst problems of {year}", troubles[:LISTED_PROBLEMS]),
         _sensors(sensors),
     ]

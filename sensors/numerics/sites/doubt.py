@@ -91,20 +91,19 @@ class Doubt:
             return Notes()
         sizes = self.by_problem(by_hour)
         (problem, kind), largest = next(iter(sizes.items()))
-        named = f"problem {f'{problem} ' if problem else ''}({kind.replace('_', ' ')})"
+        named = f"undecided problem {problem}" if problem else "an undecided problem"
+        named += f" ({kind.replace('_', ' ')})"
         if size - largest >= TOLD_FROM:
             named += f" and {counted(len(sizes) - 1, 'smaller one')}"
         if self.size() < TOLD_FROM:
             of = "its hours"
         if size >= WARNED_FROM:
             how_far = f"{size:.0%}" if size < 1 else "100% or more"
-            notes = Notes.of(f"undecided {named} may misstate {of} by {how_far}. Decide that problem.")
+            notes = Notes.of(f"{named} may misstate {of} by {how_far}. Decide that problem.")
         elif error < WARNED_FROM <= error + size:
-            notes = Notes.of(
-                f"its gaps and undecided {named} may misstate {of} by {error + size:.0%}. Decide that problem."
-            )
+            notes = Notes.of(f"its gaps and {named} may misstate {of} by {error + size:.0%}. Decide that problem.")
         else:
-            notes = Notes.of(remark=f"Undecided {named} may move {of} by {int(100 * size)}%.")
+            notes = Notes.of(remark=f"{named.capitalize()} may move {of} by {int(100 * size)}%.")
         return replace(notes, problems=(problem,) if problem else ())
 
 

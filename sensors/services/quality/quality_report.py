@@ -10,6 +10,7 @@ from sensors.models import Coverage, Flag, Sensor
 from sensors.numerics.quality.rules import RULES
 from sensors.services.quality import gap_statistics
 from sensors.services.reviewing import decisions
+from sensors.services.stored import lineage
 
 RECENT = timedelta(14)
 RECENT_WEIGHT = 0.7  # what is wrong now matters more to a repair crew than what was
@@ -107,9 +108,13 @@ def _advice(sensor: Sensor, end: datetime, fault: str | None, mostly_missing: bo
     return f"Flagged as {fault.replace('_', ' ')}: {RULES[fault].remedy}." if fault else ""
 
 
-def by_day(sensors: Sequence[Sensor], start: datetime, end: datetime) -> list[tuple[date, int, int]]:
-    """Each day with its expected and its measured intervals, over all these sensors."""
+def by_day(
+    sensors: Sequence[Sensor], start: datetime, end: datetime, replaced: Sequence[Sensor] = ()
+) -> list[tuple[date, int, int]]:
+    """Each day with its expected and its measured intervals. Nothing is expected of the `replaced` after their end."""
     if not sensors:
         return []
     days = Coverage.objects.filter(sensor__in=sensors, day__range=sensors[0].network.days_of(start, end))
+    for sensor in replaced:
+        days = days.exclude(sensor=sensor, day__gt=sensor.network.days_of(*lineage.period_of(sensor))[1])
     return list(days.values_list("day").annotate(Sum("expected"), Sum("measured")).order_by("day"))

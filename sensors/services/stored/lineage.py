@@ -91,6 +91,12 @@ def forerunners(sensors: Sequence[Sensor]) -> dict[int, list[Sensor]]:
     return {sensor.pk: earlier for sensor in sensors if (earlier := lineage.forerunners(sensor))}
 
 
+def replaced(sensors: Sequence[Sensor]) -> list[Sensor]:
+    """Those that have given way to others."""
+    lineage = Lineage(sensors)
+    return [sensor for sensor in sensors if lineage.heirs(sensor)]
+
+
 def history_from(sensor: Sensor) -> datetime:
     """The first reading of its line."""
     return min(period_of(each)[0] for each in (sensor, *Lineage([sensor]).forerunners(sensor)))
