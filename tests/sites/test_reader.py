@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensors.models import Network, Sensor
+from sensors.models import Flag, Network, Sensor
 from sensors.numerics.basics.series import Series, Standing
 from sensors.numerics.sites import joining
 from sensors.numerics.sites.basis import Basis
@@ -315,3 +315,14 @@ def test_a_stations_coverage_misses_a_dead_counter_and_not_a_replaced_one(produc
     station = Sensor.objects.get(code=town.code(MILL_NORTH)).station_id
     page = planner.get(f"/admin/sensors/station/{station}/change/?year=2023").text
     assert set(re.findall(r"(\d+%) measured", page)) == {"100%", measured}
+
+
+@pytest.mark.parametrize(("days", "share"), [(7, 0.6), (14, 0.6), (14, 1.6), (7, 1), (14, 1)])
+def test_two_short_counts_months_apart_are_a_step_and_no_slide(product, days, share):
+    north = counts()[MILL_NORTH]
+    tubes = {("Tube", "N", "a"): part(north, 60, 67), ("Tube", "N", "b"): part(north * share, 250, 250 + days)}
+    load(product, counts() | tubes)
+    (row,) = product.rows("aadt", "--year", 2023, "--method", "auto", "--station", "Tube")
+    assert ("Warning" in row["reason"]) == (share != 1)
+    for seen in Flag.objects.values_list("facts__share", flat=True):
+        assert max(seen, 1 / seen) == pytest.approx(max(share, 1 / share), rel=0.05)

@@ -102,6 +102,8 @@ def _as_one_slide(before: Period, after: Period, values: Floats, scatter: float)
     values = values[before.first : after.end]
     reach = MOST_SAY * scatter
     days = known(values).nonzero()[0]
+    if np.diff(days).max() > measured:
+        return None  # Any two levels lie on a line if the days between them are missing.
     values = values[days]
     apart = np.concatenate([before.levels, after.levels])[days]
     tame = apart + np.maximum(np.minimum(values - apart, reach), -reach)
