@@ -133,7 +133,7 @@ def _lasting_levels(found: Survey) -> Floats:
 
 
 def _change_by_year(found: Survey, levels: Floats) -> Floats:
-    ordinary = np.where((levels == 1) & (found.day_level > changes.OUTAGE), found.day_level, np.nan)
+    ordinary = np.where(levels == 1, found.alive_level, np.nan)
     for row, course in enumerate(found.courses):
         for outage in (each for each in course.changes if each.aspect == changes.OUT):
             ordinary[row, outage.first : outage.end] = np.nan

@@ -13,8 +13,9 @@ from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, otherwise
 from sensors.numerics.basics.series import Series
 from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, family_of
+from sensors.numerics.quality.scales import COMPARED_DAYS
 from sensors.numerics.quality.steady import week
-from sensors.numerics.quality.steady.joins import COMPARED_DAYS, Joins
+from sensors.numerics.quality.steady.joins import Joins
 from sensors.numerics.quality.steady.survey import KnownFaults
 from sensors.numerics.sites import joining
 from sensors.numerics.time.timeline import Timeline

@@ -5,12 +5,13 @@ Series are logarithms of ratios, by day.
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, known, median, or_zero
-from sensors.numerics.quality.steady import periods
-from sensors.numerics.quality.steady.week import running_median
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, median, or_zero, quantile
+from sensors.numerics.quality.scales import FEWEST_SITES
+from sensors.numerics.quality.steady import changes, periods, week
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 SEASON_REACH_DAYS = 7
+NEARLY_ALL, DEEP_FALL = 0.8, 0.5  # such a share of the sensors is under such a share of its usual
 FOLLOWING = (0.5, 1.6)  # how weakly or strongly a sensor may follow its network
 LARGEST_EXTRA = 0.3  # a sensor that departs further from the network has troubles of its own
 FOLLOWING_DOUBT = 0.5  # with this sum of squared swings, half of what they show is believed
@@ -21,6 +22,23 @@ def consensus(rows: Floats) -> Floats:
     count = known(rows).sum(axis=0)
     nearest = np.take_along_axis(rows, np.nan_to_num(np.abs(rows), nan=np.inf).argmin(axis=0)[None], 0)[0]
     return np.where(count > 2, median(rows, axis=0), np.where(count == 2, nearest, np.nan))
+
+
+def out_days(levels: Floats, sites: Ints) -> Mask:
+    """Rows x days on which a sensor counted next to nothing of what the others lead one to expect.
+
+    `sites` numbers each row's place. A tenth of the usual is an outage on a normal day, and traffic in a lockdown.
+    """
+    counting = np.where(levels > np.log(week.FLOOR), levels, np.nan)
+    low = levels <= changes.OUTAGE
+    if not (days := (low & known(counting)).any(axis=0)).any():
+        return low
+    counting = counting[:, days]
+    sites_counting = sum(known(counting[sites == site]).any(axis=0) * 1 for site in np.unique(sites))
+    all_fell = (sites_counting >= FEWEST_SITES) & (quantile(counting, NEARLY_ALL, axis=0) < np.log(DEEP_FALL))
+    fall = np.where(all_fell, median(counting, axis=0), 0)
+    low[:, days] &= ~(counting - fall > changes.OUTAGE)
+    return low
 
 
 def network_index(levels: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +63,7 @@ def season(departures: Floats) -> tuple[Floats, Floats]:
     happened in only some of the years stays to be found.
     """
     day_count = departures.shape[1]
-    smooth = running_median(departures, SEASON_REACH_DAYS)
+    smooth = week.running_median(departures, SEASON_REACH_DAYS)
     years = np.pad(smooth, [(0, 0), (0, -day_count % DAYS_IN_YEAR)], constant_values=np.nan).reshape(
         len(smooth), -1, DAYS_IN_YEAR
     )

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Mask, median, quantile
+from sensors.numerics.quality.scales import FEWEST_DAYS, NEXT_TO_NOTHING
 from sensors.numerics.quality.steady.periods import Period
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
-FEWEST_DAYS = 5  # measured; a shorter period is an incident
 FOUNDING_DAYS = 21  # the first period so long is the normal that a history starts from
-SHORT_START_DAYS = 120
+SHORT_START_DAYS = 120  # measured; a path that opens, or a counter that is new, has settled by then
 JUMP = 1.25  # times the least change: a step so large within a departure begins another change
 ONSET_DAYS = 9
 SUDDEN = 0.65  # of its depth: a change that gets so far within ONSET_DAYS is sudden
 DEEPEST_DAYS = 0.2  # the share of a change's days that lie beyond its depth
 SLIDE_OPENING = 0.6  # of its last size: a change that starts larger is a step
 BACK_AGAIN = 0.6  # of the least change: nearer to the normal than this, a departure is over
-OUTAGE = float(np.log(0.1))  # below this, a sensor only trickles
+OUTAGE = float(np.log(NEXT_TO_NOTHING))  # below this, a sensor only trickles
 LEVEL = "level"
 OUT = "outage"
 DAYS_OFF = "days off"
@@ -149,7 +149,7 @@ class _Follower:
         if period.measured_days < FEWEST_DAYS:
             self.normal[period.first : period.end] = self.base
             return
-        self.ordinary[period.first : period.end] = True
+        self.ordinary[period.first + period.days] = True
         self.base = _recent_level(self.level, self.ordinary)
 
     def _take_departure(self, index: int) -> int:
@@ -172,7 +172,7 @@ class _Follower:
         last = self.changes[-1]
         if last.aspect != OUT:
             last = self.changes[-1] = replace(last, end=min(last.end, last.first + DAYS_IN_YEAR))
-        first_day = away[0].first
+        first_day = away[0].first + away[0].days[0]
         end_day = away[-1].end
         if end_day - first_day >= DAYS_IN_YEAR:
             self.bases[first_day:] = self.level[first_day:]
@@ -190,11 +190,26 @@ def _recent_level(level: Floats, ordinary: Mask) -> float:
 def _founding_level(periods: list[Period]) -> float:
     if not periods:
         return 0
+    if settling := _settling_in(periods):
+        return settling.end_level
     lasting = [period for period in periods if period.measured_days >= FOUNDING_DAYS]
     if not lasting:
         return max(periods, key=lambda period: period.measured_days).start_level
     highest = max(period.start_level for period in lasting)
     return next(period.start_level for period in lasting if period.start_level - highest > OUTAGE)
+
+
+def _settling_in(periods: list[Period]) -> Period | None:
+    """The slide with which a history opens. A level that the first weeks only slide away from was never the normal."""
+    slide = None
+    days = 0
+    for period in periods[:-1]:
+        days += period.measured_days
+        if days > SHORT_START_DAYS or (not period.is_slide and period.measured_days >= FOUNDING_DAYS):
+            break
+        if period.is_slide and period.end_level - period.start_level > OUTAGE:
+            slide = period
+    return slide
 
 
 def _is_out(period: Period, base: float) -> bool:
@@ -205,7 +220,7 @@ def _is_away(period: Period, base: float, least: float) -> bool:
     if period.measured_days < FEWEST_DAYS:
         return False
     # A slide of under `least` in a year is growth.
-    quick = abs(period.end_level - period.start_level) * DAYS_IN_YEAR >= least * (period.end - period.first)
+    quick = abs(period.end_level - period.start_level) * DAYS_IN_YEAR >= least * np.ptp(period.days)
     return abs(period.start_level - base) >= least or (quick and abs(period.end_level - base) >= least)
 
 
@@ -223,10 +238,11 @@ def _departure(periods: list[Period], base: float, least: float, aspect: str) ->
             return periods[: count + 1], True
     # It stays. After a year it is the normal, and goes on until the next change from where it settled.
     away = [first]
+    began = first.first + first.days[0]
     for period in periods[1:]:
         settled = away[-1].end_level
         sliding_on = way * (period.end_level - settled) > 0 and abs(period.start_level - settled) < least
-        if period.first >= first.first + DAYS_IN_YEAR and _is_away(period, settled, least) and not sliding_on:
+        if period.first >= began + DAYS_IN_YEAR and _is_away(period, settled, least) and not sliding_on:
             break
         away.append(period)
     return away, False
@@ -263,8 +279,9 @@ def _in_parts(away: list[Period], base: float, least: float, aspect: str, passed
 
 
 def _change(aspect: str, periods: list[Period], base: float, passed: bool) -> Change:
-    sizes = np.concatenate([period.levels for period in periods]) - base
-    first, end = periods[0].first, periods[-1].end
+    measured = [period for period in periods if period.measured_days] or periods
+    sizes = np.concatenate([period.levels[period.days] for period in measured]) - base
+    first, end = periods[0].first + int(periods[0].days[0]), periods[-1].end
     opening = sizes[0]
     last_quarter = sizes[-max(len(sizes) // 4, 1) :]
     closing = float(np.median(last_quarter))

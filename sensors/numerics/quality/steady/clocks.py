@@ -3,15 +3,16 @@
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, quantile, ratio
+from sensors.numerics.quality.scales import FEWEST_SITES
 from sensors.numerics.quality.steady import week
-from sensors.numerics.quality.steady.changes import SHORT_START_DAYS
+from sensors.numerics.quality.steady.changes import FOUNDING_DAYS, SHORT_START_DAYS
 from sensors.numerics.quality.steady.paths import cheapest_path
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 SHIFTS = np.array(sorted(range(-11, 13), key=abs))
 FIRST_DAYS = 35  # the first template comes from so few days that they are likely to be on one clock
-FEWEST_HOURS, FEWEST_FIRST_DAYS, FEWEST_IN_A_FEED = 8, 21, 3
+FEWEST_HOURS = 8
 # Taking most of the hour before from each hour leaves the sharp edges of a day, which seasons hardly move.
 SHARPENING = 0.7
 # A day's say is the log ratio of squared errors. A clock needs about three clear days to change, and more to return.
@@ -29,10 +30,10 @@ def lateness(hours: Floats, days: Days, wrong: Mask) -> tuple[Ints, Ints]:
     `wrong` marks the days (sensors x days) on which a manager has said that the clock was out.
     """
     feed = np.zeros(len(days), np.int64)
-    if known(hours).any(axis=(1, 2)).sum() >= FEWEST_IN_A_FEED:
+    if known(hours).any(axis=(1, 2)).sum() >= FEWEST_SITES:
         (feed,) = _own_lateness(_middle(hours, mean(hours, axis=(1, 2))), days, wrong.mean(axis=0, keepdims=True) > 0.5)
     own = _own_lateness(week.moved(hours, np.broadcast_to(feed, wrong.shape)), days, wrong & (feed == 0))
-    return own + feed, feed if len(hours) >= FEWEST_IN_A_FEED else own[0] * (own == own[0]).all(axis=0)
+    return own + feed, feed if len(hours) >= FEWEST_SITES else own[0] * (own == own[0]).all(axis=0)
 
 
 def may_have_moved(hours: Floats, days: Days, late: Ints, typical_week: Floats) -> bool:
@@ -80,7 +81,7 @@ def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
 
 def _against_the_others(templates: Floats) -> list[int | None]:
     """For each sensor, the lateness against its template at which it is clearly most like the other sensors."""
-    if len(templates) < FEWEST_IN_A_FEED:
+    if len(templates) < FEWEST_SITES:
         return [None] * len(templates)
     shapes = np.sqrt(ratio(templates, mean(templates, axis=(1, 2))[:, None, None]))
     common = median(shapes, axis=0)
@@ -122,7 +123,7 @@ def _right_clock(path: Ints, wrong: Mask, hint: int | None) -> int:
     if path[0] != path[-1] and hint is not None and hint in states:
         return hint
     first_days = counts[states == path[0]][0]
-    outlived = first_days < FEWEST_FIRST_DAYS or (first_days < SHORT_START_DAYS and counts.max() >= DAYS_IN_YEAR)
+    outlived = first_days < FOUNDING_DAYS or (first_days < SHORT_START_DAYS and counts.max() >= DAYS_IN_YEAR)
     return int(states[counts.argmax()] if outlived else path[0])
 
 

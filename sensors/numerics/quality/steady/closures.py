@@ -3,7 +3,7 @@
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Mask, known, median, run_lengths, spans, window_sum
-from sensors.numerics.quality.steady import week
+from sensors.numerics.quality.scales import AT_WORK
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
@@ -30,7 +30,7 @@ def weekly(hours: Floats, days: Days, levels: Floats) -> Mask:
     flat = hours.reshape(len(hours), -1)
     lengths = np.array([run_lengths((row == 0) | ~known(row)) for row in flat]).reshape(hours.shape)
     # A sensor that is dead for weeks is empty on every Sunday too.
-    at_work = window_sum(levels > week.ALIVE, 3, 3) >= 2
+    at_work = window_sum(levels > AT_WORK, 3, 3) >= 2
     telling = known(hours) & ~(empty & (lengths > LONGEST_WEEKLY_HOURS)) & at_work[..., None]
     kind = days.acts_as
     regular = np.zeros(hours.shape, bool)

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Mask
+from sensors.numerics.quality.scales import FEWEST_DAYS
 from sensors.numerics.quality.steady import background, changes, joins, periods
 from sensors.numerics.quality.steady.changes import Course
 from sensors.numerics.time.years import DAYS_IN_YEAR
@@ -63,7 +64,7 @@ def _lasting_steps(course: Course, least: float) -> Floats:
 
     A season is learnt without them. Otherwise the months after a step would look alike in both years, as a season does.
     """
-    held = [period for period in course.periods if period.measured_days >= changes.FEWEST_DAYS]
+    held = [period for period in course.periods if period.measured_days >= FEWEST_DAYS]
     jumps = {after.first: after.start_level - before.end_level for before, after in pairwise(held)}
     steps = np.zeros(len(course.level))
     for day, size in jumps.items():

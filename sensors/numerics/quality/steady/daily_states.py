@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, median, or_zero, spans
+from sensors.numerics.quality.scales import FEWEST_DAYS
 from sensors.numerics.quality.steady import changes
 from sensors.numerics.quality.steady.changes import Change, Course
 from sensors.numerics.quality.steady.survey import Survey
@@ -93,7 +94,7 @@ def _add_named_step(states: DailyStates, lasting: Mask, own_level: Floats, numbe
 
 def _set_ages(states: DailyStates, lasting: Mask) -> None:
     for run in spans(states.change > 0):
-        if lasting[run].mean() > LASTING_SHARE or lasting[run][: changes.FEWEST_DAYS].any():
+        if lasting[run].mean() > LASTING_SHARE or lasting[run][:FEWEST_DAYS].any():
             states.age[run] = np.inf
         else:
             states.age[run] = np.arange(1, run.stop - run.start + 1)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, median, spans, window_sum
+from sensors.numerics.quality.scales import COMPARED_DAYS, FEWEST_DAYS, SAME_DAY
 
-SAME_DAY = 2  # days apart
-COMPARED_DAYS, FEWEST_COMPARED = 28, 5  # measured days, on each side of a join
 LEAST_STEP = 0.05  # as a logarithm: a smaller one would earn no warning
 STEP_SPREADS, SPREAD_OF_MEDIAN = 3, 1.48
 
@@ -50,7 +49,7 @@ def steps_at(series: Floats, between: Mask) -> dict[int, float]:
 
 def _step(series: Floats, day: int, days_after: int = COMPARED_DAYS) -> float:
     before, after = (part[known(part)] for part in (series[:day], series[day:]))
-    if min(len(before), len(after)) < FEWEST_COMPARED:
+    if min(len(before), len(after)) < FEWEST_DAYS:
         return np.nan
     return float(np.median(after[:days_after]) - np.median(before[-COMPARED_DAYS:]))
 

@@ -3,12 +3,12 @@
 The series are logarithms of ratios, so a step of -0.69 is a halving.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, known, median, or_zero
+from sensors.numerics.basics.arrays import Floats, Ints, known, median, or_zero
 from sensors.numerics.quality.steady.paths import cheapest_path
 
 LEVEL_STEP = 0.03
@@ -21,21 +21,29 @@ MEDIAN_DIFFERENCE = 0.954  # of two normal values, in standard deviations
 
 @dataclass(frozen=True)
 class Period:
+    """Its levels are those of its first and last measured day. It is level beyond them."""
+
     first: int  # the index of its first day
     end: int  # excluded
     start_level: float
     end_level: float
     measured_days: int
+    measured: Ints | None = field(default=None, compare=False, repr=False)  # which days, counted from `first`
 
     @property
     def is_slide(self) -> bool:
         return self.start_level != self.end_level
 
     @property
+    def days(self) -> Ints:
+        """The measured ones, counted from `first`; or all, if none is."""
+        if self.measured is None or not len(self.measured):
+            return np.arange(self.end - self.first)
+        return self.measured
+
+    @property
     def levels(self) -> Floats:
-        length = self.end - self.first
-        slope = (self.end_level - self.start_level) / max(length - 1, 1)
-        return np.asarray(self.start_level + slope * np.arange(length))
+        return np.interp(np.arange(self.end - self.first), self.days[[0, -1]], [self.start_level, self.end_level])
 
 
 def scatter_of(series: Floats) -> Floats:
@@ -86,7 +94,8 @@ def _periods(values: Floats, stepped: Floats, scatter: float) -> list[Period]:
     for first, end in pairwise(edges):
         close = np.sort(values[first:end][near[first:end]])
         level = float((close[len(close) // 2] + close[~(len(close) // 2)]) / 2 if len(close) else stepped[first])
-        period = Period(first, end, level, level, int(np.count_nonzero(measured[first:end])))
+        days = np.flatnonzero(measured[first:end])
+        period = Period(first, end, level, level, len(days), days)
         if found and (slide := _as_one_slide(found[-1], period, values, scatter)):
             found[-1] = slide
         else:
@@ -113,4 +122,5 @@ def _as_one_slide(before: Period, after: Period, values: Floats, scatter: float)
     line_cost, step_cost = (np.minimum(np.abs(values - each), reach).sum() / scatter for each in (line, apart))
     if line_cost > step_cost + CHANGE_PRICE / 3:
         return None
-    return Period(before.first, after.end, float(line[0] - slope * days[0]), float(line[-1]), measured)
+    start_level, end_level = np.clip(line[[0, -1]], values.min(), values.max()).tolist()
+    return Period(before.first, after.end, start_level, end_level, measured, days)

@@ -22,7 +22,7 @@ from sensors.numerics.basics.arrays import (
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.basics.series import Treatment
-from sensors.numerics.quality.steady import changes, daily_states, shape_tables, week
+from sensors.numerics.quality.steady import daily_states, shape_tables, week
 from sensors.numerics.quality.steady.shape_tables import day_types, event_factors
 from sensors.numerics.quality.steady.survey import Survey, survey
 
@@ -124,7 +124,7 @@ def own_levels(panel: Panel) -> Floats:
     What a manager called temporary or lasting holds within the days that were named, and not beyond them.
     """
     found = survey(week.by_hour(panel), panel.days, with_shapes=False)
-    levels = np.where(known(found.day_level) & (found.day_level > changes.OUTAGE), found.level, np.nan)
+    levels = np.where(known(found.alive_level), found.level, np.nan)
     temporary = panel.decided(Treatment.TEMPORARY)
     lasting = panel.decided(Treatment.LASTING)
     # A day that has both is left to the rules.

@@ -11,13 +11,12 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, or_zero
 from sensors.numerics.basics.refits import Refit
+from sensors.numerics.quality.scales import LEAST_CHANGE, LEAST_LOG_CHANGE, special_days
 from sensors.numerics.quality.steady import background, changes, clocks, closures, copies, courses, habits, shapes, week
 from sensors.numerics.quality.steady.changes import Change, Course
 from sensors.numerics.quality.steady.habits import Habits
 from sensors.numerics.quality.steady.joins import Joins, without_steps
 from sensors.numerics.time.calendar import Days
-
-LEAST_CHANGE = 0.2  # as a share of the higher level
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,12 @@ class Survey:
     network_season: Floats  # by day
     network_course: Course  # of `network`, less its season
     joins: Joins | None = None
+    out: Mask | None = None  # it counted next to nothing
+
+    @property
+    def alive_level(self) -> Floats:
+        """`day_level`, with NaN while the sensor was out."""
+        return np.where(self.day_level <= changes.OUTAGE if self.out is None else self.out, np.nan, self.day_level)
 
     @property
     def level(self) -> Floats:
@@ -67,12 +72,17 @@ class Survey:
     def foreseeable(self) -> Floats:
         """The normal level, without the network's single odd days that the calendar does not explain."""
         shared = self.shared
-        return np.where(_unforeseeable(self.days), shared, week.running_median(shared, 7)) + self.normal
+        smooth = np.where(_unforeseeable(self.days), shared, week.running_median(shared, 7))
+        return self._within_reach(smooth + self.normal)
 
     def expected_hours(self) -> Floats:
         """Sensors x days x 24, on the right clock: what each sensor would read if nothing had befallen it."""
-        typical = self.week[:, self.days.acts_as] * np.exp(self.shared + self.normal)[..., None]
+        typical = self.week[:, self.days.acts_as] * np.exp(self._within_reach(self.shared + self.normal))[..., None]
         return np.where(self.closed, 0, typical)
+
+    def _within_reach(self, levels: Floats) -> Floats:
+        """No more is expected of a sensor than its highest day has shown."""
+        return np.asarray(np.fmin(levels, np.fmax.reduce(self.day_level, axis=1, keepdims=True)))
 
 
 def survey(
@@ -84,16 +94,19 @@ def survey(
     refit: Refit | None = None,
     with_shapes: bool = True,
     joins: Joins | None = None,
+    sites: Ints | None = None,
 ) -> Survey:
     """`hours` is from `week.by_hour`. `least_changes` has a share for each sensor, in place of LEAST_CHANGE.
 
     With a `refit`, the habits are those of the days up to its day, unless a clock has moved since.
+    `sites` gives the sensors of one station one number.
     """
     counting = measure == units.VOLUME
     none = np.zeros(hours.shape[:2], bool)
     least = -np.log1p(-np.array(least_changes or [LEAST_CHANGE] * len(hours)))
     faults, joins = faults or KnownFaults(none, none), joins or Joins(none, none)
-    given = _Given(hours, days, counting, least, faults, with_shapes and counting, joins)
+    sites = np.arange(len(hours)) if sites is None else sites
+    given = _Given(hours, days, counting, least, faults, with_shapes and counting, joins, sites)
     first_days = int((days.number <= refit.day).sum()) if refit else 0
     if refit and habits.are_formed(hours, first_days):
         return _survey(given, refit.kept("habits", _habits, given.on_first(first_days)).carried_on(len(days)))
@@ -109,6 +122,7 @@ class _Given:
     faults: KnownFaults
     with_shapes: bool
     joins: Joins
+    sites: Ints
 
     def on_first(self, count: int) -> "_Given":
         faults = KnownFaults(self.faults.level[:, :count], self.faults.clock[:, :count])
@@ -133,19 +147,20 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
     typical = typical_week[:, days.acts_as]
     opening = _Opening.of(hours, straight, typical, days, given.counting)
     day_level = np.log(np.clip(opening.ratios, week.FLOOR, week.CEILING))
-    alive = np.where(day_level > changes.OUTAGE, day_level, np.nan)
+    out = background.out_days(day_level, given.sites)
+    alive = np.where(out, np.nan, day_level)
 
     network, following = background.network_index(np.where(given.joins.repeated, np.nan, alive))
-    network = without_steps(network, given.joins.of_most(known(alive)), ~_unforeseeable(days), -np.log1p(-LEAST_CHANGE))
+    network = without_steps(network, given.joins.of_most(known(alive)), ~_unforeseeable(days), LEAST_LOG_CHANGE)
     foreseen_network = np.where(_unforeseeable(days), np.nan, network)
     network_season = kept.network_season if kept else courses.network_season(foreseen_network)
     own = _without_network(alive, network, following, days)
     own_season = kept.season if kept else courses.season(own, given.least)
-    own = np.where(day_level <= changes.OUTAGE, np.log(week.FLOOR), own - own_season)
+    own = np.where(out, np.log(week.FLOOR), own - own_season)
     own_courses = courses.of(own, given.least, faulty=given.faults.level, between_counters=given.joins.between)
     shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
     if given.with_shapes and not kept:
-        steady_days = np.where(day_level > changes.OUTAGE, own - [course.level for course in own_courses], np.nan)
+        steady_days = np.where(out, np.nan, own - [course.level for course in own_courses])
         shape_changes = shapes.changes_in(opening.open_hours, typical, steady_days, days)
     return Survey(
         days=days,
@@ -166,6 +181,7 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
         network_season=network_season,
         network_course=courses.of_network(foreseen_network, network_season),
         joins=given.joins,
+        out=out,
     )
 
 
@@ -205,7 +221,7 @@ class _Opening:
 
 def _unforeseeable(days: Days) -> Mask:
     """Days whose level the typical week cannot tell."""
-    return np.asarray((np.abs(days.holiday_offset) <= 3) | days.bridge | days.school_holiday | (days.event != ""))
+    return np.asarray(special_days(days) | days.school_holiday)
 
 
 def _without_network(levels: Floats, network: Floats, following: Floats, days: Days) -> Floats:

@@ -17,11 +17,11 @@ from sensors.numerics.basics.arrays import (
     window_sum,
 )
 from sensors.numerics.basics.panel import Panel
+from sensors.numerics.quality.scales import AT_WORK
 from sensors.numerics.time.calendar import Days
 
 BUSY_INTERVAL = 15  # vehicles; a zero beside such a count is a dropout, and says nothing of the level
 LEAST_SHARE_OF_DAY = 0.3  # of a day's usual traffic must be measured for it to have a level
-ALIVE = 0.2  # of a sensor's busy weeks; weeks below it do not shape its typical week
 FEWEST_OF_A_KIND = 2
 BUSY_WEEKS = 0.95  # a quantile
 FEWEST_VEHICLES = 50  # in a typical day, for it to have a level
@@ -81,7 +81,7 @@ def typical_week(hours: Floats, days: Days) -> Floats:
     hours = np.where(at_work[..., None], hours, np.nan)
     any_day = mean(hours, axis=1)[:, None]
     weekly = running_median(day_levels(hours, np.broadcast_to(any_day, hours.shape)), 3)
-    weekly[~(weekly > ALIVE * quantile(weekly, BUSY_WEEKS)[:, None])] = np.nan
+    weekly[~(weekly > AT_WORK * quantile(weekly, BUSY_WEEKS)[:, None])] = np.nan
     levelled = hours / ratio(weekly, median(weekly)[:, None])[..., None]
     kind = days.acts_as
     week = np.empty((len(hours), 7, 24))
