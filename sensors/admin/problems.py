@@ -16,7 +16,6 @@ from sensors.admin.review import CorrectionForm
 from sensors.errors import InputError
 from sensors.models import Network, Problem, Stale, Step
 from sensors.numerics.quality.reasons import duration
-from sensors.numerics.quality.rules import RULES
 from sensors.services.reviewing import problem_rows, proposals, review, review_queue
 from sensors.services.stored import periods
 
@@ -34,7 +33,7 @@ EFFECTS = {
     review.TEMPORARY: "Readings stay, and are not forecast again.",
     review.ACCEPT: "Readings stay, as ordinary traffic.",
     review.SHIFT: "Readings move; any that cannot are estimated.",
-    review.SCALE: "Parts with no steady factor are estimated.",
+    review.SCALE: "Parts that are out of order are estimated.",
 }
 PLAIN_VERDICTS = (review.REJECT, review.LASTING, review.TEMPORARY, review.ACCEPT)
 AFTER_THE_QUEUE: dict[str, str] = {}  # higher apps add their pages' names, by the text of the link
@@ -198,8 +197,9 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     screen = {
         "problem": problem,
         "period": f"{local(problem.network, problem.start)} to {local(problem.network, problem.end)}",
-        "remedy": RULES[problem.kind].remedy if problem.kind in RULES else "",
+        "remedy": proposals.remedy(problem),
         "verdict": problem.verdict,
+        "is_settled": bool(problem.verdict.settled_as) and not problem.flags.filter(inherited=False).exists(),
         "would_settle": proposals.what_would_settle(problem),
         "sensor": blocks.Link(
             sensor.code, blocks.address("sensors_sensor_change", sensor.pk, start=days[0], end=days[1])

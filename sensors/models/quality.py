@@ -9,7 +9,7 @@ from sensors.models.fields import ReasonField, SeriesField
 from sensors.models.networks import Sensor
 from sensors.models.readings import SensorDay
 from sensors.models.scope import ScopedQuerySet
-from sensors.numerics.quality.weighing import Sign
+from sensors.numerics.quality.weighing import SETTLED_AS, Sign, Verdict, weigh
 
 _Row = TypeVar("_Row", bound=models.Model)
 
@@ -66,6 +66,16 @@ class Flag(models.Model):
     def is_frozen(self) -> bool:
         """A manager has ruled on this very flag, so the rules may no longer change it."""
         return bool(self.decided_at) and not self.inherited
+
+    @property
+    def is_settled(self) -> bool:
+        """The calendar has decided it in a person's place. That holds for as long as the rules find the same."""
+        return self.inherited and any(sign in SETTLED_AS for sign in self.signs)
+
+    @property
+    def verdict(self) -> Verdict:
+        """On its own signs. Its problem's verdict also knows of the problem's other flags."""
+        return weigh(self.signs)
 
     @property
     def is_in_doubt(self) -> bool:

@@ -180,7 +180,7 @@ def test_a_step_that_several_sensors_share_is_one_problem_from_its_first_day_to_
     values = city(days=100, sensors=8).values
     values[:3, 60:] //= 2
     (problem,) = load(product, values, 0, 90)
-    product.run("review", "proposed", "--problem", problem["id"])
+    product.run("review", "scale", "--problem", problem["id"])
     (later,) = load(product, values, 90)
     assert (later["id"], later["sensors"], later["undecided_flags"]) == (problem["id"], "3", "0")
 

@@ -56,7 +56,7 @@ def test_later_readings_alone_renew_nothing_but_a_later_step_does(product, plann
     long = Forecast.objects.filter(end__month=7)
     assert [each.sensor.code for each in long.filter(origin__month=4)] == [NORTH]
     assert long.count() == 9
-    assert "Warning: undecided" in in_june(planner)["reason"]
+    assert "Warning: an undecided" in in_june(planner)["reason"]
     product.run("refresh")
     assert long.count() == 9
 

@@ -6,27 +6,29 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import groupby
 from typing import Protocol
 
+from sensors.numerics.quality import scales
 from sensors.numerics.quality.rules import CLOCK, FLAKY, GARBLED, LASTING_RULES, LEVEL, OUTAGE, TRAFFIC, family_of
-from sensors.numerics.quality.weighing import Sign
+from sensors.numerics.quality.scales import AT_WORK, FEWEST_DAYS, FEWEST_SITES
+from sensors.numerics.quality.weighing import FAULT, REJECTED, Sign, Verdict, weigh
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
-LONG = timedelta(5)  # a flag this long is a problem in itself, and short ones beside it are its edges
-EDGE = timedelta(2)
+LONG = timedelta(FEWEST_DAYS)  # a flag this long is a problem in itself, and short ones beside it are its edges
+EDGE = timedelta(scales.SAME_DAY)
 # How long a sensor may behave before its next flag is a new problem.
 USUAL_PATIENCE = timedelta(14)
 PATIENCE = {"drift": timedelta(35), "lopsided": timedelta(35), "time_zone": timedelta(366), TRAFFIC: timedelta(1)}
 # Flags of several sensors share a cause if both of their ends are within this, or within a share of their length.
-TOGETHER, TOGETHER_IN_DAYS, SHARE_OF_LENGTH = timedelta(hours=1), timedelta(2), 0.05
+# Long flags have EDGE in its place.
+TOGETHER, SHARE_OF_LENGTH = timedelta(hours=1), 0.05
 ALIKE_SHARES = 1.25
-BROKEN_SHARE = 0.25
 SAME_DAY = timedelta(hours=23)
 GROUP_SIZE = 32
 STEPS_A_YEAR = 0.4  # at a sensor of a city: so many begin on one day by chance
 BY_CHANCE = 0.002  # steps on one day are one problem if chance gives so many less often than this
-FEWEST_SENSORS = 3  # or two of one station; two strangers fail together by chance
 PRIVATE = {"closed", "drift", "lopsided", "implausible", "shape_change", "zero_speed"}  # never shared
 
 
@@ -46,6 +48,15 @@ class Sighting:
     group: int | None = None  # of sensors that move alike
     signs: tuple[str, ...] = ()
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        """On its own signs."""
+        return weigh(self.signs)
+
+    @property
+    def is_fault(self) -> bool:
+        return self.verdict.cause == FAULT
+
     @property
     def family(self) -> str:
         return family_of(self.rule)
@@ -63,7 +74,7 @@ class Sighting:
         """The sensor hardly works at all, so whatever else it shows then is part of that."""
         return (
             self.family in (OUTAGE, GARBLED)
-            or (self.family == LEVEL and self.share < BROKEN_SHARE)
+            or (self.family == LEVEL and self.share < AT_WORK)
             or Sign.SHAPE_LOST in self.signs
         )
 
@@ -107,7 +118,8 @@ def joined(sightings: Iterable[Sighting]) -> list[Sighting]:
     whole: list[Sighting] = []
     for each in sorted(sightings, key=lambda each: (each.sensor, each.rule, each.start)):
         last = whole[-1] if whole else None
-        if last and (last.sensor, last.rule, last.end) == (each.sensor, each.rule, each.start) and alike(last, each):
+        follows = last and (last.sensor, last.rule, last.end) == (each.sensor, each.rule, each.start)
+        if last and follows and alike(last, each) and last.verdict.settled_as == each.verdict.settled_as:
             whole[-1] = replace(last, ids=last.ids + each.ids, end=each.end)
         else:
             whole.append(each)
@@ -126,9 +138,9 @@ def shared(sightings: Iterable[Sighting], network_size: int) -> Iterator[list[Si
         if each.is_step:
             steps.append(each)
         elif each.family not in PRIVATE:
-            by_cause[each.cause].append(each)
+            by_cause[each.cause, each.verdict.severity == REJECTED].append(each)
     yield from _on_one_day(steps, network_size)
-    for (family, _), same in by_cause.items():
+    for ((family, _), _), same in by_cause.items():
         if family in (TRAFFIC, "time_zone"):
             yield from _apart_by_scale(same)
             continue
@@ -142,14 +154,14 @@ def _is_shared(cluster: Sequence[Sighting], network_size: int) -> bool:
     sensors = {each.sensor for each in cluster}
     stations = {each.station for each in cluster}
     one_place = len(stations) == 1 and None not in stations
-    return len(sensors) >= (2 if one_place or network_size == 2 else FEWEST_SENSORS)
+    return len(sensors) >= (2 if one_place or network_size == 2 else FEWEST_SITES)
 
 
 def _on_one_day(steps: list[Sighting], network_size: int) -> Iterator[list[Sighting]]:
     """Changes of level that begin together, whichever way they go and whenever they end. `steps` are in order."""
     starts = [each.start for each in steps]
     taken: set[Sighting] = set()
-    for leeway in (TOGETHER_IN_DAYS, SAME_DAY):
+    for leeway in (EDGE, SAME_DAY):
         windows = [steps[index : bisect_right(starts, start + leeway)] for index, start in enumerate(starts)]
         for window in sorted(windows, key=len, reverse=True):
             free = [each for each in window if each not in taken]
@@ -163,7 +175,7 @@ def _unlikely_by_chance(steps: list[Sighting], network_size: int, leeway: timede
     """In a large network some sensor changes every day. A few that do must be like sensors, or at one station."""
     days = leeway.days + 1
     sudden = [each for each in steps if each.is_clean_step]
-    if len(sudden) >= min(FEWEST_SENSORS, network_size) and _is_shared(sudden, network_size):
+    if len(sudden) >= min(FEWEST_SITES, network_size) and _is_shared(sudden, network_size):
         if len({each.sensor for each in sudden}) >= _beyond_chance(network_size, days):
             yield [each for each in steps if not each.is_broken]
         for alike in _grouped(sudden, lambda each: each.group):
@@ -204,8 +216,8 @@ def _coinciding(same: list[Sighting]) -> list[list[Sighting]]:
     for each in same:
         for cluster in reversed(clusters):
             first = cluster[0]
-            leeway = TOGETHER_IN_DAYS if first.is_long and each.is_long else TOGETHER
-            if each.start - first.start > TOGETHER_IN_DAYS:
+            leeway = EDGE if first.is_long and each.is_long else TOGETHER
+            if each.start - first.start > EDGE:
                 clusters.append([each])
                 break
             ends_apart = abs(each.end - first.end)
@@ -236,7 +248,7 @@ def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     brief = []
     for each in sorted(sightings, key=lambda each: (each.start, each.ids)):
         if each.is_long or each.family not in (FLAKY, OUTAGE, LEVEL, CLOCK):
-            by_cause[each.cause].append(each)
+            by_cause[each.cause, each.family == OUTAGE and each.is_fault].append(each)
         else:
             brief.append(each)
     chains = [chain for same in by_cause.values() for chain in _chains(same, patience(same[0].rule), by_size=True)]
@@ -246,7 +258,10 @@ def own(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     for each in brief:
         around = (problem for stage, problem in stages if _is_part(each, stage))
         next(around, flaky).append(each)
-    return problems + list(_chains(flaky, USUAL_PATIENCE))
+    # A day that may well be real traffic is not decided along with a loop's dropouts.
+    return problems + [
+        chain for some in _grouped(flaky, lambda each: each.is_fault) for chain in _chains(some, USUAL_PATIENCE)
+    ]
 
 
 def _through_stages(chains: list[list[Sighting]]) -> list[list[Sighting]]:
@@ -265,6 +280,9 @@ def _leads_to(problem: list[Sighting], chain: list[Sighting]) -> bool:
     last, first = max(problem, key=lambda each: each.end), chain[0]
     if not (last.is_stage and first.is_stage) or first.start > last.end + EDGE:
         return False
+    verdicts = [each.verdict for each in problem + chain if each.is_long]
+    if any(each.severity == REJECTED for each in verdicts) and any(each.cause != FAULT for each in verdicts):
+        return False  # What may be real traffic is not decided along with an outage.
     if any(each.decided for each in problem + chain):
         return False
     # A rise after a fall is another thing; noise may go either way.
@@ -279,6 +297,8 @@ def _stretches(problem: list[Sighting]) -> list[Sighting]:
 
 def _is_part(brief: Sighting, stage: Sighting) -> bool:
     if not (stage.start - EDGE < brief.end and brief.start < stage.end + EDGE):
+        return False
+    if brief.verdict.severity == REJECTED and not (stage.is_fault or brief.decided):
         return False
     if brief.cause == stage.cause:
         return True

@@ -6,22 +6,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Ints, Mask
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, mean, quantile
 from sensors.numerics.basics.refits import Refit
+from sensors.numerics.quality.company import days_of, site_numbers
+from sensors.numerics.quality.judging import Judge
 from sensors.numerics.quality.rules import LASTING_RULES, RULES, signs
 from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.quality.rules.history import History
 from sensors.numerics.quality.rules.lasting import on_slots
-from sensors.numerics.quality.steady import changes, nights
+from sensors.numerics.quality.scales import NEXT_TO_NOTHING
+from sensors.numerics.quality.steady import changes, nights, week
 from sensors.numerics.quality.steady.joins import Joins
 from sensors.numerics.quality.steady.nights import BusyNights
 from sensors.numerics.quality.steady.survey import KnownFaults, Survey, survey
-from sensors.numerics.quality.weighing import Sign
+from sensors.numerics.quality.weighing import REJECTED, Sign
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 EXPLAINING = ("trickle", "copied", "closed", "newly_closed", "dark")  # their hours tell nothing more of the sensor
+SOME_DAYS = 0.75  # a quantile of a class's days off, high enough to leave out an outage
 
 
 @dataclass(frozen=True)
@@ -33,11 +37,11 @@ class Backdrop:
     late: Ints  # hours by which its clock is late
     change_by_year: Floats  # the log ratio to 52 weeks before, where no lasting change touches either day
     week: Floats | None = None  # sensors x 7 x 24: the typical one
+    judge: Judge | None = None
 
     def on_days(self, days: slice) -> "Backdrop":
-        return Backdrop(
-            self.explained[:, days], self.level[:, days], self.late[:, days], self.change_by_year[:, days], self.week
-        )
+        by_day = {name: getattr(self, name)[:, days] for name in ("explained", "level", "late", "change_by_year")}
+        return replace(self, **by_day)
 
 
 @dataclass(frozen=True)
@@ -70,26 +74,40 @@ def look(
     least = [each.limits.lasting_share for each in traits]
     measure = units.MEASURES[traits[0].unit]
     busy_nights = [_busy_nights(own, days, each) for own, each in zip(hours, traits, strict=True)]
-    found = survey(_without(busy_nights, hours), days, measure, least, faults, refit, joins=joins)
-    explained = np.zeros(hours.shape, bool)
+    found = survey(
+        _without(busy_nights, hours), days, measure, least, faults, refit, joins=joins, sites=site_numbers(traits)
+    )
+    judge = Judge(found, traits)
+    explained = np.array([_empty_days_off(own, days, each) for own, each in zip(hours, traits, strict=True)])
     findings = []
     for row, (first, expected) in enumerate(zip(own_from, found.expected_hours(), strict=False)):
         history = History(found, row, traits[row], expected, traits, busy_nights[row], hours[row])
-        own = _findings(history, explained[row].ravel())
-        placed = ((name, on_slots(finding, timeline.wall_hours)) for name, finding in own)
+        own = _findings(history, judge, timeline, explained[row])
         findings.append(
-            [(name, _since(each, first)) for name, each in placed if max(each.span.start, first) < each.span.stop]
+            [
+                (name, each.part(slice(max(each.span.start, first), each.span.stop)))
+                for name, each in own
+                if first < each.span.stop
+            ]
         )
     level = _lasting_levels(found)
-    parts = (explained, level, found.late, _change_by_year(found, level), found.week)
-    return LongView(timeline, found, findings, Backdrop(*(part[: len(own_from)] for part in parts)))  # type: ignore[arg-type]
+    rows = slice(len(own_from))
+    change_by_year = _change_by_year(found, level)[rows]
+    backdrop = Backdrop(explained[rows], level[rows], found.late[rows], change_by_year, found.week[rows], judge)
+    return LongView(timeline, found, findings, backdrop)
 
 
-def _since(finding: Finding, first: int) -> Finding:
-    start, stop = finding.span.start, finding.span.stop
-    if start >= first:
-        return finding
-    return replace(finding, span=slice(first, stop), vehicles=finding.vehicles * (stop - first) / (stop - start))
+def _empty_days_off(hours: Floats, days: Days, traits: Traits) -> Mask:
+    """Days x 24. A class may have no vehicle on Saturdays or Sundays, and its working days say nothing of those."""
+    empty = np.zeros(hours.shape, bool)
+    if traits.is_class:
+        rates = mean(hours, axis=1)
+        at_work = quantile(rates[~days.day_off], week.BUSY_WEEKS)
+        for weekday in np.unique(days.acts_as[days.day_off]):
+            alike = days.day_off & (days.acts_as == weekday)
+            if not quantile(rates[alike], SOME_DAYS) > NEXT_TO_NOTHING * at_work:
+                empty[alike] = True
+    return empty
 
 
 def _busy_nights(hours: Floats, days: Days, traits: Traits) -> list[BusyNights]:
@@ -112,15 +130,22 @@ def _without(busy_nights: list[list[BusyNights]], hours: Floats) -> Floats:
     return sound
 
 
-def _findings(history: History, explained: Mask) -> list[tuple[str, Finding]]:
-    """Marks in `explained` the hours that no other rule need look at."""
+def _findings(history: History, judge: Judge, timeline: Timeline, explained: Mask) -> list[tuple[str, Finding]]:
+    """Judged, and on the timeline. Marks in `explained`, which is days x 24, what no other rule need look at."""
     found = []
     for name in LASTING_RULES:
         if history.measure in RULES[name].measures and name not in history.traits.limits.skipped_rules:
             for finding in RULES[name].rule(history):
-                if not explained[finding.span].all():
-                    found.append((name, finding))
-                    explained[finding.span] |= name in EXPLAINING
+                placed = on_slots(finding, timeline.wall_hours)
+                if explained.ravel()[finding.span].all() or placed.span.start >= placed.span.stop:
+                    continue
+                parts = judge.judged(history.row, name, placed, timeline)
+                found += [(name, part) for part in parts]
+                explained.ravel()[finding.span] |= name in EXPLAINING
+                if name == "trickle" and all(part.severity != REJECTED for part in parts):
+                    # A counter may die in a lockdown too.
+                    days = days_of(finding.span)
+                    explained[days][np.nansum(history.hours[days], axis=1) == 0] = False
     return found
 
 

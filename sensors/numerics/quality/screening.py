@@ -11,7 +11,7 @@ from sensors.numerics.basics.arrays import Floats, known, mean, median, otherwis
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.quality import long_view
 from sensors.numerics.quality.long_view import Backdrop
-from sensors.numerics.quality.rules import OVER_HISTORY, RULES
+from sensors.numerics.quality.rules import OUTAGE, OVER_HISTORY, RULES
 from sensors.numerics.quality.rules.evidence import (
     NOTE,
     REJECTED,
@@ -24,7 +24,8 @@ from sensors.numerics.quality.rules.evidence import (
     hourly,
     shared,
 )
-from sensors.numerics.quality.steady import week
+from sensors.numerics.quality.scales import LEAST_SHARE
+from sensors.numerics.quality.steady import background, week
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.usual_days import peers, profile
@@ -37,9 +38,7 @@ FEWEST_A_DAY = 10  # vehicles, on the days that have any
 LONG_ZEROS_HOURS = 20  # longer than the night of a street that is shut at night
 # Added to both sides of an hour's ratio, since that of a quiet hour is mostly counting noise.
 DAMPING_VEHICLES, DAMPING_SHARE, SMOOTHED_DAMPING_VEHICLES = 10, 0.1, 5
-LEAST_SHARE = 0.01  # keeps the logarithm of an empty day finite
 LARGEST_SHARED = 0.4  # a larger departure is a fault, and says nothing of which sensors move together
-FOLLOWING = (0.6, 1.5)  # how weakly or strongly a sensor may follow its peers
 
 
 def screen(
@@ -71,12 +70,19 @@ def screen(
         for name, check in RULES.items():
             for index, each in enumerate(evidence):
                 if check.stage == stage and each.measure in check.measures and name not in each.limits.skipped_rules:
-                    for finding in list(check.rule(each)):
+                    for finding in _judged(backdrop, index, name, each):
                         found[index].append((name, _weighed(finding, each)))
-                        if finding.severity != NOTE:
+                        if finding.severity != NOTE or check.family == OUTAGE:
                             group.values[index, finding.span] = np.nan
                             group.changed = True
     return found
+
+
+def _judged(backdrop: Backdrop, row: int, rule: str, evidence: Evidence) -> list[Finding]:
+    seen = list(RULES[rule].rule(evidence))
+    if not backdrop.judge:
+        return seen
+    return [part for finding in seen for part in backdrop.judge.judged(row, rule, finding, evidence.timeline)]
 
 
 def _weighed(finding: Finding, evidence: Evidence) -> Finding:
@@ -84,7 +90,7 @@ def _weighed(finding: Finding, evidence: Evidence) -> Finding:
     if evidence.measure != units.VOLUME or finding.severity == NOTE:
         return finding
     span = finding.span
-    counted, due = shared(evidence.values[span], evidence.usual[span] * np.nan_to_num(evidence.peers[span], nan=1))
+    counted, due = shared(evidence.values[span], evidence.expected[span])
     if finding.severity == REJECTED:
         has_usual = known(evidence.usual[span]).all()
         return replace(finding, vehicles=float(np.nansum(due)) if has_usual else max(finding.vehicles, np.nansum(due)))
@@ -203,4 +209,4 @@ def _consensus(rows: Floats) -> Floats:
 def _following(own: Floats, others: Floats) -> float:
     """How strongly a sensor follows its peers: an office street empties more on a holiday than a ring road."""
     own, together = shared(np.clip(own, -1, 1), _consensus(others))
-    return float(np.clip((np.nansum(own * together) + 1) / (np.nansum(together**2) + 1), *FOLLOWING))
+    return float(np.clip((np.nansum(own * together) + 1) / (np.nansum(together**2) + 1), *background.FOLLOWING))

@@ -11,11 +11,10 @@ from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality import long_view, screening
 from sensors.numerics.quality.long_view import LongView
 from sensors.numerics.quality.reasons import Reason
-from sensors.numerics.quality.rules import RULES
 from sensors.numerics.quality.rules.evidence import Finding, Traits
-from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_YEAR
+from sensors.services.reviewing import decisions
 from sensors.services.running.groups import Group
 from sensors.services.sites import unjudged
 from sensors.services.stored import lineage, periods
@@ -121,16 +120,12 @@ def _traits(group: Group) -> list[Traits]:
 
 
 def add_stakes(group: Group, view: LongView, flags: dict[int, list[Flag]]) -> None:
-    """Gives the flags, which are by sensor id, what only the long view can tell of them."""
-    for row, (sensor, traits) in enumerate(zip(group.sensors, _traits(group), strict=True)):
+    """Gives the flags, which are by sensor id, their share of the sensor's year."""
+    for row, sensor in enumerate(group.sensors):
         vehicles = _vehicles_of_a_year(sensor, view, row)
         for flag in flags.get(sensor.pk, ()):
             years = max((flag.end - flag.start) / timedelta(DAYS_IN_YEAR), 1)
             flag.year_share = round(abs(flag.vehicles) / years / vehicles, 4) if vehicles else 0
-            days = view.timeline.day_index[view.timeline.span(flag.start, flag.end)]
-            if flag.rule == "dead" and group.measure == units.VOLUME and len(days):
-                found = view.signs_of_outage(row, traits, slice(int(days[0]), int(days[-1]) + 1))
-                flag.signs = sorted({Sign.NO_TRAFFIC.value, *map(str, found)})
 
 
 def _vehicles_of_a_year(sensor: Sensor, view: LongView, row: int) -> float:
@@ -143,13 +138,13 @@ def _vehicles_of_a_year(sensor: Sensor, view: LongView, row: int) -> float:
 
 def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
     facts = finding.reason.facts if isinstance(finding.reason, Reason) else {}
-    return Flag(
+    flag = Flag(
         sensor=sensor,
         rule=rule,
         severity=finding.severity,
         reason="" if facts else finding.reason,
         facts=facts,
-        signs=sorted(str(sign) for sign in {*finding.signs, RULES[rule].sign} if sign),
+        signs=sorted(map(str, finding.signs)),
         start=period[0],
         end=period[1],
         vehicles=round(finding.vehicles),
@@ -157,13 +152,15 @@ def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, d
         factor=finding.factor,
         share=round(finding.share, 3),
     )
+    decisions.settle(flag)
+    return flag
 
 
 def _add(flags: list[Flag], new: Flag, cut: bool) -> None:
     """A finding that a window's edge cut in two becomes one flag again."""
     if cut:
         for flag in flags:
-            if (flag.end, flag.rule, flag.severity) == (new.start, new.rule, new.severity):
+            if (flag.end, flag.rule, flag.severity, flag.decision) == (new.start, new.rule, new.severity, new.decision):
                 flag.end, flag.vehicles = new.end, flag.vehicles + new.vehicles
                 return
     flags.append(new)

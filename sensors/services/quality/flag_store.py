@@ -62,17 +62,17 @@ class FlagUpdate:
 def update_to(stored: Sequence[Flag], found: Sequence[Flag]) -> FlagUpdate:
     """`stored` are the flags that the rules may replace."""
     result = FlagUpdate()
-    left = {(flag.rule, flag.severity, flag.start): flag for flag in stored}
-    result.gone = [flag for flag in stored if left[flag.rule, flag.severity, flag.start] is not flag]
+    left = {(*_kind(flag), flag.start): flag for flag in stored}
+    result.gone = [flag for flag in stored if left[*_kind(flag), flag.start] is not flag]
     unmatched = []
     for flag in found:
-        if old := left.pop((flag.rule, flag.severity, flag.start), None):
+        if old := left.pop((*_kind(flag), flag.start), None):
             if any(getattr(old, name) != getattr(flag, name) for name in FOUND_FIELDS):
                 result.altered.append((old, flag))
         else:
             unmatched.append(flag)
     for flag in unmatched:
-        alike = (key for key, old in left.items() if key[:2] == (flag.rule, flag.severity) and _overlap(old, flag))
+        alike = (key for key, old in left.items() if key[:-1] == _kind(flag) and _overlap(old, flag))
         if key := next(alike, None):
             result.altered.append((left.pop(key), flag))
         else:
@@ -84,6 +84,10 @@ def update_to(stored: Sequence[Flag], found: Sequence[Flag]) -> FlagUpdate:
         result.gone.append(old)
         result.new.append(new)
     return result
+
+
+def _kind(flag: Flag) -> tuple[str, str, str]:
+    return flag.rule, flag.severity, flag.decision if flag.is_settled else ""
 
 
 def _rejects(flag: Flag) -> bool:

@@ -2,12 +2,13 @@
 
 from datetime import timedelta
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from sensors.models import Flag, Network, Sensor
-from sensors.services.quality.quality_report import SILENT_AFTER
+from sensors.numerics.quality import weighing
 from sensors.services.reviewing import decisions
 
+SILENT_AFTER = timedelta(1)
 FAULTY_WITHIN = timedelta(7)
 
 
@@ -19,13 +20,17 @@ def silent() -> QuerySet[Sensor]:
     return behind.select_related("network")
 
 
+def of_faults(flags: QuerySet[Flag]) -> QuerySet[Flag]:
+    """Those that a manager has called a fault, or else the verdict on their problem."""
+    undecided = Q(decision="") & (Q(problem__cause=weighing.FAULT) | Q(severity=Flag.Severity.REJECTED))
+    return flags.filter(undecided | Q(decision__in=[Flag.Decision.REJECTED, *decisions.CORRECTIONS]))
+
+
 def recent_faults(network: Network) -> QuerySet[Flag]:
-    """Those of the network's last week that no manager has cleared."""
+    """Those of the network's last week."""
     if not network.data_until:
         return Flag.objects.none()
-    recent = Flag.objects.filter(sensor__network=network, end__gt=network.data_until - FAULTY_WITHIN)
-    cleared = [Flag.Decision.ACCEPTED, *decisions.REAL]
-    return recent.exclude(severity=Flag.Severity.NOTE, decision="", vehicles=0).exclude(decision__in=cleared)
+    return of_faults(Flag.objects.filter(sensor__network=network, end__gt=network.data_until - FAULTY_WITHIN))
 
 
 def faults(network: Network) -> dict[int, Flag]:

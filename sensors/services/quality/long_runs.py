@@ -11,7 +11,8 @@ RULES = ("dead", "stuck")
 
 
 def is_long(stored: Flag, settled: datetime | None) -> bool:
-    return settled is not None and stored.rule in RULES and bool(stored.facts) and stored.start < settled < stored.end
+    is_run = stored.rule in RULES and bool(stored.facts) and not stored.is_settled  # the calendar's word has an end
+    return settled is not None and is_run and stored.start < settled < stored.end
 
 
 def is_part(found: Flag, run: Flag) -> bool:

@@ -9,12 +9,11 @@ from django.db.models import F, Sum
 from sensors.models import Coverage, Flag, Sensor
 from sensors.numerics.quality.rules import RULES
 from sensors.services.quality import gap_statistics
-from sensors.services.reviewing import decisions
+from sensors.services.quality.health import SILENT_AFTER, of_faults
 from sensors.services.stored import lineage
 
 RECENT = timedelta(14)
 RECENT_WEIGHT = 0.7  # what is wrong now matters more to a repair crew than what was
-SILENT_AFTER = timedelta(1)
 NOTABLE_GAPS = 0.02  # of the expected readings
 KINDS = ("expected", "measured", "rejected", "suspect", "estimated_at_source")
 
@@ -94,7 +93,7 @@ def by_sensor(sensors: Sequence[Sensor], start: datetime, end: datetime) -> list
 def _main_faults(sensors: Sequence[Sensor], start: datetime, end: datetime) -> dict[int, str]:
     """By sensor id, the rule whose flags last longest."""
     flags = Flag.objects.overlapping(start, end).filter(sensor__in=sensors, rule__in=RULES)
-    faults = flags.exclude(severity=Flag.Severity.NOTE).exclude(decision__in=[Flag.Decision.ACCEPTED, *decisions.REAL])
+    faults = of_faults(flags)
     totals = faults.values_list("sensor_id", "rule").annotate(length=Sum(F("end") - F("start"))).order_by("length")
     return {sensor: rule for sensor, rule, _ in totals}
 

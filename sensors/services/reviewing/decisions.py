@@ -32,6 +32,12 @@ ANSWERED: dict[str, set[str]] = {
 }
 
 
+def settle(flag: Flag) -> None:
+    """Gives a new flag the calendar's decision, if its signs hold one. That is dated before any manager's."""
+    if decision := flag.verdict.settled_as:
+        flag.decision, flag.decided_at, flag.inherited = decision, flag.start, True
+
+
 def is_sweeping(decided: Flag) -> bool:
     """Whether it is a word on every reading in its period. Others answer only one kind of doubt.
 
@@ -44,7 +50,7 @@ def is_sweeping(decided: Flag) -> bool:
 def answers(decided: Flag, flag: Flag) -> bool:
     """Whether the decision settles a rule's flag, or replaces an earlier decision, where the two overlap."""
     overlap = min(decided.end, flag.end) - max(decided.start, flag.start)
-    if flag.decision in (*CORRECTIONS, *REAL):
+    if flag.decision in (*CORRECTIONS, *REAL) and not flag.is_settled:
         # A later factor or shift simply overwrites it. Accepting one spike in scaled months does not unscale it.
         return decided.decision == Decision.ACCEPTED and decided.rule == MANUAL and 2 * overlap >= flag.end - flag.start
     if is_sweeping(decided) or flag.rule in ANSWERED.get(decided.decision, ()) or MANUAL != decided.rule == flag.rule:

@@ -80,7 +80,6 @@ def _describe(problem: Problem, found: Sequence[Flag], flags: Sequence[Flag]) ->
     problem.start, problem.end = flags[0].start, max(flag.end for flag in flags)
     continuous = len(found) == problem.sensor_count or (rule in LASTING_RULES and rule not in COME_AND_GO)
     problem.closes_at = problem.end + (CLEAR_DAYS if continuous else gathering.patience(rule))
-    problem.severity = max((flag.severity for flag in found), key=Flag.Severity.values.index)
     if problem.sensor_count > 1:
         problem.summary = f"At {counted(problem.sensor_count, 'sensor')}{_ways(found)}. {chief.reason}"
     elif len({flag.reason for flag in found}) == 1 and continuous:

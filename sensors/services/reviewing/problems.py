@@ -7,9 +7,9 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import Q
 
-from sensors.models import Decision, Flag, Network, Problem, Stale, Step
+from sensors.models import Decision, Flag, Network, Problem, Sensor, Stale, Step
 from sensors.models.bulk import Lock, lock_until_commit, update_rows
-from sensors.numerics.quality import gathering
+from sensors.numerics.quality import gathering, weighing
 from sensors.numerics.quality.gathering import Sighting
 from sensors.numerics.quality.rules import RULES, family_of
 from sensors.services.reviewing import decisions, problem_summary
@@ -27,6 +27,13 @@ def gather(network: Network, fresh: Sequence[Flag], changed: Collection[int] = (
     problem_summary.refresh(changed)
     if not fresh:
         return
+    # What the calendar has settled shares no problem with what waits for a person.
+    for are_settled in (False, True):
+        if some := [flag for flag in fresh if flag.is_settled == are_settled]:
+            _gather(network, some)
+
+
+def _gather(network: Network, fresh: Sequence[Flag]) -> None:
     gatherer = _Gatherer(network, fresh)
     gatherer.carry_on()
     for cluster in gathering.shared(gatherer.sightings, network.sensors.count()):
@@ -37,6 +44,15 @@ def gather(network: Network, fresh: Sequence[Flag], changed: Collection[int] = (
     touched = gatherer.save()
     _inherit_decisions(touched)
     problem_summary.refresh(touched)
+
+
+@transaction.atomic
+def weigh_again(sensors: Sequence[Sensor], since: datetime) -> None:
+    """These sensors' steps that pass for faults, now that the groups after their own have been checked too."""
+    network = sensors[0].network
+    steps = network.problems.waiting().filter(cause=weighing.FAULT, flags__rule="lasting_change", end__gt=since)
+    take_turn(network)
+    problem_summary.refresh(set(steps.filter(flags__sensor__in=sensors).values_list("pk", flat=True)))
 
 
 @transaction.atomic
@@ -52,7 +68,7 @@ class _Gatherer:
         self.network = network
         self.fresh = {flag.pk for flag in fresh}
         self.sensors = {flag.sensor_id for flag in fresh}
-        flags = list(_flags_near(network, fresh))
+        flags = [flag for flag in _flags_near(network, fresh) if flag.is_settled == fresh[0].is_settled]
         self.flags = {flag.pk: flag for flag in flags}
         places = {pk: (station, group) for pk, station, group in network.sensors.values_list("pk", "station", "group")}
         self.sightings = gathering.joined(

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 
 from sensors.models import Flag, Problem
-from sensors.numerics.quality import gathering, weighing
+from sensors.numerics.quality import weighing
 from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, RULES, TRAFFIC, Check, family_of
+from sensors.numerics.quality.scales import FEWEST_SITES
 from sensors.numerics.quality.weighing import Sign
+from sensors.services.reviewing import whole_network
 
 MOSTLY = 0.8
 TAINTING = 0.1  # of a problem's time
@@ -14,6 +16,11 @@ SETTLED = timedelta(weeks=8)  # real traffic that has changed for so long is pro
 # These rules make remarks, which need no evidence.
 OF_REMARKS = {"drift": "accept", "lopsided": "accept", "shape_change": "lasting", "time_zone": ""}
 BEYOND_A_FACTOR = {Sign.SHAPE_LOST, Sign.NO_NIGHT}
+OTHER_LEVEL = (
+    "It may be the earlier level that was wrong. Count each lane by hand for an hour. "
+    "If the counter is right now, reject or scale the days before."
+)
+OTHER_CLOCK = "It may be the other days that were wrong. Compare the counter's clock with the true time."
 OF_ONE_SITE = {Sign.OPPOSITE_ELSEWHERE, Sign.EITHER_SIDE}  # a shared problem shows the whole picture instead
 
 
@@ -27,38 +34,87 @@ def is_lasting_doubt(flag: Flag) -> bool:
 
 def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> None:
     """`flags` are those of the rules. `sites` has, by sensor id, a number that the sensors of a station share."""
+    flags = [flag for flag in flags if not flag.decided_at] or flags
+    rejected = [flag for flag in flags if flag.severity == Flag.Severity.REJECTED]
     # Where a fault has stages, the question is about those whose readings are still in use.
-    telling = [flag for flag in flags if is_lasting_doubt(flag)] or flags
-    chief = max(telling, key=lambda flag: flag.end - flag.start)
-    problem.signs = sorted(_signs(telling, chief, sites))
-    problem.cause = problem.verdict.cause
+    telling = [flag for flag in flags if is_lasting_doubt(flag)] or rejected or flags
+    chief = max(telling, key=lambda flag: (abs(flag.vehicles), flag.end - flag.start))
+    problem.signs = sorted(chief.signs if telling is rejected else _signs(telling, chief, sites))
+    if problem.verdict.cause == weighing.FAULT and is_lasting_doubt(chief) and family_of(chief.rule) == LEVEL:
+        problem.signs = sorted(whole_network.with_its_signs(problem.network, chief, problem.signs))
+    verdict = problem.verdict
+    problem.cause = verdict.cause
+    problem.severity = max((flag.severity for flag in telling), key=weighing.SEVERITIES.index)
+    if verdict.cause == weighing.TRAFFIC:
+        problem.severity = weighing.NOTE
     problem.shift_minutes = problem.factor = None
     family = family_of(chief.rule)
     agreed = _is_agreed(telling, chief)
     if family in OF_REMARKS:
         problem.proposal = OF_REMARKS[family]
-    elif problem.cause == weighing.TRAFFIC:
-        problem.proposal = _for_real_traffic(problem, chief)
-    elif problem.cause == weighing.UNKNOWN or Sign.EITHER_SIDE in problem.signs:
-        problem.proposal = ""
-        if problem.sensor_count == 1 and Sign.STEADY in problem.signs and agreed:
-            problem.factor = chief.factor
-    elif family == CLOCK and agreed:
+    elif verdict.cause == weighing.TRAFFIC:
+        problem.proposal = verdict.settled_as or _for_real_traffic(problem, chief)
+    elif verdict.rules_out_traffic and agreed and family == CLOCK:
         problem.proposal, problem.shift_minutes = "shift", chief.shift_minutes
-    elif family == LEVEL and agreed and chief.factor != 1 and BEYOND_A_FACTOR.isdisjoint(problem.signs):
+    elif verdict.rules_out_traffic and agreed and chief.factor != 1 and BEYOND_A_FACTOR.isdisjoint(problem.signs):
         problem.proposal, problem.factor = "scale", chief.factor
-    else:
+    elif verdict.rules_out_traffic and verdict.is_sure_fault:
         problem.proposal = "reject"
+    else:
+        problem.proposal = ""
+        problem.factor = chief.factor if _is_lone_steady_step(flags, chief) else None
+
+
+def parts(flags: Sequence[Flag], proposal: str) -> tuple[list[Flag], list[Flag]]:
+    """For a proposal to reject, scale or shift: the flags to correct, and those to reject.
+
+    A part that shows no fault of its own is in neither, and goes on waiting.
+    """
+    lasting = [flag for flag in flags if flag.rule in LASTING_RULES]
+    faults = [flag for flag in flags if flag.verdict.cause == weighing.FAULT]
+    corrected = []
+    if proposal == "shift":
+        corrected = [flag for flag in flags if flag.shift_minutes]
+    elif proposal == "scale":
+        is_lone = all(flag.facts == lasting[0].facts for flag in lasting)
+        corrected = [flag for flag in flags if flag.factor != 1 and (is_lone or flag in faults or flag not in lasting)]
+    rejected = [
+        flag for flag in faults if flag not in corrected and (proposal == "reject" or flag.verdict.is_sure_fault)
+    ]
+    around = [flag for flag in rejected if flag in lasting]
+    others = (flag for flag in flags if flag not in corrected and flag not in rejected)
+    return corrected, rejected + [flag for flag in others if any(_is_within(flag, each) for each in around)]
+
+
+def _is_within(inner: Flag, outer: Flag) -> bool:
+    return inner.sensor_id == outer.sensor_id and outer.start <= inner.start and inner.end <= outer.end
+
+
+def _is_lone_steady_step(flags: Sequence[Flag], chief: Flag) -> bool:
+    """One step at one sensor, with nothing else but odd days within it or at its edges."""
+    return Sign.STEADY in chief.signs and all(
+        flag.sensor_id == chief.sensor_id
+        and family_of(flag.rule) == LEVEL
+        and (flag.rule not in LASTING_RULES or (flag.rule, flag.factor) == (chief.rule, chief.factor))
+        for flag in flags
+    )
+
+
+def remedy(problem: Problem) -> str:
+    """What to do on the road. Nobody is sent out for what may be real traffic."""
+    return RULES[problem.kind].remedy if problem.kind in RULES and problem.verdict.cause == weighing.FAULT else ""
 
 
 def what_would_settle(problem: Problem) -> str:
     """Empty where the readings leave no doubt."""
-    if Sign.EITHER_SIDE in problem.signs:
-        return (
-            "It may be the earlier level that was wrong. Count each lane by hand for an hour. "
-            "If the counter is right now, reject or scale the days before."
-        )
-    if problem.verdict.certainty == weighing.SURE or problem.kind in OF_REMARKS:
+    verdict = problem.verdict
+    if Sign.EITHER_SIDE in problem.signs and verdict.cause != weighing.TRAFFIC:
+        return OTHER_CLOCK if family_of(problem.kind) == CLOCK else OTHER_LEVEL
+    if (
+        (verdict.certainty == weighing.SURE and not verdict.unless_shut)
+        or problem.kind in OF_REMARKS
+        or verdict.settled_as
+    ):
         return ""
     return RULES[problem.kind].test if problem.kind in RULES else Check.test
 
@@ -68,10 +124,11 @@ def _signs(flags: Sequence[Flag], chief: Flag, sites: Mapping[int, int]) -> set[
     places = {sites[flag.sensor_id] for flag in flags}
     if len(places) == 1:
         return {*chief.signs, *(sign for sign in shown if _share_with(sign, flags) > _needed_alone(sign))}
-    found = {sign for sign in shown - OF_ONE_SITE if _share_with(sign, flags) >= _needed(sign)}
+    unshared = {Sign.OPPOSITE_ELSEWHERE} if family_of(chief.rule) == CLOCK else OF_ONE_SITE
+    found = {sign for sign in shown - unshared if _share_with(sign, flags) >= _needed(sign)}
     steps = [flag for flag in flags if family_of(flag.rule) == LEVEL]
-    if len({sites[flag.sensor_id] for flag in steps}) >= gathering.FEWEST_SENSORS:
-        found.add(Sign.SEVERAL_SITES)
+    if len({sites[flag.sensor_id] for flag in steps}) >= FEWEST_SITES:
+        found = found - {Sign.NEIGHBOURS_UNCHANGED, Sign.OTHERS_AS_FAR} | {Sign.SEVERAL_SITES}
         if min(flag.share for flag in steps) < 1 < max(flag.share for flag in steps):
             found.add(Sign.UP_AND_DOWN)
     return {str(sign) for sign in found}

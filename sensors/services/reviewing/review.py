@@ -163,16 +163,20 @@ def judge_problem(
     flags = list(problem.flags.select_related("sensor__network"))
     if verdict == WITHDRAW and not any(flag.decided_at for flag in flags):
         raise InputError(f"{problem} has no decision to withdraw.")
-    rejected = _left_rejected(flags, verdict)
+    is_as_proposed = verdict == PROPOSED and minutes is None and factor is None
     if verdict == PROPOSED:
         verdict = _proposed(problem)
-        if minutes is None and factor is None:
-            rejected += [flag for flag in flags if flag not in rejected and _lacks_correction(flag, verdict)]
-    flags = [flag for flag in flags if flag not in rejected]
+    if is_as_proposed and verdict in (REJECT, SCALE, SHIFT):
+        found = [flag for flag in flags if flag.rule != MANUAL]
+        flags, rejected = proposals.parts([flag for flag in found if not flag.decided_at] or found, verdict)
+    else:
+        rejected = _left_rejected(flags, verdict)
+        flags = [flag for flag in flags if flag not in rejected]
     count = judge_flags([flag.pk for flag in rejected], REJECT, user_id) if rejected else 0
     if verdict != WITHDRAW:
         _set_corrections(flags, verdict, minutes, factor)
-    count += judge_flags([flag.pk for flag in flags], verdict, user_id)
+    if flags:
+        count += judge_flags([flag.pk for flag in flags], verdict, user_id)
     Problem.objects.filter(pk=problem.pk).update(standing=verdict != WITHDRAW)
     return count
 
@@ -193,11 +197,6 @@ def _left_rejected(flags: Sequence[Flag], verdict: str) -> list[Flag]:
     if all(family_of(flag.rule) == OUTAGE for flag in flags):
         return []
     return [flag for flag in flags if flag.severity == Flag.Severity.REJECTED and flag.rule != MANUAL]
-
-
-def _lacks_correction(flag: Flag, proposal: str) -> bool:
-    """A part of a problem that no one factor or shift puts right is rejected when the rest is corrected."""
-    return (proposal == SCALE and flag.factor == 1) or (proposal == SHIFT and not flag.shift_minutes)
 
 
 def _set_corrections(flags: Sequence[Flag], verdict: str, minutes: int | None, factor: float | None) -> None:

@@ -93,7 +93,9 @@ class Lines:
                     between[row, max(self._day(min(end, start)), 0) : max(self._day(start) + 1, 0)] = True
             for source in (source for source in self._sources[sensor] if source in self.group.sensors):
                 repeated[self.sensors.index(source), : max(self._day(lineage.period_of(sensor)[0]), 0)] = True
-        return Joins(between, repeated)
+        own_from = np.zeros(len(self.sensors), np.int64)
+        own_from[: len(self.group.sensors)] = np.searchsorted(self.timeline.day_starts, self.own_from, "right") - 1
+        return Joins(between, repeated, own_from)
 
     def known_faults(self) -> KnownFaults:
         timeline = self.timeline
@@ -138,17 +140,19 @@ class Lines:
         )
 
     def _company(self) -> list[Sensor]:
-        """Groups go by interval, so the first sensors to change theirs leave the others behind. Some come along."""
+        """Groups go by interval, so a small one may be no picture of its network. Some other sensors come along."""
         group = self.group
-        left_behind = {other for some in self._sources.values() for other in some if other.grid != group.grid}
-        if not left_behind or len(group.sensors) >= ENOUGH_COMPANY:
+        if len(group.sensors) >= ENOUGH_COMPANY:
             return []
+        left_behind = {other for some in self._sources.values() for other in some if other.grid != group.grid}
+        since = min((lineage.period_of(each)[1] for each in left_behind), default=None)
+        since = since or min(lineage.period_of(each)[0] for each in group.sensors)
         start, end = self.timeline.period(slice(0, len(self.timeline)))
         running = group.network.sensors.filter(
             unit__in=[unit for unit, measure in units.MEASURES.items() if measure == group.measure],
             vehicle_class__in={sensor.vehicle_class for sensor in group.sensors},
             data_from__lt=end,
-            data_until__gt=max(start, min(lineage.period_of(each)[1] for each in left_behind) + timedelta(7)),
+            data_until__gt=max(start, since + timedelta(7)),
             successor=None,
         )
         stations = {sensor.station_id for sensor in group.sensors} - {None}

@@ -74,7 +74,7 @@ class Vantage:
             return stored
         flags = {}
         for sensor in sensors:
-            decided = [flag for flag in stored[sensor.pk] if flag.decided_at]
+            decided = [flag for flag in stored[sensor.pk] if flag.decided_at and not flag.is_settled]
             flags[sensor.pk] = decided + decisions.unanswered(self.found.get(sensor.pk, []), decided)
         return flags
 

@@ -31,7 +31,7 @@ def flags_on(sensors: Sequence[Sensor], timeline: Timeline, decided: bool = Fals
     ids = {pk for sensor in sensors for pk in (sensor.pk, sensor.total_id) if pk}
     flags = Flag.objects.overlapping(start - LONGEST_SHIFT, end + LONGEST_SHIFT).filter(sensor__in=ids).order_by()
     wanted = flags.exclude(decided_at=None) if decided else flags.exclude(severity="note", decided_at=None)
-    for flag in wanted.defer("facts", "signs"):
+    for flag in wanted.defer("facts"):
         by_sensor[flag.sensor_id].append(flag)
     for sensor in sensors:
         if sensor.total_id:

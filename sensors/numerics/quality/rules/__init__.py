@@ -33,15 +33,16 @@ class Check:
     remedy: str
     measures: tuple[str, ...] = (VOLUME,)
     family: str = ""  # without one, the rule is a family of its own
-    sign: Sign | None = None  # what each of its findings shows
+    sign: Sign | None = None  # what each of its findings shows, if the rule does not say so itself
     # What would tell a fault from real traffic, where the readings cannot.
     test: str = "Count the road by hand for an hour, and compare."
 
 
 ALL = (VOLUME, SPEED, TRAVEL_TIME)
-ASK_IF_SHUT = "Ask the road's manager whether it was shut then."
+ASK_IF_SHUT = "Ask the road's manager whether it was shut then. If it was, put the closure in the calendar."
 ASK_FOR_WORKS = (
-    "Ask whether road works, a diversion or a new road began then. If not, count each lane by hand for an hour."
+    "Ask whether road works, a diversion or a new road began then, and put that in the calendar. "
+    "If not, count each lane by hand for an hour."
 )
 RULES = {
     "trickle": Check(
@@ -49,10 +50,9 @@ RULES = {
         OVER_HISTORY,
         "check the loop, or confirm a closure",
         family=OUTAGE,
-        sign=Sign.NO_TRAFFIC,
         test=ASK_IF_SHUT,
     ),
-    "copied": Check(lasting.copied, OVER_HISTORY, "ask the supplier for the real readings", sign=Sign.IMPOSSIBLE),
+    "copied": Check(lasting.copied, OVER_HISTORY, "ask the supplier for the real readings"),
     "closed": Check(regular_zeros.closed, OVER_HISTORY, "nothing"),
     "newly_closed": Check(
         regular_zeros.newly_closed,
@@ -71,55 +71,39 @@ RULES = {
     "noise": Check(unlike_a_road.noise, OVER_HISTORY, "check the loop for water and interference", family=GARBLED),
     "phantoms": Check(unlike_a_road.phantoms, OVER_HISTORY, "check the loop for crosstalk", family=GARBLED),
     "implausible": Check(unlike_a_road.implausible, OVER_HISTORY, "check the file's unit, and what the sensor covers"),
-    "wrong_clock": Check(
-        lasting.wrong_clock, OVER_HISTORY, "set the clock, and shift the readings", family=CLOCK, sign=Sign.SHIFTED
-    ),
-    "time_zone": Check(
-        lasting.time_zone, OVER_HISTORY, "import the files again with their own --file-timezone", sign=Sign.SHIFTED
-    ),
+    "wrong_clock": Check(lasting.wrong_clock, OVER_HISTORY, "set the clock, and shift the readings", family=CLOCK),
+    "time_zone": Check(lasting.time_zone, OVER_HISTORY, "import the files again with their own --file-timezone"),
     "lasting_change": Check(
         lasting.step, OVER_HISTORY, "look for a lost or doubled lane, or road works", ALL, LEVEL, test=ASK_FOR_WORKS
     ),
     "fading": Check(lasting.fading, OVER_HISTORY, "check the loop's sensitivity", ALL, LEVEL, test=ASK_FOR_WORKS),
     "shape_change": Check(lasting.shape_change, OVER_HISTORY, "look for a new layout or a new use"),
-    "network_change": Check(lasting.network_change, OVER_HISTORY, "nothing", family=TRAFFIC, sign=Sign.WHOLE_NETWORK),
-    "sentinel": Check(
-        impossible.sentinel, 0, "have the supplier leave such readings blank", ALL, FLAKY, sign=Sign.IMPOSSIBLE
-    ),
-    "impossible": Check(
-        impossible.impossible, 0, "check the detector's wiring and the file's unit", ALL, FLAKY, sign=Sign.IMPOSSIBLE
-    ),
-    "too_fast": Check(
-        impossible.too_fast, 0, "check how vehicles are matched", (TRAVEL_TIME,), FLAKY, sign=Sign.IMPOSSIBLE
-    ),
-    "dropouts": Check(dropouts.dropouts, 0, "check the loop's connections", family=FLAKY, sign=Sign.IMPOSSIBLE),
-    "contradicted": Check(
-        dropouts.speed_without_vehicles, 0, "check the loop pair that times vehicles", (SPEED,), sign=Sign.IMPOSSIBLE
-    ),
+    "network_change": Check(lasting.network_change, OVER_HISTORY, "nothing", family=TRAFFIC),
+    "sentinel": Check(impossible.sentinel, 0, "have the supplier leave such readings blank", ALL, FLAKY),
+    "impossible": Check(impossible.impossible, 0, "check the detector's wiring and the file's unit", ALL, FLAKY),
+    "too_fast": Check(impossible.too_fast, 0, "check how vehicles are matched", (TRAVEL_TIME,), FLAKY),
+    "dropouts": Check(dropouts.dropouts, 0, "check the loop's connections", family=FLAKY),
+    "contradicted": Check(dropouts.speed_without_vehicles, 0, "check the loop pair that times vehicles", (SPEED,)),
     "dead": Check(
         flat.dead,
         0,
         "check the loop and its power, or confirm a closure",
         (VOLUME, SPEED),
         OUTAGE,
-        sign=Sign.NO_TRAFFIC,
         test=ASK_IF_SHUT,
     ),
-    "zero_speed": Check(
-        dropouts.zero_speed, 0, "have the supplier leave empty intervals blank", (SPEED,), sign=Sign.IMPOSSIBLE
-    ),
-    "stuck": Check(flat.stuck, 0, "restart the counter", ALL, FLAKY, sign=Sign.IMPOSSIBLE),
+    "zero_speed": Check(dropouts.zero_speed, 0, "have the supplier leave empty intervals blank", (SPEED,)),
+    "stuck": Check(flat.stuck, 0, "restart the counter", ALL, FLAKY),
     "near_zero": Check(
         level.near_zero,
         1,
         "check the loop, or confirm a closure",
         family=OUTAGE,
-        sign=Sign.NO_TRAFFIC,
         test=ASK_IF_SHUT,
     ),
-    "swapped": Check(comparisons.swapped, 1, "check which channel is which direction", sign=Sign.IMPOSSIBLE),
+    "swapped": Check(comparisons.swapped, 1, "check which channel is which direction"),
     "spike": Check(spike.spike, 2, "check for chatter, or for counts sent late in a batch", family=FLAKY),
-    "clock": Check(clock.clock, 2, "set the counter's clock", family=CLOCK, sign=Sign.SHIFTED),
+    "clock": Check(clock.clock, 2, "set the counter's clock", family=CLOCK),
     "level": Check(level.level, 2, "look for a lost or doubled lane", family=LEVEL, test=ASK_FOR_WORKS),
     "event": Check(level.event, 2, "nothing", family=TRAFFIC),
     "lopsided": Check(comparisons.lopsided, 2, "check that every lane of this direction is counted"),

@@ -8,13 +8,13 @@ import numpy as np
 from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
 from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import (
-    SUSPECT,
     Evidence,
     Finding,
     cells_per_hour,
     hourly,
     stretches,
 )
+from sensors.numerics.quality.weighing import Sign
 
 SHIFTS = [hours for hours in range(-11, 13) if hours]
 SHORTEST_HOURS = 20  # a late start on a day off looks like a shift, but only for the morning
@@ -54,7 +54,7 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
                 minutes=evidence.minutes(cells),
                 peers=evidence.peer_count,
             )
-            yield Finding(cells, SUSPECT, reason, shift_minutes=-minutes)
+            yield Finding.of(cells, reason, Sign.SHIFTED, shift_minutes=-minutes)
 
 
 def _likely_shifts(counted: Floats, due: Floats) -> Iterator[_Shift]:

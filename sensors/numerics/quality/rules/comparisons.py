@@ -8,7 +8,8 @@ import numpy as np
 
 from sensors.numerics.basics.arrays import known, median, spans
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import NOTE, SUSPECT, Evidence, Finding, daily
+from sensors.numerics.quality.rules.evidence import Evidence, Finding, daily
+from sensors.numerics.quality.weighing import Sign
 
 SWAPPED_REMAINDER = 0.3  # of the squared error, once the directions are swapped back
 LEAST_GAIN = 100  # in that error; counting noise alone gives each reading about 0.5
@@ -32,7 +33,7 @@ def swapped(evidence: Evidence) -> Iterator[Finding]:
             span = evidence.day_cells(slice(days.start + inside[0], days.start + inside[-1] + 1))
             better = as_given[days][inside].sum() / max(reversed_[days][inside].sum(), 1)
             reason = worded("swapped", minutes=evidence.minutes(span), times=better)
-            yield Finding(span, SUSPECT, reason)
+            yield Finding.of(span, reason, Sign.SWAPPED)
 
 
 def _whole_months(evidence: Evidence) -> Iterator[slice]:
@@ -53,7 +54,7 @@ def lopsided(evidence: Evidence) -> Iterator[Finding]:
         if both.mean() >= LEAST_OF_MONTH and (total := (own + opposite)[both].sum()):
             share = own[both].sum() / total
             if share < 1 - evidence.limits.lopsided_share:
-                yield Finding(span, NOTE, worded("lopsided", share=share))
+                yield Finding.of(span, worded("lopsided", share=share))
 
 
 def drift(evidence: Evidence) -> Iterator[Finding]:
@@ -65,4 +66,4 @@ def drift(evidence: Evidence) -> Iterator[Finding]:
         limit = evidence.limits.yearly_drift
         if abs(own - 1) > limit and not abs(own / peers - 1) <= limit:
             company = "" if np.isnan(peers) else "peers drift"
-            yield Finding(evidence.day_cells(month), NOTE, worded("drift", company, share=own, peers_share=peers))
+            yield Finding.of(evidence.day_cells(month), worded("drift", company, share=own, peers_share=peers))

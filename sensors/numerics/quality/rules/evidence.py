@@ -1,18 +1,22 @@
 """What a quality rule is given, and what it finds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Floats, Mask, known, or_zero, otherwise, ratio
 from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.register import Entry
 from sensors.numerics.quality.rules.thresholds import Thresholds
-from sensors.numerics.quality.weighing import Sign
+from sensors.numerics.quality.scales import special_days
+from sensors.numerics.quality.weighing import SEVERITIES, Sign, weigh
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
 
-NOTE, SUSPECT, REJECTED = "note", "suspect", "rejected"
+NOTE, SUSPECT, REJECTED = SEVERITIES
 CROWD_HOURS = 3
 
 
@@ -25,6 +29,7 @@ class Traits:
     limits: Thresholds = field(default_factory=Thresholds)
     road_class: str = ""
     is_class: bool = False  # it counts one class of vehicles, and so may be empty for days
+    entries: tuple[Entry, ...] = ()  # what the calendar has for this very road
 
 
 @dataclass(frozen=True)
@@ -53,16 +58,15 @@ class Evidence:
     def measure(self) -> str:
         return units.MEASURES[self.traits.unit]
 
-    @property
+    @cached_property
     def expected(self) -> Floats:
-        """The usual, moved as the peers moved."""
-        return self.usual * otherwise(self.peers, 1)
+        """The usual, moved as the peers moved, and never past the most that it usually or ever reads."""
+        highest = np.fmax.reduce(np.fmax(self.values, self.usual), initial=0)
+        return np.asarray(np.minimum(self.usual * otherwise(self.peers, 1), highest))
 
     @property
     def special_days(self) -> Mask:
-        """Days on which the calendar alone can explain a change."""
-        days = self.days
-        return np.asarray((np.abs(days.holiday_offset) <= 3) | days.bridge | (days.event != ""))
+        return special_days(self.days)
 
     def on_event(self, span: slice) -> bool:
         """Whether it lies mostly on the days of a calendar event, whose crowds may leave after midnight."""
@@ -100,7 +104,16 @@ class Finding:
     shift_minutes: int = 0  # to add to the readings' times, if that would put them right
     factor: float = 1  # to multiply them by, likewise
     share: float = 1  # for a change of level: the multiple of the normal that was read
-    signs: tuple[Sign, ...] = ()  # beyond those that its rule always shows
+    signs: tuple[Sign, ...] = ()
+
+    @classmethod
+    def of(cls, span: slice, reason: str, *signs: Sign, **figures: Any) -> "Finding":
+        """A rule says what it saw, and never how grave that is. `judging` adds the signs that the rule cannot see."""
+        return cls(span, weigh(signs).severity, reason, signs=signs, **figures)
+
+    def part(self, span: slice) -> "Finding":
+        share = (span.stop - span.start) / (self.span.stop - self.span.start)
+        return replace(self, span=span, vehicles=self.vehicles * share)
 
 
 def cells_per_hour(timeline: Timeline) -> int:

@@ -7,7 +7,8 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, known, mean, or_zero, otherwise, ratio
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import REJECTED, SUSPECT, Evidence, Finding
+from sensors.numerics.quality.rules.evidence import Evidence, Finding
+from sensors.numerics.quality.weighing import Sign
 
 UNLIKELY = np.log(1e6)  # a run must be rarer than one in a million
 DAY_MINUTES, QUIET_MINUTES = 1440, 360
@@ -33,7 +34,7 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
     long = minutes >= QUIET_MINUTES
     if evidence.measure != units.VOLUME:
         for span in map(slice, starts[long].tolist(), ends[long].tolist()):
-            yield Finding(span, REJECTED, worded("zero speed", minutes=evidence.minutes(span)))
+            yield Finding.of(span, worded("zero speed", minutes=evidence.minutes(span)), Sign.IMPOSSIBLE)
         return
     # A storm may halve the traffic, but peers that are dead too excuse nothing.
     nearby = np.fmax(evidence.expected, evidence.usual / 2)
@@ -52,9 +53,9 @@ def dead(evidence: Evidence) -> Iterator[Finding]:
         span = slice(int(starts[index]), int(ends[index]))
         if certain[index]:
             reason = worded("zeros", minutes=evidence.minutes(span), vehicles=lost[index])
-            yield Finding(span, REJECTED, reason, lost[index])
+            yield Finding.of(span, reason, Sign.NO_TRAFFIC, vehicles=lost[index])
         elif evidence.minutes(span) >= DAY_MINUTES and not np.nansum(ordinary) and not evidence.traits.is_class:
-            yield Finding(span, SUSPECT, worded("only zeros", minutes=evidence.minutes(span)))
+            yield Finding.of(span, worded("only zeros", minutes=evidence.minutes(span)), Sign.NEVER_COUNTED)
 
 
 def _habit_of_zeros(evidence: Evidence, values: Floats) -> Floats:
@@ -89,4 +90,4 @@ def stuck(evidence: Evidence) -> Iterator[Finding]:
         reason = worded("repeats", value=value, unit=unit, times=counts[index], minutes=evidence.minutes(span))
         # A link with no jam can rest at its free-flow value, and so can a count that is always level.
         if counting or varies or minutes[index] >= DAY_MINUTES:
-            yield Finding(span, REJECTED if counting and varies and unlikely[index] else SUSPECT, reason)
+            yield Finding.of(span, reason, Sign.IMPOSSIBLE if counting and varies and unlikely[index] else Sign.REPEATS)

@@ -7,7 +7,8 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, known, nearest_known, quantile, spans
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import REJECTED, Evidence, Finding
+from sensors.numerics.quality.rules.evidence import Evidence, Finding
+from sensors.numerics.quality.weighing import Sign
 
 KILOMETRES_PER_MILE = 1.609344
 SECONDS_IN_A_DAY = 86_400
@@ -32,9 +33,9 @@ def impossible(evidence: Evidence) -> Iterator[Finding]:
     else:
         highest = SECONDS_IN_A_DAY
     for span in spans(values <= 0 if evidence.measure == units.TRAVEL_TIME else values < 0):
-        yield Finding(span, REJECTED, worded("too low", value=values[span].min(), unit=unit))
+        yield Finding.of(span, worded("too low", value=values[span].min(), unit=unit), Sign.IMPOSSIBLE)
     for span in spans(values > highest):
-        yield Finding(span, REJECTED, worded("too high", value=values[span].max(), unit=unit, limit=highest))
+        yield Finding.of(span, worded("too high", value=values[span].max(), unit=unit, limit=highest), Sign.IMPOSSIBLE)
 
 
 def sentinel(evidence: Evidence) -> Iterator[Finding]:
@@ -45,7 +46,7 @@ def sentinel(evidence: Evidence) -> Iterator[Finding]:
     ordinary = quantile(others, 0.99)
     for span in spans(coded):
         if values[span].min() > SENTINEL_HEIGHT * np.fmax(ordinary, np.fmax(others[span.start], others[span.stop + 1])):
-            yield Finding(span, REJECTED, worded("code", value=values[span].max()))
+            yield Finding.of(span, worded("code", value=values[span].max()), Sign.IMPOSSIBLE)
     if evidence.measure == units.TRAVEL_TIME:
         yield from _lone_trips(others[1:-1])
 
@@ -57,7 +58,7 @@ def _lone_trips(seconds: Floats) -> Iterator[Finding]:
     for span in spans(seconds > LONE_TRIP_SECONDS):
         beside = np.fmax(padded[before[span.start]], padded[after[span.start]])
         if seconds[span].min() > LONE_TRIP_HEIGHT * beside:
-            yield Finding(span, REJECTED, worded("lone trip", value=seconds[span].max(), beside=beside))
+            yield Finding.of(span, worded("lone trip", value=seconds[span].max(), beside=beside), Sign.IMPOSSIBLE)
 
 
 def too_fast(evidence: Evidence) -> Iterator[Finding]:
@@ -70,4 +71,4 @@ def too_fast(evidence: Evidence) -> Iterator[Finding]:
         free_flow = float(quantile(by_hour, QUICK_HOURS))
         for span in spans(values < evidence.limits.shortest_trip * free_flow):
             reason = worded("too fast", value=values[span].min(), free_flow=free_flow)
-            yield Finding(span, REJECTED, reason)
+            yield Finding.of(span, reason, Sign.IMPOSSIBLE)

@@ -8,18 +8,19 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Ints, mean, or_zero, spans
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules import signs
-from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Finding
+from sensors.numerics.quality.rules import outages, signs
+from sensors.numerics.quality.rules.evidence import Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
+from sensors.numerics.quality.scales import FEWEST_DAYS, LIKEWISE
 from sensors.numerics.quality.steady import changes
 from sensors.numerics.quality.steady.changes import Change
+from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
 SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within the level limits, or of shape, must last
 STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor that would correct a change
 SETTLED_DEPTH, LONGEST_LEAD_DAYS = 0.9, 42
 FEWEST_CLOCK_DAYS = 4
-BACK_AT_WORK = 0.3  # of its typical day
 ZONE_NOTE_DAYS = 2
 
 
@@ -37,15 +38,14 @@ def _fades(change: Change) -> bool:
 
 
 def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
-    """A large one is suspect at first. If it stays, the road may have changed, and it is only a note."""
-    limits = history.traits.limits
     counting = history.measure == units.VOLUME
     for change in found:
         share = float(np.exp(change.size))
         span = history.with_readings(_first_day(history, change), change.end)
-        large = not limits.low_level < share < limits.high_level
-        fewest_days = changes.FEWEST_DAYS if large or signs.is_at_join(history, change) else SMALL_CHANGE_DAYS
-        if history.measured_days(change.first, change.end) < fewest_days:
+        stands_out = history.traits.limits.is_large(share) or signs.is_at_join(history, change)
+        if history.measured_days(change.first, change.end) < (FEWEST_DAYS if stands_out else SMALL_CHANGE_DAYS):
+            continue
+        if _is_the_networks(history, change):
             continue
         reason = worded(
             "slide" if change.slides else "step",
@@ -55,15 +55,17 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
             minutes=minutes_of(span),
             stays=not change.passed,
         )
-        settling = round(limits.settling_days) * 24 if large and counting else 0
-        settled = min(span.start + settling, span.stop)
         factor = _correcting_factor(history, change)
+        counted, due = history.totals(span)
         shown = signs.of_change(history, change, is_steady=factor != 1)
-        for part, severity in ((slice(span.start, settled), SUSPECT), (slice(settled, span.stop), NOTE)):
-            if part.start < part.stop:
-                counted, due = history.totals(part)
-                misstated = counted - due if counting else 0
-                yield Finding(part, severity, reason, misstated, factor=factor, share=share, signs=shown)
+        yield Finding.of(span, reason, *shown, vehicles=counted - due if counting else 0, factor=factor, share=share)
+
+
+def _is_the_networks(history: History, change: Change) -> bool:
+    """A hospital's road that keeps its traffic through a lockdown has not risen."""
+    course = history.survey.network_course
+    upset = mean((course.level - course.normal)[change.first : change.end])
+    return bool(-history.survey.following[history.row] * upset / change.mean_size > LIKEWISE)
 
 
 def _first_day(history: History, change: Change) -> int:
@@ -88,20 +90,12 @@ def _correcting_factor(history: History, change: Change) -> float:
 def trickle(history: History) -> Iterator[Finding]:
     """A sensor that counts next to nothing is out, whatever it reports. Plain zeros are left to `dead`."""
     for change in history.changes(changes.OUT):
-        end = _end_of_outage(history, change)
-        span = history.with_readings(change.first, end)
-        if np.nansum(history.hours[change.first + 1 : end - 1]) > 0:
+        for span in outages.on_days(slice(change.first, change.end), history.hours, history.expected):
+            days = slice(span.start // 24, -(-span.stop // 24))
             counted, due = history.totals(span)
-            reason = worded("trickle", counted=counted, vehicles=due, minutes=minutes_of(span))
-            yield Finding(span, REJECTED, reason, due, signs=signs.of_outage(history, slice(change.first, end)))
-
-
-def _end_of_outage(history: History, change: Change) -> int:
-    """The first sound days after it are too few to be a period of their own, but they are not part of it."""
-    levels = history.survey.day_level[history.row, change.first : change.end]
-    last_out = np.flatnonzero(levels <= changes.OUTAGE).max(initial=-1)
-    sound = np.flatnonzero(levels > np.log(BACK_AT_WORK))
-    return change.first + int(sound[sound > last_out].min(initial=len(levels)))
+            if np.nansum(history.hours[days][1:-1]) > 0:
+                reason = worded("trickle", counted=counted, vehicles=due, minutes=minutes_of(span))
+                yield Finding.of(span, reason, Sign.NO_TRAFFIC, *signs.of_outage(history, days), vehicles=due)
 
 
 def wrong_clock(history: History) -> Iterator[Finding]:
@@ -111,12 +105,13 @@ def wrong_clock(history: History) -> Iterator[Finding]:
         for days in spans(late == hours):
             if history.measured_days(days.start, days.stop) >= FEWEST_CLOCK_DAYS:
                 span = history.with_readings(days.start, days.stop)
-                shared = (survey.feed_late - survey.zone_late)[days] == hours
-                company = "whole feed" if shared.mean() > 0.5 else ""
+                is_of_feed = ((survey.feed_late - survey.zone_late)[days] == hours).mean() > 0.5
+                company = "whole feed" if is_of_feed else ""
                 reason = worded("wrong clock", company, late_minutes=60 * hours, minutes=minutes_of(span))
                 counted = history.hours.ravel()[span]
                 misplaced = float(np.nansum(np.abs(counted - np.roll(counted, hours)))) / 2
-                yield Finding(span, SUSPECT, reason, misplaced, shift_minutes=-60 * hours)
+                shown = signs.of_clock(history, days, late, is_of_feed)
+                yield Finding.of(span, reason, *shown, vehicles=misplaced, shift_minutes=-60 * hours)
 
 
 def time_zone(history: History) -> Iterator[Finding]:
@@ -127,16 +122,17 @@ def time_zone(history: History) -> Iterator[Finding]:
         if span.start < span.stop:
             reason = worded("time zone", late_minutes=60 * turns[day - 1])
             misplaced = mean(np.abs(np.diff(history.hours, axis=1)).sum(axis=1)) / 2 * DAYS_IN_YEAR / 4
-            yield Finding(span, NOTE, reason, float(or_zero(misplaced)))
+            yield Finding.of(span, reason, Sign.SUMMER_TIME, vehicles=float(or_zero(misplaced)))
 
 
 def copied(history: History) -> Iterator[Finding]:
-    """Only suspect: a gap may as well have been patched with a later day, and then these are the real readings."""
+    """A gap may as well have been patched with a later day, and then these are the real readings."""
     lags = history.survey.copied_from[history.row].ravel()
     for span in spans(lags > 0):
         source = history.survey.days[[(span.start - lags[span.start]) // 24]].dates[0]
         reason = worded("copied", source=str(source), minutes=minutes_of(span))
-        yield Finding(span, SUSPECT, reason, float(np.nansum(np.abs(history.hours - history.expected).ravel()[span])))
+        misstated = float(np.nansum(np.abs(history.hours - history.expected).ravel()[span]))
+        yield Finding.of(span, reason, Sign.COPIED, vehicles=misstated)
 
 
 def shape_change(history: History) -> Iterator[Finding]:
@@ -150,7 +146,7 @@ def shape_change(history: History) -> Iterator[Finding]:
         span = history.with_readings(change.first, change.end)
         if history.measured_days(change.first, change.end) >= SHAPE_CHANGE_DAYS and taken[days].mean() < 0.5:
             taken[days] = True
-            yield Finding(span, NOTE, worded(change.aspect, share=np.exp(change.size), minutes=minutes_of(span)))
+            yield Finding.of(span, worded(change.aspect, share=np.exp(change.size), minutes=minutes_of(span)))
 
 
 def network_change(history: History) -> Iterator[Finding]:
@@ -160,9 +156,8 @@ def network_change(history: History) -> Iterator[Finding]:
             span = history.with_readings(change.first, change.end)
             share = np.exp(change.mean_size)
             what = history.measure.replace("_", " ")
-            yield Finding(
-                span, NOTE, worded("network", share=share, measure=what, minutes=minutes_of(span)), share=float(share)
-            )
+            reason = worded("network", share=share, measure=what, minutes=minutes_of(span))
+            yield Finding.of(span, reason, Sign.WHOLE_NETWORK, share=float(share))
 
 
 def on_slots(finding: Finding, hour_of_cells: Ints) -> Finding:

@@ -6,11 +6,8 @@ import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, known, mean, quantile, ratio
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules import signs
+from sensors.numerics.quality.rules import outages, signs
 from sensors.numerics.quality.rules.evidence import (
-    NOTE,
-    REJECTED,
-    SUSPECT,
     Evidence,
     Finding,
     day_ratio,
@@ -18,18 +15,18 @@ from sensors.numerics.quality.rules.evidence import (
     shared,
     stretches,
 )
+from sensors.numerics.quality.scales import LEAST_SHARE, LIKEWISE, NEXT_TO_NOTHING
 from sensors.numerics.quality.weighing import Sign
 
 HOURLY_SCATTER = 0.15  # of real traffic about its expected value, beyond counting noise
 BASELINE_DAYS = 21
-TRICKLE, TRICKLE_HOURS = 0.1, 6
+TRICKLE_HOURS = 6
 TRICKLE_VEHICLES = 10  # times as many must be lost as make plain zeros a fault
 EVENT_SHIFT, EVENT_HOURS = 0.25, 6
 # An hour votes for a level once it is this far of the way to the limit. One without a reading votes a little against.
 TIPPING_POINT, AGAINST_IF_MISSING, LEAST_MEAN_VOTE = 0.7, 0.05, 0.3
 FULL_SAY = 1.5  # times HOURLY_SCATTER: an hour that is noisier than that, for its few vehicles, has less say
 STRAYING_DAYS, STRAYS = 0.8, 3  # a limit is at least so many times as far out as this quantile of the sensor's days
-LEAST_SHARE = 0.01  # keeps the logarithm of an empty day finite
 
 
 def _shifted_hours(
@@ -60,45 +57,42 @@ def level(evidence: Evidence) -> Iterator[Finding]:
     for limit in (min(limits.low_level, 1 / scatter), max(limits.high_level, scatter)):
         for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, limit, limits.level_hours):
             own = _share(evidence.values, evidence.usual, span)
-            if np.log(max(own, 1e-9)) / np.log(limit) < 0.5:
+            if np.log(max(own, 1e-9)) / np.log(limit) < LIKEWISE:
                 continue  # It is the peers that moved.
             peers = _share(evidence.expected, evidence.usual, span)
             figures = {"share": own, "minutes": evidence.minutes(span), "peers": evidence.peer_count}
-            together = np.log(max(peers, 1e-9)) / np.log(limit) >= 0.5
+            together = np.log(max(peers, 1e-9)) / np.log(limit) >= LIKEWISE
             special = evidence.special_days[evidence.timeline.day_index[span]].mean() > 0.5
             if together:
                 reason = worded("level", "peers too", peers_share=peers, **figures)
-                yield Finding(span, NOTE, reason, signs=(Sign.WHOLE_NETWORK,))
+                yield Finding.of(span, reason, Sign.PEERS_ALIKE)
             elif (special and not known(evidence.peers[span]).any()) or (own > 1 and evidence.on_event(span)):
-                yield Finding(span, NOTE, worded("level", "special days", **figures), signs=(Sign.SPECIAL_DAYS,))
+                yield Finding.of(span, worded("level", "special days", **figures), Sign.SPECIAL_DAYS)
             else:
                 factor = round(1 / max(share, LEAST_SHARE), 2)
                 reason = worded("level", evidence.company_phrase, **figures)
-                yield Finding(span, SUSPECT, reason, factor=factor, share=share, signs=_signs(evidence, share, special))
+                yield Finding.of(span, reason, *_signs(share, special), factor=factor, share=share)
 
 
-def _signs(evidence: Evidence, share: float, special: bool) -> tuple[Sign, ...]:
+def _signs(share: float, special: bool) -> list[Sign]:
     """A day or two say little: a crash or a diversion does as much as a lost lane."""
-    found = []
+    found = [Sign.LARGE]
     if signs.is_half_or_double(share):
         found.append(Sign.HALF_OR_DOUBLE)
-    if evidence.peer_count:
-        found.append(Sign.NEIGHBOURS_UNCHANGED)
     if special:
-        found.append(Sign.SPECIAL_DAYS)
-    return tuple(found)
+        found.append(Sign.NEAR_SPECIAL_DAYS)
+    return found
 
 
 def near_zero(evidence: Evidence) -> Iterator[Finding]:
     """A trickle of some hours or days. The survey of the history finds the longer ones."""
-    for span, share in _shifted_hours(evidence, evidence.values, evidence.expected, TRICKLE, TRICKLE_HOURS):
-        due = np.nansum(shared(evidence.values[span], evidence.expected[span])[1])
-        if due >= TRICKLE_VEHICLES * evidence.limits.dead_vehicles:
-            reason = worded("near zero", share=share, vehicles=due, minutes=evidence.minutes(span))
-            if evidence.on_event(span):
-                yield Finding(span, SUSPECT, reason, signs=(Sign.SPECIAL_DAYS,))
-            else:
-                yield Finding(span, REJECTED, reason)
+    for whole, _ in _shifted_hours(evidence, evidence.values, evidence.expected, NEXT_TO_NOTHING, TRICKLE_HOURS):
+        for span in outages.within(whole, evidence.values, evidence.expected):
+            counted, due = (np.nansum(each) for each in shared(evidence.values[span], evidence.expected[span]))
+            if due >= TRICKLE_VEHICLES * evidence.limits.dead_vehicles and counted <= NEXT_TO_NOTHING * due:
+                reason = worded("near zero", share=counted / due, vehicles=due, minutes=evidence.minutes(span))
+                special = [Sign.SPECIAL_DAYS] if evidence.on_event(span) else []
+                yield Finding.of(span, reason, Sign.NO_TRAFFIC, *special)
 
 
 def event(evidence: Evidence) -> Iterator[Finding]:
@@ -110,4 +104,4 @@ def event(evidence: Evidence) -> Iterator[Finding]:
                 if np.log(max(own, 1e-9)) / np.log(limit) >= 1 and mean(known(evidence.values[span]) * 1.0) > 0.5:
                     figures = {"share": own, "minutes": evidence.minutes(span), "peers": evidence.peer_count}
                     reason = worded("level", "peers too", peers_share=peers, **figures)
-                    yield Finding(span, NOTE, reason, signs=(Sign.WHOLE_NETWORK,))
+                    yield Finding.of(span, reason, Sign.PEERS_ALIKE)

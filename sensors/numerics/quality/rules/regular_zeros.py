@@ -8,7 +8,7 @@ import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, known, or_zero, spans, window_sum
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Finding
+from sensors.numerics.quality.rules.evidence import Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
 from sensors.numerics.quality.steady import closures
 from sensors.numerics.quality.weighing import Sign
@@ -28,8 +28,7 @@ class _Zeros:
     span: slice
     rule: str
     vehicles: float  # that would have passed; negative while the zeros are in use, as for any low count
-    sign: Sign | None
-    severity: str = NOTE
+    signs: tuple[Sign, ...] = ()
 
 
 def closed(history: History) -> Iterator[Finding]:
@@ -47,12 +46,12 @@ def newly_closed(history: History) -> Iterator[Finding]:
 def dark(history: History) -> Iterator[Finding]:
     """A solar counter in winter, a camera at night, or a feed that leaves out the same hours each week."""
     for zeros in _of_rule(history, "dark"):
-        yield _finding(zeros, "dark" if zeros.severity == REJECTED else "always dark")
+        yield _finding(zeros, "always dark" if Sign.ALWAYS_DARK in zeros.signs else "dark")
 
 
 def _finding(zeros: _Zeros, phrase: str) -> Finding:
     reason = worded(phrase, minutes=minutes_of(zeros.span), vehicles=zeros.vehicles)
-    return Finding(zeros.span, zeros.severity, reason, zeros.vehicles, signs=(zeros.sign,) if zeros.sign else ())
+    return Finding.of(zeros.span, reason, *zeros.signs, vehicles=zeros.vehicles)
 
 
 def _of_rule(history: History, rule: str) -> Iterator[_Zeros]:
@@ -70,7 +69,7 @@ def _regular_zeros(history: History) -> Iterator[_Zeros]:
     for span in spans(shut.ravel()):
         middle = (span.start + span.stop) // 2 // 24
         if survey.closed_for_weeks[history.row, middle]:
-            yield _Zeros(span, "closed", 0, Sign.SAME_SEASON)
+            yield _Zeros(span, "closed", 0, (Sign.SAME_SEASON,))
         elif season[middle] % 2 and span.stop - span.start < 24:
             nights[season[middle]].append(span)
         elif zeros := _weekly(road, span):
@@ -112,10 +111,10 @@ def _weekly(road: _Road, span: slice) -> _Zeros | None:
     if most < road.least:
         return None
     if road.daily > closures.BUSIEST_SHUT_ROAD and most > RUSH_HOURS_LOST * road.daily:
-        return _Zeros(span, "dark", float(road.when_open[span].sum()) or most, Sign.TOO_BUSY_TO_SHUT, REJECTED)
+        return _Zeros(span, "dark", float(road.when_open[span].sum()) or most, (Sign.NO_TRAFFIC, Sign.TOO_BUSY_TO_SHUT))
     if (due := float(road.usually[span].sum())) >= road.least:
-        return _Zeros(span, "newly_closed", -due, None)
-    return _Zeros(span, "closed", 0, Sign.EVERY_WEEK)
+        return _Zeros(span, "newly_closed", -due)
+    return _Zeros(span, "closed", 0, (Sign.EVERY_WEEK,))
 
 
 def _nightly(road: _Road, nights: list[slice]) -> Iterator[_Zeros]:
@@ -126,8 +125,8 @@ def _nightly(road: _Road, nights: list[slice]) -> Iterator[_Zeros]:
     always_dark = not np.median(lost) and road.daily > BUSIEST_GATED_ROAD and np.median(lengths) >= LONG_NIGHT_HOURS
     for span, vehicles, hours in zip(nights, lost, lengths, strict=True):
         if goes_dark:
-            yield _Zeros(span, "dark", vehicles, Sign.DARK_AT_RUSH_HOUR, REJECTED)
+            yield _Zeros(span, "dark", vehicles, (Sign.DARK_AT_RUSH_HOUR,))
         elif always_dark:
-            yield _Zeros(span, "dark", -NIGHT_OVER_DAY * road.hourly * hours, None, SUSPECT)
+            yield _Zeros(span, "dark", -NIGHT_OVER_DAY * road.hourly * hours, (Sign.ALWAYS_DARK,))
         elif vehicles >= road.least:
-            yield _Zeros(span, "newly_closed", -vehicles, None)
+            yield _Zeros(span, "newly_closed", -vehicles)

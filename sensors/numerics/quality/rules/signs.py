@@ -1,25 +1,23 @@
-"""What speaks for a fault in a lasting change, and what for real traffic. `weighing` says how much."""
+"""The signs in a sensor's own history. `company` has those in the other sensors, and `weighing` their weights."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Mask, known, mean, median, ratio
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, ratio
 from sensors.numerics.quality.rules.history import History
-from sensors.numerics.quality.steady import changes, closures
+from sensors.numerics.quality.scales import COMPARED_DAYS, LIKEWISE, SAME_DAY
+from sensors.numerics.quality.steady import changes, clocks, closures
 from sensors.numerics.quality.steady.changes import Change
-from sensors.numerics.quality.steady.joins import SAME_DAY
+from sensors.numerics.quality.steady.survey import Survey
 from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS, DAYS_IN_YEAR
 
 NEAR_HALF, NEAR_LANES = 0.06, 0.03  # as logarithms
 LANE_SHARES = (1 / 4, 1 / 3, 2 / 3, 3 / 4)
-LARGE_FALL, LARGE_RISE = 0.72, 1.7
-AROUND_DAYS, SEASON_AROUND_DAYS, LONGEST_SEASON_DAYS = 21, 90, 200
-HOLIDAY_DAYS = 3
-NETWORK_STEP = 0.1  # as a logarithm
-LIKEWISE, UNCHANGED = 0.5, 0.25  # of the change's own size
+SEASON_AROUND_DAYS, LONGEST_SEASON_DAYS = 90, 200
+MEAN_YEAR_DAYS = 365.25
 IN_HOLIDAYS = 0.7  # of its days
 # A day's misfit is the share of its traffic that lies off its profile, beyond what counting explains.
 KEPT_MISFIT, LOST_MISFIT, LOST_TIMES = 0.04, 0.2, 2.5
@@ -37,32 +35,41 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
         return ()
     days = slice(change.first, change.end)
     share = float(np.exp(change.size))
-    network_moved = _has_network_moved(history, change)
-    has_company = history.has_company(slice(24 * change.first, 24 * change.end))
     holds = {
         Sign.HALF_OR_DOUBLE: is_steady and is_half_or_double(share),
         Sign.WHOLE_LANES: is_steady and np.abs(change.size - np.log(LANE_SHARES)).min() <= NEAR_LANES,
-        Sign.LARGE: not LARGE_FALL < share < LARGE_RISE,
-        Sign.STEADY: is_steady,
+        Sign.LARGE: history.traits.limits.is_large(share),
+        Sign.STEADY: is_steady and changes.is_sudden(change, _own_level(history.survey, history.row)),
         Sign.FADES: change.slides and share < 1,
-        Sign.NEIGHBOURS_UNCHANGED: has_company and not (network_moved or _is_network_renewed(history, change)),
-        Sign.NEW_COUNTER: is_at_join(history, change),
-        Sign.NETWORK_MOVED: network_moved,
-        Sign.WHOLE_MONTHS: _is_whole_months(history, days),
+        Sign.WHOLE_MONTHS: change.passed and _is_whole_months(history, days),
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
-        Sign.SAME_SEASON: _comes_in_other_years(history, change),
         Sign.GRADUAL: _is_a_swell(history, change),
         Sign.SCHOOL_HOLIDAYS: history.survey.days.school_holiday[days].mean() >= IN_HOLIDAYS,
         Sign.EITHER_SIDE: _may_end_a_fault(history, change),
     }
-    found = (_shape(history, days), _other_direction(history, change))
-    return (*(sign for sign, held in holds.items() if held), *filter(None, found))
+    return (*(sign for sign, held in holds.items() if held), *filter(None, [_shape(history, days)]))
+
+
+def of_clock(history: History, days: slice, late: Ints, is_of_feed: bool) -> list[Sign]:
+    """`late` is by day. A clock shows only against the sensor's other days, and those may be the wrong ones."""
+    survey = history.survey
+    found = [Sign.SHIFTED]
+    measured = known(survey.day_level[history.row])
+    hours = int(late[days.start])
+    is_brief = (late[measured] == hours).sum() < min((late[measured] == 0).sum(), DAYS_IN_YEAR)
+    if not is_brief and (is_of_feed or not clocks.is_contradicted(survey.hours[:, days], history.row, hours)):
+        found.append(Sign.EITHER_SIDE)
+    # People keep other hours in a lockdown.
+    upset = median((survey.network_course.level - survey.network_course.normal)[days])
+    if not is_of_feed and history.traits.limits.is_large(float(np.exp(upset))):
+        found.append(Sign.NETWORK_UPSET)
+    return found
 
 
 def of_outage(history: History, days: slice) -> tuple[Sign, ...]:
     """For days with next to no traffic."""
     found = [Sign.WHOLE_MONTHS] if _is_whole_months(history, days) else []
-    shape = _shape(history, days)
+    shape = _shape(history, days) if np.nansum(history.hours[days][1:-1]) else None
     daily = np.nansum(history.survey.week[history.row], axis=1).mean()
     if daily > closures.BUSIEST_SHUT_ROAD:
         found.append(Sign.TOO_BUSY_TO_SHUT)
@@ -86,29 +93,9 @@ def _looks_shut(history: History, days: slice, shape: Sign | None) -> bool:
     return not any(mean((level > changes.OUTAGE) * 1.0) > 0.5 for level in closures.in_other_years(day_level, days))
 
 
-def _step(series: Floats, change: Change) -> float:
-    """Of a daily series, from the weeks before the change to its first weeks. NaN if either is unknown."""
-    before = series[max(change.first - AROUND_DAYS, 0) : change.first]
-    return float(median(series[change.first : min(change.end, change.first + AROUND_DAYS)]) - median(before))
-
-
-def _has_network_moved(history: History, change: Change) -> bool:
-    """By more than its holidays explain, as at the start of a summer or a lockdown."""
-    survey = history.survey
-    if any(abs(shock.first - change.first) <= AROUND_DAYS for shock in survey.network_course.changes):
-        return True
-    ordinary = np.where(np.abs(survey.days.holiday_offset) <= HOLIDAY_DAYS, np.nan, survey.network)
-    return abs(_step(ordinary, change)) >= NETWORK_STEP
-
-
 def is_at_join(history: History, change: Change) -> bool:
     joins = history.survey.joins
     return bool(joins and joins.near[history.row, change.first])
-
-
-def _is_network_renewed(history: History, change: Change) -> bool:
-    survey = history.survey
-    return bool(survey.joins and (abs(survey.joins.of_most(known(survey.day_level)) - change.first) <= SAME_DAY).any())
 
 
 def _is_whole_months(history: History, days: slice) -> bool:
@@ -121,53 +108,54 @@ def _is_whole_months(history: History, days: slice) -> bool:
 def _has_opposite(history: History, change: Change) -> bool:
     """At another sensor, which may as well be the next lane."""
     return any(
-        other.aspect == changes.LEVEL and abs(other.first - change.first) <= SAME_DAY and other.size * change.size < 0
+        other.aspect == changes.LEVEL
+        and abs(other.first - change.first) <= SAME_DAY
+        and other.size * change.size < 0
+        and _step(history.survey.day_level[row], other) / other.size >= LIKEWISE
         for row, course in enumerate(history.survey.courses)
         if row != history.row
         for other in course.changes
     )
 
 
-def _own_level(history: History, row: int) -> Floats:
+def _step(series: Floats, change: Change) -> float:
+    before = series[max(change.first - COMPARED_DAYS, 0) : change.first]
+    return float(median(series[change.first : change.end][:COMPARED_DAYS]) - median(before))
+
+
+def _own_level(survey: Survey, row: int) -> Floats:
     """By day, against the network, with its own season left in. NaN while it was out."""
-    survey = history.survey
-    level = survey.day_level[row]
-    return np.where(level > changes.OUTAGE, level - survey.following[row] * np.nan_to_num(survey.network), np.nan)
+    return np.asarray(survey.alive_level[row] - survey.following[row] * or_zero(survey.network))
 
 
-def _other_direction(history: History, change: Change) -> Sign | None:
-    own = history.traits
-    opposite = [
-        row
-        for row, other in enumerate(history.group)
-        if own.station and own.direction and other.station == own.station and other.direction not in ("", own.direction)
-    ]
-    moved = median(np.array([_step(_own_level(history, row), change) for row in opposite])) / change.size
-    if moved >= LIKEWISE:
-        return Sign.BOTH_DIRECTIONS
-    return Sign.OTHER_DIRECTION_UNCHANGED if abs(moved) < UNCHANGED else None
+def comes_in_other_years(level: Floats, days: slice, size: float) -> list[bool]:
+    """For each other year that has those days: whether they leave the months around by half as much or more.
 
-
-def _comes_in_other_years(history: History, change: Change) -> bool:
-    """Whether most other years leave the months around by half as much or more, on the same days."""
-    if change.end - change.first > LONGEST_SEASON_DAYS:
-        return False
-    level = _own_level(history, history.row)
+    `level` is by day. A festival keeps its date or its weekday, so both are tried.
+    """
+    if days.stop - days.start > LONGEST_SEASON_DAYS:
+        return []
     alike = []
-    for first in range(change.first % DAYS_IN_52_WEEKS, len(level), DAYS_IN_52_WEEKS):
-        end = first + change.end - change.first
-        inside = level[first:end]
-        if first != change.first and 2 * known(inside).sum() >= end - first:
-            around = (level[max(first - SEASON_AROUND_DAYS, 0) : first], level[end : end + SEASON_AROUND_DAYS])
-            # Against both sides, since a step in that year is no season.
-            sizes = (median(inside) - np.array([median(side) for side in around])) / change.mean_size
-            alike.append(np.fmin.reduce(sizes) >= LIKEWISE)
-    return bool(2 * sum(alike) > len(alike))
+    for years in range(-(days.start // DAYS_IN_52_WEEKS), (len(level) - days.start) // DAYS_IN_52_WEEKS + 1):
+        firsts = (days.start + round(years * length) for length in (DAYS_IN_52_WEEKS, MEAN_YEAR_DAYS))
+        sizes = [_departure(level, first, first + days.stop - days.start) / size for first in firsts if years]
+        if seen := [np.fmin.reduce(each) for each in sizes if known(each).any()]:
+            alike.append(bool(max(seen) >= LIKEWISE))
+    return alike
+
+
+def _departure(level: Floats, first: int, end: int) -> Floats:
+    """From the months before, and from those after, since a step in that year is no season."""
+    inside = level[max(first, 0) : max(end, 0)]
+    if 2 * known(inside).sum() < end - first:
+        return np.full(2, np.nan)
+    around = (level[max(first - SEASON_AROUND_DAYS, 0) : max(first, 0)], level[end : end + SEASON_AROUND_DAYS])
+    return np.asarray(median(inside) - np.array([median(side) for side in around]))
 
 
 def _is_a_swell(history: History, change: Change) -> bool:
     """Slow at both ends, in the only year that has seen those days. A fault that is mended ends at once."""
-    level = _own_level(history, history.row)
+    level = _own_level(history.survey, history.row)
     if not change.passed or closures.in_other_years(level, slice(change.first, change.end)):
         return False
     backwards = replace(change, first=len(level) - change.end, end=len(level) - change.first)

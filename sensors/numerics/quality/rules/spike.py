@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import NOTE, REJECTED, SUSPECT, Evidence, Finding
+from sensors.numerics.quality.rules.evidence import Evidence, Finding
 from sensors.numerics.quality.weighing import Sign
 
 DEVIATIONS = 6  # of a Poisson count, so that a bus on a quiet street is no spike
@@ -24,11 +24,12 @@ def spike(evidence: Evidence) -> Iterator[Finding]:
         # A rush hour is a peak too: without a usual value, it takes a reading on each side to tell.
         judged = ~np.isnan(evidence.usual) | (~np.isnan(padded[: len(values)] + padded[width + 1 :]) & (width == 1))
         for start in np.flatnonzero(high & judged & ~np.isnan(beside)).tolist():
-            severity = REJECTED if height[start] >= CERTAIN * factor * reference[start] and width == 1 else SUSPECT
             figures = {"value": height[start], "beside": reference[start]}
             span = slice(start, start + width)
             values[span] = np.nan
             if evidence.on_event(span):
-                yield Finding(span, NOTE, worded("spike", "at an event", **figures), signs=(Sign.SPECIAL_DAYS,))
+                yield Finding.of(span, worded("spike", "at an event", **figures), Sign.SPECIAL_DAYS)
+            elif height[start] >= CERTAIN * factor * reference[start] and width == 1:
+                yield Finding.of(span, worded("spike", **figures), Sign.SPIKE, Sign.HUGE_SPIKE)
             else:
-                yield Finding(span, severity, worded("spike", **figures), signs=(Sign.SPIKE,))
+                yield Finding.of(span, worded("spike", **figures), Sign.SPIKE)

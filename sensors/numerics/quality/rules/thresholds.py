@@ -19,9 +19,13 @@ class Thresholds:
     low_level: float = _setting(0.62, "A level under this share of the expected volume is suspect.", 0.01, 0.95)
     high_level: float = _setting(1.6, "A level over this multiple of it is suspect.", 1.05, 100)
     level_hours: float = _setting(18, "How long such a level must last.", 1, 1e4)
-    settling_days: float = _setting(10, "After so many days, a lasting change of level is only a note.", 0, 56)
+    settling_days: float = _setting(10, "After so many days, a lasting change that is no sure fault is a note.", 0, 56)
     lopsided_share: float = _setting(0.6, "The largest share that one direction has of a month.", 0.5, 1)
     yearly_drift: float = _setting(0.2, "The largest change from the same month last year.", 0.01, 100)
     skipped_rules: tuple[str, ...] = ()
     lasting_share: float = _setting(0.2, "The smallest change of level that is noted when it lasts.", 0.05, 0.95)
     shortest_trip: float = _setting(0.3, "A travel time under this share of the free-flow time is a fault.", 0, 0.9)
+
+    def is_large(self, share: float) -> bool:
+        """Of a change to this multiple of the normal."""
+        return not self.low_level < share < self.high_level

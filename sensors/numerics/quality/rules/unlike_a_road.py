@@ -6,7 +6,7 @@ import numpy as np
 
 from sensors.numerics.basics.arrays import known, mean, spans
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import SUSPECT, Finding
+from sensors.numerics.quality.rules.evidence import Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
 from sensors.numerics.quality.rules.signs import has_no_shape
 from sensors.numerics.quality.steady import week
@@ -23,17 +23,21 @@ def noise(history: History) -> Iterator[Finding]:
         if nights.is_flat:
             yield _finding(history, nights, "noise", [Sign.NO_NIGHT])
         elif _has_no_shape(history, nights):
-            yield _finding(history, nights, "noise", [Sign.BUSY_NIGHTS, Sign.SHAPE_LOST])
+            yield _finding(history, nights, "phantoms", [_of_nights(nights), Sign.SHAPE_LOST])
 
 
 def phantoms(history: History) -> Iterator[Finding]:
     """Vehicles that a loop makes up round the clock show at night. So does a diversion for night works."""
     for nights in history.busy_nights:
         if not nights.is_flat and not _has_no_shape(history, nights):
-            signs = [Sign.BUSY_NIGHTS if np.isnan(nights.usual_share) else Sign.NIGHTS_ROSE]
+            signs = [_of_nights(nights)]
             if nights.days_rose_alike:
                 signs.append(Sign.DAYS_ROSE_ALIKE)
             yield _finding(history, nights, "phantoms", signs)
+
+
+def _of_nights(nights: BusyNights) -> Sign:
+    return Sign.BUSY_NIGHTS if np.isnan(nights.usual_share) else Sign.NIGHTS_ROSE
 
 
 def _has_no_shape(history: History, nights: BusyNights) -> bool:
@@ -55,7 +59,7 @@ def _finding(history: History, nights: BusyNights, phrase: str, signs: list[Sign
         comparison = "usual nights"
     shares = {"share": nights.share, "usual_share": nights.usual_share}
     reason = worded(phrase, comparison, minutes=minutes_of(span), due_share=due / max(counted, 1), **shares)
-    return Finding(span, SUSPECT, reason, float(misstated), signs=tuple(signs))
+    return Finding.of(span, reason, *signs, vehicles=float(misstated))
 
 
 def implausible(history: History) -> Iterator[Finding]:
@@ -67,7 +71,7 @@ def implausible(history: History) -> Iterator[Finding]:
     for days in too_high:
         span = history.with_readings(days.start, days.stop)
         reason = worded("over any road", daily=mean(daily[days]), limit=limit, minutes=minutes_of(span))
-        yield Finding(span, SUSPECT, reason, float(np.nansum(daily[days])), signs=(Sign.IMPOSSIBLE,))
+        yield Finding.of(span, reason, Sign.OVER_ANY_ROAD, vehicles=float(np.nansum(daily[days])))
     if not too_high:
         yield from _unlike_its_class(history)
 
@@ -92,4 +96,4 @@ def _unlike_its_class(history: History) -> Iterator[Finding]:
         span = history.with_readings(0, len(history.hours))
         reason = worded("unlike its class", daily=level, low=min(others), high=max(others))
         misstated = np.nansum(history.hours) * (1 - np.median(others) / level)
-        yield Finding(span, SUSPECT, reason, float(misstated), signs=(Sign.UNLIKE_ITS_CLASS,))
+        yield Finding.of(span, reason, Sign.UNLIKE_ITS_CLASS, vehicles=float(misstated))

@@ -68,18 +68,20 @@ def follow(
     aspect: str = LEVEL,
     faulty: Mask | None = None,
     least_at_joins: Floats | None = None,
+    heir_from: int = 0,
 ) -> Course:
     """`least` is the smallest change that counts, and `level` the periods' levels by day.
 
     A change with `faulty` days in it never becomes the normal, however long it lasts.
     `least_at_joins` takes the place of `least` for a change that begins on a day for which it has a value.
+    `heir_from` is the first day of the last counter, if others came before it.
     """
     if faulty is None:
         faulty = np.zeros(len(level), bool)
     at_joins = np.full(len(level), np.nan) if least_at_joins is None else least_at_joins
     sound = [period for period in periods if not faulty[period.first : period.end].any()]
     # However short its time was, the first counter sets the level that the next is judged by.
-    first_join = np.flatnonzero(~np.isnan(at_joins)).min(initial=len(level))
+    first_join = np.flatnonzero(~np.isnan(at_joins)).min(initial=heir_from or len(level))
     founding = [period for period in sound if period.first < first_join] or sound
     course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(founding)).course()
     if not course.changes or faulty.any():

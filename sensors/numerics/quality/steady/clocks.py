@@ -21,6 +21,8 @@ UNLIKE_ANY = 6  # times the usual error: such a day fits no clock, and has no sa
 SAY_NEAR_HOLIDAY = 0.3
 USUAL_ERROR = 0.4  # a quantile of the days' errors, low enough to leave out the odd ones
 WATCHED_DAYS = 42
+SEASON_DAYS = 91
+NEARER = 0.7  # times the squared error against the other sensors' week
 ZONE_SHARE = 0.9  # of the days must fit daylight saving time, for that to be the cause
 
 
@@ -58,10 +60,9 @@ def _own_lateness(hours: Floats, days: Days, wrong: Mask) -> Ints:
         return paths
     template = week.typical_week(week.moved(hours, paths), days)
     paths = _paths(hours, days, template, present)
-    hints = _against_the_others(template)
     right = [
-        _right_clock(path[seen], out[seen], hint)
-        for path, seen, out, hint in zip(paths, present, wrong, hints, strict=True)
+        _right_clock(path[seen], out[seen], unlikeness)
+        for path, seen, out, unlikeness in zip(paths, present, wrong, _against_the_others(template), strict=True)
     ]
     return np.asarray(paths - np.array(right)[:, None])
 
@@ -79,15 +80,24 @@ def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
     return np.asarray(SHIFTS[cheapest_path(costs.transpose(1, 0, 2).astype(np.float32), CHANGE_PRICE)])
 
 
-def _against_the_others(templates: Floats) -> list[int | None]:
-    """For each sensor, the lateness against its template at which it is clearly most like the other sensors."""
+def _against_the_others(templates: Floats) -> list[dict[int, float]]:
+    """For each sensor, by its lateness against its template: how unlike the other sensors its week is then."""
     if len(templates) < FEWEST_SITES:
-        return [None] * len(templates)
+        return [dict.fromkeys(SHIFTS.tolist(), np.nan)] * len(templates)
     shapes = np.sqrt(ratio(templates, mean(templates, axis=(1, 2))[:, None, None]))
     common = median(shapes, axis=0)
     errors = np.stack([mean((np.roll(shapes, shift, axis=2) - common) ** 2, axis=(1, 2)) for shift in SHIFTS], axis=1)
-    best, second = np.sort(errors, axis=1)[:, :2].T
-    return [int(SHIFTS[row.argmin()]) if clear else None for row, clear in zip(errors, best < second / 2, strict=True)]
+    return [dict(zip(SHIFTS.tolist(), row, strict=True)) for row in errors.tolist()]
+
+
+def is_contradicted(hours: Floats, row: int, late: int) -> bool:
+    """Whether, in every season of these days, the sensor is more like the others once it is put so many hours back."""
+    for season in np.array_split(hours, -(-hours.shape[1] // SEASON_DAYS), axis=1):
+        if known(season[row]).any():
+            unlikeness = _against_the_others(mean(season, axis=1)[:, None])[row]
+            if not unlikeness.get(-late, np.nan) < NEARER * unlikeness[0]:
+                return False
+    return True
 
 
 def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
@@ -114,17 +124,20 @@ def _errors(hours: Floats, days: Days, template: Floats) -> Floats:
     return errors
 
 
-def _right_clock(path: Ints, wrong: Mask, hint: int | None) -> int:
-    """A clock that was left for good is told from its successor by the other sensors, or else by being the first."""
+def _right_clock(path: Ints, wrong: Mask, unlikeness: dict[int, float]) -> int:
+    """The first, if it was left only for a while. Otherwise the other sensors tell, where they can."""
     path = path[~np.isin(path, np.median(path[wrong]))] if wrong.any() else path
     if not len(path):
         return 0
     states, counts = np.unique(path, return_counts=True)
-    if path[0] != path[-1] and hint is not None and hint in states:
-        return hint
     first_days = counts[states == path[0]][0]
     outlived = first_days < FOUNDING_DAYS or (first_days < SHORT_START_DAYS and counts.max() >= DAYS_IN_YEAR)
-    return int(states[counts.argmax()] if outlived else path[0])
+    right = int(states[counts.argmax()] if outlived else path[0])
+    other_days = int((path != right).sum())
+    if other_days < len(path) / 2 and other_days < DAYS_IN_YEAR and (path[-1] == right or other_days < FOUNDING_DAYS):
+        return right
+    nearest = min(states[counts >= min(FOUNDING_DAYS, counts.max())].tolist(), key=unlikeness.__getitem__)
+    return int(nearest) if unlikeness[nearest] < NEARER * unlikeness[right] else right
 
 
 def follows_clock_changes(feed: Ints, utc_offsets: Floats) -> bool:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, Mask
+from sensors.numerics.basics.arrays import Floats, Ints, Mask
 from sensors.numerics.quality.scales import FEWEST_DAYS
 from sensors.numerics.quality.steady import background, changes, joins, periods
 from sensors.numerics.quality.steady.changes import Course
@@ -27,6 +27,7 @@ def of(
     aspect: str = changes.LEVEL,
     faulty: Mask | None = None,
     between_counters: Mask | None = None,
+    own_from: Ints | None = None,
 ) -> list[Course]:
     """A step from one counter to the next counts however small it is, if it stands out from the row's other days."""
     scatter = periods.scatter_of(series)
@@ -40,7 +41,8 @@ def of(
             cut = periods.cut_at(series[row], scatter[row], list(steps))
         level = periods.levels_of(cut, series.shape[1])
         row_faulty = None if faulty is None else faulty[row]
-        found.append(changes.follow(cut, level, float(limits[row]), aspect, row_faulty, least_at_joins))
+        heir_from = 0 if own_from is None else int(own_from[row])
+        found.append(changes.follow(cut, level, float(limits[row]), aspect, row_faulty, least_at_joins, heir_from))
     return found
 
 

@@ -1,6 +1,7 @@
 """Where a row of a survey passes from one counter, or one interval, to the next."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,11 +18,12 @@ class Joins:
 
     between: Mask  # from the old counter's last day to the new one's first
     repeated: Mask  # another row holds these readings too, as its forerunner's
+    own_from: Ints | None = None  # by row: the first day of its own counter, however long the pause before; or 0
 
     def on_first(self, count: int) -> "Joins":
-        return Joins(self.between[:, :count], self.repeated[:, :count])
+        return Joins(self.between[:, :count], self.repeated[:, :count], self.own_from)
 
-    @property
+    @cached_property
     def near(self) -> Mask:
         """A change that begins on such a day fell on the join."""
         return np.asarray(window_sum(self.between, SAME_DAY, SAME_DAY) > 0) if self.between.any() else self.between

@@ -5,6 +5,7 @@ It uses only the hours that it is given, so a survey of what was known at some o
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Survey:
     joins: Joins | None = None
     out: Mask | None = None  # it counted next to nothing
 
-    @property
+    @cached_property
     def alive_level(self) -> Floats:
         """`day_level`, with NaN while the sensor was out."""
         return np.where(self.day_level <= changes.OUTAGE if self.out is None else self.out, np.nan, self.day_level)
@@ -157,7 +158,9 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
     own = _without_network(alive, network, following, days)
     own_season = kept.season if kept else courses.season(own, given.least)
     own = np.where(out, np.log(week.FLOOR), own - own_season)
-    own_courses = courses.of(own, given.least, faulty=given.faults.level, between_counters=given.joins.between)
+    own_courses = courses.of(
+        own, given.least, changes.LEVEL, given.faults.level, given.joins.between, given.joins.own_from
+    )
     shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
     if given.with_shapes and not kept:
         steady_days = np.where(out, np.nan, own - [course.level for course in own_courses])

@@ -1,0 +1,155 @@
+"""Every finding passes through here. It gains the signs that its rule cannot see, and their verdict sets its severity.
+
+Those signs come from the other sensors on the same days, from the sensor's other years, and from the calendar.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sensors.numerics.basics import units
+from sensors.numerics.basics.arrays import known
+from sensors.numerics.quality import register
+from sensors.numerics.quality.company import Company, days_of
+from sensors.numerics.quality.rules import GARBLED, LEVEL, OUTAGE, OVER_HISTORY, RULES, signs
+from sensors.numerics.quality.rules.evidence import Finding, Traits
+from sensors.numerics.quality.rules.history import History
+from sensors.numerics.quality.scales import NEXT_TO_NOTHING, SAME_DAY
+from sensors.numerics.quality.steady import week
+from sensors.numerics.quality.steady.survey import Survey
+from sensors.numerics.quality.weighing import NOTE, REJECTED, SUSPECT, Sign, weigh
+from sensors.numerics.time.timeline import Timeline, day_number
+
+# Whatever the calendar has, these leave the counter in doubt.
+OF_THE_COUNTER = {Sign.SHAPE_LOST, Sign.NEW_COUNTER, Sign.MENDED}
+ALIKE_ELSEWHERE = {Sign.WHOLE_NETWORK, Sign.OTHERS_AS_FAR, Sign.NETWORK_MOVED}
+
+
+@dataclass(frozen=True)
+class Judge:
+    survey: Survey
+    traits: Sequence[Traits]
+
+    @cached_property
+    def _company(self) -> Company:
+        return Company(self.survey, self.traits)
+
+    def judged(self, row: int, rule: str, finding: Finding, timeline: Timeline) -> list[Finding]:
+        """The finding's parts, if anything is left of it. Its span is on the timeline, which lies within the survey."""
+        check = RULES[rule]
+        if finding.severity != weigh(finding.signs).severity:
+            return [finding]  # A rule from outside the product has set one of its own.
+        if check.sign:
+            finding = _with(finding, check.sign)
+        if units.MEASURES[self.traits[row].unit] != units.VOLUME:
+            return [_sentenced(finding)]
+        hours = self._hours(finding.span, timeline)
+        if rule == "dead" and self._company.due_in_a_lull(row, hours) < self.traits[row].limits.dead_vehicles:
+            return []
+        parts = [_with(finding, *self._signs(row, rule, finding, hours))]
+        if check.family in (LEVEL, OUTAGE) and self.traits[row].entries:
+            parts = self._by_calendar(row, parts[0], check.family == OUTAGE, timeline)
+        parts = [_sentenced(part) for part in parts]
+        if check.family == LEVEL and check.stage == OVER_HISTORY:
+            return [each for part in parts for each in self._settling(row, part, timeline)]
+        return parts
+
+    def _hours(self, span: slice, timeline: Timeline) -> slice:
+        """The survey's."""
+        offset = 24 * (day_number(timeline.first) - int(self.survey.days.number[0]))
+        return slice(
+            offset + int(timeline.wall_hours[span.start]), offset + int(timeline.wall_hours[span.stop - 1]) + 1
+        )
+
+    def _signs(self, row: int, rule: str, finding: Finding, hours: slice) -> list[Sign]:
+        check = RULES[rule]
+        is_of_level = check.family == LEVEL and finding.share != 1
+        is_trickle = rule in ("trickle", "near_zero")
+        found = []
+        if is_of_level or is_trickle or check.family == GARBLED or Sign.SPIKE in finding.signs:
+            found += self._company.signs(row, hours, finding.share, lasts=check.stage == OVER_HISTORY)
+        if is_of_level:
+            found += self._at_joins(row, days_of(hours))
+        if is_of_level or is_trickle:
+            size = float(np.log(NEXT_TO_NOTHING if is_trickle else finding.share))
+            alike = self._in_other_years(row, days_of(hours), size, is_trickle)
+            if 2 * sum(alike) > len(alike):
+                found.append(Sign.SAME_SEASON)
+        if rule == "dead":
+            found += signs.of_outage(History(self.survey, row, self.traits[row], np.empty(0)), days_of(hours))
+        if Sign.NEW_COUNTER in found and self._is_renewed(hours.start // 24):
+            return [sign for sign in found if sign not in ALIKE_ELSEWHERE]
+        return found
+
+    def _is_renewed(self, day: int) -> bool:
+        """Whether most of the network got new counters then. Those that all miss alike are no lockdown."""
+        joins = self.survey.joins
+        return bool(joins and (abs(joins.of_most(known(self.survey.day_level)) - day) <= SAME_DAY).any())
+
+    def _at_joins(self, row: int, days: slice) -> list[Sign]:
+        joins = self.survey.joins
+        if not joins or not joins.between[row].any():
+            return []
+        if joins.near[row, days.start]:
+            return [Sign.NEW_COUNTER]
+        came_back = known(self.survey.alive_level[row, days.stop :]).any()
+        return [Sign.MENDED] if came_back and joins.near[row, days.stop] else []
+
+    def _in_other_years(self, row: int, days: slice, size: float, is_outage: bool) -> list[bool]:
+        """A dead counter in another year is no season."""
+        survey = self.survey
+        if is_outage:
+            level = np.where(survey.day_level[row] > np.log(week.FLOOR), survey.day_level[row], np.nan)
+        else:
+            level = survey.alive_level[row] - survey.following[row] * np.nan_to_num(survey.network)
+        return signs.comes_in_other_years(level, days, size)
+
+    def _by_calendar(self, row: int, finding: Finding, is_outage: bool, timeline: Timeline) -> list[Finding]:
+        entries = self.traits[row].entries
+        first_hour = 24 * day_number(timeline.first)
+        wall_hours = timeline.wall_hours[finding.span]
+        hours = slice(first_hour + int(wall_hours[0]), first_hour + int(wall_hours[-1]) + 1)
+        is_fall = is_outage or finding.share < 1
+        found = register.explanation(entries, hours, is_fall, is_outage)
+        # The few vehicles on a closed road have no shape.
+        if found and (found.sign == Sign.CLOSURE or OF_THE_COUNTER.isdisjoint(finding.signs)):
+            edge = int(np.searchsorted(timeline.wall_hours, found.until - first_hour))
+            explained, after = _cut(finding, edge)
+            return [*(_with(each, found.sign) for each in explained), *(_with(each, Sign.OUTLASTED) for each in after)]
+        if not (is_fall and register.is_disrupted(entries, hours)):
+            return [finding]
+        # Residents still come to a street that is all but shut. A counter with no vehicle at all is out.
+        counted = self.survey.hours[row].ravel()[self._hours(finding.span, timeline)]
+        has_traffic = not is_outage or 2 * (counted > 0).sum() > known(counted).sum()
+        return [_with(finding, Sign.WORKS_THEN if has_traffic else Sign.COULD_BE_SHUT)]
+
+    def _settling(self, row: int, finding: Finding, timeline: Timeline) -> list[Finding]:
+        """If a change stays, and is no sure fault, the road may have changed. It is then only a note."""
+        if finding.severity != SUSPECT or weigh(finding.signs).is_sure_fault:
+            return [finding]
+        settled = timeline.wall_hours[finding.span.start] + 24 * round(self.traits[row].limits.settling_days)
+        young, old = _cut(finding, int(np.searchsorted(timeline.wall_hours, settled)))
+        return [*young, *(replace(each, severity=NOTE) for each in old)]
+
+
+def _with(finding: Finding, *more: Sign) -> Finding:
+    return replace(finding, signs=tuple(dict.fromkeys((*finding.signs, *more))))
+
+
+def _sentenced(finding: Finding) -> Finding:
+    """Readings of an outage that stay in use are too low, by the vehicles that should have passed."""
+    severity = weigh(finding.signs).severity
+    is_reprieved = finding.severity == REJECTED != severity
+    return replace(finding, severity=severity, vehicles=-finding.vehicles if is_reprieved else finding.vehicles)
+
+
+def _cut(finding: Finding, edge: int) -> tuple[list[Finding], list[Finding]]:
+    """Its part before this interval and its part from it on, each if there is one."""
+    start, stop = finding.span.start, finding.span.stop
+    edge = min(max(edge, start), stop)
+    before, after = (
+        [finding.part(span)] if span.start < span.stop else [] for span in (slice(start, edge), slice(edge, stop))
+    )
+    return before, after
