@@ -9,7 +9,7 @@ COMMANDS = {
     "Load": {
         "import_readings": "Load files of counts, speeds or travel times",
         "import_stations": "Load station names, coordinates and the sensors at each",
-        "import_calendar": "Load local holidays, school holidays and events",
+        "import_calendar": "Load holidays, events, road works and repairs",
         "list_imports": "List what has been loaded",
         "undo_import": "Take an import out again",
     },

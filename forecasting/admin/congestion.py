@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from forecasting.models import CongestionEvent
 from forecasting.numerics.travel_times.reliability import FIGURES, as_times
 from forecasting.services import congestion, export
-from sensors.admin import blocks, charts, sensor_page
+from sensors.admin import blocks, calendar_marks, charts, sensor_page
 from sensors.admin.base import local
 from sensors.admin.filters import PeriodForm
 from sensors.admin.flags import PeriodAdmin
@@ -74,7 +74,8 @@ def _charts(sensor: Sensor, start: datetime, end: datetime) -> list[blocks.Block
     }
     return [
         blocks.Chart(
-            "Background, spikes and forecast", charts.figure(traces, f"Local time, {network.timezone}", unit, 400)
+            "Background, spikes and forecast",
+            calendar_marks.on(charts.figure(traces, f"Local time, {network.timezone}", unit, 400), [sensor]),
         ),
         blocks.Chart(
             "The recurring week",

@@ -11,7 +11,7 @@ from django.urls import URLPattern, reverse
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
 from forecasting.services import export, freshness, record
-from sensors.admin import blocks, charts, jobs, sensor_page
+from sensors.admin import blocks, calendar_marks, charts, jobs, sensor_page
 from sensors.admin.base import ReadOnlyAdmin, local
 from sensors.models import Job, Sensor
 from sensors.numerics.basics import notes
@@ -47,7 +47,7 @@ def _against_readings(forecast: Forecast, title: str) -> blocks.Chart:
     traces = [*_traces(window, view, "Forecast"), charts.line("Measured", x, measured, charts.BLUE)]
     figure = charts.figure(traces, f"Local time, {sensor.network.timezone}", sensor.unit_label, 380)
     made = f"By {forecast.method}, from what was known at {local(sensor.network, forecast.origin)}."
-    return blocks.Chart(title, figure, f"{view.reasons(by_hour=True)[-1]} {made}".strip())
+    return blocks.Chart(title, calendar_marks.on(figure, [sensor]), f"{view.reasons(by_hour=True)[-1]} {made}".strip())
 
 
 def _latest_charts(sensor: Sensor) -> list[blocks.Block]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
-from forecasting.services import freshness
+from forecasting.services import freshness, planned
 from forecasting.services.grounds import Grounds
 from sensors.models import Sensor
 from sensors.numerics.basics import units
@@ -20,6 +20,7 @@ from sensors.numerics.basics.panel import Banded
 from sensors.numerics.time.timeline import Timeline, iso_stamps
 from sensors.services.output import tables
 from sensors.services.sites import reader
+from sensors.services.stored import road_calendar
 
 COLUMNS = ["sensor", "timestamp", "value", "lower", "upper", "method", "reason"]
 YEAR_COLUMNS = {
@@ -99,7 +100,26 @@ def outlook(sensor: Sensor, start: datetime, end: datetime, forecasts: Iterable[
             # What it said of the time that has passed is a record.
             sources[span][free & (timeline.instants[span] >= _read_until(sensor))] = len(grounds)
             grounds.append(replace(grounds[-1], is_outdated=True))
-    return Outlook(timeline, method, Banded(*arrays[:3]), arrays[3:], until, grounds=grounds, sources=sources)
+    view = Outlook(timeline, method, Banded(*arrays[:3]), arrays[3:], until, grounds=grounds, sources=sources)
+    return _with_planned(sensor, view)
+
+
+def _with_planned(sensor: Sensor, view: Outlook) -> Outlook:
+    """The days of works, a closure or a scheme get grounds of their own."""
+    if not (entries := road_calendar.of([sensor])):
+        return view
+    numbers: dict[Grounds, int] = {}
+    grounds, sources = list(view.grounds), view.places.copy()
+    for day in view.timeline.days:
+        span = view.timeline.day_span(day, day)
+        for place in np.unique(view.places[span]).tolist():
+            own = view.grounds[place]
+            if place and (found := planned.among(entries, day, day, own.last_valid)):
+                if (own := replace(own, planned=found)) not in numbers:
+                    numbers[own] = len(grounds)
+                    grounds.append(own)
+                sources[span][view.places[span] == place] = numbers[own]
+    return replace(view, grounds=grounds, sources=sources)
 
 
 def _read_until(sensor: Sensor) -> float:
@@ -210,15 +230,14 @@ def years_ahead(forecasts: QuerySet[Forecast]) -> list[YearAhead]:
         for year in forecast.years:
             found.setdefault((forecast.sensor.code, forecast.method, year["year"]), (forecast, year))
     outdated = freshness.outdated({forecast for forecast, _ in found.values()})
-    return [
-        YearAhead(
-            forecast,
-            year["year"],
-            np.array([year[name] for name in BANDED]),
-            freshness.grounds_of(forecast, forecast.pk in outdated),
-        )
-        for forecast, year in (found[key] for key in sorted(found))
-    ]
+    entries = road_calendar.by_sensor(list({forecast.sensor for forecast, _ in found.values()}))
+    ahead = []
+    for forecast, year in (found[key] for key in sorted(found)):
+        grounds = freshness.grounds_of(forecast, forecast.pk in outdated)
+        days = date(year["year"], 1, 1), date(year["year"], 12, 31)
+        grounds = replace(grounds, planned=planned.among(entries[forecast.sensor_id], *days, grounds.last_valid))
+        ahead.append(YearAhead(forecast, year["year"], np.array([year[name] for name in BANDED]), grounds))
+    return ahead
 
 
 def years(forecasts: QuerySet[Forecast]) -> list[dict[str, Any]]:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from forecasting.numerics.both_readings import Alternatives
+from forecasting.services.planned import Planned
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.basics.notes import Notes
 from sensors.numerics.sites.doubt import TOLD_FROM, Doubt
@@ -24,11 +25,15 @@ class Grounds:
     last_valid: date | None = None  # the last day with a valid reading
     silence: timedelta = timedelta()  # from then to the origin
     is_outdated: bool = False
+    planned: tuple[Planned, ...] = ()
 
     def __add__(self, other: "Grounds") -> "Grounds":
         """Of the sum of two forecasts."""
         older = max(self, other, key=lambda each: each.silence)
-        return replace(older, doubt=self.doubt + other.doubt, is_outdated=self.is_outdated or other.is_outdated)
+        is_outdated = self.is_outdated or other.is_outdated
+        return replace(
+            older, doubt=self.doubt + other.doubt, is_outdated=is_outdated, planned=self.planned + other.planned
+        )
 
     def reason(self, by_hour: bool) -> str:
         return self.notes(by_hour).text
@@ -36,6 +41,8 @@ class Grounds:
     def notes(self, by_hour: bool) -> Notes:
         """`by_hour` if the forecast gives hours, which a wrong clock moves, and not whole days alone."""
         notes = Notes.of(OUTDATED if self.is_outdated else "") + self.doubt.notes(by_hour=by_hour)
+        for each in self.planned:
+            notes += each.notes
         if self.silence > VERY_OLD_READINGS:
             notes += Notes.of(f"its last valid readings are from {self.last_valid}.")
         elif self.silence > OLD_READINGS:

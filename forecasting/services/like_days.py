@@ -9,7 +9,7 @@ import numpy as np
 from forecasting.numerics import both_readings
 from forecasting.numerics.both_readings import Alternatives
 from forecasting.numerics.past_days import Past
-from forecasting.services import grounds
+from forecasting.services import grounds, planned
 from forecasting.services.grounds import Grounds
 from sensors.numerics.basics.arrays import Floats, Mask, known
 from sensors.numerics.basics.notes import Notes
@@ -18,7 +18,7 @@ from sensors.numerics.sites.selection import Selection
 from sensors.services.sites import stretches
 from sensors.services.sites.reader import Site
 from sensors.services.sites.samples import Sample
-from sensors.services.stored import networks
+from sensors.services.stored import networks, road_calendar
 
 YEARS_BACK = 2
 FEWEST_DAYS = 7  # of a road's present state, for every weekday to have its like
@@ -63,6 +63,8 @@ class LikeDays:
         row = (day - self.start).days
         value = self.past.value(row, self.origin)
         found, others = self._grounds
+        entries = road_calendar.of(self.site.subject.sensors)
+        found = replace(found, planned=planned.among(entries, day, day, self.last_valid))
         hours = _banded(value[None], self._errors[0])
         total = _banded(value.sum(keepdims=True)[None], self._errors[1])
         if others.shifts:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from django.db.models import F, QuerySet
 
 from forecasting.models import Forecast
-from forecasting.services import export
+from forecasting.services import export, planned
 from forecasting.services.export import Outlook, YearAhead
 from forecasting.services.grounds import Grounds
 from sensors.models import Sensor
@@ -22,6 +22,7 @@ from sensors.services.sites import reader
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.reader import Site
 from sensors.services.sites.station_totals import Account
+from sensors.services.stored import road_calendar
 from sensors.services.stored.periods import ALWAYS
 
 
@@ -157,9 +158,12 @@ def years(account: Account, today: date) -> Iterator[Ahead]:
     if not coming and stored.filter(end__gte=F("origin") + timedelta(DAYS_IN_YEAR)).exists():
         days = by_day(account, today + timedelta(1), today + timedelta(DAYS_IN_YEAR))
         if (whole := known(days.totals[0])).mean() > 0.9:
-            yield Ahead.of(
-                "Next 12 months", days.totals[:, whole].mean(axis=1), days.grounds[np.flatnonzero(whole)[-1]]
+            grounds = days.grounds[np.flatnonzero(whole)[-1]]
+            entries = road_calendar.of([stream.current for stream in account.streams])
+            coming_up = planned.among(
+                entries, today + timedelta(1), today + timedelta(DAYS_IN_YEAR), grounds.last_valid
             )
+            yield Ahead.of("Next 12 months", days.totals[:, whole].mean(axis=1), replace(grounds, planned=coming_up))
 
 
 def station_years(stations: Sequence[Subject], forecasts: QuerySet[Forecast]) -> Iterator[dict[str, Any]]:

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from reporting.numerics.aadt import annual
 from reporting.services.aadt import best_aadt, breakdowns, statistics
 from reporting.services.aadt.rows import Yearly
-from sensors.admin import blocks, charts, sensor_page
+from sensors.admin import blocks, calendar_marks, charts, sensor_page
 from sensors.admin.filters import FilterForm
 from sensors.models import Sensor
 from sensors.numerics.basics import units
@@ -123,7 +123,12 @@ def _blocks(subject: Subject, form: YearForm) -> list[blocks.Block]:
                 for row in methods
             ],
         ),
-        blocks.Chart("MADT", charts.figure(months, y="Vehicles a day"), half=True),
+        blocks.Chart(
+            "MADT",
+            charts.figure(months, y="Vehicles a day"),
+            calendar_marks.note(subject.sensors, year.year),
+            half=True,
+        ),
         blocks.Chart("Typical days", charts.figure(profiles, "Hour", "Vehicles an hour"), half=True),
         blocks.Table(
             "Factors",

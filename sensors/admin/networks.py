@@ -14,6 +14,7 @@ from sensors.admin.base import Admin, OverviewAdmin, local, settings_tab
 from sensors.admin.jobs import JobActions
 from sensors.models import CalendarDay, Network, Sensor, Station, Step, scope
 from sensors.numerics.time import countries
+from sensors.services.reviewing import calendar_edits
 from sensors.services.running import stale
 
 # The pages that draw on every app's results, and so are filled in from the top: "map", "traffic" and "compare".
@@ -62,20 +63,24 @@ class NetworkAdmin(JobActions, Admin):
 
 @admin.register(CalendarDay)
 class CalendarAdmin(Admin):
-    list_display = ["name", "kind", "first_day", "last_day", "network"]
+    list_display = ["name", "kind", "first_day", "last_day", "place", "network"]
     list_filter = ["network", "kind"]
-    search_fields = ["name"]
+    list_select_related = ["network", "station", "sensor"]
+    search_fields = ["name", "station__code", "station__name", "sensor__code"]
+    autocomplete_fields = ["station", "sensor"]
+
+    @admin.display(description="Where")
+    def place(self, entry: CalendarDay) -> str:
+        return str(entry.sensor or entry.station or "The whole network")
 
     def save_model(self, request: HttpRequest, obj: CalendarDay, form: Any, change: bool) -> None:
-        stale.mark_calendar([*CalendarDay.objects.filter(pk=obj.pk), obj])
-        obj.save()
+        calendar_edits.save(obj, request.user.pk)
 
     def delete_model(self, request: HttpRequest, obj: CalendarDay) -> None:
-        self.delete_queryset(request, CalendarDay.objects.filter(pk=obj.pk))
+        calendar_edits.delete([obj], request.user.pk)
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[CalendarDay]) -> None:
-        stale.mark_calendar(queryset)
-        queryset.delete()
+        calendar_edits.delete(list(queryset), request.user.pk)
 
 
 @admin.register(Station)

@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Sum
 from django.db.models.functions import Abs
 
-from sensors.admin import charts, sensor_page
+from sensors.admin import calendar_marks, charts, sensor_page
 from sensors.admin.base import local
 from sensors.models import Flag, Problem, Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean, otherwise, ratio
@@ -104,4 +104,4 @@ def figure(problem: Problem, sensor: Sensor) -> dict[str, Any]:
     if others:
         drawn["layout"]["xaxis"]["title"]["text"] += "; neighbours are scaled"
     del drawn["layout"]["height"]  # it takes the room that the screen has left
-    return drawn
+    return calendar_marks.on(drawn, [sensor])

@@ -15,7 +15,8 @@ PURPOSES = {
         "They appear when today's readings arrive for a sensor that has two weeks of history.",
     ),
     "calendarday": Purpose(
-        "Local holidays, school holidays and events. The country's public holidays are known already.",
+        "Local holidays, school holidays and events; and a road's works, closures, schemes and repairs. "
+        "The country's public holidays are known already.",
         "A data manager adds them here, or loads a calendar file.",
     ),
     "congestionevent": Purpose(

@@ -9,7 +9,7 @@ import numpy as np
 from django.http import HttpRequest
 from django.urls import reverse
 
-from sensors.admin import charts
+from sensors.admin import calendar_marks, charts
 from sensors.admin.blocks import Block, Link
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Array, Floats, known, ratio
@@ -94,6 +94,7 @@ def figure(sensor: Sensor, start: str = "", end: str = "") -> dict[str, Any]:
     if shown[1] != periods.ALWAYS[1]:
         xaxis["range"] = [f"{time.astimezone(network.zone):%Y-%m-%d %H:%M}" for time in shown]
     yaxis = {"rangemode": "tozero", "fixedrange": True}
-    return charts.figure(
+    drawn = charts.figure(
         traces, f"Local time, {network.timezone}", sensor.unit_label + window.means, 420, xaxis=xaxis, yaxis=yaxis
     )
+    return calendar_marks.on(drawn, [sensor])

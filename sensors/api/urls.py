@@ -1,12 +1,13 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from sensors.api import evaluations, flags, imports, jobs, places, problems, quality
+from sensors.api import calendar, evaluations, flags, imports, jobs, places, problems, quality
 
 router = SimpleRouter()
 router.register("networks", places.NetworkViewSet)
 router.register("stations", places.StationViewSet)
 router.register("sensors", places.SensorViewSet)
+router.register("calendar", calendar.CalendarViewSet)
 router.register("imports", imports.ImportViewSet)
 router.register("evaluations", evaluations.EvaluationViewSet)
 router.register("jobs", jobs.JobViewSet)

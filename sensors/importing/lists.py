@@ -12,6 +12,7 @@ from sensors.importing.opening.fhwa_records import KEPT_STATION_FIELDS
 from sensors.importing.opening.table import CONTROL, Table
 from sensors.importing.options import Options
 from sensors.numerics.basics import fhwa_codes
+from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.numerics.time.timeline import DAY, day_from_number
 
 MOST_ROWS = 200_000
@@ -34,12 +35,18 @@ CALENDAR_COLUMNS = {
     "last": keys("end last last_day end_date to until fin hasta bis ende"),
     "kind": keys("kind type category tipo art typ catégorie"),
     "name": keys("name description title nombre bezeichnung nom"),
+    "station": ROLES["station"],
+    "sensor": ROLES["sensor"],
 }
 KINDS = {
     "holiday": keys("holiday local_holiday public_holiday festivo fiesta feiertag férié jour_férié"),
     "school": keys("school school_holiday school_holidays vacaciones ferien schulferien vacances vacances_scolaires"),
     "event": keys("event evento veranstaltung ereignis événement"),
     "workday": keys("workday working_day laborable arbeitstag werktag jour_ouvré"),
+    "works": keys("works work road_works roadwork construction obras baustelle bauarbeiten travaux chantier"),
+    "closure": keys("closure closed road_closure cierre corte sperrung vollsperrung fermeture"),
+    "scheme": keys("scheme actuación maßnahme aménagement"),
+    "counter": keys("counter repair new_counter new_device contador reparación zähler reparatur compteur réparation"),
 }
 
 
@@ -58,6 +65,9 @@ class Entry:
     name: str
     first_day: date
     last_day: date
+    station: str = ""  # its code
+    sensor: str = ""
+    origin: str = field(default="", compare=False)  # the file and the line
 
 
 def header_of(
@@ -93,7 +103,7 @@ def _rows(
     table: Table, columns: dict[str, frozenset[str]], needed: str, given: dict[str, str] | None = None
 ) -> Iterator[tuple[int, dict[str, str]]]:
     line, names, found = header_of(table, columns, needed, given)
-    if found.get("sensor") == found.get("code") and "sensor" not in (given or {}):
+    if "code" in found and found.get("sensor") == found["code"] and "sensor" not in (given or {}):
         found.pop("sensor", None)
     count = 0
     for batch in table.batches(line, len(names), set(found.values()), ()):
@@ -171,7 +181,13 @@ def entries(table: Table, options: Options) -> list[Entry]:
         kind = next((kind for kind, words in KINDS.items() if key(row.get("kind") or "holiday") in words), None)
         if not kind:
             raise table.error(f"the kind {row['kind']!r} is not one of {', '.join(KINDS)}.", line)
-        if not 0 <= (last - first).days <= 366:
-            raise table.error("the last day must be within a year after the first.", line)
-        found.append(Entry(kind, row.get("name") or kind.capitalize(), first, last))
+        if last < first or (kind not in OF_ONE_ROAD and (last - first).days > 366):
+            limit = "not be before" if kind in OF_ONE_ROAD else "be within a year after"
+            raise table.error(f"the last day must {limit} the first.", line)
+        place = row.get("station", ""), row.get("sensor", "")
+        if kind in OF_ONE_ROAD and not any(place):
+            raise table.error(f"the kind {kind} needs a place. Give its code in a column station or sensor.", line)
+        found.append(
+            Entry(kind, row.get("name") or kind.capitalize(), first, last, *place, f"{table.name}, line {line}")
+        )
     return found

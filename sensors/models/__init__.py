@@ -1,7 +1,8 @@
+from sensors.models.calendar import CalendarDay
 from sensors.models.evaluations import Evaluation
 from sensors.models.imports import Import, ImportChange, Restriction, SavedMapping, VehicleSpeeds
 from sensors.models.jobs import Job
-from sensors.models.networks import CalendarDay, Network, Placement, Sensor, Station
+from sensors.models.networks import Network, Placement, Sensor, Station
 from sensors.models.problems import Decision, Problem
 from sensors.models.quality import Baseline, Coverage, Flag, Gap
 from sensors.models.readings import Readings, Stale, Step

@@ -13,7 +13,6 @@ from sensors.numerics.time import countries
 from sensors.numerics.time.timeline import Grid, local_day, midnight
 
 NAME_LENGTH = 200
-LONGEST_CALENDAR_ENTRY = timedelta(366)
 
 _zones = cache(available_timezones)
 
@@ -98,42 +97,6 @@ class Network(models.Model):
 
     def period_of(self, first: date, last: date) -> tuple[datetime, datetime]:
         return midnight(self.timezone, first), midnight(self.timezone, last + timedelta(1))
-
-
-class CalendarDay(models.Model):
-    """Days that a manager adds to the public holidays."""
-
-    class Kind(models.TextChoices):
-        HOLIDAY = "holiday", "Local holiday"
-        SCHOOL = "school", "School holiday"
-        EVENT = "event", "Event"
-        WORKDAY = "workday", "Declared working day"
-
-    network = models.ForeignKey(Network, models.CASCADE, related_name="calendar_days")
-    kind = models.CharField(max_length=16, choices=Kind)
-    name = models.CharField(max_length=NAME_LENGTH, help_text="Give a recurring event the same name each time.")
-    first_day = models.DateField()
-    last_day = models.DateField()
-
-    objects = ScopedQuerySet["CalendarDay"].as_manager()
-
-    class Meta:
-        ordering = ["-first_day", "id"]
-        verbose_name = "calendar entry"
-        verbose_name_plural = "calendar"
-        constraints = [
-            models.UniqueConstraint(fields=["network", "kind", "name", "first_day"], name="one_calendar_entry"),
-            models.CheckConstraint(
-                condition=models.Q(
-                    last_day__range=(models.F("first_day"), models.F("first_day") + LONGEST_CALENDAR_ENTRY)
-                ),
-                name="calendar_entry_in_order",
-                violation_error_message="The last day must be within a year after the first.",
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.first_day})"
 
 
 def _fhwa_field(title: str, pattern: str, help_text: str) -> "models.CharField[str, str]":

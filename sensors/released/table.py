@@ -181,6 +181,8 @@ MOVED_MODULES = {
 MOVED_NAMES = {
     "imputation.numerics.best:Best": "imputation.numerics.best_values:BestValues",
     "imputation.services.best_aadt:Best": "reporting.services.aadt.best_aadt:BestAadt",
+    "sensors.models.networks:CalendarDay": "sensors.models.calendar:CalendarDay",
+    "sensors.models.networks:LONGEST_CALENDAR_ENTRY": "sensors.models.calendar:LONGEST_CALENDAR_ENTRY",
     "sensors.admin.blocks:Panel": "sensors.admin.blocks:Templated",
     "sensors.admin.import_questions:Question": "sensors.admin.import_questions:ImportQuestion",
     "sensors.numerics.changes:Change": "sensors.numerics.loading.undoing:UndoRecord",

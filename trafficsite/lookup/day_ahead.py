@@ -8,8 +8,9 @@ from django.http import HttpRequest
 
 from forecasting.services import days_ahead
 from forecasting.services.days_ahead import Day
-from sensors.admin import blocks, charts
+from sensors.admin import blocks, calendar_marks, charts
 from sensors.admin.filters import DateField, FilterForm
+from sensors.models import Sensor
 from sensors.services.sites.naming import Subject
 
 BASES = {
@@ -36,7 +37,14 @@ def parts(request: HttpRequest, subject: Subject) -> list[blocks.Block]:
     if not any(day.basis for day in days):
         return [form.block(), *reasons]
     by_hour, by_day = (blocks.api_call(f"outlook/{each}", **site, start=first, end=last) for each in ("hours", "days"))
-    return [form.block(), *reasons, _headline(days), _chart(days, by_hour), _table(days, by_day), *_like_days(days)]
+    return [
+        form.block(),
+        *reasons,
+        _headline(days),
+        _chart(days, subject.sensors, by_hour),
+        _table(days, by_day),
+        *_like_days(days),
+    ]
 
 
 def _banded(value: float, lower: float, upper: float) -> str | None:
@@ -62,7 +70,7 @@ def _headline(days: Sequence[Day]) -> blocks.Facts:
     return blocks.Facts(title, facts, BASES[bases.pop()] if len(bases) == 1 else "The table gives each day's basis.")
 
 
-def _chart(days: Sequence[Day], api: str) -> blocks.Chart:
+def _chart(days: Sequence[Day], sensors: Sequence[Sensor], api: str) -> blocks.Chart:
     times = np.array([f"{day.day}T{hour:02}:00" for day in days for hour in range(24)])
     value, lower, upper = np.concatenate([day.hours for day in days], axis=1)
     if len(days) == 1:
@@ -76,7 +84,7 @@ def _chart(days: Sequence[Day], api: str) -> blocks.Chart:
         charts.line("Expected", times, value, charts.GREEN, width=3),
     ]
     figure = charts.figure(traces, "Local time", "Vehicles an hour", 380, yaxis={"rangemode": "tozero"})
-    return blocks.Chart("Hour by hour", figure, api=api)
+    return blocks.Chart("Hour by hour", calendar_marks.on(figure, sensors), api=api)
 
 
 def _table(days: Sequence[Day], api: str) -> blocks.Table:

@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 
 from reporting.services.schemes import before_after, rows
 from reporting.services.schemes.before_after import Outcome, Scheme
-from sensors.admin import blocks, charts, filters
+from sensors.admin import blocks, calendar_marks, charts, filters
 from sensors.admin.filters import DateField
 from sensors.errors import InputError
 from sensors.models import Flag, Network, Sensor
@@ -181,6 +181,7 @@ def _chart(scheme: Scheme, outcome: Outcome) -> blocks.Chart:
         "line": {"color": charts.RED, "width": 1},
     }
     figure = charts.figure(traces, y=_unit(outcome.subject), height=320, shapes=[line], yaxis={"rangemode": "tozero"})
+    figure = calendar_marks.on(figure, outcome.subject.sensors)
     return blocks.Chart(f"{outcome.code}: counted against expected", figure, "The period after begins at the red line.")
 
 

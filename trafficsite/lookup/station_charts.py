@@ -9,7 +9,7 @@ import numpy as np
 from forecasting.services import site_outlook
 from reporting.models import SiteFigure
 from reporting.services.aadt import best_aadt
-from sensors.admin import blocks, charts
+from sensors.admin import blocks, calendar_marks, charts
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known, mean
 from sensors.numerics.sites.selection import EXCLUDE, Selection
@@ -61,7 +61,9 @@ def over_time(years: Sequence[Year]) -> blocks.Block:
         curves = {name: each[span].sum(axis=1) for name, each in hours.items()}
     figure = charts.figure(_lines(times, curves, dots=True), y=unit, showlegend=True, yaxis={"rangemode": "tozero"})
     return blocks.Chart(
-        "Traffic over time", figure, "What was measured in full. Drag to zoom, and click twice to go back."
+        "Traffic over time",
+        calendar_marks.on(figure, years[-1].subject.sensors),
+        "What was measured in full. Drag to zoom, and click twice to go back.",
     )
 
 
@@ -110,7 +112,8 @@ def typical_week(year: Year) -> blocks.Chart:
         _lines(range(168), curves), y="Vehicles an hour", height=300, xaxis=_week_axis(), yaxis={"rangemode": "tozero"}
     )
     warning = site.select(ordinary).doubt().notes(by_hour=True).warning
-    return blocks.Chart(f"The typical week of {year.year}", figure, warning, half=True)
+    note = f"{warning} {calendar_marks.note(year.subject.sensors, year.year)}".strip()
+    return blocks.Chart(f"The typical week of {year.year}", figure, note, half=True)
 
 
 def speeds(sensors: Sequence[Sensor], year: int) -> list[blocks.Block]:
@@ -148,5 +151,6 @@ def against_forecast(years: Sequence[Year], today: date) -> list[blocks.Block]:
         charts.points("Measured", days[: len(measured)], measured[: len(days)], charts.BLUE, size=7),
     ]
     figure = charts.figure(traces, y="Vehicles a day", height=280, yaxis={"rangemode": "tozero"})
+    figure = calendar_marks.on(figure, years[-1].subject.sensors)
     reason = ahead.grounds[np.flatnonzero(known(value))[-1]].reason(by_hour=False)
     return [blocks.Chart("Forecasts against what happened", figure, reason, half=True)]

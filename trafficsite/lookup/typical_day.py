@@ -7,7 +7,7 @@ from django import forms
 from django.http import HttpRequest
 
 from reporting.services import typical_days
-from sensors.admin import blocks, charts
+from sensors.admin import blocks, calendar_marks, charts
 from sensors.admin.filters import FilterForm
 from sensors.numerics.time.calendar import MONTHS, WEEKDAYS
 from sensors.services.sites.naming import Subject
@@ -82,5 +82,10 @@ def parts(request: HttpRequest, subject: Subject) -> list[blocks.Block]:
             rows,
             api=blocks.api_call("statistics/typical-day", **query, period=named),
         ),
-        blocks.Chart("Hour by hour", figure, api=blocks.api_call("statistics/typical-day", **query)),
+        blocks.Chart(
+            "Hour by hour",
+            figure,
+            calendar_marks.note(subject.sensors, year.year),
+            api=blocks.api_call("statistics/typical-day", **query),
+        ),
     ]

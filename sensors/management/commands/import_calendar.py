@@ -4,6 +4,9 @@ from sensors.services.loading import lists
 
 
 class Command(import_stations.Command):
-    help = "Load local holidays, school holidays and events from a table with the columns start, end, kind and name."
+    help = (
+        "Load holidays, events, works, closures, schemes and repairs from a table with the columns start, end, kind "
+        "and name, and station or sensor."
+    )
     load = staticmethod(lists.import_calendar)
     form = ListForm

@@ -1,8 +1,10 @@
 """A sensor that changes its interval. Its earlier readings stay as they are, in a retired sensor that it succeeds."""
 
+from django.db.models import Exists, OuterRef
+
 from sensors.errors import InputError
 from sensors.importing.resolving.resolve import Incoming
-from sensors.models import Sensor, Step
+from sensors.models import CalendarDay, Sensor, Step
 from sensors.models.networks import NAME_LENGTH
 from sensors.numerics.time.timeline import moment
 from sensors.services.running import stale
@@ -67,8 +69,17 @@ def _succeed(old: Sensor, incoming: Incoming) -> Sensor:
 def hand_back(sensor: Sensor) -> None:
     """Delete a sensor that has lost all of its readings, and give its code to the one that it succeeded."""
     earlier = list(sensor.predecessors.order_by("-data_until"))
+    if earlier:
+        _hand_back_entries(sensor, earlier[0])
     sensor.delete()
     if earlier:
         Sensor.objects.filter(pk=earlier[0].pk).update(code=sensor.code, status=sensor.status)
         Sensor.objects.filter(pk__in=[each.pk for each in earlier[1:]]).update(successor=earlier[0])
         stale.mark_whole(Step.QUALITY, earlier[:1])
+
+
+def _hand_back_entries(sensor: Sensor, earlier: Sensor) -> None:
+    """The calendar may have one entry twice, if its file was loaded before and after the change of interval."""
+    same = {name: OuterRef(name) for name in ("kind", "name", "first_day")}
+    twin = CalendarDay.objects.filter(sensor=earlier, **same)
+    CalendarDay.objects.filter(~Exists(twin), sensor=sensor).update(sensor=earlier)

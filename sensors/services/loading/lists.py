@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import TypeVar
 
 from django.conf import settings
 from django.db import transaction
 
+from sensors.errors import InputError
 from sensors.importing import lists
 from sensors.importing.opening import containers
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.models import CalendarDay, Network, Sensor, Station, Step
+from sensors.models import Network, Sensor, Station, Step
+from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.services.loading import placing
 from sensors.services.running import stale
+from sensors.services.stored import road_calendar
 from sensors.words import counted
 
 Files = Sequence[tuple[str, Path]]
@@ -84,10 +86,26 @@ def import_calendar(network_name: str, files: Files, options: Options) -> str:
     network, _ = Network.objects.select_for_update(no_key=True).get_or_create(name=network_name)
     changed = []
     for entry in entries:
-        same = network.calendar_days.filter(kind=entry.kind, name=entry.name, first_day=entry.first_day)
+        fields = {"kind": entry.kind, "name": entry.name, "first_day": entry.first_day, **_place_of(network, entry)}
+        same = network.calendar_days.filter(**fields)
         if not same.filter(last_day=entry.last_day).exists():
             changed += list(same)
             same.delete()
-            changed.append(CalendarDay.objects.create(network=network, **asdict(entry)))
+            changed.append(network.calendar_days.create(**fields, last_day=entry.last_day))
     stale.mark_calendar(changed)
-    return f"{len(entries):,} calendar entries; {'the calendar is updated' if changed else 'nothing changed'}."
+    outcome = f"{len(entries):,} calendar entries; {'the calendar is updated' if changed else 'nothing changed'}."
+    if placed := {entry.kind for entry in entries if entry.kind not in OF_ONE_ROAD and (entry.station or entry.sensor)}:
+        outcome += (
+            f" Entries of the kind {' or '.join(sorted(placed))} hold for the whole network, whatever their place."
+        )
+    return outcome
+
+
+def _place_of(network: Network, entry: lists.Entry) -> dict[str, Station | Sensor | None]:
+    if entry.kind not in OF_ONE_ROAD:
+        return {}
+    try:
+        station, sensor = road_calendar.place(network, entry.station, entry.sensor)
+    except InputError as error:
+        raise InputError(f"{entry.origin}: {error}") from None
+    return {"station": station, "sensor": sensor}

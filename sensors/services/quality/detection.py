@@ -4,20 +4,21 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from sensors.models import Flag, Sensor, Station
+from sensors.models import CalendarDay, Flag, Sensor, Station
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality import long_view, screening
 from sensors.numerics.quality.long_view import LongView
 from sensors.numerics.quality.reasons import Reason
+from sensors.numerics.quality.register import Entry
 from sensors.numerics.quality.rules.evidence import Finding, Traits
-from sensors.numerics.time.timeline import Timeline
+from sensors.numerics.time.timeline import Timeline, day_number
 from sensors.numerics.time.years import DAYS_IN_YEAR
 from sensors.services.reviewing import decisions
 from sensors.services.running.groups import Group
 from sensors.services.sites import unjudged
-from sensors.services.stored import lineage, periods
+from sensors.services.stored import lineage, periods, road_calendar
 
 CONTEXT_DAYS = 84
 WINDOW_DAYS = 550
@@ -105,6 +106,7 @@ def _counts(group: Group, timeline: Timeline) -> dict[int, Floats]:
 
 def _traits(group: Group) -> list[Traits]:
     road_classes = dict(Station.objects.filter(sensors__in=group.sensors).values_list("pk", "road_class"))
+    entries = road_calendar.by_sensor(group.sensors)
     return [
         Traits(
             unit=sensor.unit,
@@ -114,9 +116,14 @@ def _traits(group: Group) -> list[Traits]:
             limits=sensor.limits,
             road_class=road_classes.get(sensor.station_id or 0, ""),
             is_class=bool(sensor.vehicle_class),
+            entries=tuple(_entry(entry) for entry in entries[sensor.pk]),
         )
         for sensor in group.sensors
     ]
+
+
+def _entry(entry: CalendarDay) -> Entry:
+    return Entry(entry.kind, 24 * day_number(entry.first_day), 24 * (day_number(entry.last_day) + 1))
 
 
 def add_stakes(group: Group, view: LongView, flags: dict[int, list[Flag]]) -> None:

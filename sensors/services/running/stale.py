@@ -6,6 +6,8 @@ from datetime import date
 from django.db import connection
 
 from sensors.models import CalendarDay, Sensor, Stale, Step
+from sensors.numerics.quality.register import OF_ONE_ROAD
+from sensors.services.stored import road_calendar
 from sensors.services.stored.lineage import Lineage, period_of
 
 DayRange = tuple[int, date, date]  # a sensor's id, its first day and its last
@@ -80,10 +82,10 @@ def mark_calendar(entries: Iterable[CalendarDay]) -> None:
     """A calendar entry changes what is usual on its own days, and what is forecast."""
     for entry in entries:
         last = entry.network.last_day
-        sensors = list(entry.network.sensors.exclude(data_from=None).values_list("pk", flat=True))
+        sensors = road_calendar.sensors_under(entry)
         if last and entry.first_day <= last:
             mark([Step.QUALITY], [(pk, entry.first_day, min(entry.last_day, last)) for pk in sensors])
-        if last:
+        if last and entry.kind not in OF_ONE_ROAD:  # a forecast is told of those as it is read
             mark([Step.FORECASTS], [(pk, last, last) for pk in sensors])
 
 

@@ -9,6 +9,7 @@ from django.db.models import F, Q
 
 from sensors.models import Flag, Network, Sensor
 from sensors.numerics.basics.refits import fingerprint
+from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.stretches import STEPS
 from sensors.services.stored.lineage import Lineage
@@ -76,5 +77,6 @@ def _flags(sensor_ids: set[int], start: datetime, end: datetime) -> dict[int, li
 
 
 def _calendar(network: Network) -> str:
-    entries = network.calendar_days.order_by("first_day", "kind", "name")
+    """The entries of single roads bear on a result through its flags."""
+    entries = network.calendar_days.exclude(kind__in=OF_ONE_ROAD).order_by("first_day", "kind", "name")
     return repr([network.holidays, *entries.values_list("kind", "name", "first_day", "last_day")])

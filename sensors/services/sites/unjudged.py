@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensors.models import Decision, Flag, Sensor
+from sensors.models import CalendarDay, Decision, Flag, Sensor
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, otherwise
 from sensors.numerics.basics.series import Series
@@ -22,7 +22,7 @@ from sensors.numerics.time.timeline import Timeline
 from sensors.services.reviewing import decisions
 from sensors.services.running.groups import Group
 from sensors.services.sites import lines, station_totals
-from sensors.services.stored import lineage, periods, readings, series
+from sensors.services.stored import lineage, periods, readings, road_calendar, series
 
 ENOUGH_COMPANY = 8  # rows, to tell a network's ups and downs from a sensor's
 
@@ -86,7 +86,13 @@ class Lines:
 
     def joins(self) -> Joins:
         between, repeated = np.zeros((2, len(self.sensors), self.timeline.day_count), bool)
+        entries = road_calendar.by_sensor(self.group.sensors)
         for row, sensor in enumerate(self.group.sensors):
+            repairs = [entry for entry in entries[sensor.pk] if entry.kind == CalendarDay.Kind.COUNTER]
+            for day in (
+                (day - self.timeline.first).days for each in repairs for day in (each.first_day, each.last_day)
+            ):
+                between[row, max(day, 0) : max(day + 1, 0)] = True
             for end, start in self._changes_of_counter(sensor):
                 # After a longer pause, the road is as likely to have changed as the counter.
                 if start - end <= lineage.HANDOVER:

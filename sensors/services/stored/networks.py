@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from sensors.errors import InputError
 from sensors.models import CalendarDay, Network, Sensor
+from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.numerics.time import countries
 from sensors.numerics.time.calendar import MARGIN, Calendar, Days, Holiday
 
@@ -32,7 +33,7 @@ def calendar_days(network: Network, first: date, last: date) -> Days:
     holidays: dict[date, tuple[Holiday, str]] = {}
     events: dict[date, str] = {}
     school, working, other_weekend = set[date](), set[date](), set[date]()
-    for entry in network.calendar_days.filter(first_day__lte=end, last_day__gte=start):
+    for entry in network.calendar_days.filter(first_day__lte=end, last_day__gte=start).exclude(kind__in=OF_ONE_ROAD):
         days = [entry.first_day + timedelta(step) for step in range((entry.last_day - entry.first_day).days + 1)]
         if entry.kind == CalendarDay.Kind.HOLIDAY:
             holidays |= dict.fromkeys(days, (Holiday.LOCAL, entry.name))
