@@ -77,6 +77,8 @@ class Judge:
             alike = self._in_other_years(row, days_of(hours), size, is_trickle)
             if 2 * sum(alike) > len(alike):
                 found.append(Sign.SAME_SEASON)
+            elif any(alike) and not is_trickle:
+                found.append(Sign.ANOTHER_YEAR)
         if rule == "dead":
             found += signs.of_outage(History(self.survey, row, self.traits[row], np.empty(0)), days_of(hours))
         if Sign.NEW_COUNTER in found and self._is_renewed(hours.start // 24):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sensors.numerics.quality.scales import SAME_DAY
 from sensors.numerics.quality.weighing import Sign
 
-WORKS, CLOSURE, SCHEME, COUNTER = "works", "closure", "scheme", "counter"
+WORKS, CLOSURE, SCHEME, COUNTER = OF_ONE_ROAD = "works", "closure", "scheme", "counter"
 
 
 @dataclass(frozen=True)

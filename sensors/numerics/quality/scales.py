@@ -20,6 +20,7 @@ UNCHANGED, LIKEWISE, AS_FAR = 0.25, 0.5, 0.75
 
 SAME_DAY = 2  # days apart: a change of level cannot be dated more closely
 FEWEST_DAYS = 5  # measured, to give a level; anything shorter is an incident
+LASTING_DAYS = 14  # longer than an event or a week's works, and enough to show a small change or a slide
 COMPARED_DAYS = 28  # measured, on each side of a step
 NEAR_HOLIDAY_DAYS = 3
 FEWEST_SITES = 3  # that show one thing; two strangers fail together by chance

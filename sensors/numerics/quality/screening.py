@@ -24,7 +24,7 @@ from sensors.numerics.quality.rules.evidence import (
     hourly,
     shared,
 )
-from sensors.numerics.quality.scales import LEAST_SHARE
+from sensors.numerics.quality.scales import LEAST_LOG_CHANGE, LEAST_SHARE
 from sensors.numerics.quality.steady import background, week
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
@@ -192,9 +192,20 @@ class _Group:
             if traits.station and traits.direction and units.MEASURES[traits.unit] == units.VOLUME:
                 stations[traits.station][traits.direction].append(index)
         ways: dict[int, Floats] = {}
+        if not stations:
+            return ways
+        typical = steady if self.week is None else np.array([self._typical(row) for row in range(len(steady))])
         for sides in (list(directions.values()) for directions in stations.values() if len(directions) == 2):
             parts = [[index for index in side if not self.traits[index].lane][:1] or side for side in sides]
-            totals = np.array([[each[part].sum(axis=0) for part in parts] for each in (self.values, steady)])
+            # A week that is typical of years leans the same way in every season.
+            totals = np.array([[each[part].sum(axis=0) for part in parts] for each in (self.values, typical)])
+            both = shared(totals[0].sum(axis=0), totals[1].sum(axis=0))
+            totals[1] *= ratio(*(daily(self.timeline, each) for each in both))[self.timeline.day_index]
+            # A lane that one direction has lost would look like a swap.
+            levels = np.array([self.level[part, :, 0].mean(axis=0) for part in parts])
+            totals[1][:, (np.abs(np.log(levels[0] / levels[1])) > LEAST_LOG_CHANGE / 2)[self.timeline.day_index]] = (
+                np.nan
+            )
             ways |= dict.fromkeys(sides[0], totals) | dict.fromkeys(sides[1], totals[:, ::-1])
         return ways
 

@@ -61,6 +61,9 @@ class Sign(StrEnum):
     OVER_ANY_ROAD = "over_any_road"
     SUMMER_TIME = "summer_time"
     HUGE_SPIKE = "huge_spike"
+    ONE_DAY = "one_day"
+    SOON_OVER = "soon_over"
+    ANOTHER_YEAR = "another_year"
     PEERS_ALIKE = "peers_alike"
     OTHERS_AS_FAR = "others_as_far"
     OTHERS_MOVED = "others_moved"
@@ -123,6 +126,9 @@ MEANINGS = {
     Sign.UP_AND_DOWN: _Meaning(-5, "Some went up and some down, as when traffic takes another road."),
     Sign.NETWORK_MOVED: _Meaning(-1, "The rest of the network moved the same way."),
     Sign.OTHERS_MOVED: _Meaning(-2, "The rest of the network moved more than this road did."),
+    Sign.ONE_DAY: _Meaning(-1, "It lasted about a day, and people too may keep other hours for a day."),
+    Sign.SOON_OVER: _Meaning(-0.5, "It was over within two weeks, as an event or short works are."),
+    Sign.ANOTHER_YEAR: _Meaning(-1.5, "It came at this season in another year too, though not in most."),
     Sign.NETWORK_UPSET: _Meaning(-1.5, "The network was far from its usual traffic then."),
     Sign.WHOLE_NETWORK: _Meaning(-4, "Most other sites show it alike."),
     Sign.PEERS_ALIKE: _Meaning(-4, "The sensors that it moves with show it too."),
@@ -131,7 +137,7 @@ MEANINGS = {
     Sign.EVERY_WEEK: _Meaning(-4, "It comes at the same time of most weeks."),
     Sign.SCHOOL_HOLIDAYS: _Meaning(-4, "It falls mostly on the school holidays."),
     Sign.SPECIAL_DAYS: _Meaning(-3, "It falls on an event, or on the days around a holiday."),
-    Sign.NEAR_SPECIAL_DAYS: _Meaning(-1.5, "A holiday or an event is near, though its peers do not show it."),
+    Sign.NEAR_SPECIAL_DAYS: _Meaning(-1, "It falls mostly on days that are near a holiday, or have an event."),
     Sign.WORKS_THEN: _Meaning(-1.5, "The calendar has works or a closure there on most of those days."),
     Sign.WORKS: _Meaning(SETTLING, "It began with works there, or during them."),
     Sign.CLOSURE: _Meaning(SETTLING, "The calendar has the road shut then."),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensors.numerics.basics.arrays import Floats, known, otherwise, ratio
+from sensors.numerics.basics.arrays import Floats, Ints, known, otherwise, ratio
 from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import (
     Evidence,
@@ -18,6 +18,7 @@ from sensors.numerics.quality.weighing import Sign
 
 SHIFTS = [hours for hours in range(-11, 13) if hours]
 SHORTEST_HOURS = 20  # a late start on a day off looks like a shift, but only for the morning
+SURE_HOURS = 30
 LARGEST_REMAINDER = 0.35  # of the squared error, once the shift is undone
 LARGEST_MEAN_REMAINDER, LARGE_ERRORS = 0.6, 0.8  # the same of their mean; the first is at this quantile
 VARIANCE_BY_MEDIAN = 2.2  # a normal error's variance over the median of its square
@@ -42,7 +43,7 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
         for each in (evidence.values, evidence.expected)
     )
     free = np.ones(len(counted), bool)
-    for shift in sorted(_likely_shifts(counted, due), key=lambda each: -each.gain):
+    for shift in sorted(_likely_shifts(counted, due, timeline.day_index[::step]), key=lambda each: -each.gain):
         if free[shift.span].all():
             free[shift.span] = False
             cells = evidence.cells(shift.span)
@@ -54,11 +55,12 @@ def clock(evidence: Evidence) -> Iterator[Finding]:
                 minutes=evidence.minutes(cells),
                 peers=evidence.peer_count,
             )
-            yield Finding.of(cells, reason, Sign.SHIFTED, shift_minutes=-minutes)
+            brief = [Sign.ONE_DAY] if evidence.minutes(cells) < 60 * SURE_HOURS else []
+            yield Finding.of(cells, reason, Sign.SHIFTED, *brief, shift_minutes=-minutes)
 
 
-def _likely_shifts(counted: Floats, due: Floats) -> Iterator[_Shift]:
-    """From the roots of hourly counts. They may overlap."""
+def _likely_shifts(counted: Floats, due: Floats, day: Ints) -> Iterator[_Shift]:
+    """From the roots of hourly counts, and each hour's day. They may overlap."""
     if known(plain := (counted - due) ** 2).sum() < 7 * 24:
         return
     noise = max(float(np.nanmedian(plain)) * VARIANCE_BY_MEDIAN, COUNTING_NOISE)
@@ -68,8 +70,20 @@ def _likely_shifts(counted: Floats, due: Floats) -> Iterator[_Shift]:
         for span in stretches(votes, LEAST_MEAN_VOTE * SHORTEST_HOURS):
             both = known(plain[span] + shifted[span])
             before, after = plain[span][both], shifted[span][both]
-            if both.sum() >= SHORTEST_HOURS and _explains(before, after, noise):
+            if both.sum() < SHORTEST_HOURS or not _explains(before, after, noise):
+                continue
+            # A busy evening before a quiet morning looks late too.
+            own, days = counted[span][both], day[span][both]
+            errors = [_error_at_own_level(own, np.roll(due, each)[span][both], days) for each in (0, hours)]
+            if errors[1] < LARGEST_MEAN_REMAINDER * errors[0]:
                 yield _Shift(hours, span, float((before - after).sum()))
+
+
+def _error_at_own_level(counted: Floats, due: Floats, day: Ints) -> float:
+    """Squared, once each day's expected hours are scaled to what it counted."""
+    day = day - day[0]
+    levels = otherwise(ratio(np.bincount(day, counted * due), np.bincount(day, due**2)), 1)
+    return float(((counted - levels[day] * due) ** 2).sum())
 
 
 def _explains(before: Floats, after: Floats, noise: float) -> bool:

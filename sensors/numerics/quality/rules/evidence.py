@@ -46,7 +46,7 @@ class Evidence:
     peer_count: int
     peers_by_day: Floats  # per day, the same against their steady profiles
     change_by_year: Floats  # 2 x days: the log ratio to 52 weeks before, its own and its peers'
-    ways: Floats | None  # values and steady profile (2) for its direction and the opposite one (2)
+    ways: Floats | None  # values and typical profile (2) for its direction and the opposite one (2)
     counts: Floats | None = None  # for a speed: the vehicles that its own total counted
     typical: Floats | None = None  # its typical week over years, for where no day nearby gives a usual
 

@@ -7,7 +7,7 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, known, nearest_known, quantile, spans
 from sensors.numerics.quality.reasons import worded
-from sensors.numerics.quality.rules.evidence import Evidence, Finding
+from sensors.numerics.quality.rules.evidence import Evidence, Finding, cells_per_hour
 from sensors.numerics.quality.weighing import Sign
 
 KILOMETRES_PER_MILE = 1.609344
@@ -15,6 +15,7 @@ SECONDS_IN_A_DAY = 86_400
 # What a full register, or a field of nines, reads.
 SENTINELS = [*(2**bits - less for bits in (8, 10, 12, 15, 16, 24, 31, 32) for less in (0, 1, 2)), 999, 9999, 99999]
 SENTINEL_HEIGHT = 1.5  # times both the readings beside it and the sensor's highest ordinary ones
+SENTINEL_HOURS = 12
 LONE_TRIP_HEIGHT, LONE_TRIP_SECONDS = 15, 1800  # no jam comes and goes so fast
 FREE_FLOW_SHARE, QUICK_HOURS, FEWEST_TRIPS = 0.75, 0.1, 30
 
@@ -44,8 +45,11 @@ def sentinel(evidence: Evidence) -> Iterator[Finding]:
     coded = np.isin(values / units.vehicles_per_unit(evidence.traits.unit, evidence.timeline.grid.minutes), SENTINELS)
     others = np.pad(np.where(coded, np.nan, values), 1, constant_values=np.nan)
     ordinary = quantile(others, 0.99)
+    # A day's other rush hour shows how high it could go. A jam says nothing of the trips some hours later.
+    reach = SENTINEL_HOURS * cells_per_hour(evidence.timeline) if evidence.measure == units.VOLUME else 1
     for span in spans(coded):
-        if values[span].min() > SENTINEL_HEIGHT * np.fmax(ordinary, np.fmax(others[span.start], others[span.stop + 1])):
+        around = np.fmax.reduce(others[max(span.start + 1 - reach, 0) : span.stop + 1 + reach])
+        if values[span].min() > SENTINEL_HEIGHT * np.fmax(ordinary, around):
             yield Finding.of(span, worded("code", value=values[span].max()), Sign.IMPOSSIBLE)
     if evidence.measure == units.TRAVEL_TIME:
         yield from _lone_trips(others[1:-1])

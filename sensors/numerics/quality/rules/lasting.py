@@ -11,13 +11,12 @@ from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules import outages, signs
 from sensors.numerics.quality.rules.evidence import Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
-from sensors.numerics.quality.scales import FEWEST_DAYS, LIKEWISE
+from sensors.numerics.quality.scales import AS_FAR, COMPARED_DAYS, FEWEST_DAYS, LASTING_DAYS
 from sensors.numerics.quality.steady import changes
 from sensors.numerics.quality.steady.changes import Change
 from sensors.numerics.quality.weighing import Sign
 from sensors.numerics.time.years import DAYS_IN_YEAR
 
-SMALL_CHANGE_DAYS, SHAPE_CHANGE_DAYS = 14, 28  # the least that a change within the level limits, or of shape, must last
 STEADY_ENOUGH = 0.08  # the mean departure, as a logarithm, from the one factor that would correct a change
 SETTLED_DEPTH, LONGEST_LEAD_DAYS = 0.9, 42
 FEWEST_CLOCK_DAYS = 4
@@ -42,10 +41,12 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
     for change in found:
         share = float(np.exp(change.size))
         span = history.with_readings(_first_day(history, change), change.end)
-        stands_out = history.traits.limits.is_large(share) or signs.is_at_join(history, change)
-        if history.measured_days(change.first, change.end) < (FEWEST_DAYS if stands_out else SMALL_CHANGE_DAYS):
+        is_at_join = signs.is_at_join(history, change)
+        stands_out = history.traits.limits.is_large(share) or is_at_join
+        if history.measured_days(change.first, change.end) < (FEWEST_DAYS if stands_out else LASTING_DAYS):
             continue
-        if _is_the_networks(history, change):
+        is_slight = abs(change.size) < -np.log1p(-history.traits.limits.lasting_share) / 2 and not is_at_join
+        if is_slight or _is_the_networks(history, change):
             continue
         reason = worded(
             "slide" if change.slides else "step",
@@ -65,7 +66,7 @@ def _is_the_networks(history: History, change: Change) -> bool:
     """A hospital's road that keeps its traffic through a lockdown has not risen."""
     course = history.survey.network_course
     upset = mean((course.level - course.normal)[change.first : change.end])
-    return bool(-history.survey.following[history.row] * upset / change.mean_size > LIKEWISE)
+    return bool(change.mean_size > 0 and -history.survey.following[history.row] * upset >= AS_FAR * change.mean_size)
 
 
 def _first_day(history: History, change: Change) -> int:
@@ -144,7 +145,7 @@ def shape_change(history: History) -> Iterator[Finding]:
     for change in sorted(history.survey.shapes[history.row], key=lambda each: each.first - each.end):
         days = slice(change.first, change.end)
         span = history.with_readings(change.first, change.end)
-        if history.measured_days(change.first, change.end) >= SHAPE_CHANGE_DAYS and taken[days].mean() < 0.5:
+        if history.measured_days(change.first, change.end) >= COMPARED_DAYS and taken[days].mean() < 0.5:
             taken[days] = True
             yield Finding.of(span, worded(change.aspect, share=np.exp(change.size), minutes=minutes_of(span)))
 
@@ -152,7 +153,7 @@ def shape_change(history: History) -> Iterator[Finding]:
 def network_change(history: History) -> Iterator[Finding]:
     """A lockdown or the like: real traffic, which a forecast should not repeat."""
     for change in history.survey.network_course.changes:
-        if history.measured_days(change.first, change.end) >= SMALL_CHANGE_DAYS:
+        if history.measured_days(change.first, change.end) >= LASTING_DAYS:
             span = history.with_readings(change.first, change.end)
             share = np.exp(change.mean_size)
             what = history.measure.replace("_", " ")

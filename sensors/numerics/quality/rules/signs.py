@@ -7,7 +7,7 @@ import numpy as np
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, ratio
 from sensors.numerics.quality.rules.history import History
-from sensors.numerics.quality.scales import COMPARED_DAYS, LIKEWISE, SAME_DAY
+from sensors.numerics.quality.scales import COMPARED_DAYS, FEWEST_DAYS, LASTING_DAYS, LIKEWISE, SAME_DAY, special_days
 from sensors.numerics.quality.steady import changes, clocks, closures
 from sensors.numerics.quality.steady.changes import Change
 from sensors.numerics.quality.steady.survey import Survey
@@ -23,7 +23,6 @@ IN_HOLIDAYS = 0.7  # of its days
 KEPT_MISFIT, LOST_MISFIT, LOST_TIMES = 0.04, 0.2, 2.5
 NEW_MISFIT = 0.07
 MEAN_DEPARTURE = 0.8  # of a normal value, in standard deviations
-SHORTEST_CLOSURE_DAYS = 14
 
 
 def is_half_or_double(share: float) -> bool:
@@ -39,12 +38,14 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
         Sign.HALF_OR_DOUBLE: is_steady and is_half_or_double(share),
         Sign.WHOLE_LANES: is_steady and np.abs(change.size - np.log(LANE_SHARES)).min() <= NEAR_LANES,
         Sign.LARGE: history.traits.limits.is_large(share),
-        Sign.STEADY: is_steady and changes.is_sudden(change, _own_level(history.survey, history.row)),
+        Sign.STEADY: is_steady and _came_as_a_step(history, change),
         Sign.FADES: change.slides and share < 1,
         Sign.WHOLE_MONTHS: change.passed and _is_whole_months(history, days),
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
         Sign.GRADUAL: _is_a_swell(history, change),
         Sign.SCHOOL_HOLIDAYS: history.survey.days.school_holiday[days].mean() >= IN_HOLIDAYS,
+        Sign.SOON_OVER: change.passed and change.end - change.first < LASTING_DAYS,
+        Sign.NEAR_SPECIAL_DAYS: special_days(history.survey.days)[days].mean() > 0.5,
         Sign.EITHER_SIDE: _may_end_a_fault(history, change),
     }
     return (*(sign for sign, held in holds.items() if held), *filter(None, [_shape(history, days)]))
@@ -73,7 +74,7 @@ def of_outage(history: History, days: slice) -> tuple[Sign, ...]:
     daily = np.nansum(history.survey.week[history.row], axis=1).mean()
     if daily > closures.BUSIEST_SHUT_ROAD:
         found.append(Sign.TOO_BUSY_TO_SHUT)
-    elif days.stop - days.start >= SHORTEST_CLOSURE_DAYS and _looks_shut(history, days, shape):
+    elif days.stop - days.start >= LASTING_DAYS and _looks_shut(history, days, shape):
         found.append(Sign.COULD_BE_SHUT)
     if shape == Sign.SHAPE_LOST:
         found.append(shape)
@@ -91,6 +92,14 @@ def _looks_shut(history: History, days: slice, shape: Sign | None) -> bool:
     if not closures.SHORTEST_SEASON_DAYS <= days.stop - days.start <= closures.LONGEST_SEASON_DAYS:
         return False
     return not any(mean((level > changes.OUTAGE) * 1.0) > 0.5 for level in closures.in_other_years(day_level, days))
+
+
+def _came_as_a_step(history: History, change: Change) -> bool:
+    """It takes a normal to step from, which a history's first weeks lack."""
+    course = history.survey.courses[history.row]
+    ordinary = (course.level == course.normal) & known(history.survey.day_level[history.row])
+    has_past = ordinary[: change.first].sum() >= FEWEST_DAYS
+    return has_past and changes.is_sudden(change, _own_level(history.survey, history.row))
 
 
 def is_at_join(history: History, change: Change) -> bool:
@@ -158,6 +167,8 @@ def _is_a_swell(history: History, change: Change) -> bool:
     level = _own_level(history.survey, history.row)
     if not change.passed or closures.in_other_years(level, slice(change.first, change.end)):
         return False
+    if any(other.end == change.first or other.first == change.end for other in history.changes(changes.LEVEL)):
+        return False  # It jumps from another level, or to one.
     backwards = replace(change, first=len(level) - change.end, end=len(level) - change.first)
     return not changes.is_sudden(change, level) and not changes.is_sudden(backwards, level[::-1])
 

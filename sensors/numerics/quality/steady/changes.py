@@ -83,7 +83,7 @@ def follow(
     # However short its time was, the first counter sets the level that the next is judged by.
     first_join = np.flatnonzero(~np.isnan(at_joins)).min(initial=heir_from or len(level))
     founding = [period for period in sound if period.first < first_join] or sound
-    course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(founding)).course()
+    course = _Follower(periods, level, least, at_joins, aspect, faulty, _founding_level(founding, least)).course()
     if not course.changes or faulty.any():
         return course
     first = course.changes[0]
@@ -189,29 +189,33 @@ def _recent_level(level: Floats, ordinary: Mask) -> float:
     return float(np.median(level[ordinary][-DAYS_IN_YEAR:]))
 
 
-def _founding_level(periods: list[Period]) -> float:
+def _founding_level(periods: list[Period], least: float) -> float:
     if not periods:
         return 0
-    if settling := _settling_in(periods):
-        return settling.end_level
     lasting = [period for period in periods if period.measured_days >= FOUNDING_DAYS]
     if not lasting:
         return max(periods, key=lambda period: period.measured_days).start_level
     highest = max(period.start_level for period in lasting)
-    return next(period.start_level for period in lasting if period.start_level - highest > OUTAGE)
+    at_work = [period for period in lasting if period.start_level - highest > OUTAGE]
+    if not _opens_unsettled(periods, least):
+        return at_work[0].start_level
+    days_before = np.cumsum([0, *(period.measured_days for period in periods)])
+    early = [period for period in at_work if days_before[periods.index(period)] <= SHORT_START_DAYS] or at_work[:1]
+    longest = max(early, key=lambda period: period.measured_days)
+    return longest.end_level if longest.measured_days <= SHORT_START_DAYS else longest.start_level
 
 
-def _settling_in(periods: list[Period]) -> Period | None:
-    """The slide with which a history opens. A level that the first weeks only slide away from was never the normal."""
-    slide = None
-    days = 0
-    for period in periods[:-1]:
-        days += period.measured_days
-        if days > SHORT_START_DAYS or (not period.is_slide and period.measured_days >= FOUNDING_DAYS):
-            break
-        if period.is_slide and period.end_level - period.start_level > OUTAGE:
-            slide = period
-    return slide
+def _opens_unsettled(periods: list[Period], least: float) -> bool:
+    """A level that the first weeks only slide or step away from was never the normal."""
+    held = [period for period in periods if period.measured_days >= FEWEST_DAYS]
+    if len(held) < 2:
+        return False
+    first, second = held[:2]
+    if first.is_slide:
+        move, longest = first.end_level - first.start_level, SHORT_START_DAYS
+    else:
+        move, longest = second.start_level - first.end_level, FOUNDING_DAYS - 1
+    return first.measured_days <= longest and abs(move) >= BACK_AGAIN * least
 
 
 def _is_out(period: Period, base: float) -> bool:

@@ -16,7 +16,7 @@ STEP_SPREADS, SPREAD_OF_MEDIAN = 3, 1.48
 class Joins:
     """Rows x days."""
 
-    between: Mask  # from the old counter's last day to the new one's first
+    between: Mask  # from the old counter's last day to the new one's first, and on the day of a repair
     repeated: Mask  # another row holds these readings too, as its forerunner's
     own_from: Ints | None = None  # by row: the first day of its own counter, however long the pause before; or 0
 

@@ -9,13 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, known, median, or_zero
+from sensors.numerics.quality.scales import LASTING_DAYS
 from sensors.numerics.quality.steady.paths import cheapest_path
 
 LEVEL_STEP = 0.03
 LEAST_SCATTER = 0.04  # real roads wander by this much, however smooth they are from day to day
 # In units of scatter. No day counts for more than MOST_SAY, so it takes five to make a period between two others.
 MOST_SAY, CHANGE_PRICE = 3.0, 6.5
-SHORTEST_SLIDE = 14  # measured days
 MEDIAN_DIFFERENCE = 0.954  # of two normal values, in standard deviations
 
 
@@ -106,7 +106,7 @@ def _periods(values: Floats, stepped: Floats, scatter: float) -> list[Period]:
 def _as_one_slide(before: Period, after: Period, values: Floats, scatter: float) -> Period | None:
     """The two periods as a straight line, if that fits them about as well as the step between them."""
     measured = before.measured_days + after.measured_days
-    if measured < SHORTEST_SLIDE:
+    if measured < LASTING_DAYS:
         return None
     values = values[before.first : after.end]
     reach = MOST_SAY * scatter
