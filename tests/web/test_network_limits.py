@@ -106,6 +106,7 @@ def test_no_route_shows_or_changes_another_network(contractor):
         "flags/review-range": other
         | {"sensor": ["secretroad0"], "start": "2023-02-01", "end": "2023-02-02", "verdict": "reject"},
         "jobs": other | {"kind": "refresh"},
+        "calendar": other | {"kind": "works", "sensor": "secretroad0", "first_day": "2023-02-01"},
         "editions": other | {"year": 2023},
         "readings": other
         | {"readings": [{"sensor": "A", "timestamp": "2024-01-01T00:00Z", "value": 1}], "interval": 60},

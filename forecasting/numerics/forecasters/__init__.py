@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from forecasting.numerics.question import Forecaster
 from sensors.numerics.basics.units import SPEED, TRAVEL_TIME, VOLUME
-from sensors.numerics.quality.steady.changes import FEWEST_DAYS
+from sensors.numerics.quality.scales import FEWEST_DAYS
 
 
 @dataclass(frozen=True)

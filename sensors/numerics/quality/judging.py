@@ -16,7 +16,7 @@ from sensors.numerics.quality.company import Company, days_of
 from sensors.numerics.quality.rules import GARBLED, LEVEL, OUTAGE, OVER_HISTORY, RULES, signs
 from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.quality.rules.history import History
-from sensors.numerics.quality.scales import NEXT_TO_NOTHING, SAME_DAY
+from sensors.numerics.quality.scales import AT_WORK, NEXT_TO_NOTHING, SAME_DAY
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.survey import Survey
 from sensors.numerics.quality.weighing import NOTE, REJECTED, SUSPECT, Sign, weigh
@@ -46,7 +46,7 @@ class Judge:
         if units.MEASURES[self.traits[row].unit] != units.VOLUME:
             return [_sentenced(finding)]
         hours = self._hours(finding.span, timeline)
-        if rule == "dead" and self._company.due_in_a_lull(row, hours) < self.traits[row].limits.dead_vehicles:
+        if check.family == OUTAGE and check.stage != OVER_HISTORY and self._is_a_lull(row, hours):
             return []
         parts = [_with(finding, *self._signs(row, rule, finding, hours))]
         if check.family in (LEVEL, OUTAGE) and self.traits[row].entries:
@@ -62,6 +62,12 @@ class Judge:
         return slice(
             offset + int(timeline.wall_hours[span.start]), offset + int(timeline.wall_hours[span.stop - 1]) + 1
         )
+
+    def _is_a_lull(self, row: int, hours: slice) -> bool:
+        """Whether the other sites were so quiet that these readings are no outage at all."""
+        due = self._company.due_in_a_lull(row, hours)
+        counted = np.nansum(self.survey.hours[row].ravel()[hours])
+        return bool(due < self.traits[row].limits.dead_vehicles or counted > AT_WORK * due)
 
     def _signs(self, row: int, rule: str, finding: Finding, hours: slice) -> list[Sign]:
         check = RULES[rule]

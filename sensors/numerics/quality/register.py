@@ -62,4 +62,4 @@ def is_disrupted(entries: Sequence[Entry], hours: slice) -> bool:
     overlaps = (
         min(each.end, hours.stop) - max(each.start, hours.start) for each in entries if each.kind in (WORKS, CLOSURE)
     )
-    return 2 * sum(max(overlap, 0) for overlap in overlaps) > hours.stop - hours.start
+    return bool(2 * sum(max(overlap, 0) for overlap in overlaps) > hours.stop - hours.start)

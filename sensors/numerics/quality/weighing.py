@@ -107,7 +107,7 @@ MEANINGS = {
     Sign.SPIKE: _Meaning(2, "The count stands far above those just before and after it."),
     Sign.HUGE_SPIKE: _Meaning(2, "It is one reading alone, and several times the usual.", REJECTED),
     Sign.HALF_OR_DOUBLE: _Meaning(2, "The level is a half or a double, as when a lane is lost or counted twice."),
-    Sign.WHOLE_LANES: _Meaning(1, "The level is in thirds or quarters, as when whole lanes are lost."),
+    Sign.WHOLE_LANES: _Meaning(1, "The level is in thirds or quarters, as when whole lanes are lost.", NOTE),
     Sign.LARGE: _Meaning(1, "Traffic seldom changes by so much."),
     Sign.STEADY: _Meaning(0.5, "It came as a step, and has held one level.", NOTE),
     Sign.FADES: _Meaning(1, "It slid downwards, as a failing loop does."),

@@ -53,15 +53,18 @@ def refresh(sensors: Sequence[Sensor], progress: Progress = SILENT) -> dict[str,
 
 
 def _outcome(sensors: Sequence[Sensor], progress: Progress) -> dict[str, Any]:
-    behind = Stale.objects.filter(step=Step.QUALITY, sensor__network=sensors[0].network) if sensors else None
-    if behind is None or not (since := behind.aggregate(since=Min("first_day"))["since"]):
+    if not sensors:
         return {"failed": {}}
-    _mark_heirs(sensors[0].network)
+    network = sensors[0].network
+    behind = Stale.objects.filter(step=Step.QUALITY, sensor__network=network)
+    if not (since := behind.aggregate(since=Min("first_day"))["since"]):
+        return {"failed": {}}
+    _mark_heirs(network)
     works = [apart(group, lambda some, *_: _assess(some)) for group in groups.holding(lineage.with_lines(sensors))]
     outcome = merged(*cores.run(works, progress, "Checking quality"))
-    if len(works) > 1:
-        problems.weigh_again(sensors, sensors[0].network.period_of(since, since)[0])
-    problems.forget_empty(sensors[0].network)
+    if not behind.exclude(sensor__code__in=list(outcome["failed"])).exists():
+        problems.weigh_again(network, network.period_of(since, since)[0])
+    problems.forget_empty(network)
     return outcome
 
 

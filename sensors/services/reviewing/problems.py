@@ -7,13 +7,14 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import Q
 
-from sensors.models import Decision, Flag, Network, Problem, Sensor, Stale, Step
+from sensors.models import Decision, Flag, Network, Problem, Stale, Step
 from sensors.models.bulk import Lock, lock_until_commit, update_rows
 from sensors.numerics.quality import gathering, weighing
 from sensors.numerics.quality.gathering import Sighting
 from sensors.numerics.quality.rules import RULES, family_of
 from sensors.services.reviewing import decisions, problem_summary
 
+STEP_RULES = ["lasting_change", "fading"]
 INHERITED_FIELDS = ["decision", "decided_by", "decided_at", "inherited", "correction"]
 
 
@@ -47,12 +48,12 @@ def _gather(network: Network, fresh: Sequence[Flag]) -> None:
 
 
 @transaction.atomic
-def weigh_again(sensors: Sequence[Sensor], since: datetime) -> None:
-    """These sensors' steps that pass for faults, now that the groups after their own have been checked too."""
-    network = sensors[0].network
-    steps = network.problems.waiting().filter(cause=weighing.FAULT, flags__rule="lasting_change", end__gt=since)
-    take_turn(network)
-    problem_summary.refresh(set(steps.filter(flags__sensor__in=sensors).values_list("pk", flat=True)))
+def weigh_again(network: Network, since: datetime) -> None:
+    """The steps that pass for faults, now that the groups after their own have been checked too."""
+    if network.sensors.exclude(group=None).values("group").distinct().count() > 1:
+        take_turn(network)
+        steps = network.problems.waiting().filter(cause=weighing.FAULT, flags__rule__in=STEP_RULES, end__gt=since)
+        problem_summary.refresh(set(steps.values_list("pk", flat=True)))
 
 
 @transaction.atomic

@@ -226,7 +226,7 @@ def _is_away(period: Period, base: float, least: float) -> bool:
     if period.measured_days < FEWEST_DAYS:
         return False
     # A slide of under `least` in a year is growth.
-    quick = abs(period.end_level - period.start_level) * DAYS_IN_YEAR >= least * np.ptp(period.days)
+    quick = abs(period.end_level - period.start_level) * DAYS_IN_YEAR >= least * int(np.ptp(period.days))
     return abs(period.start_level - base) >= least or (quick and abs(period.end_level - base) >= least)
 
 

@@ -80,11 +80,12 @@ def _paths(hours: Floats, days: Days, template: Floats, present: Mask) -> Ints:
     return np.asarray(SHIFTS[cheapest_path(costs.transpose(1, 0, 2).astype(np.float32), CHANGE_PRICE)])
 
 
-def _against_the_others(templates: Floats) -> list[dict[int, float]]:
+def _against_the_others(templates: Floats, sharpening: float = 0) -> list[dict[int, float]]:
     """For each sensor, by its lateness against its template: how unlike the other sensors its week is then."""
     if len(templates) < FEWEST_SITES:
         return [dict.fromkeys(SHIFTS.tolist(), np.nan)] * len(templates)
     shapes = np.sqrt(ratio(templates, mean(templates, axis=(1, 2))[:, None, None]))
+    shapes = shapes - sharpening * np.roll(shapes, 1, axis=2)
     common = median(shapes, axis=0)
     errors = np.stack([mean((np.roll(shapes, shift, axis=2) - common) ** 2, axis=(1, 2)) for shift in SHIFTS], axis=1)
     return [dict(zip(SHIFTS.tolist(), row, strict=True)) for row in errors.tolist()]
@@ -94,7 +95,7 @@ def is_contradicted(hours: Floats, row: int, late: int) -> bool:
     """Whether, in every season of these days, the sensor is more like the others once it is put so many hours back."""
     for season in np.array_split(hours, -(-hours.shape[1] // SEASON_DAYS), axis=1):
         if known(season[row]).any():
-            unlikeness = _against_the_others(mean(season, axis=1)[:, None])[row]
+            unlikeness = _against_the_others(mean(season, axis=1)[:, None], SHARPENING)[row]
             if not unlikeness.get(-late, np.nan) < NEARER * unlikeness[0]:
                 return False
     return True
