@@ -213,3 +213,10 @@ def test_a_week_with_no_lorries_at_the_weekend_has_its_true_heavy_share(product)
         row for row in product.rows("statistics", "classes", "--year", 2023) if row["vehicle_class"] == "all heavy"
     ]
     assert float(heavy["share"]) == pytest.approx(lorries.sum() / (cars + lorries).sum(), rel=0.02)
+
+
+@pytest.mark.parametrize(("added", "severity"), [(350, "suspect"), (4000, "rejected")])
+def test_a_party_at_night_is_no_sure_fault_and_a_count_far_above_any_rush_hour_is(added, severity):
+    values = city(days=56).values
+    values[0, 30, 2] += added
+    assert [row[4].severity for row in found(values) if row[1] == "spike"] == [severity]

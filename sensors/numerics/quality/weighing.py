@@ -105,7 +105,7 @@ MEANINGS = {
     Sign.NEW_COUNTER: _Meaning(5, "It began when the counter was replaced or repaired, or changed its interval."),
     Sign.MENDED: _Meaning(5, "It ended when the counter was replaced or repaired, or changed its interval."),
     Sign.SPIKE: _Meaning(2, "The count stands far above those just before and after it."),
-    Sign.HUGE_SPIKE: _Meaning(2, "It is one reading alone, and several times the usual.", REJECTED),
+    Sign.HUGE_SPIKE: _Meaning(2, "It is one reading alone, and above the usual rush hour.", REJECTED),
     Sign.HALF_OR_DOUBLE: _Meaning(2, "The level is a half or a double, as when a lane is lost or counted twice."),
     Sign.WHOLE_LANES: _Meaning(1, "The level is in thirds or quarters, as when whole lanes are lost.", NOTE),
     Sign.LARGE: _Meaning(1, "Traffic seldom changes by so much."),

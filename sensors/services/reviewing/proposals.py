@@ -58,7 +58,7 @@ def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> 
         problem.proposal, problem.shift_minutes = "shift", chief.shift_minutes
     elif verdict.rules_out_traffic and agreed and chief.factor != 1 and BEYOND_A_FACTOR.isdisjoint(problem.signs):
         problem.proposal, problem.factor = "scale", chief.factor
-    elif verdict.rules_out_traffic and verdict.is_sure_fault:
+    elif verdict.rules_out_traffic and verdict.is_sure_fault and any(flag.verdict.is_sure_fault for flag in telling):
         problem.proposal = "reject"
     else:
         problem.proposal = ""
@@ -78,12 +78,15 @@ def parts(flags: Sequence[Flag], proposal: str) -> tuple[list[Flag], list[Flag]]
     elif proposal == "scale":
         is_lone = all(flag.facts == lasting[0].facts for flag in lasting)
         corrected = [flag for flag in flags if flag.factor != 1 and (is_lone or flag in faults or flag not in lasting)]
-    rejected = [
-        flag for flag in faults if flag not in corrected and (proposal == "reject" or flag.verdict.is_sure_fault)
-    ]
+    others = [flag for flag in faults if flag not in corrected]
+    if proposal == "reject":
+        # A flaky loop's smaller spikes go with its dropouts. A wrong clock among them can still be put right.
+        is_flaky = any(not flag.shift_minutes for flag in others)
+        others = [flag for flag in others if not (is_flaky and flag.shift_minutes)]
+    rejected = [flag for flag in others if flag.verdict.is_sure_fault or (proposal == "reject" and flag not in lasting)]
     around = [flag for flag in rejected if flag in lasting]
-    others = (flag for flag in flags if flag not in corrected and flag not in rejected)
-    return corrected, rejected + [flag for flag in others if any(_is_within(flag, each) for each in around)]
+    left = (flag for flag in flags if flag not in corrected and flag not in rejected)
+    return corrected, rejected + [flag for flag in left if any(_is_within(flag, each) for each in around)]
 
 
 def _is_within(inner: Flag, outer: Flag) -> bool:

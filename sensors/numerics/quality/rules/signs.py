@@ -201,7 +201,12 @@ def _shape(history: History, days: slice) -> Sign | None:
 
 def has_no_shape(hours: Floats, day_off: Mask, ordinary_misfit: float = 0) -> bool:
     """Whether these days x 24 are unlike even one another."""
-    return bool(_misfit(hours, _mean_days(hours, day_off)) >= np.fmax(LOST_MISFIT, LOST_TIMES * ordinary_misfit))
+    return bool(unlikeness(hours, day_off) >= np.fmax(LOST_MISFIT, LOST_TIMES * ordinary_misfit))
+
+
+def unlikeness(hours: Floats, day_off: Mask) -> float:
+    """The misfit of these days x 24 to their own mean days."""
+    return _misfit(hours, _mean_days(hours, day_off))
 
 
 def _mean_days(hours: Floats, day_off: Mask) -> Floats:

@@ -15,6 +15,8 @@ CERTAIN = 1.6  # times the threshold
 def spike(evidence: Evidence) -> Iterator[Finding]:
     values = evidence.values.copy()
     factor = evidence.limits.spike_factor
+    # A party that passes at night is far above the usual too, but not above the rush hour.
+    rush_hour = np.fmax.reduce(evidence.usual, initial=0)
     for width in (1, 2):
         padded = np.pad(values, (1, width), constant_values=np.nan)
         beside = np.fmax(padded[: len(values)], padded[width + 1 :])
@@ -29,7 +31,7 @@ def spike(evidence: Evidence) -> Iterator[Finding]:
             values[span] = np.nan
             if evidence.on_event(span):
                 yield Finding.of(span, worded("spike", "at an event", **figures), Sign.SPECIAL_DAYS)
-            elif height[start] >= CERTAIN * factor * reference[start] and width == 1:
+            elif height[start] >= max(CERTAIN * factor * reference[start], rush_hour) and width == 1:
                 yield Finding.of(span, worded("spike", **figures), Sign.SPIKE, Sign.HUGE_SPIKE)
             else:
                 yield Finding.of(span, worded("spike", **figures), Sign.SPIKE)

@@ -8,7 +8,7 @@ from sensors.numerics.basics.arrays import known, mean, spans
 from sensors.numerics.quality.reasons import worded
 from sensors.numerics.quality.rules.evidence import Finding
 from sensors.numerics.quality.rules.history import History, minutes_of
-from sensors.numerics.quality.rules.signs import has_no_shape
+from sensors.numerics.quality.rules.signs import has_no_shape, unlikeness
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.nights import BusyNights
 from sensors.numerics.quality.weighing import Sign
@@ -41,7 +41,10 @@ def _of_nights(nights: BusyNights) -> Sign:
 
 
 def _has_no_shape(history: History, nights: BusyNights) -> bool:
-    return has_no_shape(history.hours[nights.days], history.survey.days.day_off[nights.days])
+    """The days of a street of bars are always unlike one another."""
+    day_off = history.survey.days.day_off
+    others = (np.delete(each, nights.days, axis=0) for each in (history.hours, day_off))
+    return has_no_shape(history.hours[nights.days], day_off[nights.days], unlikeness(*others))
 
 
 def _finding(history: History, nights: BusyNights, phrase: str, signs: list[Sign]) -> Finding:
