@@ -52,6 +52,7 @@ class LongView:
     backdrop: Backdrop
 
     def signs_of_outage(self, row: int, traits: Traits, days: slice) -> tuple[Sign, ...]:
+        """For older callers. The findings have these signs already."""
         return signs.of_outage(History(self.survey, row, traits, np.empty(0)), days)
 
 
