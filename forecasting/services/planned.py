@@ -6,6 +6,7 @@ from datetime import date
 
 from sensors.models import CalendarDay
 from sensors.numerics.basics.notes import WARNED_FROM, Notes
+from sensors.numerics.quality.scales import LASTING_DAYS
 from sensors.services.stored import road_calendar
 
 
@@ -22,10 +23,12 @@ class Planned:
 
 
 def among(entries: Sequence[CalendarDay], first: date, last: date, read_until: date | None) -> tuple[Planned, ...]:
-    """For one figure of these days. A scheme goes on for good, until the forecast has readings from after it."""
+    """For one figure of these days. A scheme bears on all later days, until two weeks of readings show it."""
     found = []
     for entry in entries:
-        is_unseen_scheme = entry.kind == CalendarDay.Kind.SCHEME and not (read_until and read_until > entry.last_day)
+        is_unseen_scheme = entry.kind == CalendarDay.Kind.SCHEME and not (
+            read_until and (read_until - entry.last_day).days >= LASTING_DAYS
+        )
         if is_unseen_scheme or entry.kind in (CalendarDay.Kind.WORKS, CalendarDay.Kind.CLOSURE):
             until = last if is_unseen_scheme else min(entry.last_day, last)
             if (days := (until - max(entry.first_day, first)).days + 1) > 0:

@@ -84,6 +84,7 @@ def test_a_year_with_works_has_its_counted_mean_and_no_warning(product):
         (0.5, "works", 20, 60, "S0"),
         (2, "works", 80, 139, "S0"),
         (0.5, "scheme", 110, 110, "S0"),
+        (0.5, "scheme", 20, 190, "S0"),
     ],
 )
 def test_an_entry_explains_only_what_it_could_have_caused(product, share, kind, first, last, place):
@@ -253,3 +254,67 @@ def test_managers_keep_the_calendar_through_the_api_and_the_admin(product, manag
     assert "needs a station or a sensor" in manager.post("/admin/sensors/calendarday/add/", form).text
     manager.post("/admin/sensors/calendarday/add/", form | {"sensor": Sensor.objects.get(code="S1").pk})
     assert [row["sensor"] for row in planner.get(CALENDAR, {"kind": "counter"}).json()["results"]] == ["S1"]
+
+
+@pytest.mark.parametrize(("end", "is_settled"), [(140, True), (None, False)])
+def test_a_dip_in_the_middle_of_long_works_is_settled_only_once_it_is_over(product, end, is_settled):
+    town(product, slice(80, end), 0.5)
+    enter(product, "works", 10, 400)
+    assert [row["proposal"] for row in waiting(product)] == ([] if is_settled else [""])
+
+
+@pytest.mark.parametrize(
+    ("share", "end", "decision"),
+    [(0.86, None, "lasting"), (0.05, None, "lasting"), (0.5, 140, "temporary"), (0, None, "")],
+)
+def test_a_scheme_explains_a_small_step_and_a_street_that_is_all_but_shut_but_no_zeros(product, share, end, decision):
+    town(product, slice(80, end), share)
+    enter(product, "scheme", 80, 80)
+    assert [row["decision"] for row in steps(product)] == [decision]
+
+
+def test_works_that_end_in_a_scheme_leave_nothing_waiting(product):
+    town(product, slice(80, None), 0.6)
+    enter(product, "works", 80, 119)
+    enter(product, "scheme", 120, 120)
+    assert waiting(product) == []
+
+
+def test_a_repair_on_the_first_day_of_works_settles_nothing(product):
+    town(product, slice(80, None), 0.5)
+    enter(product, "counter", 80, 80)
+    enter(product, "works", 80, 300)
+    assert [(row["cause"], row["proposal"]) for row in waiting(product)] == [("unknown", "")]
+
+
+def test_a_rise_at_a_repair_is_a_fault_but_the_mended_days_are_not_scaled(product):
+    town(product, slice(80, None), 2)
+    enter(product, "counter", 80, 80, "S0", "sensor")
+    (problem,) = waiting(product)
+    assert problem["cause"] == "fault"
+    with pytest.raises(InputError, match="earlier level"):
+        product.run("review", "proposed", "--problem", problem["id"])
+
+
+@pytest.mark.parametrize(("share", "said"), [(0, ""), (np.nan, "Warning: the calendar has a closure")])
+def test_a_closure_that_has_no_readings_is_warned_of(product, share, said):
+    town(product, slice(80, 122), share, days=364)
+    enter(product, "closure", 80, 121, "S0", "sensor")
+    (row,) = product.rows("aadt", "--year", 2023, "--sensor", "S0", "--method", "auto")
+    assert row["reason"].startswith(said) and ("Warning" in row["reason"]) == bool(said)
+
+
+@pytest.mark.parametrize(("first", "warns"), [(100, True), (200, False)])
+def test_a_short_count_during_works_is_warned_of(product, first, warns):
+    values = town(product, days=364)
+    product.load(wide({"Tube": values[2, 106:108]}, day(106)), "--short-count")
+    enter(product, "works", first, first + 13, "Tube")
+    (row,) = product.rows("aadt", "--year", 2023, "--sensor", "Tube", "--method", "auto")
+    assert ("Warning: it rests on days on which the calendar has road works" in row["reason"]) == warns
+
+
+def test_what_the_calendar_settles_is_withdrawn_there(product):
+    town(product, slice(80, 140), 0.5)
+    enter(product, "works", 80, 139)
+    with pytest.raises(InputError, match="settled by the calendar"):
+        product.run("review", "withdraw", "--problem", steps(product)[0]["id"])

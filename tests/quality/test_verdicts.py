@@ -123,7 +123,8 @@ def test_a_rise_is_not_excused_by_a_network_that_fell():
     values[1:, 100:130] = thinned(values[1:, 100:130], 0.85)
     values[0, 100:130] = np.round(values[0, 100:130] * 1.9)
     assert not signs(values) & {Sign.NETWORK_MOVED, Sign.WHOLE_NETWORK, Sign.OTHERS_AS_FAR, Sign.OTHERS_MOVED}
-    assert [each.cause for each in verdicts(values)] == ["fault"]
+    assert Sign.NEIGHBOURS_UNCHANGED not in signs(values)
+    assert [each.for_traffic for each in verdicts(values)] == [["The day keeps its usual shape."]]
 
 
 @pytest.mark.parametrize(("others", "proposal"), [(0, "scale"), (4, "")])
@@ -158,9 +159,10 @@ def test_a_lone_sensors_clock_that_moves_for_years_is_not_shifted_on_a_guess(pro
     assert "Compare the counter's clock" in problem["would_settle"]
 
 
-def test_a_mixed_problem_with_no_proposal_is_not_scaled(product):
+@pytest.mark.parametrize("share", [0.58, 0.5])
+def test_a_mixed_problem_is_not_scaled(product, share):
     values = city(days=240, sensors=4).values
-    values[0, 80:140] = thinned(values[0, 80:140], 0.58)
+    values[0, 80:140] = thinned(values[0, 80:140], share)
     values[0, 140:190] = thinned(values[0, 140:190], 0.01)
     (problem,) = problems(product, values, "--sensor", "S0")
     assert (problem["proposal"], problem["factor"], problem["severity"]) == ("", "", "suspect")
@@ -215,8 +217,56 @@ def test_a_week_with_no_lorries_at_the_weekend_has_its_true_heavy_share(product)
     assert float(heavy["share"]) == pytest.approx(lorries.sum() / (cars + lorries).sum(), rel=0.02)
 
 
-@pytest.mark.parametrize(("added", "severity"), [(350, "suspect"), (4000, "rejected")])
+@pytest.mark.parametrize(("added", "severity"), [(200, "suspect"), (4000, "rejected")])
 def test_a_party_at_night_is_no_sure_fault_and_a_count_far_above_any_rush_hour_is(added, severity):
     values = city(days=56).values
     values[0, 30, 2] += added
     assert [row[4].severity for row in found(values) if row[1] == "spike"] == [severity]
+
+
+@pytest.mark.parametrize("is_dead", [False, True])
+def test_a_class_that_is_empty_on_some_weekends_is_dead_only_if_it_stays_so(is_dead):
+    values = city(days=56, sensors=2).values
+    values[0] = thinned(values[0], 0.12)
+    values[0, [12, 13, 27]] = values[0, 26, 15:] = 0
+    values[0, 40 : 45 if is_dead else 42] = 0
+    out = rejected(values, traits=[Traits("vehicles", 1, is_class=True), Traits("vehicles", 1)])
+    assert [(round(row[2]), round(row[3])) for row in out] == [(40, 45)] * is_dead
+
+
+@pytest.mark.parametrize(
+    ("stations", "factor", "warns"), [("AAAA", 0.5, True), ("ABCD", 0.5, False), ("ABCD", 2, True)]
+)
+def test_all_sensors_change_together_in_a_lockdown_but_also_at_one_site_or_in_one_file(
+    product, stations, factor, warns
+):
+    values = city(days=364, sensors=4).values
+    values[:, 119:180] = np.round(values[:, 119:180] * factor)
+    product.load(wide(named(values)))
+    places = "".join(f"{station},S{row},N,{row + 1}\n" for row, station in enumerate(stations))
+    product.run("import_stations", product.file(f"station,sensor,direction,lane\n{places}"))
+    assert ("Warning" in product.rows("aadt", "--year", 2023, "--sensor", "S0")[0]["reason"]) == warns
+
+
+def test_the_lane_that_takes_a_shut_lanes_traffic_is_not_scaled():
+    values = city(days=200).values
+    values[0, 80:150] *= 2
+    assert [each.rules_out_traffic for each in verdicts(values)] == [True]
+    values[1, 80:150] = 0
+    assert [each.rules_out_traffic for each in verdicts(values)] == [False]
+
+
+@pytest.mark.parametrize(("summers", "is_rejected"), [((0, 1, 2), False), ((2,), True)])
+def test_a_trickle_that_comes_every_summer_is_not_rejected(summers, is_rejected):
+    values = city(days=1090).values
+    for first in (190 + 364 * summer for summer in summers):
+        values[0, first : first + 42] = thinned(values[0, first : first + 42], 0.04)
+    assert bool(rejected(values)) == is_rejected
+
+
+@pytest.mark.parametrize(("first", "is_rejected"), [(150, False), (120, True)])
+def test_the_one_street_that_empties_on_the_day_of_a_mild_lockdown_is_no_sure_fault(first, is_rejected):
+    values = city(days=300).values
+    values[1:, 150:181] = thinned(values[1:, 150:181], 0.65)
+    values[0, first:181] = thinned(values[0, first:181], 0.05)
+    assert bool(rejected(values)) == is_rejected

@@ -131,6 +131,8 @@ def test_a_dropped_file_that_kills_its_worker_at_every_attempt_goes_to_failed(si
         for attempt in (1, 2, 3):
             until(lambda attempt=attempt: site.sql(f"SELECT attempts, state {job}") == [(attempt, "running")])
             until(lambda: not (folder / "latest.csv").exists())
+            # A backend that came to wait only after the kill would keep the job's lock.
+            until(lambda: site.sql("SELECT count(*) FROM pg_locks WHERE NOT granted") != [(0,)])
             site.kill("--queues celery")
             site.sql("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted")
         until(lambda: site.sql(f"SELECT state {job}") == [("failed",)])

@@ -52,7 +52,7 @@ def signs_of(own: float, others: Floats, size: float) -> list[Sign]:
     found = [Sign.OTHERS_AS_FAR] if is_several else []
     if middle / own >= UNCHANGED and abs(middle) >= LEAST_MOVE:
         found.append(Sign.NETWORK_MOVED)
-    elif not is_several and abs(middle) < min(UNCHANGED * abs(own), LEAST_LOG_CHANGE):
+    elif not is_several and abs(middle) < LEAST_MOVE:
         found.append(Sign.NEIGHBOURS_UNCHANGED)
     return found
 
@@ -114,14 +114,15 @@ class Company:
         return np.asarray(known(self.survey.alive_level) & (self.survey.level == self.survey.normal))
 
     @cached_property
-    def _counting_level(self) -> Floats:
+    def counting_level(self) -> Floats:
+        """Rows x days, with NaN for a day with no vehicle."""
         return np.where(np.nansum(self.survey.hours, axis=2) > 0, self.survey.day_level, np.nan)
 
     def _levels(self, hours: slice) -> Floats:
         """By row: its traffic over the typical. NaN for one that mostly reads zero, since that may be dead as well."""
         days = days_of(hours)
         if hours.stop - hours.start >= 24 * FEWEST_DAYS:
-            return median(self._counting_level[:, days])
+            return median(self.counting_level[:, days])
         typical = self._typical(hours)
         counted = self.survey.hours.reshape(len(typical), -1)[:, hours]
         counting = (counted > 0) & (typical > 0)

@@ -13,6 +13,7 @@ from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import known
 from sensors.numerics.quality import register
 from sensors.numerics.quality.company import Company, days_of
+from sensors.numerics.quality.reasons import SAYS, worded
 from sensors.numerics.quality.rules import GARBLED, LEVEL, OUTAGE, OVER_HISTORY, RULES, signs
 from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.quality.rules.history import History
@@ -22,8 +23,7 @@ from sensors.numerics.quality.steady.survey import Survey
 from sensors.numerics.quality.weighing import NOTE, REJECTED, SUSPECT, Sign, weigh
 from sensors.numerics.time.timeline import Timeline, day_number
 
-# Whatever the calendar has, these leave the counter in doubt.
-OF_THE_COUNTER = {Sign.SHAPE_LOST, Sign.NEW_COUNTER, Sign.MENDED}
+AT_A_JOIN = {Sign.NEW_COUNTER, Sign.MENDED}
 ALIKE_ELSEWHERE = {Sign.WHOLE_NETWORK, Sign.OTHERS_AS_FAR, Sign.NETWORK_MOVED}
 
 
@@ -43,14 +43,15 @@ class Judge:
             return [finding]  # A rule from outside the product has set one of its own.
         if check.sign:
             finding = _with(finding, check.sign)
-        if units.MEASURES[self.traits[row].unit] != units.VOLUME:
-            return [_sentenced(finding)]
         hours = self._hours(finding.span, timeline)
-        if check.family == OUTAGE and check.stage != OVER_HISTORY and self._is_a_lull(row, hours):
+        is_volume = units.MEASURES[self.traits[row].unit] == units.VOLUME
+        if is_volume and check.family == OUTAGE and check.stage != OVER_HISTORY and self._is_a_lull(row, hours):
             return []
-        parts = [_with(finding, *self._signs(row, rule, finding, hours))]
-        if check.family in (LEVEL, OUTAGE) and self.traits[row].entries:
-            parts = self._by_calendar(row, parts[0], check.family == OUTAGE, timeline)
+        if is_volume:
+            finding = _with(finding, *self._signs(row, rule, finding, hours))
+        parts = [finding]
+        if self.traits[row].entries and (check.family == LEVEL or (check.family == OUTAGE and is_volume)):
+            parts = self._by_calendar(finding, self._oddity(row, finding, hours, check.family == OUTAGE), row, timeline)
         parts = [_sentenced(part) for part in parts]
         if check.family == LEVEL and check.stage == OVER_HISTORY:
             return [each for part in parts for each in self._settling(row, part, timeline)]
@@ -109,29 +110,40 @@ class Judge:
         """A dead counter in another year is no season."""
         survey = self.survey
         if is_outage:
-            level = np.where(survey.day_level[row] > np.log(week.FLOOR), survey.day_level[row], np.nan)
+            level = np.where(survey.closed_for_weeks[row], np.log(week.FLOOR), self._company.counting_level[row])
         else:
             level = survey.alive_level[row] - survey.following[row] * np.nan_to_num(survey.network)
         return signs.comes_in_other_years(level, days, size)
 
-    def _by_calendar(self, row: int, finding: Finding, is_outage: bool, timeline: Timeline) -> list[Finding]:
+    def _oddity(self, row: int, finding: Finding, hours: slice, is_outage: bool) -> register.Oddity:
+        survey = self.survey
+        counted = survey.hours[row].ravel()[hours]
+        first_hour = 24 * int(survey.days.number[0])
+        goes_on = not known(survey.alive_level[row, days_of(hours).stop + 1 :]).any()
+        return register.Oddity(
+            hours=slice(first_hour + hours.start, first_hour + hours.stop),
+            # Works may slow the traffic, or clear the road.
+            is_fall=is_outage or finding.share < 1 or units.MEASURES[self.traits[row].unit] != units.VOLUME,
+            is_outage=is_outage,
+            has_traffic=not is_outage or bool(2 * (counted > 0).sum() > known(counted).sum()),
+            is_over=not (goes_on or finding.facts.get("stays")),
+        )
+
+    def _by_calendar(self, finding: Finding, seen: register.Oddity, row: int, timeline: Timeline) -> list[Finding]:
         entries = self.traits[row].entries
-        first_hour = 24 * day_number(timeline.first)
-        wall_hours = timeline.wall_hours[finding.span]
-        hours = slice(first_hour + int(wall_hours[0]), first_hour + int(wall_hours[-1]) + 1)
-        is_fall = is_outage or finding.share < 1
-        found = register.explanation(entries, hours, is_fall, is_outage)
-        # The few vehicles on a closed road have no shape.
-        if found and (found.sign == Sign.CLOSURE or OF_THE_COUNTER.isdisjoint(finding.signs)):
-            edge = int(np.searchsorted(timeline.wall_hours, found.until - first_hour))
-            explained, after = _cut(finding, edge)
+        found = register.explanation(entries, seen)
+        # The few vehicles on a road that is shut have no shape.
+        if found and (seen.is_outage or Sign.SHAPE_LOST not in finding.signs):
+            if not seen.is_outage and not AT_A_JOIN.isdisjoint(finding.signs):
+                others = tuple(sign for sign in finding.signs if sign not in AT_A_JOIN)
+                return [replace(finding, signs=(*others, Sign.CONTESTED))]
+            edge = int(np.searchsorted(timeline.wall_hours, found.until - 24 * day_number(timeline.first)))
+            explained, after = ([_retold(part, finding) for part in some] for some in _cut(finding, edge))
             return [*(_with(each, found.sign) for each in explained), *(_with(each, Sign.OUTLASTED) for each in after)]
-        if not (is_fall and register.is_disrupted(entries, hours)):
+        if not register.is_disrupted(entries, seen.hours):
             return [finding]
         # Residents still come to a street that is all but shut. A counter with no vehicle at all is out.
-        counted = self.survey.hours[row].ravel()[self._hours(finding.span, timeline)]
-        has_traffic = not is_outage or 2 * (counted > 0).sum() > known(counted).sum()
-        return [_with(finding, Sign.WORKS_THEN if has_traffic else Sign.COULD_BE_SHUT)]
+        return [_with(finding, Sign.WORKS_THEN if seen.has_traffic else Sign.COULD_BE_SHUT)]
 
     def _settling(self, row: int, finding: Finding, timeline: Timeline) -> list[Finding]:
         """If a change stays, and is no sure fault, the road may have changed. It is then only a note."""
@@ -151,6 +163,16 @@ def _sentenced(finding: Finding) -> Finding:
     severity = weigh(finding.signs).severity
     is_reprieved = finding.severity == REJECTED != severity
     return replace(finding, severity=severity, vehicles=-finding.vehicles if is_reprieved else finding.vehicles)
+
+
+def _retold(part: Finding, whole: Finding) -> Finding:
+    """With its own length and vehicles in its reason."""
+    facts = dict(whole.facts)
+    if part.span == whole.span or not facts:
+        return part
+    share = (part.span.stop - part.span.start) / (whole.span.stop - whole.span.start)
+    facts |= {name: facts[name] * share for name in ("minutes", "vehicles", "counted") if name in facts}
+    return replace(part, reason=worded(*facts.pop(SAYS), **facts))
 
 
 def _cut(finding: Finding, edge: int) -> tuple[list[Finding], list[Finding]]:

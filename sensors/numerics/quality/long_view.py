@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Ints, Mask, mean, quantile
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, mean, quantile, spans
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality.company import days_of, site_numbers
 from sensors.numerics.quality.judging import Judge
@@ -25,7 +25,6 @@ from sensors.numerics.time.timeline import Timeline
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
 EXPLAINING = ("trickle", "copied", "closed", "newly_closed", "dark")  # their hours tell nothing more of the sensor
-SOME_DAYS = 0.75  # a quantile of a class's days off, high enough to leave out an outage
 
 
 @dataclass(frozen=True)
@@ -99,15 +98,14 @@ def look(
 
 
 def _empty_days_off(hours: Floats, days: Days, traits: Traits) -> Mask:
-    """Days x 24. A class may have no vehicle on Saturdays or Sundays, and its working days say nothing of those."""
+    """Days x 24. A class that counts on the working days on both sides may truly have no vehicle in between."""
     empty = np.zeros(hours.shape, bool)
     if traits.is_class:
         rates = mean(hours, axis=1)
-        at_work = quantile(rates[~days.day_off], week.BUSY_WEEKS)
-        for weekday in np.unique(days.acts_as[days.day_off]):
-            alike = days.day_off & (days.acts_as == weekday)
-            if not quantile(rates[alike], SOME_DAYS) > NEXT_TO_NOTHING * at_work:
-                empty[alike] = True
+        is_idle = rates <= NEXT_TO_NOTHING * quantile(rates[~days.day_off], week.BUSY_WEEKS)
+        for run in spans(days.day_off):
+            if not is_idle[[day for day in (run.start - 1, run.stop) if 0 <= day < len(days)]].any():
+                empty[run] = is_idle[run, None] | (hours[run] == 0)
     return empty
 
 

@@ -30,7 +30,7 @@ PHRASES = {
     "spike": "{value:,.0f} vehicles; those beside it and the usual reach only {beside:,.0f}",
     "at an event": ". The calendar has an event then",
     "level": "{share:.0%} of the usual volume for {minutes:duration}",
-    "peers too": ", and its {peers:closest} had {peers_share:.0%}",
+    "peers too": ", and its {peers:closest} moved the same way",
     "special days": ", around a holiday or an event",
     "no peers": "; it has no similar sensor to compare with",
     "peer normal": ", while its closest sensor is normal",

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, known, mean, median, otherwise, ratio, run_lengths, window_sum
+from sensors.numerics.basics.arrays import Floats, Mask, known, mean, median, otherwise, ratio, run_lengths, window_sum
 from sensors.numerics.basics.panel import Panel
 from sensors.numerics.quality import long_view
+from sensors.numerics.quality.company import site_numbers
 from sensors.numerics.quality.long_view import Backdrop
 from sensors.numerics.quality.rules import OUTAGE, OVER_HISTORY, RULES
 from sensors.numerics.quality.rules.evidence import (
@@ -132,6 +134,7 @@ class _Group:
         )
         by_day = np.log(np.maximum(day_ratio(timeline, plausible, steady), LEAST_SHARE))
         closeness = peers.correlations(np.clip(departure, -LARGEST_SHARED, LARGEST_SHARED))
+        closeness[self._are_kin] = -1
         ways = self._ways(steady)
         made = []
         for index, traits in enumerate(self.traits):
@@ -156,6 +159,14 @@ class _Group:
                 )
             )
         return made
+
+    @cached_property
+    def _are_kin(self) -> Mask:
+        """Sensors x sensors that fail together. A lone station's lanes have only one another for peers."""
+        sites = site_numbers(self.traits)
+        is_class = np.array([each.is_class for each in self.traits])
+        same_site = np.equal.outer(sites, sites)
+        return np.asarray(same_site & np.logical_or.outer(is_class, is_class) if same_site.all() else same_site)
 
     def _typical(self, row: int) -> Floats | None:
         if self.week is None:

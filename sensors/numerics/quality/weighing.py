@@ -9,7 +9,7 @@ SURE, LIKELY, CANNOT_TELL = "sure", "likely", "cannot tell"
 NOTE, SUSPECT, REJECTED = SEVERITIES = "note", "suspect", "rejected"
 DECISIVE = 4  # a sign of this weight
 LIKELY_FROM, SURE_FROM = 2, 4  # the sum of the signs' weights, either way
-CLEAN_STEP_FROM = 3.5  # the same, for a step that keeps the day's shape and has no sign against it
+CLEAN_STEP_FROM = 2.5  # the sum of its own signs, for a step that keeps the day's shape and has no sign against it
 SETTLING = -20  # the weight of the agency's own word: more than all that a change of level can show
 
 
@@ -72,6 +72,8 @@ class Sign(StrEnum):
     WORKS = "works"
     CLOSURE = "closure"
     SCHEME = "scheme"
+    SCHEME_PASSED = "scheme_passed"
+    CONTESTED = "contested"
     WORKS_THEN = "works_then"
     OUTLASTED = "outlasted"
 
@@ -139,9 +141,11 @@ MEANINGS = {
     Sign.SPECIAL_DAYS: _Meaning(-3, "It falls on an event, or on the days around a holiday."),
     Sign.NEAR_SPECIAL_DAYS: _Meaning(-1, "It falls mostly on days that are near a holiday, or have an event."),
     Sign.WORKS_THEN: _Meaning(-1.5, "The calendar has works or a closure there on most of those days."),
+    Sign.CONTESTED: _Meaning(-1.5, "Works or a scheme would explain it, though the counter was changed then too."),
     Sign.WORKS: _Meaning(SETTLING, "It began with works there, or during them."),
     Sign.CLOSURE: _Meaning(SETTLING, "The calendar has the road shut then."),
     Sign.SCHEME: _Meaning(SETTLING, "It began with a scheme there."),
+    Sign.SCHEME_PASSED: _Meaning(SETTLING, "It began with a scheme there, and has passed."),
     Sign.EITHER_SIDE: _Meaning(-2, "It may be the other days that were wrong."),
 }
 SEASONAL = {Sign.GRADUAL, Sign.SAME_SEASON, Sign.SCHOOL_HOLIDAYS, Sign.NETWORK_MOVED, Sign.SPECIAL_DAYS}
@@ -150,7 +154,12 @@ SEASONAL = {Sign.GRADUAL, Sign.SAME_SEASON, Sign.SCHOOL_HOLIDAYS, Sign.NETWORK_M
 MERELY_ODD = {Sign.LARGE, Sign.STEADY, Sign.NEIGHBOURS_UNCHANGED, Sign.FADES}
 # These take from the case for a fault, and make none against it. A lost lane keeps the day's shape too.
 RESERVATIONS = {Sign.SHAPE_KEPT, Sign.EITHER_SIDE}
-SETTLED_AS = {Sign.WORKS: "temporary", Sign.CLOSURE: "temporary", Sign.SCHEME: "lasting"}
+SETTLED_AS = {
+    Sign.WORKS: "temporary",
+    Sign.CLOSURE: "temporary",
+    Sign.SCHEME: "lasting",
+    Sign.SCHEME_PASSED: "temporary",
+}
 
 
 @dataclass(frozen=True)
@@ -189,7 +198,8 @@ def weigh(names: Collection[str]) -> Verdict:
     cause, certainty = _cause(signs, is_opposed)
     is_sure_fault = cause == FAULT and certainty == SURE
     # Works take more from the rush hour than from the night, and seldom just a half.
-    is_clean_step = {Sign.STEADY, Sign.SHAPE_KEPT} <= signs and not is_opposed and _sum(signs) >= CLEAN_STEP_FROM
+    is_alone = not is_opposed and _sum(signs - {Sign.NEIGHBOURS_UNCHANGED}) >= CLEAN_STEP_FROM
+    is_clean_step = {Sign.STEADY, Sign.SHAPE_KEPT} <= signs and is_alone
     shown = sorted(signs - {Sign.EITHER_SIDE}, key=lambda sign: (-abs(MEANINGS[sign].weight), sign))
     return Verdict(
         cause,

@@ -10,7 +10,6 @@ from sensors.numerics.basics.arrays import Floats
 from sensors.numerics.basics.refits import Refit
 from sensors.numerics.quality import long_view, screening
 from sensors.numerics.quality.long_view import LongView
-from sensors.numerics.quality.reasons import Reason
 from sensors.numerics.quality.register import Entry
 from sensors.numerics.quality.rules.evidence import Finding, Traits
 from sensors.numerics.time.timeline import Timeline, day_number
@@ -110,7 +109,7 @@ def _traits(group: Group) -> list[Traits]:
     return [
         Traits(
             unit=sensor.unit,
-            station=sensor.station_id,
+            station=sensor.station_id or -(sensor.total_id or sensor.pk),
             direction=sensor.direction,
             lane=sensor.lane,
             limits=sensor.limits,
@@ -144,13 +143,12 @@ def _vehicles_of_a_year(sensor: Sensor, view: LongView, row: int) -> float:
 
 
 def _flag(sensor: Sensor, rule: str, finding: Finding, period: tuple[datetime, datetime]) -> Flag:
-    facts = finding.reason.facts if isinstance(finding.reason, Reason) else {}
     flag = Flag(
         sensor=sensor,
         rule=rule,
         severity=finding.severity,
-        reason="" if facts else finding.reason,
-        facts=facts,
+        reason="" if finding.facts else finding.reason,
+        facts=finding.facts,
         signs=sorted(map(str, finding.signs)),
         start=period[0],
         end=period[1],

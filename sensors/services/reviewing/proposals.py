@@ -20,6 +20,7 @@ OTHER_LEVEL = (
     "It may be the earlier level that was wrong. Count each lane by hand for an hour. "
     "If the counter is right now, reject or scale the days before."
 )
+COUNTED_TWICE = "Ask whether the old counter counted twice. If it did, scale the days before instead."
 OTHER_CLOCK = "It may be the other days that were wrong. Compare the counter's clock with the true time."
 OF_ONE_SITE = {Sign.OPPOSITE_ELSEWHERE, Sign.EITHER_SIDE}  # a shared problem shows the whole picture instead
 
@@ -50,13 +51,14 @@ def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> 
     problem.shift_minutes = problem.factor = None
     family = family_of(chief.rule)
     agreed = _is_agreed(telling, chief)
+    is_scalable = agreed and chief.factor != 1 and (verdict.is_sure_fault or _is_one_step(flags))
     if family in OF_REMARKS:
         problem.proposal = OF_REMARKS[family]
     elif verdict.cause == weighing.TRAFFIC:
         problem.proposal = verdict.settled_as or _for_real_traffic(problem, chief)
     elif verdict.rules_out_traffic and agreed and family == CLOCK:
         problem.proposal, problem.shift_minutes = "shift", chief.shift_minutes
-    elif verdict.rules_out_traffic and agreed and chief.factor != 1 and BEYOND_A_FACTOR.isdisjoint(problem.signs):
+    elif verdict.rules_out_traffic and is_scalable and BEYOND_A_FACTOR.isdisjoint(problem.signs):
         problem.proposal, problem.factor = "scale", chief.factor
     elif verdict.rules_out_traffic and verdict.is_sure_fault and any(flag.verdict.is_sure_fault for flag in telling):
         problem.proposal = "reject"
@@ -93,14 +95,19 @@ def _is_within(inner: Flag, outer: Flag) -> bool:
     return inner.sensor_id == outer.sensor_id and outer.start <= inner.start and inner.end <= outer.end
 
 
-def _is_lone_steady_step(flags: Sequence[Flag], chief: Flag) -> bool:
-    """One step at one sensor, with nothing else but odd days within it or at its edges."""
-    return Sign.STEADY in chief.signs and all(
-        flag.sensor_id == chief.sensor_id
-        and family_of(flag.rule) == LEVEL
-        and (flag.rule not in LASTING_RULES or (flag.rule, flag.factor) == (chief.rule, chief.factor))
-        for flag in flags
+def _is_one_step(flags: Sequence[Flag]) -> bool:
+    """At each sensor, with nothing else but odd days within it or at its edges."""
+    steps = {(flag.sensor_id, flag.rule, flag.factor) for flag in flags if flag.rule in LASTING_RULES}
+    return len(steps) == len({flag.sensor_id for flag in flags}) and all(
+        family_of(flag.rule) == LEVEL for flag in flags
     )
+
+
+def _is_lone_steady_step(flags: Sequence[Flag], chief: Flag) -> bool:
+    """A rise on the day of a repair is left alone: it is more likely the mending than the fault."""
+    is_lone = all(flag.sensor_id == chief.sensor_id for flag in flags)
+    may_be_mended = Sign.NEW_COUNTER in chief.signs and Sign.EITHER_SIDE in chief.signs
+    return Sign.STEADY in chief.signs and is_lone and _is_one_step(flags) and not may_be_mended
 
 
 def remedy(problem: Problem) -> str:
@@ -113,6 +120,8 @@ def what_would_settle(problem: Problem) -> str:
     verdict = problem.verdict
     if Sign.EITHER_SIDE in problem.signs and verdict.cause != weighing.TRAFFIC:
         return OTHER_CLOCK if family_of(problem.kind) == CLOCK else OTHER_LEVEL
+    if {Sign.NEW_COUNTER, Sign.HALF_OR_DOUBLE} <= set(problem.signs) and verdict.is_sure_fault:
+        return COUNTED_TWICE
     if (
         (verdict.certainty == weighing.SURE and not verdict.unless_shut)
         or problem.kind in OF_REMARKS

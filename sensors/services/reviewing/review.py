@@ -163,6 +163,8 @@ def judge_problem(
     flags = list(problem.flags.select_related("sensor__network"))
     if verdict == WITHDRAW and not any(flag.decided_at for flag in flags):
         raise InputError(f"{problem} has no decision to withdraw.")
+    if verdict == WITHDRAW and all(flag.is_settled for flag in flags):
+        raise InputError(f"{problem} is settled by the calendar. Delete or change the entry there.")
     is_as_proposed = verdict == PROPOSED and minutes is None and factor is None
     if verdict == PROPOSED:
         verdict = _proposed(problem)

@@ -12,6 +12,7 @@ from sensors.numerics.basics.refits import fingerprint
 from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.services.sites.naming import Subject
 from sensors.services.sites.stretches import STEPS
+from sensors.services.stored import road_calendar
 from sensors.services.stored.lineage import Lineage
 
 LENGTH = 16
@@ -34,8 +35,18 @@ def of(subjects: Sequence[Subject], first: date, last: date) -> list[str]:
         readings = dict(cursor.fetchall())
     relatives = _relatives(list(sensors.values()))
     flags = _flags({pk for some in relatives.values() for pk in some}, *network.period_of(first, last))
+    entries = road_calendar.by_sensor(list(sensors.values()))
+    of_road = {
+        pk: [(each.kind, each.name, each.first_day, each.last_day) for each in some if each.first_day <= last]
+        for pk, some in entries.items()
+    }
     of_sensor = {
-        pk: (readings.get(pk), [getattr(sensor, name) for name in SETTINGS], [flags[each] for each in relatives[pk]])
+        pk: (
+            readings.get(pk),
+            [getattr(sensor, name) for name in SETTINGS],
+            [flags[each] for each in relatives[pk]],
+            of_road[pk],
+        )
         for pk, sensor in sensors.items()
     }
     calendar = _calendar(network)
@@ -77,6 +88,6 @@ def _flags(sensor_ids: set[int], start: datetime, end: datetime) -> dict[int, li
 
 
 def _calendar(network: Network) -> str:
-    """The entries of single roads bear on a result through its flags."""
+    """Without the entries of single roads."""
     entries = network.calendar_days.exclude(kind__in=OF_ONE_ROAD).order_by("first_day", "kind", "name")
     return repr([network.holidays, *entries.values_list("kind", "name", "first_day", "last_day")])

@@ -11,8 +11,10 @@ import numpy as np
 from sensors.models import Decision, Sensor
 from sensors.numerics.basics.arrays import Array, Codes, Floats, Ints, Mask, known, mean, or_zero, ratio
 from sensors.numerics.basics.notes import WARNED_FROM, Notes
+from sensors.numerics.sites.basis import Basis
 from sensors.numerics.sites.doubt import Doubt, Stake
 from sensors.numerics.sites.selection import Selection
+from sensors.services.sites import disruptions
 from sensors.services.sites.sensor_years import SensorYear
 from sensors.services.sites.station_totals import Place
 from sensors.services.sites.stretches import Stretch
@@ -112,7 +114,7 @@ class Sample:
 
     def notes(self, figure: float | None = None, error: float = 0, of: str = "it") -> Notes:
         """All that must be said of a figure from these cells. See `Doubt.notes`."""
-        return self.doubt(figure).notes(error, of=of) + self._on_counters()
+        return self.doubt(figure).notes(error, of=of) + self._on_calendar() + self._on_counters()
 
     def taken(self, way: Way) -> "Sample":
         """Another reading of the same cells: one of the ways in `stretches`."""
@@ -211,6 +213,13 @@ class Sample:
             for place, hours in counted.items():
                 found[place] += (hours & chosen).sum(axis=0)
         return found
+
+    def _on_calendar(self) -> Notes:
+        entries = {entry for year in self.years for own in year.in_use for entry in own.entries}
+        if not entries:
+            return Notes()
+        counted = known(self.values) & (self.basis != Basis.ESTIMATED)
+        return disruptions.notes(sorted(entries, key=lambda entry: entry.pk), self.dates, counted)
 
     def _on_counters(self) -> Notes:
         """Which other counter a sensor's figure draws on."""

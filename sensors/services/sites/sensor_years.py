@@ -1,12 +1,12 @@
 """One sensor's year by the hour: checked, with the decisions applied, and with what is still in doubt."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
 
-from sensors.models import Flag, Sensor
+from sensors.models import CalendarDay, Flag, Sensor
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Codes, Floats, Mask, known, or_zero, ratio
 from sensors.numerics.basics.series import Series, Treatment
@@ -15,6 +15,7 @@ from sensors.services.reviewing.decisions import MANUAL
 from sensors.services.sites import lines, stretches
 from sensors.services.sites.stretches import STEPS, Stretch
 from sensors.services.sites.vantage import NOW, Vantage
+from sensors.services.stored import road_calendar
 from sensors.services.stored.lineage import Lineage
 
 
@@ -34,6 +35,7 @@ class SensorYear:
     unchecked: Mask | bool = False
     passing: Mask | bool = False  # a manager has called the traffic temporary
     rejected: Floats | float = np.nan  # the hours with a rejected reading, as they were counted
+    entries: Sequence[CalendarDay] = field(default=(), repr=False)  # the calendar's, for its road
 
     @property
     def basis(self) -> Codes:
@@ -61,6 +63,7 @@ def load(sensors: Sequence[Sensor], year: int, vantage: Vantage = NOW) -> dict[i
     found = {}
     unchecked = vantage.unchecked(sensors)
     lineage = Lineage(sensors)
+    entries = road_calendar.by_sensor(sensors)
     for loaded in _series(sensors, year, vantage):
         timeline = next(iter(loaded.values())).timeline
         kin = {sensor: [*lineage.sources(sensor), *lineage.heirs(sensor)] for sensor in loaded}
@@ -69,9 +72,10 @@ def load(sensors: Sequence[Sensor], year: int, vantage: Vantage = NOW) -> dict[i
         departures = vantage.departures(stepped, timeline)
         for sensor, judged in loaded.items():
             of_line = [flag for other in kin[sensor] for flag in flags[other.pk] if flag.rule in (*STEPS, MANUAL)]
-            found[sensor.pk] = _year_of(
+            own = _year_of(
                 sensor, judged, [*flags[sensor.pk], *of_line], departures.get(sensor.pk), unchecked.get(sensor.pk)
             )
+            found[sensor.pk] = replace(own, entries=entries[sensor.pk])
     return found
 
 

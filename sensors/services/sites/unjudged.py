@@ -10,7 +10,7 @@ import numpy as np
 
 from sensors.models import CalendarDay, Decision, Flag, Sensor
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, otherwise
+from sensors.numerics.basics.arrays import Floats, Mask, otherwise
 from sensors.numerics.basics.series import Series
 from sensors.numerics.quality.rules import CLOCK, LASTING_RULES, LEVEL, family_of
 from sensors.numerics.quality.scales import COMPARED_DAYS
@@ -86,13 +86,8 @@ class Lines:
 
     def joins(self) -> Joins:
         between, repeated = np.zeros((2, len(self.sensors), self.timeline.day_count), bool)
-        entries = road_calendar.by_sensor(self.group.sensors)
+        between |= self._days_with(CalendarDay.Kind.COUNTER)
         for row, sensor in enumerate(self.group.sensors):
-            repairs = [entry for entry in entries[sensor.pk] if entry.kind == CalendarDay.Kind.COUNTER]
-            for day in (
-                (day - self.timeline.first).days for each in repairs for day in (each.first_day, each.last_day)
-            ):
-                between[row, max(day, 0) : max(day + 1, 0)] = True
             for end, start in self._changes_of_counter(sensor):
                 # After a longer pause, the road is as likely to have changed as the counter.
                 if start - end <= lineage.HANDOVER:
@@ -101,7 +96,7 @@ class Lines:
                 repeated[self.sensors.index(source), : max(self._day(lineage.period_of(sensor)[0]), 0)] = True
         own_from = np.zeros(len(self.sensors), np.int64)
         own_from[: len(self.group.sensors)] = np.searchsorted(self.timeline.day_starts, self.own_from, "right") - 1
-        return Joins(between, repeated, own_from)
+        return Joins(between, repeated, own_from, self._days_with(CalendarDay.Kind.SCHEME))
 
     def known_faults(self) -> KnownFaults:
         timeline = self.timeline
@@ -122,6 +117,19 @@ class Lines:
     @cached_property
     def _sources(self) -> dict[Sensor, list[Sensor]]:
         return {sensor: self.group.lineage.sources(sensor) for sensor in self.group.sensors}
+
+    @cached_property
+    def _entries(self) -> dict[int, list[CalendarDay]]:
+        return road_calendar.by_sensor(self.group.sensors)
+
+    def _days_with(self, kind: str) -> Mask:
+        """Rows x days: the first and the last of each of the calendar's entries of this kind."""
+        days = np.zeros((len(self.sensors), self.timeline.day_count), bool)
+        for row, sensor in enumerate(self.group.sensors):
+            for entry in (entry for entry in self._entries[sensor.pk] if entry.kind == kind):
+                places = ((day - self.timeline.first).days for day in (entry.first_day, entry.last_day))
+                days[row, [place for place in places if 0 <= place < self.timeline.day_count]] = True
+        return days
 
     def _day(self, time: datetime) -> int:
         return (self.group.network.day_of(time) - self.timeline.first).days

@@ -8,7 +8,7 @@ import numpy as np
 
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Array, Floats, Mask, known, or_zero, otherwise, ratio
-from sensors.numerics.quality.reasons import worded
+from sensors.numerics.quality.reasons import Facts, Reason, worded
 from sensors.numerics.quality.register import Entry
 from sensors.numerics.quality.rules.thresholds import Thresholds
 from sensors.numerics.quality.scales import special_days
@@ -23,7 +23,7 @@ CROWD_HOURS = 3
 @dataclass(frozen=True)
 class Traits:
     unit: str
-    station: object = None
+    station: object = None  # the same for the sensors of one site
     direction: str = ""
     lane: str = ""
     limits: Thresholds = field(default_factory=Thresholds)
@@ -110,6 +110,10 @@ class Finding:
     def of(cls, span: slice, reason: str, *signs: Sign, **figures: Any) -> "Finding":
         """A rule says what it saw, and never how grave that is. `judging` adds the signs that the rule cannot see."""
         return cls(span, weigh(signs).severity, reason, signs=signs, **figures)
+
+    @property
+    def facts(self) -> Facts:
+        return self.reason.facts if isinstance(self.reason, Reason) else {}
 
     def part(self, span: slice) -> "Finding":
         share = (span.stop - span.start) / (self.span.stop - self.span.start)

@@ -41,11 +41,11 @@ def _level_changes(history: History, found: list[Change]) -> Iterator[Finding]:
     for change in found:
         share = float(np.exp(change.size))
         span = history.with_readings(_first_day(history, change), change.end)
-        is_at_join = signs.is_at_join(history, change)
-        stands_out = history.traits.limits.is_large(share) or is_at_join
+        is_on_record = signs.is_on_record(history, change)
+        stands_out = history.traits.limits.is_large(share) or is_on_record
         if history.measured_days(change.first, change.end) < (FEWEST_DAYS if stands_out else LASTING_DAYS):
             continue
-        is_slight = abs(change.size) < -np.log1p(-history.traits.limits.lasting_share) / 2 and not is_at_join
+        is_slight = abs(change.size) < -np.log1p(-history.traits.limits.lasting_share) / 2 and not is_on_record
         if is_slight or _is_the_networks(history, change):
             continue
         reason = worded(
@@ -158,7 +158,10 @@ def network_change(history: History) -> Iterator[Finding]:
             share = np.exp(change.mean_size)
             what = history.measure.replace("_", " ")
             reason = worded("network", share=share, measure=what, minutes=minutes_of(span))
-            yield Finding.of(span, reason, Sign.WHOLE_NETWORK, share=float(share))
+            shown = signs.of_network(history, change)
+            is_in_doubt = shown != [Sign.WHOLE_NETWORK] and history.measure == units.VOLUME
+            misstated = history.totals(span)[0] * (1 - 1 / share) if is_in_doubt else 0
+            yield Finding.of(span, reason, *shown, vehicles=float(misstated), share=float(share))
 
 
 def on_slots(finding: Finding, hour_of_cells: Ints) -> Finding:

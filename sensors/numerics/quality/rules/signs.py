@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sensors.numerics.basics import units
-from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, ratio
+from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, or_zero, ratio, spans
 from sensors.numerics.quality.rules.history import History
 from sensors.numerics.quality.scales import COMPARED_DAYS, FEWEST_DAYS, LASTING_DAYS, LIKEWISE, SAME_DAY, special_days
 from sensors.numerics.quality.steady import changes, clocks, closures
@@ -44,6 +44,7 @@ def of_change(history: History, change: Change, is_steady: bool) -> tuple[Sign, 
         Sign.OPPOSITE_ELSEWHERE: _has_opposite(history, change),
         Sign.GRADUAL: _is_a_swell(history, change),
         Sign.SCHOOL_HOLIDAYS: history.survey.days.school_holiday[days].mean() >= IN_HOLIDAYS,
+        Sign.NETWORK_UPSET: _is_network_upset(history, days),
         Sign.SOON_OVER: change.passed and change.end - change.first < LASTING_DAYS,
         Sign.NEAR_SPECIAL_DAYS: special_days(history.survey.days)[days].mean() > 0.5,
         Sign.EITHER_SIDE: _may_end_a_fault(history, change),
@@ -61,10 +62,26 @@ def of_clock(history: History, days: slice, late: Ints, is_of_feed: bool) -> lis
     if not is_brief and (is_of_feed or not clocks.is_contradicted(survey.hours[:, days], history.row, hours)):
         found.append(Sign.EITHER_SIDE)
     # People keep other hours in a lockdown.
-    upset = median((survey.network_course.level - survey.network_course.normal)[days])
-    if not is_of_feed and history.traits.limits.is_large(float(np.exp(upset))):
+    if not is_of_feed and _is_network_upset(history, days):
         found.append(Sign.NETWORK_UPSET)
     return found
+
+
+def of_network(history: History, change: Change) -> list[Sign]:
+    """For a change of all the sensors. Those of one site, or a supplier's whole file, can be wrong together."""
+    sites = {each.station or (row,) for row, each in enumerate(history.group)}
+    found = [] if len(sites) == 1 else [Sign.WHOLE_NETWORK]
+    # A lockdown may well halve the traffic, but nothing doubles it everywhere at once.
+    if (step := _step(history.survey.network, change)) > 0 and is_half_or_double(float(np.exp(step))):
+        found.append(Sign.HALF_OR_DOUBLE)
+        if change.passed and _is_whole_months(history, slice(change.first, change.end)):
+            found.append(Sign.WHOLE_MONTHS)
+    return found
+
+
+def _is_network_upset(history: History, days: slice) -> bool:
+    course = history.survey.network_course
+    return history.traits.limits.is_large(float(np.exp(median((course.level - course.normal)[days]))))
 
 
 def of_outage(history: History, days: slice) -> tuple[Sign, ...]:
@@ -78,7 +95,23 @@ def of_outage(history: History, days: slice) -> tuple[Sign, ...]:
         found.append(Sign.COULD_BE_SHUT)
     if shape == Sign.SHAPE_LOST:
         found.append(shape)
+    elif shape and _is_the_school_holidays(history, days):
+        found.append(Sign.SCHOOL_HOLIDAYS)
+    elif shape and _begins_with_the_network(history, days):
+        found.append(Sign.NETWORK_UPSET)
     return tuple(found)
+
+
+def _begins_with_the_network(history: History, days: slice) -> bool:
+    """In a lockdown, a shopping street falls much further than the rest."""
+    falls = (each for each in history.survey.network_course.changes if each.size < 0)
+    return any(abs(each.first - days.start) <= SAME_DAY for each in falls)
+
+
+def _is_the_school_holidays(history: History, days: slice) -> bool:
+    """From their start to their end. An outage may fall within them by chance."""
+    holidays = spans(history.survey.days.school_holiday)
+    return any(max(abs(each.start - days.start), abs(each.stop - days.stop)) <= SAME_DAY for each in holidays)
 
 
 def _looks_shut(history: History, days: slice, shape: Sign | None) -> bool:
@@ -107,6 +140,14 @@ def is_at_join(history: History, change: Change) -> bool:
     return bool(joins and joins.near[history.row, change.first])
 
 
+def is_on_record(history: History, change: Change) -> bool:
+    """It began with a new counter, a repair or a scheme, so it counts however small it is."""
+    joins = history.survey.joins
+    return bool(
+        joins and joins.on_record[history.row, max(change.first - SAME_DAY, 0) : change.first + SAME_DAY + 1].any()
+    )
+
+
 def _is_whole_months(history: History, days: slice) -> bool:
     day_of_month = history.survey.days.day_of_month
     return bool(
@@ -115,10 +156,9 @@ def _is_whole_months(history: History, days: slice) -> bool:
 
 
 def _has_opposite(history: History, change: Change) -> bool:
-    """At another sensor, which may as well be the next lane."""
+    """At another sensor, which may as well be the next lane, or one that was shut."""
     return any(
-        other.aspect == changes.LEVEL
-        and abs(other.first - change.first) <= SAME_DAY
+        abs(other.first - change.first) <= SAME_DAY
         and other.size * change.size < 0
         and _step(history.survey.day_level[row], other) / other.size >= LIKEWISE
         for row, course in enumerate(history.survey.courses)

@@ -43,8 +43,8 @@ def _of_nights(nights: BusyNights) -> Sign:
 def _has_no_shape(history: History, nights: BusyNights) -> bool:
     """The days of a street of bars are always unlike one another."""
     day_off = history.survey.days.day_off
-    others = (np.delete(each, nights.days, axis=0) for each in (history.hours, day_off))
-    return has_no_shape(history.hours[nights.days], day_off[nights.days], unlikeness(*others))
+    ordinary = unlikeness(np.delete(history.hours, nights.days, axis=0), np.delete(day_off, nights.days))
+    return has_no_shape(history.hours[nights.days], day_off[nights.days], ordinary)
 
 
 def _finding(history: History, nights: BusyNights, phrase: str, signs: list[Sign]) -> Finding:

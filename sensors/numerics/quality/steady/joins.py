@@ -19,9 +19,16 @@ class Joins:
     between: Mask  # from the old counter's last day to the new one's first, and on the day of a repair
     repeated: Mask  # another row holds these readings too, as its forerunner's
     own_from: Ints | None = None  # by row: the first day of its own counter, however long the pause before; or 0
+    schemes: Mask | None = None  # the calendar has one that begins or opens
 
     def on_first(self, count: int) -> "Joins":
-        return Joins(self.between[:, :count], self.repeated[:, :count], self.own_from)
+        schemes = None if self.schemes is None else self.schemes[:, :count]
+        return Joins(self.between[:, :count], self.repeated[:, :count], self.own_from, schemes)
+
+    @cached_property
+    def on_record(self) -> Mask:
+        """The days on which a small step counts."""
+        return self.between if self.schemes is None else self.between | self.schemes
 
     @cached_property
     def near(self) -> Mask:

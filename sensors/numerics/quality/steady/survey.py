@@ -159,7 +159,7 @@ def _survey(given: _Given, kept: Habits | None = None) -> Survey:
     own_season = kept.season if kept else courses.season(own, given.least)
     own = np.where(out, np.log(week.FLOOR), own - own_season)
     own_courses = courses.of(
-        own, given.least, changes.LEVEL, given.faults.level, given.joins.between, given.joins.own_from
+        own, given.least, changes.LEVEL, given.faults.level, given.joins.on_record, given.joins.own_from
     )
     shape_changes: list[list[Change]] = kept.shapes if kept else [[] for _ in hours]
     if given.with_shapes and not kept:
