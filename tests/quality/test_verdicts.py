@@ -262,6 +262,8 @@ def test_a_trickle_that_comes_every_summer_is_not_rejected(summers, is_rejected)
     for first in (190 + 364 * summer for summer in summers):
         values[0, first : first + 42] = thinned(values[0, first : first + 42], 0.04)
     assert bool(rejected(values)) == is_rejected
+    # Readings that stay in use are too low, and a figure's doubt rests on that.
+    assert {row[4].vehicles > 0 for row in found(values) if row[1] == "trickle"} == {is_rejected}
 
 
 @pytest.mark.parametrize(("first", "is_rejected"), [(150, False), (120, True)])
@@ -270,3 +272,5 @@ def test_the_one_street_that_empties_on_the_day_of_a_mild_lockdown_is_no_sure_fa
     values[1:, 150:181] = thinned(values[1:, 150:181], 0.65)
     values[0, first:181] = thinned(values[0, first:181], 0.05)
     assert bool(rejected(values)) == is_rejected
+    # Readings that stay in use are too low, and a figure's doubt rests on that.
+    assert {row[4].vehicles > 0 for row in found(values) if row[1] == "trickle"} == {is_rejected}

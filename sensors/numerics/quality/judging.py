@@ -161,8 +161,9 @@ def _with(finding: Finding, *more: Sign) -> Finding:
 def _sentenced(finding: Finding) -> Finding:
     """Readings of an outage that stay in use are too low, by the vehicles that should have passed."""
     severity = weigh(finding.signs).severity
-    is_reprieved = finding.severity == REJECTED != severity
-    return replace(finding, severity=severity, vehicles=-finding.vehicles if is_reprieved else finding.vehicles)
+    if severity != REJECTED and not {Sign.NO_TRAFFIC, Sign.DARK_AT_RUSH_HOUR}.isdisjoint(finding.signs):
+        return replace(finding, severity=severity, vehicles=-abs(finding.vehicles))
+    return replace(finding, severity=severity)
 
 
 def _retold(part: Finding, whole: Finding) -> Finding:
