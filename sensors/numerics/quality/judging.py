@@ -75,8 +75,12 @@ class Judge:
         is_of_level = check.family == LEVEL and finding.share != 1
         is_trickle = rule in ("trickle", "near_zero")
         found = []
-        if is_of_level or is_trickle or check.family == GARBLED or Sign.SPIKE in finding.signs:
+        if is_of_level or is_trickle or check.family == GARBLED:
             found += self._company.signs(row, hours, finding.share, lasts=check.stage == OVER_HISTORY)
+        if Sign.SPIKE in finding.signs:
+            # The others are known by the hour, which a spike of some minutes may hardly move.
+            height = finding.facts["value"] / max(finding.facts["beside"], 1)
+            found += [sign for sign in self._company.signs(row, hours, height, lasts=False) if sign in ALIKE_ELSEWHERE]
         if is_of_level:
             found += self._at_joins(row, days_of(hours))
         if is_of_level or is_trickle:

@@ -48,6 +48,12 @@ def weigh(problem: Problem, flags: Sequence[Flag], sites: Mapping[int, int]) -> 
     problem.severity = max((flag.severity for flag in telling), key=weighing.SEVERITIES.index)
     if verdict.cause == weighing.TRAFFIC:
         problem.severity = weighing.NOTE
+    _propose(problem, flags, telling, chief)
+
+
+def _propose(problem: Problem, flags: Sequence[Flag], telling: Sequence[Flag], chief: Flag) -> None:
+    """`telling` are the flags that its verdict is about, and `chief` the one of them that misstates most."""
+    verdict = problem.verdict
     problem.shift_minutes = problem.factor = None
     family = family_of(chief.rule)
     agreed = _is_agreed(telling, chief)
@@ -98,9 +104,8 @@ def _is_within(inner: Flag, outer: Flag) -> bool:
 def _is_one_step(flags: Sequence[Flag]) -> bool:
     """At each sensor, with nothing else but odd days within it or at its edges."""
     steps = {(flag.sensor_id, flag.rule, flag.factor) for flag in flags if flag.rule in LASTING_RULES}
-    return len(steps) == len({flag.sensor_id for flag in flags}) and all(
-        family_of(flag.rule) == LEVEL for flag in flags
-    )
+    sensors = {flag.sensor_id for flag in flags}
+    return len(steps) == len(sensors) and all(family_of(flag.rule) == LEVEL for flag in flags)
 
 
 def _is_lone_steady_step(flags: Sequence[Flag], chief: Flag) -> bool:
