@@ -274,3 +274,12 @@ def test_the_one_street_that_empties_on_the_day_of_a_mild_lockdown_is_no_sure_fa
     assert bool(rejected(values)) == is_rejected
     # Readings that stay in use are too low, and a figure's doubt rests on that.
     assert {row[4].vehicles > 0 for row in found(values) if row[1] == "trickle"} == {is_rejected}
+
+
+@pytest.mark.parametrize(("hours", "is_fault"), [(slice(24), True), (slice(0, 5), False)])
+def test_busy_nights_are_no_fault_because_the_days_of_other_years_were_quieter(hours, is_fault):
+    values = city(days=700, sensors=3).values
+    values[:, 200:] = thinned(values[:, 200:], 0.6)
+    values[0, 80:120, hours] += np.random.default_rng(0).poisson(140, (40, 24))[:, hours]
+    (row,) = [row for row in found(values) if row[1] == "phantoms"]
+    assert weighing.weigh(row[4].signs).rules_out_traffic == is_fault

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, quantile, ratio, spans
+from sensors.numerics.quality.scales import COMPARED_DAYS
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.paths import cheapest_path
 from sensors.numerics.time.calendar import Days
@@ -62,7 +63,10 @@ def busy(hours: Floats, days: Days) -> list[BusyNights]:
         gained = median(night[inside]) - median(night[sound])
         risen = pooled >= max(RISEN_TIMES * usual_share, usual_share + RISEN_BY)
         if risen and median(night[inside]) >= MORE_AT_NIGHT * median(night[sound]):
-            alike = median(day[inside]) - median(day[sound]) >= SAME_ADDITION * gained
+            # Against the weeks on both sides, since other years' days may have been quieter for other reasons.
+            before, after = np.flatnonzero(sound[: run.start]), run.stop + np.flatnonzero(sound[run.stop :])
+            nearby = np.concatenate([before[-COMPARED_DAYS:], after[:COMPARED_DAYS]])
+            alike = median(day[inside]) - median(day[nearby]) >= SAME_ADDITION * gained
             found.append(BusyNights(slice(int(telling[0]), int(telling[-1]) + 1), pooled, usual_share, bool(alike)))
     return found
 
