@@ -63,10 +63,10 @@ def busy(hours: Floats, days: Days) -> list[BusyNights]:
         gained = median(night[inside]) - median(night[sound])
         risen = pooled >= max(RISEN_TIMES * usual_share, usual_share + RISEN_BY)
         if risen and median(night[inside]) >= MORE_AT_NIGHT * median(night[sound]):
-            # Against the weeks on both sides, since other years' days may have been quieter for other reasons.
+            # Against the busier of the two sides, since a lockdown or another year may be quieter by itself.
             before, after = np.flatnonzero(sound[: run.start]), run.stop + np.flatnonzero(sound[run.stop :])
-            nearby = np.concatenate([before[-COMPARED_DAYS:], after[:COMPARED_DAYS]])
-            alike = median(day[inside]) - median(day[nearby]) >= SAME_ADDITION * gained
+            usual_day = np.fmax(median(day[before[-COMPARED_DAYS:]]), median(day[after[:COMPARED_DAYS]]))
+            alike = median(day[inside]) - usual_day >= SAME_ADDITION * gained
             found.append(BusyNights(slice(int(telling[0]), int(telling[-1]) + 1), pooled, usual_share, bool(alike)))
     return found
 
