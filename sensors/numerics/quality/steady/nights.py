@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensors.numerics.basics.arrays import Floats, Ints, Mask, known, mean, median, quantile, ratio, spans
-from sensors.numerics.quality.scales import COMPARED_DAYS
+from sensors.numerics.quality.scales import COMPARED_DAYS, LEAST_CHANGE
 from sensors.numerics.quality.steady import week
 from sensors.numerics.quality.steady.paths import cheapest_path
 from sensors.numerics.time.calendar import Days
@@ -66,7 +66,7 @@ def busy(hours: Floats, days: Days) -> list[BusyNights]:
             # Against the busier of the two sides, since a lockdown or another year may be quieter by itself.
             before, after = np.flatnonzero(sound[: run.start]), run.stop + np.flatnonzero(sound[run.stop :])
             usual_day = np.fmax(median(day[before[-COMPARED_DAYS:]]), median(day[after[:COMPARED_DAYS]]))
-            alike = median(day[inside]) - usual_day >= SAME_ADDITION * gained
+            alike = median(day[inside]) - usual_day >= max(SAME_ADDITION * gained, LEAST_CHANGE / 2 * usual_day)
             found.append(BusyNights(slice(int(telling[0]), int(telling[-1]) + 1), pooled, usual_share, bool(alike)))
     return found
 
