@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
+PACKAGES := trafficsite sensors imputation reporting forecasting
 
 .PHONY: install demo test lint docs pictures
 
@@ -20,8 +21,10 @@ install: .venv/installed
 demo: install
 	$(BIN)/trafficsite demo
 
+# The tests start the program hundreds of times, and often wait for it. Hence the byte code and the third worker.
 test: .venv/with-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m compileall -q $(PACKAGES)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 # A home of its own keeps the checks away from your data.
 lint: export TRAFFICSITE_HOME := $(CURDIR)/.venv/lint-home

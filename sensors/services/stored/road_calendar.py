@@ -6,11 +6,14 @@ from django.db.models import Q
 
 from sensors.errors import InputError
 from sensors.models import CalendarDay, Network, Sensor, Station
+from sensors.numerics.quality.register import OF_ONE_ROAD
 from sensors.services.stored import lineage
 
 
 def by_sensor(sensors: Sequence[Sensor]) -> dict[int, list[CalendarDay]]:
     """By sensor id, in order. A sensor's entry holds for its classes and speeds too, and along its lineage."""
+    if not CalendarDay.objects.filter(network__in={each.network_id for each in sensors}, kind__in=OF_ONE_ROAD).exists():
+        return {sensor.pk: [] for sensor in sensors}  # most networks have none, and this is the quicker query
     ids = {pk for sensor in sensors for pk in (sensor.pk, sensor.total_id, sensor.successor_id) if pk}
     stations = {sensor.station_id for sensor in sensors if sensor.station_id}
     near = Q(sensor__in=ids) | Q(sensor__successor__in=ids) | Q(station__in=stations) | Q(sensor__station__in=stations)
