@@ -4,10 +4,11 @@ from sensors.importing.guessing import choice, guess
 from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.reading import following
+from sensors.importing.reading import cutting, following
 from sensors.importing.reading.plan import Plan
 from sensors.importing.recipes import known, parsing
 from sensors.importing.recipes.layouts import Marks
+from sensors.importing.report import Report
 
 LAYOUTS = known.layouts()
 PEMS_LANES = [f"Lane {lane} {what}" for lane in range(1, 13) for what in ("Flow", "Occupancy", "Speed")]
@@ -16,7 +17,8 @@ PEMS_PERIODS = "5 Minutes|Hour"
 
 
 def make(table: Table, options: Options, stored: frozenset[str] = frozenset()) -> Plan:
-    return following.plan(table, guess.completed(table, parsing.recipe_of(options), stored))
+    recipe = guess.completed(table, parsing.recipe_of(options), stored)
+    return following.plan(*next(cutting.of_section(table, recipe, Report())))
 
 
 class TimeFinder:

@@ -39,6 +39,7 @@ def read(text: str, decimal: str) -> float | None:
     return float(text) if PLAIN.fullmatch(text) else None
 
 
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     values = (read(text, decimal) for decimal in GROUPED)
     return any(value is not None and not math.isnan(value) for value in values)

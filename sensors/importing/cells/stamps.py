@@ -272,6 +272,7 @@ def offsets_of_letters(zone: str) -> dict[str, str]:
     return {name: f"{time:%z}" for time in times if (name := f"{time:%Z}".lower()) in SHARED_LETTERS}
 
 
+@lru_cache(maxsize=4096)
 def time_of_day(text: str) -> int | None:
     """In seconds, from a cell that holds no date."""
     stamp = clock(without_hour_words(re.sub(r"^1899-12-3[01]t", "", _plain(text))))

@@ -10,7 +10,7 @@ from sensors.importing.guessing import choice, guess, header_row, reports
 from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.reading import companions, following, plan
+from sensors.importing.reading import companions, cutting, following, plan
 from sensors.importing.reading import header as headers
 from sensors.importing.reading.header import Header
 from sensors.importing.recipes import parsing
@@ -42,7 +42,7 @@ class Glance:
 def at(table: Table, options: Options, stored: frozenset[str]) -> Glance:
     try:
         table, given = next(reports.plain_tables(table, parsing.recipe_of(options), Report()))
-        found = following.plan(table, guess.completed(table, given, stored))
+        found = following.plan(*next(cutting.of_section(table, guess.completed(table, given, stored), Report())))
     except InputError:
         header, roles, understood = *_as_far_as_clear(table, options, stored), False
     else:

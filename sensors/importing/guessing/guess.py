@@ -13,6 +13,7 @@ from sensors.importing.guessing import (
     classes,
     header_row,
     naming,
+    outlines,
     parts,
     reports,
     stated_units,
@@ -24,14 +25,13 @@ from sensors.importing.guessing.choice import Choice
 from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
-from sensors.importing.reading import column_groups, columns, following, reshaping
+from sensors.importing.reading import column_groups, columns, cutting, forms, two_row_header
+from sensors.importing.reading.shapes import SHAPES, reshaped
 from sensors.importing.recipes import parsing
 from sensors.importing.recipes.recipe import NO_HEADER, PLACE_ROLES, Column, Recipe
 from sensors.importing.report import Report
 
-# With these a table could be read as it is, but wrongly.
-FIRST_SHAPES = ("dates across", "column groups", "bins by direction")
-LATER_SHAPES = ("dates across", "weekdays across", "halves across", "two header rows", "date outside")
+FIRST_SHAPES = ("column groups", "bins by direction")  # with these a table could be read as it is, but wrongly
 
 
 def choose_sheet(tables: list[Table], options: Options, stored: frozenset[str] = frozenset()) -> Table:
@@ -58,7 +58,7 @@ def choose_sheet(tables: list[Table], options: Options, stored: frozenset[str] =
 
 
 def completed(table: Table, given: Recipe, stored: frozenset[str] = frozenset()) -> Recipe:
-    """For the table as it is; or, if that cannot be read, in the shapes that fit it.
+    """For the table as it is; or else in the shapes that fit it, or as a report that must still be cut.
 
     `stored` has the codes of the network's sensors, as `spelling.plain` gives them.
     """
@@ -67,27 +67,57 @@ def completed(table: Table, given: Recipe, stored: frozenset[str] = frozenset())
     meanings = given.options.meanings or usual_names.of_table(table)
     given = replace(given, options=replace(given.options, meanings=meanings))
     if given.shapes is not None or given.is_settled:
-        return _recipe(_choice(following.reshaped(table, given), given, stored), given)
+        return _recipe(_choice(reshaped(table, given), given, stored), given)
+    if outline := outlines.dates_across(table, given):
+        return _of_outline(table, outline, given, stored)
     first, shapes = _in_shapes(table, FIRST_SHAPES, given.options)
     try:
         choice = _choice(first, given, stored)
-        if given.options.date and "dates across" not in shapes:
+        if given.options.date:
             raise table.error("its rows have dates of their own, so --date cannot be used.", choice.look.header.line)
         if not shapes and _has_only_channels(choice):
             both, shapes = _in_shapes(table, ("sites above channels",), given.options)
-            if shapes and reshaping.sites_above_channels(table, choice.look.header):
+            if shapes and two_row_header.sites_above_channels(table, choice.look.header):
                 choice = _choice(both, given, stored)
             else:
                 shapes = ()
         return _recipe(choice, replace(given, shapes=shapes or None))
     except InputError:
         time_columns.check_no_date_in_parts(first, given.options)
-        plain, later = _in_shapes(first, LATER_SHAPES, given.options)
+        outline = outlines.weekdays_across(first, given) or outlines.halves_across(first, given)
+        plain, later = (first, ()) if outline else _in_shapes(first, ("two header rows",), given.options)
+        if outline := outline or outlines.date_outside(plain, given):
+            return _of_outline(table, replace(outline, shapes=shapes + later or None), given, stored)
         if not later:
             raise
     if isinstance(given.header, int) and given.header != NO_HEADER:
         given = replace(given, header=None)  # a shape may have moved it
     return _recipe(_choice(plain, given, stored), replace(given, shapes=shapes + later))
+
+
+def _of_outline(table: Table, outline: Recipe, given: Recipe, stored: frozenset[str]) -> Recipe:
+    """The columns are guessed, and named by the user, as those of the plain table that the outline gives."""
+    plain, cut = next(cutting.of_section(table, outline, Report()))
+    given = replace(given, options=outline.options, header=cut.header, names=())
+    if outline.across:
+        given = replace(given, columns=given.columns | {"time": cut.columns["time"]})
+    are_nameless = 0 in outline.across.values()  # the values, as the header is itself the row of headings
+    if are_nameless and (given.options.value_column or "values" in given.columns):
+        given = replace(given, columns=given.columns | {"values": (forms.ONLY_VALUES,)})
+    guessed = _recipe(_choice(plain, given, stored), given)
+    own = {role: forms.in_the_section(named, outline) for role, named in guessed.columns.items()}
+    if outline.across and not own["values"]:
+        del own["values"]
+    return replace(
+        guessed,
+        header=outline.header,
+        names=outline.names,
+        shapes=outline.shapes,
+        across=outline.across,
+        sections=True,
+        cells=guessed.cells | outline.cells,
+        columns=own,
+    )
 
 
 def as_far_as_clear(table: Table, given: Recipe, stored: frozenset[str]) -> Recipe:
@@ -111,7 +141,7 @@ def _in_shapes(table: Table, tried: tuple[str, ...], options: Options) -> tuple[
     for shape in tried:
         if shape == "column groups" and not _has_groups_of_their_own(table, options):
             continue
-        if plain := reshaping.SHAPES[shape](table, options):
+        if plain := SHAPES[shape](table, options):
             table = plain
             fitting.append(shape)
     return table, tuple(fitting)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from sensors.importing.cells import numbers, stamps, vocabulary
-from sensors.importing.guessing import header_row, usual_names
+from sensors.importing.guessing import header_row, outlines, usual_names
 from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
-from sensors.importing.reading import columns, cutting, reshaping
+from sensors.importing.reading import columns, cutting, forms
 from sensors.importing.reading import header as headers
 from sensors.importing.reading.header import Header
 from sensors.importing.reading.plan import Plan
@@ -50,7 +50,7 @@ def with_guessed_columns(report: Recipe, cut: Recipe, guessed: Recipe, plan: Pla
     found = columns.by_role(plan.table, plan.header, guessed)
     of_headings = {place for places in columns.by_role(plan.table, plan.header, cut).values() for place in places}
     own: dict[str, tuple[Column, ...]] = {
-        role: tuple(filter(None, (cutting.in_the_report(plan.header.names[c]) for c in places if c not in of_headings)))
+        role: tuple(filter(None, (forms.in_the_report(plan.header.names[c]) for c in places if c not in of_headings)))
         for role, places in found.items()
         if role == "ignore" or (role not in report.columns and role != "time")
     }
@@ -82,7 +82,7 @@ def _with_header_and_time(table: Table, given: Recipe) -> Recipe:
     )
     if given.header is None and given.across:
         given = replace(given, header=max(given.across.values()))
-    undated = reshaping.undated_header(table, given.options.meanings) if "date" in given.cells else None
+    undated = outlines.undated_header(table, given.options.meanings) if "date" in given.cells else None
     if given.header is None:
         line = table.head[undated[0]][0] if undated else header_row.find(table, given.options).line
         given = replace(given, header=line)

@@ -64,7 +64,7 @@ def check_no_date_in_parts(table: Table, options: Options) -> None:
 
 
 def with_date(look: Look, time: list[int]) -> list[int]:
-    """Times of day alone need the date that reshaping puts in the first column."""
+    """Times of day alone need the date that cutting puts in the first column."""
     if (
         len(time) > 1
         or look.options.time_format

@@ -4,15 +4,14 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from sensors.importing.cells import labels, vocabulary, wording
+from sensors.importing.cells import labels, stamps, vocabulary, wording
 from sensors.importing.guessing import classes, series_columns
 from sensors.importing.guessing.look import Look
+from sensors.importing.guessing.outlines import FEWEST_WEEKDAYS
 from sensors.importing.questions import QuestionError
 from sensors.importing.reading.header import Slots
 from sensors.importing.resolving import spelling
 from sensors.numerics.basics import units
-
-FEWEST_WEEKDAYS = 3
 
 
 def matching(look: Look, patterns: str) -> list[int]:
@@ -117,13 +116,15 @@ def check_distinct(look: Look, values: list[int]) -> None:
 
 
 def check_not_periods(look: Look, values: list[int]) -> None:
-    """Columns for the days of a week, or the halves of a day, are one series. Reshaping may read them."""
+    """Columns for the days of a week, or the halves of a day, are one series. An outline may read them."""
     names = [look.header.names[column] for column in values]
     if len({labels.weekday(name) for name in names} - {None}) >= FEWEST_WEEKDAYS:
         raise look.problem(
             "its columns are days of the week, not sensors. Head each with its date, or give the first "
             "column's date with --date."
         )
+    if sum(map(stamps.has_date, look.header.names)) > 1 and any(map(stamps.has_date, names)):
+        raise look.problem("its columns are dates, not sensors. Give their row as date under [across] in a recipe.")
     keys = set(map(wording.key, names))
     if all(keys & half for half in labels.HALVES_OF_A_DAY):
         raise look.problem(

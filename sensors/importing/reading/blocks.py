@@ -2,62 +2,39 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from dataclasses import replace
 
 from sensors.importing import limits
 from sensors.importing.cells import labels, numbers, stamps
 from sensors.importing.opening.table import Row, Table
-from sensors.importing.reading import columns, sources
+from sensors.importing.reading import columns, row_dates
 from sensors.importing.reading import header as headers
+from sensors.importing.reading.block_lines import Block, Kind, Line, cell_at
+from sensors.importing.reading.block_titles import Titles
 from sensors.importing.reading.header import Header
-from sensors.importing.reading.reshaping import WHOLE_DAY
-from sensors.importing.recipes.recipe import NO_HEADER, Recipe, Source
+from sensors.importing.recipes.recipe import NO_HEADER, OF_NUMBERS, Recipe
 
-CELL = re.compile(r"\$?(?P<letters>[A-Z]+)(?P<fixed>\$?)(?P<row>\d*)")
-OF_NUMBERS = ("values", "classes", "speed", "speed_bins", "total")
-MOST_NUMBERS_IN_A_TITLE = 3
+WHOLE_DAY = re.compile(r"0?0(:?00)? ?- ?(0?0|24)(:?00)?|0?[67] ?- ?(19|22|0?0|24)")  # rows of totals, such as 07-19
 FIRST_YEAR = 1900  # a larger number may be one
 
 
-class Kind(Enum):
-    READINGS = auto()
-    SUMS = auto()
-    SKIPPED = auto()  # by the recipe, or as an average, a peak or the like
-    TITLE = auto()  # which gave a text for the recipe's cells
-    OTHER = auto()
-
-
-@dataclass(frozen=True)
-class Line:
-    number: int
-    cells: list[str]
-    kind: Kind
-    told: dict[str, str]  # by role: what the titles above it say
-
-
-@dataclass(frozen=True)
-class Block:
-    header: Header
-    headings: dict[str, list[str]]  # by role: the rows that the recipe gives under [across]
-    lines: list[Line] = field(default_factory=list)
-
-
 def of(table: Table, recipe: Recipe) -> list[Block]:
-    rows = _rows(table, recipe)
+    in_order = _rows(table, recipe)
+    rows = dict(in_order)  # a shape may have made several of one line
     starts = _header_lines(table, recipe, rows)
-    titles = _Titles(table, recipe, rows)
+    titles = Titles(table, recipe, rows)
     blocks = list[Block]()
     named = dict[str, list[int]]()
     headings = _heading_lines(recipe, starts)
     above: Row | None = None
     latest: list[str] = []  # the last row of readings
-    for number, cells in rows.items():
-        if number in starts:
+    opening = set(starts)
+    for number, cells in in_order:
+        if number in opening and cells is rows[number]:
             blocks.append(_block(table, recipe, rows, number, number - starts[0]))
             named = columns.by_role(table, blocks[-1].header, _with_columns_of_any_page(recipe))
             if len(blocks) == 1 and not recipe.options.time_format:
-                _restore_leading_zeros(rows, named.get("time", [])[-1:])
+                _restore_leading_zeros(in_order, named.get("time", [])[-1:])
             titles.open_block(blocks, number - starts[0])
             latest = []
         if not blocks or number in headings or number < recipe.first_row:
@@ -65,24 +42,26 @@ def of(table: Table, recipe: Recipe) -> list[Block]:
         else:
             filled = filled_down(cells, latest, named.get("fill_down", []))
             kind = _kind(filled, recipe, named)
+            if kind is Kind.OTHER and titles.read((number, cells), above):
+                kind = Kind.TITLE
+            elif kind is Kind.OTHER and _has_a_clock(filled, recipe, named):
+                kind = Kind.READINGS  # blank, or words: a vehicle's row, or values to be refused
             if kind is Kind.READINGS:
                 latest = cells = filled
                 titles.check_all_told(number)
-            elif kind is Kind.OTHER and titles.read((number, cells), above):
-                kind = Kind.TITLE
             blocks[-1].lines.append(Line(number, cells, kind, titles.told))
         above = number, cells
     return blocks
 
 
-def _rows(table: Table, recipe: Recipe) -> dict[int, list[str]]:
+def _rows(table: Table, recipe: Recipe) -> list[Row]:
     headers.check_size(table)
-    rows = {NO_HEADER: []} if recipe.header == NO_HEADER else dict[int, list[str]]()
+    rows: list[Row] = [(NO_HEADER, [])] if recipe.header == NO_HEADER else []
     size = 0
     for number, cells in table.rows(-1):
         if recipe.last_row and number > recipe.last_row:
             break
-        rows[number] = list(cells)
+        rows.append((number, list(cells)))
         if (size := size + len(cells)) > limits.SHEET_CELLS:
             raise table.error(
                 f"a report is read whole, and this one is over the limit of {limits.SHEET_CELLS:,} cells."
@@ -97,12 +76,12 @@ def _header_lines(table: Table, recipe: Recipe, rows: dict[int, list[str]]) -> l
     if first not in rows:
         raise table.error(f"the recipe's last_row comes before its header, in row {first}.")
     if isinstance(recipe.header, str):
-        return [number for number, cells in rows.items() if headers.holds(cells, recipe.header)]
-    opening = _opening(names)
-    return [number for number, cells in rows.items() if number >= first and _opening(cells) == opening]
+        return sorted({first, *(number for number, cells in rows.items() if headers.holds(cells, recipe.header))})
+    opening = opening_of(names)
+    return [number for number, cells in rows.items() if number >= first and opening_of(cells) == opening]
 
 
-def _opening(cells: list[str]) -> list[tuple[int, str]]:
+def opening_of(cells: list[str]) -> list[tuple[int, str]]:
     """What a header shares with its repeats: its first names, but for their dates."""
     named = [(column, cell) for column, cell in enumerate(cells) if cell][:2]
     return [(column, "date" if not cell.isalpha() and stamps.date_in(cell) else cell) for column, cell in named]
@@ -110,7 +89,12 @@ def _opening(cells: list[str]) -> list[tuple[int, str]]:
 
 def _heading_lines(recipe: Recipe, starts: list[int]) -> set[int]:
     own = {start + below for start in starts for below in range(recipe.header_rows)}
-    return own | {row + start - starts[0] for start in starts for row in recipe.across.values()}
+    return own | {_line_of(row, start, start - starts[0]) for start in starts for row in recipe.across.values()}
+
+
+def _line_of(row: int, header: int, shift: int) -> int:
+    """Of a row under [across], in a block whose header stands `shift` rows below the first."""
+    return row + (shift if row > 0 else header)
 
 
 def _block(table: Table, recipe: Recipe, rows: dict[int, list[str]], start: int, shift: int) -> Block:
@@ -119,12 +103,12 @@ def _block(table: Table, recipe: Recipe, rows: dict[int, list[str]], start: int,
     names = [" ".join(cells[column] for cells in parts if any(cells[column : column + 1])) for column in range(width)]
     if recipe.header == NO_HEADER:
         names = [columns.letters_of(column + table.first_column) for column in range(width)]
-    titles = [row for row in table.head if row[0] < start]
-    headings = {role: rows.get(row + shift, []) for role, row in recipe.across.items()}
-    return Block(
-        Header(start, headers.with_names(names, recipe), recipe.layout, titles, [], meanings=recipe.options.meanings),
-        headings,
-    )
+    names = headers.with_names(names, recipe)
+    titles = [row for row in table.head if row[0] < start or (row[0] == start and row[1] != rows[start])]
+    headings = {
+        role: rows.get(_line_of(row, start, shift), []) if row else names for role, row in recipe.across.items()
+    }
+    return Block(Header(start, names, recipe.layout, titles, [], meanings=recipe.options.meanings), headings)
 
 
 def _with_columns_of_any_page(recipe: Recipe) -> Recipe:
@@ -134,10 +118,10 @@ def _with_columns_of_any_page(recipe: Recipe) -> Recipe:
     return replace(recipe, columns=kept | {"ignore": counts})
 
 
-def _restore_leading_zeros(rows: dict[int, list[str]], clock: list[int]) -> None:
+def _restore_leading_zeros(rows: list[Row], clock: list[int]) -> None:
     """A spreadsheet makes 15 and 100 of the times 0015 and 0100."""
     for column in clock:
-        timed = [cells for cells in rows.values() if _cell(cells, column).isdecimal()]
+        timed = [cells for _, cells in rows if cell_at(cells, column).isdecimal()]
         if any(re.fullmatch(r"\d?\d[03]0", cells[column]) and int(cells[column]) < FIRST_YEAR for cells in timed):
             for cells in timed:
                 cells[column] = cells[column].zfill(4)
@@ -153,8 +137,11 @@ def filled_down(cells: list[str], latest: list[str], which: list[int]) -> list[s
 def _kind(cells: list[str], recipe: Recipe, named: dict[str, list[int]]) -> Kind:
     if any(columns.is_like(cell, pattern) for pattern in recipe.skip for cell in _labels(cells, named)):
         return Kind.SKIPPED
-    clock, day = ([_cell(cells, column) for column in named.get(role, ())] for role in ("time", "day"))
+    clock, day = ([cell_at(cells, column) for column in named.get(role, ())] for role in ("time", "day"))
     keys = {*named.get("time", ()), *named.get("day", ())}
+    if recipe.sections and not keys:
+        # Each row is a series, whatever it is called and however few its readings.
+        return Kind.OTHER if recipe.has_date_outside and row_dates.opening_a_day(cells) else Kind.READINGS
     has_numbers = any(numbers.is_number(cell) for column, cell in enumerate(cells) if column not in keys)
     label = next((cell for cell in cells if cell), "")
     if any(WHOLE_DAY.fullmatch(cell) for cell in clock):
@@ -168,6 +155,13 @@ def _kind(cells: list[str], recipe: Recipe, named: dict[str, list[int]]) -> Kind
     return Kind.OTHER
 
 
+def _has_a_clock(cells: list[str], recipe: Recipe, named: dict[str, list[int]]) -> bool:
+    """A bare number may be a page's or a year."""
+    clock = [cell_at(cells, column) for column in named.get("time", ())]
+    is_plain = recipe.sections or any(":" in cell for cell in clock)
+    return bool(clock) and is_plain and "day" not in named and _are_times(clock, recipe)
+
+
 def _labels(cells: list[str], named: dict[str, list[int]]) -> Iterator[str]:
     """A number may be a label, as a record's type is, unless it may be a reading: a count of 2 is no type 2."""
     timed = {*named.get("time", ()), *named.get("day", ())}
@@ -177,92 +171,19 @@ def _labels(cells: list[str], named: dict[str, list[int]]) -> Iterator[str]:
             yield cell
 
 
-def _cell(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
-
-
 def _are_times(texts: list[str], recipe: Recipe) -> bool:
     if not texts:
         return True
+    is_dated = {"date", "month"} & set(recipe.cells) or {"date", "day"} & set(recipe.across)
+    if is_dated and stamps.time_of_day(texts[0]) is not None:
+        return True
     if recipe.options.time_format:
         return stamps.by_format(recipe.options.time_format, " ".join(texts)) is not None
-    if len(texts) == 1 and ({"date", "month"} & set(recipe.cells) or {"date", "day"} & set(recipe.across)):
-        return stamps.time_of_day(texts[0]) is not None
+    if is_dated and len(texts) == 1:
+        return False
     return any(stamps.read("\t".join(texts), order) for order in ("dmy", "mdy", "ymd"))
 
 
-class _Titles:
-    """What the recipe's cells say, as the rows pass."""
-
-    def __init__(self, table: Table, recipe: Recipe, rows: dict[int, list[str]]) -> None:
-        self.table = table
-        self.recipe = recipe
-        self.rows = rows
-        self.texts = dict[tuple[str, Source], str]()
-        self.told = dict[str, str]()
-        self.untold = set[str]()  # by this block's titles. The last text may still head totals, but no readings
-
-    def _sources(self) -> Iterator[tuple[str, Source]]:
-        return ((role, source) for role, given in self.recipe.cells.items() for source in given)
-
-    def _take(self, role: str, source: Source, text: str) -> None:
-        self.texts[role, source] = text
-        self.untold.discard(role)
-        given = self.recipe.cells[role]
-        self.told = self.told | {role: next(filter(None, (self.texts.get((role, each)) for each in given)), "")}
-
-    def open_block(self, blocks: list[Block], shift: int) -> None:
-        """A cell moves down with the header, unless it is fixed, or the block only continues the one before."""
-        before = blocks[-2].lines if len(blocks) > 1 else []
-        continues = bool(before) and before[-1].kind is not Kind.OTHER and before[-1].kind is not Kind.TITLE
-        no_titles = {line.number for line in before if not _may_be_a_title(line)}
-        for role, source in self._sources():
-            if not source.is_a_cell:
-                self._take(role, source, _as(role, sources.named_text(self.table, blocks[-1].header, role, source)))
-            elif (cell := CELL.fullmatch(source.at)) and cell["row"]:
-                number = int(cell["row"]) + (0 if cell["fixed"] else shift)
-                text = "" if number in no_titles else self._text(self.rows.get(number, []), cell["letters"])
-                text = _as(role, sources.part_of(text, source))
-                if text or (not continues and (role == "lane" or len(self.recipe.cells[role]) > 1)):
-                    self._take(role, source, text)
-                elif not continues:
-                    self.untold.add(role)
-
-    def _text(self, cells: list[str], letters: str) -> str:
-        column = columns.lettered(letters) - self.table.first_column
-        return _cell(cells, column) if column >= 0 else ""
-
-    def read(self, row: Row, above: Row | None, is_heading: bool = False) -> bool:
-        """Whether the row gave a text."""
-        found = False
-        for role, source in self._sources():
-            text = ""
-            if source.is_a_cell and not source.at:
-                text = sources.labelled_text(source, row, above)
-            elif (cell := CELL.fullmatch(source.at)) and not cell["row"] and (role == "date" or not is_heading):
-                text = sources.part_of(self._text(row[1], cell["letters"]), source)
-            if text := _as(role, text):
-                self._take(role, source, text)
-                found = True
-        return found
-
-    def check_all_told(self, number: int) -> None:
-        """Only a lane may be left out, as it is for a direction's total."""
-        for role in self.recipe.cells:
-            if role in self.untold or (not self.told.get(role) and role != "lane"):
-                raise self.table.error(
-                    f"the recipe's [cells] gives no {role} for this row. A cell such as B2 moves down with each "
-                    "block's header: write $B$2 if it stands only once, or find it by its label with `after`.",
-                    number,
-                )
-
-
-def _may_be_a_title(line: Line) -> bool:
-    is_unclaimed = line.kind in (Kind.TITLE, Kind.OTHER)
-    return is_unclaimed and sum(map(numbers.is_number, line.cells)) <= MOST_NUMBERS_IN_A_TITLE
-
-
-def _as(role: str, text: str) -> str:
-    if role == "date":
-        return stamps.date_in(text.replace("_", " "))
-    return stamps.month_in(text) if role == "month" else text
+def corner_of(table: Table, header: Header, recipe: Recipe) -> str:
+    """The header's first cell, which may hold the date if the rows have no times."""
+    return "" if recipe.columns.get("time") else "".join(dict(table.head).get(header.line, [])[:1])

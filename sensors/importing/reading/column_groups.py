@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sensors.importing.cells import numbers
+from sensors.importing.cells import numbers, stamps
 from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.options import Options
 from sensors.importing.reading.header import DEEPEST_HEADER
@@ -60,10 +60,12 @@ def _stacked(table: Table, found: Groups) -> Table:
     grouped = list(dict.fromkeys(name for group in found.columns for name in group))
     taken = {column for group in found.columns for column in group.values()}
     shared = [column for column in range(len(names)) if column not in taken]
+    has_dates = any(map(stamps.has_date, found.below))
 
     def plain() -> Iterator[Row]:
         for number, cells in table.rows(-1):
-            if number < found.line or len(cells) > len(names):
+            is_a_title = len(cells) == 1 and stamps.date_in(cells[0]) and not has_dates
+            if number < found.line or len(cells) > len(names) or is_a_title:
                 yield number, cells
             elif cells == names:
                 yield number, [*(names[column] for column in shared), *grouped]

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from sensors.importing.opening.table import Table
 from sensors.importing.reading.header import Header
 from sensors.importing.recipes import keys, patterns
-from sensors.importing.recipes.recipe import COLUMN_ROLES, Column, Recipe
+from sensors.importing.recipes.recipe import COLUMN_ROLES, OF_NUMBERS, Column, Recipe
 
 LETTERS = re.compile(r"[A-Z]{1,3}")
 RANGE = ".."
@@ -33,17 +33,29 @@ def is_like(text: str, pattern: str) -> bool:
 
 def by_role(table: Table, header: Header, recipe: Recipe) -> dict[str, list[int]]:
     """A pattern among the values leaves out the columns that have another role."""
-    roles = [role for role in COLUMN_ROLES if role in recipe.columns]
-    found = {
-        role: _places(table, header, recipe.columns[role], ()) for role in roles if role not in ("values", "ignore")
-    }
+    wanted = {role: _wanted(table, header, recipe, role) for role in COLUMN_ROLES if role in recipe.columns}
+    roles = list(wanted)
+    found = {role: _places(table, header, wanted[role], ()) for role in roles if role not in ("values", "ignore")}
     if "ignore" in roles:
         found["ignore"] = _those_present(table, header, recipe.columns["ignore"])
     if "values" in roles:
         shared = ("fill_down", "classes", "speed_bins") if recipe.add_columns else ("fill_down",)
         taken = {column for role, columns in found.items() if role not in shared for column in columns}
-        found["values"] = _places(table, header, recipe.columns["values"], taken)
+        found["values"] = _places(table, header, wanted["values"], taken)
     return found
+
+
+def _wanted(table: Table, header: Header, recipe: Recipe, role: str) -> tuple[Column, ...]:
+    """A saved recipe has the columns of all of its file's tables, and one table may have only some of them.
+
+    A renamed column is still noticed, since numbers that such a recipe does not know stop the import.
+    """
+    named = recipe.columns[role]
+    if recipe.guess or role not in OF_NUMBERS:
+        return named
+    present = tuple(name for name in named if _those_present(table, header, [name]))
+    is_loaded = {"values": True, "classes": recipe.options.classes, "speed": recipe.options.speeds}.get(role, False)
+    return named if is_loaded and not present else present
 
 
 def _places(table: Table, header: Header, named: Sequence[Column], taken: Collection[int]) -> list[int]:

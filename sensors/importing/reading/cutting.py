@@ -1,77 +1,128 @@
 """Cuts a file into plain tables, each with a recipe: a header, and then rows that carry their own time."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 
-from sensors.importing.cells import labels, numbers, stamps
+from sensors.importing.cells import numbers, stamps
 from sensors.importing.opening.table import Row, RowsTable, Table
-from sensors.importing.reading import blocks, columns, headings, increments, reshaping, sieve, sites
-from sensors.importing.reading.blocks import Block, Kind, Line
+from sensors.importing.reading import blocks, forms, increments, row_dates, shapes, sieve, sites
+from sensors.importing.reading.block_lines import Block, Kind, Line, cell_at
+from sensors.importing.reading.forms import Form
+from sensors.importing.reading.header import Header
 from sensors.importing.reading.tally import ReportAccount
-from sensors.importing.recipes.recipe import FILE, PLACE_ROLES, SERIES_ROLES, Recipe, Source
+from sensors.importing.recipes.recipe import FILE, NO_HEADER, PLACE_ROLES, Recipe, Source
 from sensors.importing.report import Report
-from sensors.numerics.time.timeline import DAY, day_from_number
 
-KEY_ROLES = (*SERIES_ROLES, "day", "time", "class", "add_rows", "fill_down")
-PARTS_OF_A_TIME = ("date", "day", "weekday", "half")
 WITH_LANE = re.compile(r"(?i)(.+?)[ ,_-]*\b(?:lane|ln|spur) ?(\d\d?)")
-ONLY_VALUES = "value"  # the name of a column that has only headings of other roles
-
-_Groups = dict[tuple[tuple[str, str], ...], dict[str, int]]  # by what their headings tell: the columns by name
 
 
 @dataclass(frozen=True)
-class _Form:
-    """How a block's rows become plain ones: first the added columns, then the shared ones, then one group's."""
+class _Part:
+    """What becomes one plain table."""
 
-    added: tuple[str, ...]  # roles that titles and headings give
-    shared: list[int]
-    groups: _Groups
-    names: tuple[str, ...]
-    roles: tuple[tuple[str, tuple[int, ...]], ...]  # the recipe's columns, by their numbers in a plain row
-    clock: int | None  # the only column of times, if the date stands in a title
-    time_column: int | None  # the last
-    day: int | None
-    sums: list[int]  # columns that total their row
-
-    @property
-    def spread(self) -> list[int]:
-        return [column for group in self.groups.values() for column in group.values()]
+    form: Form  # of its first block
+    place: dict[str, str]  # by role
+    header: int  # its line
+    runs: list[tuple[Form, list[Line]]] = field(default_factory=list)  # rows of one block under the same titles
 
 
 def plain_tables(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[Table, Recipe]]:
     table = sieve.sieved(table, recipe, report.note)
-    if recipe.describes_a_report:
+    if not recipe.describes_a_report:
+        for block in sites.by_site(table, recipe.options.meanings):
+            yield from ((each, recipe) for each in increments.by_interval(block, report.note))
+    elif recipe.sections:
+        for section, own in _sections(table, recipe):
+            yield from of_section(section, own, report)
+    else:
         yield from _of_report(table, recipe, report)
+
+
+def _sections(table: Table, recipe: Recipe) -> Iterator[tuple[Table, Recipe]]:
+    """A header that the recipe gives by its row is found in later sections by its first names."""
+    opening = None
+    for section in sites.by_site(table, recipe.options.meanings):
+        if isinstance(recipe.header, int) and recipe.header != NO_HEADER:
+            head = shapes.reshaped(section, recipe).head
+            opening = opening or blocks.opening_of(dict(head).get(recipe.header, []))
+            alike = (line for line, cells in head if line >= recipe.header and blocks.opening_of(cells) == opening)
+            yield section, replace(recipe, header=next(alike, recipe.header))
+        else:
+            yield section, recipe
+
+
+def of_section(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[Table, Recipe]]:
+    """Its plain tables keep its titles, and so the recipe's named sources are left to them."""
+    if not recipe.describes_a_report:
+        yield table, recipe
         return
-    for block in sites.by_site(table, recipe.options.meanings):
-        yield from ((each, recipe) for each in increments.by_interval(block, report.note))
+    named = {
+        role: sources
+        for role, sources in recipe.cells.items()
+        if role in PLACE_ROLES and not any(source.is_a_cell for source in sources)
+    }
+    cells = {role: sources for role, sources in recipe.cells.items() if role not in named}
+    for plain, cut in _of_report(shapes.reshaped(table, recipe), replace(recipe, cells=cells, shapes=None), report):
+        yield plain, replace(cut, cells=cut.cells | named, remarks=recipe.remarks)
 
 
 def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[Table, Recipe]]:
     account = ReportAccount(recipe.options)
-    parts: dict[tuple[object, ...], tuple[_Form, dict[str, str], list[Row]]] = {}
-    for block in blocks.of(table, recipe):
-        form = _form(table, recipe, block, account) if any(line.kind is Kind.READINGS for line in block.lines) else None
+    found = blocks.of(table, recipe)
+    first = found[0].header
+    top = first.line + min([0, *recipe.across.values()])
+    titles = [row for row in first.titles if row[0] < top or top == first.line] if recipe.sections else []
+    parts: dict[tuple[object, ...], _Part] = {}
+    for block in found:
+        has_readings = any(line.kind is Kind.READINGS for line in block.lines)
+        form = forms.of(table, recipe, block, account) if has_readings else None
         lines = _with_strays(block, account)
         account.check(block, form.sums if form else [], form.spread if form else [])
-        for line in _dated(table, recipe, lines, form.clock) if form else ():
-            assert form
-            place = _place(line.told)
+        if not form:
+            continue
+        for _, run in groupby(lines, lambda line: id(line.told) if recipe.has_date_outside else line.told):
+            alike = list(run)
+            place = _place(alike[0].told)
             key = (*place.values(), form.names, form.roles)
-            rows = parts.setdefault(key, (form, place, [(block.header.line, list(form.names))]))[2]
-            rows += _plain_rows(table, recipe, line, form)
+            parts.setdefault(key, _Part(form, place, block.header.line)).runs.append((form, alike))
     if not parts:
         raise table.error("no row below the header has both a time, where the recipe expects it, and a number.")
     account.tell(report, table.name)
-    for form, place, rows in parts.values():
-        plain = RowsTable(table, partial(iter, rows), "the recipe's cells and headings")
-        yield plain, _plain_recipe(recipe, form, place, rows[0][0])
+    if recipe.has_date_outside:
+        _tell_of_a_saved_date(table, recipe, first, report)
+    for part in parts.values():
+        plain = RowsTable(table, partial(_rows_of, table, recipe, part, titles), _how(recipe, part))
+        yield plain, _plain_recipe(recipe, part.form, part.place, part.header)
+
+
+def _tell_of_a_saved_date(table: Table, recipe: Recipe, header: Header, report: Report) -> None:
+    saved = "" if recipe.options.date else recipe.options.saved_date
+    if saved and not row_dates.own_date(table, header.titles, blocks.corner_of(table, header, recipe)):
+        report.note(
+            f"{table.name}: it has no date of its own, and was read as that of {saved}, which was saved. See --date."
+        )
+
+
+def _how(recipe: Recipe, part: _Part) -> str:
+    if not recipe.sections:
+        return "the recipe's cells and headings"
+    said = [f"{role} across the columns" for role in recipe.across]
+    if recipe.has_date_outside:
+        _, lines = part.runs[0]
+        said.append(f"the date {lines[0].told['date']!r} from outside the rows")
+    return ", ".join(said)
+
+
+def _rows_of(table: Table, recipe: Recipe, part: _Part, titles: list[Row]) -> Iterator[Row]:
+    yield from titles
+    yield part.header, list(part.form.names)
+    days = _Days(table, recipe)
+    for form, lines in part.runs:
+        for line in lines if form.clock is None else days.dated(lines, form.clock, form.series):
+            yield from _plain_rows(table, recipe, line, form)
 
 
 def _place(told: dict[str, str]) -> dict[str, str]:
@@ -82,7 +133,7 @@ def _place(told: dict[str, str]) -> dict[str, str]:
     return place
 
 
-def _plain_recipe(recipe: Recipe, form: _Form, place: dict[str, str], header: int) -> Recipe:
+def _plain_recipe(recipe: Recipe, form: Form, place: dict[str, str], header: int) -> Recipe:
     cells: dict[str, tuple[Source, ...]] = {role: (Source(text=text),) for role, text in place.items() if text}
     # --sensor may take the place of the file's name, and so that stays known as such.
     cells |= {role: recipe.cells[role] for role in PLACE_ROLES if recipe.cells.get(role) == (Source(FILE),)}
@@ -101,97 +152,9 @@ def _plain_recipe(recipe: Recipe, form: _Form, place: dict[str, str], header: in
     )
 
 
-def _by_name(form: _Form, places: tuple[int, ...]) -> tuple[str, ...]:
+def _by_name(form: Form, places: tuple[int, ...]) -> tuple[str, ...]:
     """A shape moves the columns, but keeps their names."""
     return tuple(dict.fromkeys(form.names[place - 1] for place in places))
-
-
-def _form(table: Table, recipe: Recipe, block: Block, account: ReportAccount) -> _Form:
-    names = block.header.names
-    named = columns.by_role(table, block.header, recipe)
-    keys = {column for role in KEY_ROLES for column in named.get(role, ())}
-    rows = [line.cells for line in block.lines if line.kind is Kind.READINGS]
-    filled = sorted({column for cells in rows for column, cell in enumerate(cells) if cell} - keys)
-    headed = headings.of(
-        names, block.headings, sorted(recipe.across, key=recipe.across.__getitem__, reverse=True), filled, keys
-    )
-    groups: _Groups = defaultdict(dict)
-    sums = [column for column in filled if headed[column].is_sum or column in named.get("total", ())]
-    if recipe.across:
-        shared = sorted(keys - set(named.get("day", ())))
-        for column in (column for column in filled if column not in sums and column not in named.get("ignore", ())):
-            heading = headed[column]
-            is_wanted = heading.name or column in named.get("values", filled)
-            if not (all(heading.told.values()) and is_wanted):
-                account.not_read.add(_title(table, names, column))
-            elif groups[tuple(heading.told.items())].setdefault(heading.name or ONLY_VALUES, column) != column:
-                cause = (
-                    f"column {columns.letters_of(column + table.first_column)} has the same headings as an earlier one."
-                )
-                raise table.error(f"{cause} Give the row that tells them apart under [across].", block.header.line)
-        if not groups:
-            raise table.error("no column has a heading in each of the recipe's rows under [across].", block.header.line)
-    else:
-        shared = [column for column in range(max(len(names), *map(len, rows))) if column not in named.get("day", ())]
-        groups[()] = {}
-        sums = []
-    added = _added(recipe)
-    grouped = list(dict.fromkeys(name for group in groups.values() for name in group))
-    own = [headed[c].name if c in headed and headed[c].name else _title(table, names, c) for c in shared]
-    numbered = {column: len(added) + place for place, column in enumerate(shared, 1)}
-    for group in groups.values():
-        numbered |= {column: len(added) + len(shared) + grouped.index(name) + 1 for name, column in group.items()}
-    for column, name in enumerate(names):
-        # A name that stands beside its column means that column.
-        beside = [each for each in filled if name and headed[each].name == name]
-        if beside and column not in filled and column not in keys and beside[0] in numbered:
-            numbered[column] = numbered[beside[0]]
-    has_title_date = "date" in recipe.cells and len(named.get("time", ())) == 1 and not recipe.options.time_format
-    return _Form(
-        added=added,
-        shared=shared,
-        groups={told: {name: group.get(name, -1) for name in grouped} for told, group in groups.items()},
-        names=(*added, *own, *grouped),
-        roles=_roles(recipe, _with_values(recipe, named, groups), added, numbered),
-        clock=named["time"][0] if has_title_date else None,
-        time_column=next(reversed(named.get("time", [])), None),
-        day=next(iter(named.get("day", ())), None),
-        sums=sums if len(grouped) == 1 and not set(recipe.across) & {"direction", "lane"} else [],
-    )
-
-
-def _with_values(recipe: Recipe, named: dict[str, list[int]], groups: _Groups) -> dict[str, list[int]]:
-    """Columns that have only headings need no naming."""
-    unnamed = [group[ONLY_VALUES] for group in groups.values() if ONLY_VALUES in group]
-    return named if recipe.guess or "values" in named else named | {"values": unnamed}
-
-
-def _title(table: Table, names: list[str], column: int) -> str:
-    return "".join(names[column : column + 1]) or f"column {columns.letters_of(column + table.first_column)}"
-
-
-def in_the_report(name: str) -> str:
-    """What a plain table's column is called in the report's recipe; "" if it needs no name there."""
-    nameless = re.fullmatch(r"column ([A-Z]{1,3})", name)
-    return nameless[1] if nameless else "" if name == ONLY_VALUES else name
-
-
-def _added(recipe: Recipe) -> tuple[str, ...]:
-    has_date = {"date", "month"} & set(recipe.cells) or "date" in recipe.across
-    return (*(["date"] if has_date else []), *(role for role in recipe.across if role not in PARTS_OF_A_TIME))
-
-
-def _roles(
-    recipe: Recipe, named: dict[str, list[int]], added: tuple[str, ...], numbered: dict[int, int]
-) -> tuple[tuple[str, tuple[int, ...]], ...]:
-    kept = {role: some for role, some in named.items() if role not in ("day", "fill_down")}
-    roles = {role: list(dict.fromkeys(numbered[c] for c in some if c in numbered)) for role, some in kept.items()}
-    for number, role in enumerate(added, 1):
-        if role == "date":
-            roles["time"] = [number, *roles.get("time", ())]
-        else:
-            roles[role] = [*roles.get(role, ()), number]
-    return tuple((role, tuple(some)) for role, some in roles.items() if some or role == "series")
 
 
 def _with_strays(block: Block, account: ReportAccount) -> list[Line]:
@@ -211,29 +174,34 @@ def _with_strays(block: Block, account: ReportAccount) -> list[Line]:
     return kept
 
 
-def _dated(table: Table, recipe: Recipe, lines: list[Line], clock: int | None) -> Iterator[Line]:
-    """Under a title's date, times that pass midnight go on into the next day."""
-    if clock is None:
-        yield from lines
-        return
-    told = None
-    latest = days_on = 0
-    rows = reshaping.with_half_days(((line.number, line.cells) for line in lines), clock)
-    is_one_series = not set(recipe.columns) & {*SERIES_ROLES, "class", "add_rows"}
-    for line, (_, cells) in zip(lines, rows, strict=True):
-        if line.told != told:
-            told = line.told
-            latest = days_on = 0
-        time = stamps.time_of_day("".join(cells[clock : clock + 1]))
-        if time is not None and is_one_series:
-            if latest - time > reshaping.NEW_DAY:
-                days_on += 1
-            latest = time
-        day = reshaping.later(table, line.told.get("date", ""), days_on, recipe.options, line.number)
-        yield replace(line, cells=cells, told=line.told | {"date": day})
+class _Days:
+    """Under one title's date, times that pass midnight go on into the next day, on its next page too."""
+
+    def __init__(self, table: Table, recipe: Recipe) -> None:
+        self.table = table
+        self.options = recipe.options
+        self.told = dict[str, str]()
+        self.clocks = dict[tuple[str, ...], tuple[int, int]]()  # by series: its latest time, and its midnights so far
+
+    def dated(self, lines: list[Line], clock: int, series: list[int]) -> Iterator[Line]:
+        if lines[0].told is not self.told:  # a title has spoken, if only to give the same date again
+            self.clocks = {}
+        self.told = lines[-1].told
+        if self.options.per_vehicle:
+            series = []  # vehicles come in the order of time, and the next of a rare class may be a day later
+        rows = row_dates.with_half_days(((line.number, line.cells) for line in lines), clock)
+        for line, (_, cells) in zip(lines, rows, strict=True):
+            key = tuple(cell_at(cells, column) for column in series)
+            latest, days_on = self.clocks.get(key, (0, 0))
+            if (time := stamps.time_of_day(cell_at(cells, clock))) is not None:
+                if latest - time > row_dates.NEW_DAY:
+                    days_on += 1
+                self.clocks[key] = time, days_on
+            day = row_dates.later(self.table, line.told.get("date", ""), days_on, self.options, line.number)
+            yield Line(line.number, cells, line.kind, line.told | {"date": day})
 
 
-def _plain_rows(table: Table, recipe: Recipe, line: Line, form: _Form) -> Iterator[Row]:
+def _plain_rows(table: Table, recipe: Recipe, line: Line, form: Form) -> Iterator[Row]:
     def cell(column: int) -> str:
         return line.cells[column] if 0 <= column < len(line.cells) else ""
 
@@ -246,21 +214,8 @@ def _plain_rows(table: Table, recipe: Recipe, line: Line, form: _Form) -> Iterat
             if group and not stamps.has_date(told["date"]) and not any(map(numbers.is_number, values)):
                 continue  # the 31st of a short month
         if "weekday" in told:
-            told = told | {"date": _day_of_week(table, recipe, told, line.number)}
+            told["date"] = row_dates.on_weekday(table, told["date"], told["weekday"], recipe.options, line.number)
         shared = [
             f"{cell(c)} {told['half']}" if "half" in told and c == form.time_column else cell(c) for c in form.shared
         ]
         yield line.number, [*(told[role] for role in form.added), *shared, *values]
-
-
-def _day_of_week(table: Table, recipe: Recipe, told: dict[str, str], line: int) -> str:
-    """The first such day from the title's date on."""
-    order = recipe.options.date_order or stamps.order_evidence(told["date"]) or "dmy"
-    if order == "?" or not (start := stamps.read(told["date"], order)):
-        raise table.question(
-            f"{told['date']!r} may be day first or month first. Say with --date-order dmy or mdy.",
-            line,
-            date_order="dmy",
-        )
-    first = day_from_number(start.wall // DAY)
-    return str(first + timedelta(((labels.weekday(told["weekday"]) or 0) - first.weekday()) % 7))

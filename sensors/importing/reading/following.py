@@ -2,7 +2,7 @@
 
 from sensors.importing.cells import labels
 from sensors.importing.opening.table import Table
-from sensors.importing.reading import columns, reshaping, sources
+from sensors.importing.reading import columns, shapes, sources
 from sensors.importing.reading import header as headers
 from sensors.importing.reading.header import Header, Slots
 from sensors.importing.reading.plan import Plan
@@ -13,16 +13,8 @@ from sensors.importing.recipes.recipe import FILE, PLACE_ROLES, SERIES_ROLES, TI
 ROLE_IN_VOCABULARY = {"site": "station"}
 
 
-def reshaped(table: Table, recipe: Recipe) -> Table:
-    for shape in recipe.shapes or ():
-        if not (plain := reshaping.SHAPES[shape](table, recipe.options)):
-            raise table.error(f"the recipe gives the shape {shape!r}, which this file does not have.")
-        table = plain
-    return table
-
-
 def plan(table: Table, recipe: Recipe) -> Plan:
-    table = reshaped(table, recipe)
+    table = shapes.reshaped(table, recipe)
     header = headers.at(table, recipe)
     found = columns.by_role(table, header, recipe)
     series = [column for role in SERIES_ROLES for column in found.get(role, ())]

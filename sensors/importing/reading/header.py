@@ -95,9 +95,12 @@ def _in_file(table: Table, recipe: Recipe) -> Header:
 
 def index_of(table: Table, header: str | int | None) -> int:
     """In the table's head."""
-    for index, (line, cells) in enumerate(table.head):
-        if line == header or (isinstance(header, str) and holds(cells, header)):
-            return index
+    if isinstance(header, str):
+        found = [index for index, (_, cells) in enumerate(table.head) if holds(cells, header)][:1]
+    else:
+        found = [index for index, (line, _) in enumerate(table.head) if line == header]
+    if found:
+        return found[-1]  # a section's borrowed header has the number of its last title
     wanted = f"holds {header!r}" if isinstance(header, str) else f"is row {header}"
     raise table.error(f"none of its first {len(table.head)} rows with text {wanted}, as the recipe says of its header.")
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sensors.importing.cells import labels as cell_labels
-from sensors.importing.cells import stamps, wording
+from sensors.importing.cells import numbers, stamps, wording
 from sensors.importing.reading import header as headers
-from sensors.importing.reading.reshaping import carried
 
 
 @dataclass(frozen=True)
@@ -16,21 +15,43 @@ class Headed:
     is_sum: bool
 
 
+def is_clock(cell: str) -> bool:
+    return bool(cell) and not stamps.has_date(cell) and stamps.time_of_day(cell) is not None
+
+
+def carried(cells: list[str], width: int) -> list[str]:
+    """A merged cell's text stands only in its first column."""
+    filled: list[str] = []
+    for cell in cells + [""] * (width - len(cells)):
+        filled.append(cell or (filled[-1] if filled else ""))
+    return filled
+
+
+def is_heading(cells: list[str]) -> bool:
+    words = [cell for cell in cells if cell and not numbers.is_number(cell) and not is_clock(cell)]
+    return 2 * len(words) > sum(map(bool, cells))
+
+
 def of(
-    names: list[str], rows: dict[str, list[str]], lowest_first: Sequence[str], filled: list[int], keys: set[int]
+    names: list[str],
+    rows: dict[str, list[str]],
+    lowest_first: Sequence[str],
+    filled: list[int],
+    keys: set[int],
+    are_aligned: bool = False,
 ) -> dict[int, Headed]:
     """`filled` are the columns with readings, `keys` those of the time and series, and `rows` the headings by role."""
-    lowest = _lined_up(names, filled, keys)
+    lowest = _lined_up(names, filled, keys, are_aligned)
     header_roles = [
         role for role, cells in rows.items() if cells == names[: len(cells)] and not any(names[len(cells) :])
     ]
     texts = {}
     below = lowest
     for role in lowest_first:
-        texts[role] = lowest if role in header_roles else _spread(rows[role], below, keys)
+        texts[role] = lowest if role in header_roles else _spread(rows[role], below, keys, are_aligned)
         below = {column: f"{below[column]}\t{texts[role][column]}" for column in filled}
     if header_roles and len(rows) > 1 and header_roles != [lowest_first[0]]:
-        texts |= dict.fromkeys(header_roles, _spread(names, texts[lowest_first[0]], keys))
+        texts |= dict.fromkeys(header_roles, _spread(names, texts[lowest_first[0]], keys, are_aligned))
     told = {role: _read(role, by_column) for role, by_column in texts.items()}
     return {
         column: Headed(
@@ -42,15 +63,15 @@ def of(
     }
 
 
-def _lined_up(cells: list[str], filled: list[int], keys: set[int]) -> dict[int, str]:
+def _lined_up(cells: list[str], filled: list[int], keys: set[int], are_aligned: bool) -> dict[int, str]:
     """As many headings as columns go by their order, if some stand beside their columns."""
     headed = [column for column, cell in enumerate(cells) if cell and column not in keys]
-    if len(headed) == len(filled):
+    if len(headed) == len(filled) and not are_aligned:
         return {column: cells[heading] for column, heading in zip(filled, headed, strict=True)}
     return {column: "".join(cells[column : column + 1]) for column in filled}
 
 
-def _spread(cells: list[str], below: dict[int, str], keys: set[int]) -> dict[int, str]:
+def _spread(cells: list[str], below: dict[int, str], keys: set[int], are_aligned: bool) -> dict[int, str]:
     """One heading for each round of the headings below; or else each holds until the next, as a merged cell does."""
     rounds: list[dict[str, int]] = []
     for column, text in below.items():
@@ -58,7 +79,7 @@ def _spread(cells: list[str], below: dict[int, str], keys: set[int]) -> dict[int
             rounds.append({})
         rounds[-1][text] = column
     own = [cell if column not in keys else "" for column, cell in enumerate(cells)]
-    if len(texts := list(filter(None, own))) == len(rounds):
+    if len(texts := list(filter(None, own))) == len(rounds) and not are_aligned:
         return {column: text for text, members in zip(texts, rounds, strict=True) for column in members.values()}
     spread = carried(own, max(below, default=0) + 1)
     return {column: spread[column] for column in below}
@@ -99,3 +120,9 @@ def _times(texts: dict[int, str]) -> dict[int, str]:
 
 def _clock(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
+
+
+def first_headed(rows: dict[str, list[str]]) -> int:
+    """The first column that has a heading of each role's kind."""
+    told = [_read(role, dict(enumerate(cells))) for role, cells in rows.items()]
+    return max(next((column for column, text in texts.items() if text), 0) for texts in told)

@@ -9,6 +9,7 @@ from sensors.importing.meanings import NO_MEANINGS, Meanings
 from sensors.importing.opening.table import Row, RowsTable, Table
 from sensors.importing.reading import header as headers
 from sensors.importing.reading import titles
+from sensors.importing.reading.headings import is_clock
 
 LOOKED_AT = 30  # of a row's cells
 
@@ -28,12 +29,20 @@ def by_site(table: Table, meanings: Meanings = NO_MEANINGS) -> Iterator[Table]:
 
 
 def _holds_readings(cells: list[str]) -> bool:
-    """Digits from end to end, as a time and its values have; or several numbers; or a date and a number."""
-    if cells[0][:1].isdigit() and cells[-1][:1].isdigit() and (len(cells) > 1 or ":" in cells[0]):
+    """A time, or digits from end to end; or several numbers; or a date and a number."""
+    if sum(":" in cell for cell in cells[:LOOKED_AT]) >= headers.FEWEST_HOURS:
+        return False  # the times head the columns
+    if cells[0][:1].isdigit() and (":" in cells[0] or (len(cells) > 1 and cells[-1][:1].isdigit())):
         return True
     count = sum(map(numbers.is_number, cells[:LOOKED_AT]))
     dated = len(cells) > 2 and any(map(stamps.has_date, cells[:LOOKED_AT]))
     return count + dated > 1 and not cells[0].endswith(":")
+
+
+def _follows_on(cells: list[str], latest: list[str]) -> bool:
+    """A row with few values still has its time where the last row of readings had it."""
+    pairs = zip(cells[:LOOKED_AT], latest, strict=False)
+    return not cells[0].endswith(":") and any(all(":" in cell and is_clock(cell) for cell in pair) for pair in pairs)
 
 
 def _subject(rows: list[Row], meanings: Meanings) -> tuple[str, str]:
@@ -43,10 +52,13 @@ def _subject(rows: list[Row], meanings: Meanings) -> tuple[str, str]:
 def _blocks(table: Table, meanings: Meanings) -> dict[int, Block]:
     """By the line on which their titles begin."""
     blocks, current, above, header = dict[int, Block](), ("", ""), list[Row](), list[str]()
+    latest: list[str] = []
     for row in table.rows(-1):
-        if not _holds_readings(row[1]):
+        if not _holds_readings(row[1]) and (above or not _follows_on(row[1], latest)):
             above = [*above[-headers.DEEPEST_HEADER :], row]
-        elif above:
+            continue
+        latest = row[1]
+        if above:
             last = above[-1][1]
             headed = len(last) > 1 and (not header or last[0] == header[0] or len(last) > 2)
             header = last if headed else header

@@ -10,7 +10,7 @@ import numpy as np
 from sensors.importing.cells import labels, numbers, vehicle_kinds, wording
 from sensors.importing.options import Options
 from sensors.importing.reading import companions
-from sensors.importing.reading.blocks import Block, Kind, Line
+from sensors.importing.reading.block_lines import Block, Kind, Line
 from sensors.importing.reading.plan import Plan
 from sensors.importing.reading.sums import ROUNDING
 from sensors.importing.report import Report

@@ -11,15 +11,8 @@ from sensors.importing import limits
 from sensors.importing.recipes.recipe import NO_HEADER
 from sensors.numerics.basics import units
 
-SHAPES = (
-    "column groups",
-    "dates across",
-    "weekdays across",
-    "halves across",
-    "two header rows",
-    "sites above channels",
-    "date outside",
-)
+SHAPES = ("column groups", "bins by direction", "two header rows", "sites above channels")
+FORMER_SHAPES = ("dates across", "weekdays across", "halves across", "date outside")  # now [across] and [cells]
 MOST_WILDCARDS = 3  # more would let a pattern take very long
 
 
@@ -73,6 +66,7 @@ TEXTS = Kind(TEXT.wanted, _is_text, several=True)
 PATTERN = Kind(f"a text in quotes, with at most {MOST_WILDCARDS} stars", _is_pattern)
 FLAG = Kind("true or false", lambda value: isinstance(value, bool))
 ROW = _whole(1, 2**31)
+ROW_OF_HEADINGS = _whole(-100, 2**31)
 COLUMNS = Kind(
     "a column's name or letter in quotes, or its number",
     lambda value: _is_pattern(value) or _whole(1, limits.COLUMNS).fits(value),
@@ -120,8 +114,9 @@ STRUCTURE = {
     ("table", "first_row"): ROW,
     ("table", "last_row"): ROW,
     ("table", "skip"): Kind(PATTERN.wanted, _is_pattern, several=True),
-    ("table", "shapes"): Kind(_one_of(*SHAPES).wanted, _one_of(*SHAPES).fits, several=True),
+    ("table", "shapes"): Kind(_one_of(*SHAPES).wanted, _one_of(*SHAPES, *FORMER_SHAPES).fits, several=True),
     ("table", "names"): Kind(TEXT.wanted, lambda value: value == "" or _is_text(value), several=True),
+    ("table", "sections"): FLAG,
     ("table", "slots"): FLAG,
     ("table", "successive"): FLAG,
     ("values", "add_columns"): FLAG,
@@ -135,8 +130,8 @@ MARKS = {"column": TEXT, "valid_minutes": _whole(1, 60)} | dict.fromkeys(
 CELLS_LIKE = Kind(f"{PATTERN.wanted}, or a whole number", lambda v: v == "" or _is_pattern(v) or type(v) is int, True)
 SOURCE = {
     "at": _matching(
-        "a cell such as 'F4', a column such as 'F', or 'title', 'section', 'sheet' or 'file'",
-        r"\$?[A-Z]{1,3}(\$?[1-9]\d{0,6})?|title|section|sheet|file",
+        "a cell such as 'F4', a column such as 'F', or 'title', 'section', 'sheet', 'file' or 'outside'",
+        r"\$?[A-Z]{1,3}(\$?[1-9]\d{0,6})?|title|section|sheet|file|outside",
     ),
     "after": TEXT,
     "before": TEXT,

@@ -13,7 +13,7 @@ from sensors.importing.options import Options
 from sensors.importing.recipes import keys, toml_bounds
 from sensors.importing.recipes.keys import Kind
 from sensors.importing.recipes.layouts import ABSENT, GENERIC, Layout, Marks
-from sensors.importing.recipes.recipe import ACROSS_ROLES, CELL_ROLES, COLUMN_ROLES, TURN_ROLES, Recipe, Source
+from sensors.importing.recipes.recipe import ACROSS_ROLES, CELL_ROLES, COLUMN_ROLES, OUTSIDE, TURN_ROLES, Recipe, Source
 from sensors.numerics.basics.series import Mark
 
 MARK_OF_KEY = {
@@ -31,7 +31,7 @@ KINDS = {
     **keys.LAYOUT,
     **{("marks", key): kind for key, kind in keys.MARKS.items()},
     **{("columns", role): keys.COLUMNS for role in COLUMN_ROLES},
-    **{("across", role): keys.ROW for role in ACROSS_ROLES},
+    **{("across", role): keys.ROW_OF_HEADINGS for role in ACROSS_ROLES},
     **{("cells", role): SOURCES for role in CELL_ROLES},
     **{("turns", role): replace(keys.COLUMNS, several=False) for role in TURN_ROLES},
     **{("meanings", meaning): keys.TEXTS for meaning in (*OF_COLUMNS, *OF_TITLES)},
@@ -64,7 +64,14 @@ def parsed(text: str) -> Recipe:
         turns={role: turns[role] for role in TURN_ROLES if role in turns} if any(turns.values()) else None,
     )
     _check_that_it_holds_together(recipe)
-    return recipe
+    return _without_former_shapes(recipe)
+
+
+def _without_former_shapes(recipe: Recipe) -> Recipe:
+    """The guess finds such a sheet again, and gives its plain table the columns that this recipe names."""
+    if not set(recipe.shapes or ()) & set(keys.FORMER_SHAPES):
+        return recipe
+    return replace(recipe, shapes=None, guess=True, header=recipe.header if recipe.describes_a_report else None)
 
 
 def _check_that_it_holds_together(recipe: Recipe) -> None:
@@ -75,6 +82,10 @@ def _check_that_it_holds_together(recipe: Recipe) -> None:
         raise InputError("The recipe: [time] in_order needs an interval that divides the hour.")
     if not recipe.guess and recipe.header is None:
         raise InputError("The recipe: with guess = false, [table] needs its header.")
+    if recipe.header is None and min(recipe.across.values(), default=1) < 1:
+        raise InputError("The recipe: [across] counts 0 and less from the header, so [table] needs its header.")
+    if any(Source(OUTSIDE) in sources for role, sources in recipe.cells.items() if role != "date"):
+        raise InputError('The recipe: under [cells], only the date may be "outside".')
 
 
 def known_layout(text: str) -> Layout:

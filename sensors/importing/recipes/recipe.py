@@ -13,11 +13,13 @@ COLUMN_ROLES = (
     *SERIES_ROLES,
     *("day", "time", "values", "class", "add_rows", "classes", "speed", "speed_bins", "total", "fill_down", "ignore"),
 )
+OF_NUMBERS = ("values", "classes", "speed", "speed_bins", "total")
 TURN_ROLES = ("junction", "approach", "turn", "exit")
 CELL_ROLES = (*PLACE_ROLES, "date", "month")
 ACROSS_ROLES = (*PLACE_ROLES, "class", "date", "day", "weekday", "time", "half")
 # Where a text may come from, beside a cell. A section is a block, or one of several sheets, that names a site.
-TITLE, SECTION, SHEET, FILE = NAMED_SOURCES = ("title", "section", "sheet", "file")
+# "outside" is for a date: in the header's corner, a title or a name, and then in any row between the days.
+TITLE, SECTION, SHEET, FILE, OUTSIDE = NAMED_SOURCES = ("title", "section", "sheet", "file", "outside")
 NO_HEADER = 0
 ASKING_FOR_COLUMNS = ("classes", "speeds", "per_vehicle")
 OPTIONS_OF_ROLES = {"sensor_column": SERIES_ROLES, "time_column": ("time",), "value_column": ("values",)}
@@ -54,7 +56,7 @@ class Recipe:
     slots: bool | None = None  # the value columns are the intervals of a day
     add_columns: bool = False  # the value columns are parts of one series
     cells: dict[str, tuple[Source, ...]] = field(default_factory=dict)  # the first that gives a text counts
-    across: dict[str, int] = field(default_factory=dict)  # the row of headings
+    across: dict[str, int] = field(default_factory=dict)  # the row of headings. 0 is the header, -1 the row above
     columns: dict[str, tuple[Column, ...]] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()  # what a guess took for granted
     guess: bool = True  # otherwise it is complete, and what it leaves out is not there
@@ -63,6 +65,7 @@ class Recipe:
     keep: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by column: what its cell must be like
     drop: dict[str, tuple[str, ...]] = field(default_factory=dict)  # and what it must not
     turns: dict[str, Column] | None = None  # of a turning count. A role without a column stands in the headings
+    sections: bool = False  # each site's or direction's part is cut by itself, and keeps its titles
 
     @property
     def describes_a_report(self) -> bool:
@@ -70,6 +73,10 @@ class Recipe:
         in_cells = any(source.is_a_cell for sources in self.cells.values() for source in sources)
         by_row = {"date", "month"} & set(self.cells) or {"day", "fill_down"} & set(self.columns)
         return bool(in_cells or by_row or self.across or self.skip or self.last_row or self.header_rows > 1)
+
+    @property
+    def has_date_outside(self) -> bool:
+        return Source(OUTSIDE) in self.cells.get("date", ())
 
     @property
     def is_settled(self) -> bool:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from sensors.importing.guessing import doubts, guess, reports
 from sensors.importing.opening.table import Table
-from sensors.importing.reading import columns, companions, cutting, following, plausibility
+from sensors.importing.reading import columns, companions, cutting, following, forms, plausibility
 from sensors.importing.reading.extract import Extraction
 from sensors.importing.reading.plan import Plan
 from sensors.importing.recipes import writing
-from sensors.importing.recipes.recipe import Recipe
+from sensors.importing.recipes.recipe import OF_NUMBERS, Recipe
 from sensors.importing.report import Report
 from sensors.importing.resolving import spelling
 from sensors.importing.resolving.resolve import Resolver
@@ -29,19 +29,30 @@ class Planned:
 def of(whole: Table, given: Recipe, stored: frozenset[str], report: Report) -> Iterator[Planned]:
     """`stored` has the codes of the network's sensors, as `spelling.plain` gives them."""
     of_file = reports.ready_to_cut(whole, given) if given.guess else given
-    for table, cut in cutting.plain_tables(whole, of_file, report):
-        recipe = guess.completed(table, cut, stored) if given.guess else cut
-        totals = following.plan(table, recipe)
-        plans = [totals, *companions.of(totals)]
-        unread = set.intersection(*(set(plan.unread) for plan in plans))
-        remarks = [*totals.doubts(), *_on_numbers(totals, unread, given, stored), *_on_unread(totals, unread)]
-        for remark in (*remarks, *(doubts.of(totals) if given.guess else ())):
-            report.note(f"{table.name}: {remark}")
-        if ignored := columns.named(totals.header, _not_used(plans)):
-            recipe = replace(recipe, columns=recipe.columns | {"ignore": recipe.columns.get("ignore", ()) + ignored})
-        if given.describes_a_report:
-            recipe = reports.with_guessed_columns(of_file, cut, recipe, totals) if given.guess else given
-        yield Planned(plans, recipe)
+    for section, cut in cutting.plain_tables(whole, of_file, report):
+        guessed = guess.completed(section, cut, stored) if given.guess else cut
+        for table, recipe in cutting.of_section(section, guessed, report):
+            plans = _checked(following.plan(table, recipe), given, stored, report)
+            ignored = columns.named(plans[0].header, _not_used(plans))
+            if guessed.sections:
+                ignored = forms.in_the_section(ignored, guessed)
+            saved = guessed
+            if ignored:
+                saved = replace(saved, columns=saved.columns | {"ignore": saved.columns.get("ignore", ()) + ignored})
+            if given.describes_a_report:
+                saved = reports.with_guessed_columns(of_file, cut, saved, plans[0]) if given.guess else given
+            yield Planned(plans, saved)
+
+
+def _checked(totals: Plan, given: Recipe, stored: frozenset[str], report: Report) -> list[Plan]:
+    plans = [totals, *companions.of(totals)]
+    unread = set.intersection(*(set(plan.unread) for plan in plans))
+    remarks = [*totals.doubts(), *_on_numbers(totals, unread, given, stored)]
+    if numeric := plausibility.with_numbers(totals, unread):
+        remarks.append(f"these columns of numbers were not read: {totals.header.listed(numeric)}.")
+    for remark in (*remarks, *(doubts.of(totals) if given.guess else ())):
+        report.note(f"{totals.table.name}: {remark}")
+    return plans
 
 
 def _not_used(plans: Sequence[Plan]) -> list[int]:
@@ -68,17 +79,19 @@ def _on_numbers(totals: Plan, unread: set[int], given: Recipe, stored: frozenset
     return list(plausibility.check_sums(totals, are_chosen))
 
 
-def _on_unread(totals: Plan, unread: set[int]) -> Iterator[str]:
-    if numeric := plausibility.with_numbers(totals, unread):
-        yield f"these columns of numbers were not read: {totals.header.listed(numeric)}."
-    saved_date = "" if totals.options.date else totals.options.saved_date
-    if saved_date and repr(saved_date) in totals.table.found.get("reshaped for", ""):
-        yield f"it has no date of its own, and was read as that of {saved_date}, which was saved. See --date."
+def _with_names_of(first: Recipe, later: Recipe) -> Recipe:
+    """A column's number holds for its own table only, and so only names are added."""
+    named = dict(first.columns)
+    for role in (*OF_NUMBERS, "ignore"):
+        if names := [name for name in later.columns.get(role, ()) if isinstance(name, str)]:
+            named[role] = tuple(dict.fromkeys([*named.get(role, ()), *names]))
+    meanings = first.options.meanings + later.options.meanings
+    return replace(first, columns=named, options=replace(first.options, meanings=meanings))
 
 
 @dataclass
 class Used:
-    """The first table's recipe, with what only the whole of the files could tell."""
+    """The first table's recipe, with the others' columns and what only the whole of the files could tell."""
 
     recipe: Recipe | None = None
     intervals: set[int] = field(default_factory=set)
@@ -88,8 +101,7 @@ class Used:
     def note(self, planned: Planned, extraction: Extraction, resolver: Resolver) -> None:
         self.labels.add(resolver.labels_used)
         if self.recipe:
-            meanings = self.recipe.options.meanings + planned.recipe.options.meanings
-            self.recipe = replace(self.recipe, options=replace(self.recipe.options, meanings=meanings))
+            self.recipe = _with_names_of(self.recipe, planned.recipe)
             return
         found, conventions = extraction.plan.table.found, extraction.conventions
         options = planned.recipe.options
