@@ -47,6 +47,20 @@ FILES = {
         "".join(f"Location: {site}\ntime,NB,SB\n" + rows("2023-03-26 {h}:00,{n},{m}") for site in "PQ"),
         (),
     ),
+    "sites with unlike columns": (
+        "Location: P\ntime,NB,SB\n"
+        + rows("2023-03-26 {h}:00,{n},{m}")
+        + "Location: Q\ntime,EB,WB,Occupancy\n"
+        + rows("2023-03-26 {h}:00,{n},{m},7"),
+        (),
+    ),
+    "report with bins that are headed in two ways": (
+        "2023-03-25\nTime,Total,0-30 mph,31-40 mph,41+ mph\n"
+        + rows("{h}:00,9,4,4,1")
+        + "2023-03-27\nTime,Total,<35 mph,35-45 mph,45+ mph\n"
+        + rows("{h}:00,8,4,3,1"),
+        '[table]\nheader = "Time"\n[cells]\ndate = "A"\n[columns]\nvalues = "Total"',
+    ),
     "column groups": (
         "Time,Zone,Vol,Zone,Vol\n" + rows("2023-03-26 {h}:00,1,{n},2,{m}"),
         ("--sensor-column", "Zone", "--value-column", "Vol"),
