@@ -121,7 +121,7 @@ def days_of(product):
 
 
 def test_a_count_goes_on_past_midnight_on_its_next_page(product):
-    product.load("Date: 2023-05-15\nTime,Count\n" + hours(23, 0) + "Printed 2023-06-01\nTime,Count\n" + hours(1, 2))
+    product.load("Date: 2023-05-15\nTime,Count\n" + hours(23, 0) + "Report run 2023-06-01\nTime,Count\n" + hours(1, 2))
     assert days_of(product) == [(15, 23), (16, 0), (16, 1), (16, 2)]
 
 
@@ -223,3 +223,54 @@ def test_the_released_steps_still_give_plain_tables(product):
         ["2023-05-16", "1:00", "6"],
     ]
     assert reshaping.halves_across(table, Options()) is None
+
+
+@pytest.mark.parametrize(
+    "title", ["2023-05-20,Recreation Rd", "Date: 2023-05-20,Printed by ABC", "Export Road,2023-05-20"]
+)
+def test_a_days_title_is_not_taken_for_the_date_of_printing(product, title):
+    product.load(f"2023-05-15\nTime,Count\n{hours(1, 2)}{title}\n{hours(1, 2)}")
+    assert days_of(product) == [(15, 1), (15, 2), (20, 1), (20, 2)]
+
+
+def test_a_date_in_a_rows_remark_begins_no_day(product):
+    product.load(f"2023-05-15\nTime,Count,Notes\n{hours(1, 2)}3:00,,fixed 2023-05-17\n{hours(4)}")
+    assert days_of(product) == [(15, 1), (15, 2), (15, 4)]
+
+
+def test_a_saved_week_must_begin_on_its_titles_date(product):
+    week = "Week,{}\nTime,Mon,Tue,Wed\n1:00,,2,3\n2:00,,5,6\n".format
+    product.load(week("15/05/2023"), "--dry-run", "--save-recipe", saved := product.folder / "saved.toml")
+    with pytest.raises(InputError, match="not the date of the first, 'Mon'"):
+        product.load(week("21/05/2023"), "--recipe", saved)
+    product.load(week("05/06/2023"), "--recipe", saved)
+    assert days_of(product) == [(6, 1), (6, 2), (7, 1), (7, 2)]
+
+
+def test_more_days_under_another_title_are_refused_but_not_on_another_page(product):
+    page = "{}\nTime,2023-05-{},2023-05-{}\n1:00,1,2\n2:00,3,4\n".format
+    with pytest.raises(InputError, match="'Mill Lane' stands above more days"):
+        product.load(page("High Street", 15, 16) + page("Mill Lane", 17, 18))
+    assert product.load(page("High Street 1", 15, 16) + "Page 1 of 2\n" + page("High Street 2", 17, 18))["added"] == 8
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [("2023-05-16\nTime,NB,SB\n1:00,5,6\n", "has 'SB', which the first one lacks"), ("3:O0,5\n", "3:O0")],
+)
+def test_values_at_the_end_of_a_sheet_are_not_passed_over(product, more, cause):
+    with pytest.raises(InputError, match=cause):
+        product.load(f"2023-05-15\nTime,NB\n{hours(1, 2)}{more}")
+
+
+def test_a_saved_recipe_finds_a_header_with_no_word_and_a_direction_that_was_empty(product):
+    sheet = "{0},2023-05-15,,2023-05-16\n,NB,SB,NB,SB\n1:00,1,{1},2,{1}\n2:00,3,{1},4,{1}\n".format
+    product.load(sheet("", ""), "--dry-run", "--save-recipe", saved := product.folder / "saved.toml")
+    assert product.load(sheet("Counts\nDraft\n", 9), "--recipe", saved)["added"] == 8
+
+
+def test_a_recipe_says_that_it_does_not_describe_every_table(product):
+    days = "Time,2023-05-15,2023-05-16\n1:00,1,2\n2:00,3,4\n"
+    unlike = product.load(f"Site: 7\n{days}Site: 8\nDate: 2023-05-15\nTime,Count\n{hours(1, 2)}", "--dry-run")
+    assert "# UNSETTLED" in unlike["recipe"]
+    assert "# UNSETTLED" not in product.load(f"Site: 7\n{days}Site: 8\n{days}")["recipe"]

@@ -101,10 +101,13 @@ def _of_outline(table: Table, outline: Recipe, given: Recipe, stored: frozenset[
     given = replace(given, options=outline.options, header=cut.header, names=())
     if outline.across:
         given = replace(given, columns=given.columns | {"time": cut.columns["time"]})
-    are_nameless = 0 in outline.across.values()  # the values, as the header is itself the row of headings
-    if are_nameless and (given.options.value_column or "values" in given.columns):
+    # Recipes from before outlines have this name for a morning's or an afternoon's values.
+    if "half" in outline.across and (given.options.value_column or given.columns.get("values")) == ("count",):
         given = replace(given, columns=given.columns | {"values": (forms.ONLY_VALUES,)})
-    guessed = _recipe(_choice(plain, given, stored), given)
+    choice = _choice(plain, given, stored)
+    if both := sorted(set(choice.series) & set(choice.time)):
+        raise choice.look.problem(f"{choice.look.header.listed(both)} cannot hold both the time and the series.")
+    guessed = _recipe(choice, given)
     own = {role: forms.in_the_section(named, outline) for role, named in guessed.columns.items()}
     if outline.across and not own["values"]:
         del own["values"]

@@ -15,7 +15,6 @@ from sensors.importing.reading import row_dates
 from sensors.importing.reading.header import DEEPEST_HEADER
 from sensors.importing.reading.headings import is_clock, is_heading
 from sensors.importing.recipes.recipe import OUTSIDE, Recipe, Source
-from sensors.numerics.time.timeline import DAY, day_from_number
 
 FEWEST_WEEKDAYS = 3
 DATE_OUTSIDE: dict[str, tuple[Source, ...]] = {"date": (Source(OUTSIDE),)}
@@ -47,18 +46,11 @@ def weekdays_across(table: Table, given: Recipe) -> Recipe | None:
     if index is None:
         return None
     line, names = table.head[index]
-    first, weekday = min(_weekdays(names).items())
-    written = row_dates.first_date(table, table.head[:index], "", given.options)
-    orders = [given.options.date_order] if given.options.date_order else ["dmy", "mdy"]
-    days = {order: day_from_number(stamp.wall // DAY) for order in orders if (stamp := stamps.read(written, order))}
-    fitting = {order: day for order, day in days.items() if day.weekday() == weekday}
-    if len(set(fitting.values())) != 1:
+    first = min(_weekdays(names))
+    if not row_dates.first_date(table, table.head[:index], "", given.options):
         cause = f"its columns are days of the week. Give the date of the first, {names[first]!r}, with --date."
         raise table.error(cause, line)
-    outline = _across(table, given, "weekday", index, first)
-    if len(fitting) < len(days):
-        outline = replace(outline, options=replace(outline.options, date_order=min(fitting)))
-    return replace(outline, cells=DATE_OUTSIDE)
+    return replace(_across(table, given, "weekday", index, first), cells=DATE_OUTSIDE)
 
 
 def _weekdays(names: list[str]) -> dict[int, int]:
@@ -144,10 +136,11 @@ def _outline(table: Table, given: Recipe, index: int, names: list[str], time: li
     changed = [name if name != was else "" for name, was in zip(names, own, strict=False)]
     while changed and not changed[-1]:
         changed.pop()
+    keys = own[: max(time, default=0) + 1]  # the next file may lack a column of values
     series = [column for column, name in enumerate(own) if given.options.meanings.has(name, *OF_SERIES)]
     return Recipe(
         options=given.options,
-        header=_mark_of(table, index) or line,
+        header=_mark_of(table, index, keys) or line,
         first_row=given.first_row,
         names=given.names or tuple(changed),
         columns={"time": tuple(column + 1 for column in time), "series": tuple(column + 1 for column in series)},
@@ -157,11 +150,11 @@ def _outline(table: Table, given: Recipe, index: int, names: list[str], time: li
     )
 
 
-def _mark_of(table: Table, index: int) -> str:
-    """A text that only the header and its repeats hold, since the next file may have more titles; or ""."""
+def _mark_of(table: Table, index: int, among: list[str]) -> str:
+    """A text that only the header and its repeats hold, or ""."""
     names = table.head[index][1]
     others = {cell.casefold() for _, cells in table.head if cells[1:] != names[1:] for cell in cells}
-    for name in names:
+    for name in among:
         is_lasting = not (numbers.is_number(name) or stamps.date_in(name) or labels.is_summary(name))
         fits = name and name.isprintable() and len(name) <= limits.CODE_LENGTH
         if fits and is_lasting and name.casefold() not in others:

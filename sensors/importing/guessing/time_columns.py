@@ -10,6 +10,7 @@ from sensors.importing.guessing.look import Look
 from sensors.importing.opening.table import Table
 from sensors.importing.options import Options
 from sensors.importing.reading.header import DEEPEST_HEADER, Slots
+from sensors.importing.reading.headings import is_clock
 from sensors.numerics.time.timeline import DAY
 
 YEAR = re.compile(r"(19|20)\d\d")
@@ -65,12 +66,7 @@ def check_no_date_in_parts(table: Table, options: Options) -> None:
 
 def with_date(look: Look, time: list[int]) -> list[int]:
     """Times of day alone need the date that cutting puts in the first column."""
-    if (
-        len(time) > 1
-        or look.options.time_format
-        or look.stamps(time)
-        or not look.mostly(time[0], lambda cell: stamps.time_of_day(cell) is not None)
-    ):
+    if len(time) > 1 or look.options.time_format or not look.mostly(time[0], is_clock):
         return time
     if time[0] and look.mostly(0, stamps.has_date):
         return [0, *time]

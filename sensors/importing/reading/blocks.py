@@ -12,6 +12,7 @@ from sensors.importing.reading import header as headers
 from sensors.importing.reading.block_lines import Block, Kind, Line, cell_at
 from sensors.importing.reading.block_titles import Titles
 from sensors.importing.reading.header import Header
+from sensors.importing.reading.headings import is_clock
 from sensors.importing.recipes.recipe import NO_HEADER, OF_NUMBERS, Recipe
 
 WHOLE_DAY = re.compile(r"0?0(:?00)? ?- ?(0?0|24)(:?00)?|0?[67] ?- ?(19|22|0?0|24)")  # rows of totals, such as 07-19
@@ -42,10 +43,13 @@ def of(table: Table, recipe: Recipe) -> list[Block]:
         else:
             filled = filled_down(cells, latest, named.get("fill_down", []))
             kind = _kind(filled, recipe, named)
-            if kind is Kind.OTHER and titles.read((number, cells), above):
+            # Its values are blank, or words: a vehicle's row, or one to be refused. A date in it is a remark.
+            is_timed = kind is Kind.OTHER and _has_a_clock(filled, recipe, named)
+            may_be_a_title = kind is Kind.OTHER and not (is_timed and recipe.sections)
+            if may_be_a_title and titles.read((number, cells), above):
                 kind = Kind.TITLE
-            elif kind is Kind.OTHER and _has_a_clock(filled, recipe, named):
-                kind = Kind.READINGS  # blank, or words: a vehicle's row, or values to be refused
+            elif is_timed:
+                kind = Kind.READINGS
             if kind is Kind.READINGS:
                 latest = cells = filled
                 titles.check_all_told(number)
@@ -77,11 +81,11 @@ def _header_lines(table: Table, recipe: Recipe, rows: dict[int, list[str]]) -> l
         raise table.error(f"the recipe's last_row comes before its header, in row {first}.")
     if isinstance(recipe.header, str):
         return sorted({first, *(number for number, cells in rows.items() if headers.holds(cells, recipe.header))})
-    opening = opening_of(names)
-    return [number for number, cells in rows.items() if number >= first and opening_of(cells) == opening]
+    opening = _opening(names)
+    return [number for number, cells in rows.items() if number >= first and _opening(cells) == opening]
 
 
-def opening_of(cells: list[str]) -> list[tuple[int, str]]:
+def _opening(cells: list[str]) -> list[tuple[int, str]]:
     """What a header shares with its repeats: its first names, but for their dates."""
     named = [(column, cell) for column, cell in enumerate(cells) if cell][:2]
     return [(column, "date" if not cell.isalpha() and stamps.date_in(cell) else cell) for column, cell in named]
@@ -158,7 +162,7 @@ def _kind(cells: list[str], recipe: Recipe, named: dict[str, list[int]]) -> Kind
 def _has_a_clock(cells: list[str], recipe: Recipe, named: dict[str, list[int]]) -> bool:
     """A bare number may be a page's or a year."""
     clock = [cell_at(cells, column) for column in named.get("time", ())]
-    is_plain = recipe.sections or any(":" in cell for cell in clock)
+    is_plain = any(":" in cell or (recipe.sections and is_clock(cell)) for cell in clock)
     return bool(clock) and is_plain and "day" not in named and _are_times(clock, recipe)
 
 

@@ -8,12 +8,12 @@ from itertools import groupby
 
 from sensors.importing.cells import numbers, stamps
 from sensors.importing.opening.table import Row, RowsTable, Table
-from sensors.importing.reading import blocks, forms, increments, row_dates, shapes, sieve, sites
+from sensors.importing.reading import blocks, forms, increments, row_dates, sections, shapes, sieve, sites
 from sensors.importing.reading.block_lines import Block, Kind, Line, cell_at
 from sensors.importing.reading.forms import Form
 from sensors.importing.reading.header import Header
 from sensors.importing.reading.tally import ReportAccount
-from sensors.importing.recipes.recipe import FILE, NO_HEADER, PLACE_ROLES, Recipe, Source
+from sensors.importing.recipes.recipe import FILE, PLACE_ROLES, Recipe, Source
 from sensors.importing.report import Report
 
 WITH_LANE = re.compile(r"(?i)(.+?)[ ,_-]*\b(?:lane|ln|spur) ?(\d\d?)")
@@ -35,23 +35,10 @@ def plain_tables(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple
         for block in sites.by_site(table, recipe.options.meanings):
             yield from ((each, recipe) for each in increments.by_interval(block, report.note))
     elif recipe.sections:
-        for section, own in _sections(table, recipe):
+        for section, own in sections.of(table, recipe):
             yield from of_section(section, own, report)
     else:
         yield from _of_report(table, recipe, report)
-
-
-def _sections(table: Table, recipe: Recipe) -> Iterator[tuple[Table, Recipe]]:
-    """A header that the recipe gives by its row is found in later sections by its first names."""
-    opening = None
-    for section in sites.by_site(table, recipe.options.meanings):
-        if isinstance(recipe.header, int) and recipe.header != NO_HEADER:
-            head = shapes.reshaped(section, recipe).head
-            opening = opening or blocks.opening_of(dict(head).get(recipe.header, []))
-            alike = (line for line, cells in head if line >= recipe.header and blocks.opening_of(cells) == opening)
-            yield section, replace(recipe, header=next(alike, recipe.header))
-        else:
-            yield section, recipe
 
 
 def of_section(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[Table, Recipe]]:
@@ -79,7 +66,7 @@ def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[T
     for block in found:
         has_readings = any(line.kind is Kind.READINGS for line in block.lines)
         form = forms.of(table, recipe, block, account) if has_readings else None
-        lines = _with_strays(block, account)
+        lines = _with_strays(block, account, recipe.sections)
         account.check(block, form.sums if form else [], form.spread if form else [])
         if not form:
             continue
@@ -90,6 +77,10 @@ def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[T
             parts.setdefault(key, _Part(form, place, block.header.line)).runs.append((form, alike))
     if not parts:
         raise table.error("no row below the header has both a time, where the recipe expects it, and a number.")
+    if recipe.sections and recipe.across and not recipe.has_date_outside:
+        sections.check_one_subject(table, found)
+    if recipe.sections and recipe.guess:
+        sections.check_no_column_is_new(table, {part.header: part.form.names for part in parts.values()})
     account.tell(report, table.name)
     if recipe.has_date_outside:
         _tell_of_a_saved_date(table, recipe, first, report)
@@ -157,17 +148,22 @@ def _by_name(form: Form, places: tuple[int, ...]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(form.names[place - 1] for place in places))
 
 
-def _with_strays(block: Block, account: ReportAccount) -> list[Line]:
-    """A row like the readings, and amid them, is one of them. It is refused if its time cannot be read."""
+def _with_strays(block: Block, account: ReportAccount, at_the_ends: bool) -> list[Line]:
+    """A row like the readings, and amid them, is one of them. It is refused if its time cannot be read.
+
+    With `at_the_ends`, so is one that is only next to them, if it begins with a digit as a time does.
+    """
     kept = []
     runs = [list(run) for _, run in groupby(block.lines, lambda line: line.kind)]
     for before, run, after in zip([[], *runs], runs, [*runs[1:], []], strict=False):
-        is_amid = run[0].kind is Kind.OTHER and all(each and each[0].kind is Kind.READINGS for each in (before, after))
+        beside = [line for line in (*before[-1:], *after[:1]) if line.kind is Kind.READINGS]
         for line in run:
             if line.kind is Kind.READINGS:
                 kept.append(line)
             elif line.kind in (Kind.OTHER, Kind.SKIPPED) and account.has_numbers(line):
-                if is_amid and 2 * sum(map(bool, line.cells)) >= sum(map(bool, before[-1].cells)):
+                needed = 1 if at_the_ends and len(run) == 1 and line.cells[0][:1].isdigit() else 2
+                is_placed = line.kind is Kind.OTHER and len(beside) >= needed
+                if is_placed and 2 * sum(map(bool, line.cells)) >= sum(map(bool, beside[0].cells)):
                     kept.append(line)
                 else:
                     account.rows_not_read.append(line.number)
@@ -213,7 +209,12 @@ def _plain_rows(table: Table, recipe: Recipe, line: Line, form: Form) -> Iterato
             told = told | {"date": f"{told['month']}-{stamps.day_of_month(day):02}"}
             if group and not stamps.has_date(told["date"]) and not any(map(numbers.is_number, values)):
                 continue  # the 31st of a short month
-        if "weekday" in told:
+        if "weekday" in told and recipe.has_date_outside:
+            first = dict(next(iter(form.groups)))["weekday"]
+            told["date"] = row_dates.in_week_of(
+                table, told["date"], first, told["weekday"], recipe.options, line.number
+            )
+        elif "weekday" in told:
             told["date"] = row_dates.on_weekday(table, told["date"], told["weekday"], recipe.options, line.number)
         shared = [
             f"{cell(c)} {told['half']}" if "half" in told and c == form.time_column else cell(c) for c in form.shared

@@ -47,6 +47,7 @@ def of(table: Table, recipe: Recipe, block: Block, account: ReportAccount) -> Fo
     rows = [line.cells for line in block.lines if line.kind is Kind.READINGS]
     if recipe.sections and recipe.across:
         keys |= set(range(headings.first_headed(block.headings)))
+        rows.append(names)  # a direction or a day with no readings is still one
     filled = sorted({column for cells in rows for column, cell in enumerate(cells) if cell} - keys)
     lowest_first = sorted(recipe.across, key=recipe.across.__getitem__, reverse=True)
     headed = headings.of(names, block.headings, lowest_first, filled, keys, are_aligned=recipe.sections)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import PurePosixPath
 
 from sensors.importing.cells import labels, numbers, stamps
@@ -15,7 +16,9 @@ from sensors.numerics.time.timeline import DAY, day_from_number
 TWELVE_HOURS = re.compile(r"(?i)(0?[1-9]|1[0-2]):\d\d(?::\d\d)? ?([ap]m)?")
 NEW_DAY = DAY // 2  # a clock that goes back by more than this has passed midnight
 NO_DATE = "its rows have times but no date, and no title or name gives one. Give it with --date."
-OF_THE_PRINTING = re.compile(r"(?i)print|generat|creat|export|erstellt|gedruckt")
+OF_THE_PRINTING = re.compile(
+    r"(?i)\b(printed|generated|created|exported|erstellt|gedruckt|(print|export) date|report run|run (date|on|at))\b"
+)
 
 
 def first_date(table: Table, above: Sequence[Row], corner: str, options: Options) -> str:
@@ -38,9 +41,14 @@ def _named_date(table: Table) -> str:
 
 def opening_a_day(cells: list[str]) -> str:
     """The date of a row that holds little else, or ""."""
-    if sum(map(numbers.is_number, cells)) > 1 or OF_THE_PRINTING.search(" ".join(cells)):
+    if sum(map(numbers.is_number, cells)) > 1:
         return ""
-    return next(filter(None, map(stamps.date_in, cells)), "")
+    for before, cell in pairwise(["", *filter(None, cells)]):
+        if day := stamps.date_in(cell):
+            label = cell.lower().partition(day)[0].strip() or before
+            if not OF_THE_PRINTING.search(label):
+                return day
+    return ""
 
 
 def with_half_days(rows: Iterator[Row], clock: int) -> Iterator[Row]:
@@ -78,3 +86,19 @@ def on_weekday(table: Table, start: str, weekday: str, options: Options, line: i
     """The first such day from `start` on."""
     first = date.fromisoformat(_moved(table, start, 0, options, line))
     return str(first + timedelta(((labels.weekday(weekday) or 0) - first.weekday()) % 7))
+
+
+def in_week_of(table: Table, start: str, first: str, weekday: str, options: Options, line: int) -> str:
+    """`start` must be the date of the `first` weekday, which also tells whether its day or its month comes first."""
+    opening = labels.weekday(first) or 0
+    if not (day := _on(start, opening, options.date_order)):
+        cause = f"its columns are days of the week, and {start!r} is not the date of the first, {first!r}."
+        raise table.error(f"{cause} Give that with --date.", line)
+    return str(day + timedelta(((labels.weekday(weekday) or 0) - opening) % 7))
+
+
+@lru_cache(maxsize=1024)
+def _on(written: str, weekday: int, order: str) -> date | None:
+    read = (stamps.read(written, each) for each in ([order] if order else ["dmy", "mdy"]))
+    fitting = {day for stamp in read if stamp and (day := day_from_number(stamp.wall // DAY)).weekday() == weekday}
+    return fitting.pop() if len(fitting) == 1 else None

@@ -9,7 +9,7 @@ from sensors.importing.reading import columns, companions, cutting, following, f
 from sensors.importing.reading.extract import Extraction
 from sensors.importing.reading.plan import Plan
 from sensors.importing.recipes import writing
-from sensors.importing.recipes.recipe import OF_NUMBERS, Recipe
+from sensors.importing.recipes.recipe import OF_NUMBERS, SERIES_ROLES, Recipe
 from sensors.importing.report import Report
 from sensors.importing.resolving import spelling
 from sensors.importing.resolving.resolve import Resolver
@@ -79,6 +79,11 @@ def _on_numbers(totals: Plan, unread: set[int], given: Recipe, stored: frozenset
     return list(plausibility.check_sums(totals, are_chosen))
 
 
+def _layout_of(recipe: Recipe) -> tuple[object, ...]:
+    keys = [recipe.columns.get(role, ()) for role in ("time", *SERIES_ROLES)]
+    return recipe.layout.name, recipe.across, recipe.shapes, recipe.sections, recipe.slots, recipe.add_columns, keys
+
+
 def _with_names_of(first: Recipe, later: Recipe) -> Recipe:
     """A column's number holds for its own table only, and so only names are added."""
     named = dict(first.columns)
@@ -97,11 +102,15 @@ class Used:
     intervals: set[int] = field(default_factory=set)
     units: set[str] = field(default_factory=set)
     labels: set[str] = field(default_factory=set)
+    unlike: str = ""  # the name of the first table that the recipe does not describe
 
     def note(self, planned: Planned, extraction: Extraction, resolver: Resolver) -> None:
         self.labels.add(resolver.labels_used)
         if self.recipe:
-            self.recipe = _with_names_of(self.recipe, planned.recipe)
+            if _layout_of(planned.recipe) == _layout_of(self.recipe):
+                self.recipe = _with_names_of(self.recipe, planned.recipe)
+            else:
+                self.unlike = self.unlike or extraction.plan.table.name
             return
         found, conventions = extraction.plan.table.found, extraction.conventions
         options = planned.recipe.options
@@ -134,4 +143,5 @@ class Used:
             options = replace(options, labels=min(self.labels))
         if len(self.units) == 1:
             options = replace(options, unit=options.unit or min(self.units))
-        return writing.as_toml(replace(self.recipe, options=options))
+        doubt = f"A table in {self.unlike} is laid out otherwise than the first, and needs a recipe of its own."
+        return writing.as_toml(replace(self.recipe, options=options), [doubt] if self.unlike else [])
