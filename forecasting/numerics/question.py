@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from forecasting.numerics.blend.growth import Experience
 from sensors.numerics.basics.arrays import Floats, known
 from sensors.numerics.basics.bands import Spread, banded
 from sensors.numerics.basics.panel import Banded, CannotAnswerError, Panel
@@ -28,6 +29,7 @@ class Question:
     details: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row: what the method has to tell
     shared: dict[str, Any] = field(default_factory=dict)  # what a method has worked out for all the rows
     refit: Refit | None = None  # given to a forecast from the present, whose slow parts serve for several nights
+    experience: Experience | None = None  # the whole network's, for a forecast that reaches far ahead
 
     @property
     def today(self) -> int:
@@ -42,7 +44,9 @@ class Question:
         before[:, -1, self.origin_slot :] = np.nan
         truth[:, 0, : self.origin_slot] = np.nan
         history = replace(past, values=before)
-        return replace(self, history=history, ahead=later.days, details={}, shared={}, refit=None), truth
+        return replace(
+            self, history=history, ahead=later.days, details={}, shared={}, refit=None, experience=None
+        ), truth
 
 
 # Does what the group's sensors share, and returns a function that answers for one of them, by its

@@ -14,7 +14,7 @@ from psycopg.types.json import Jsonb
 
 from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS
-from forecasting.services import freshness, predicting, record
+from forecasting.services import freshness, network_growth, predicting, record
 from forecasting.services.grounds import OLD_READINGS
 from sensors.errors import InputError
 from sensors.models import Network, Sensor, Step
@@ -143,6 +143,7 @@ def works(
     assert network.data_until
     origin = min(window[0], network.data_until)
     wanted = set(sensors)
+    of_network = network_growth.at(network, origin)
 
     def forecast(group: Group, outcome: dict[str, Any], progress: Progress) -> None:
         if wanted.isdisjoint(group.sensors):  # a part of a group that failed
@@ -157,7 +158,7 @@ def works(
         nightly = options.get("like_days_only") and origin == network.data_until
         refit = refits.of(group, Step.FORECASTS) if nightly else None
         answers = predicting.predict(
-            group, sensors, method, past, (origin, *window), options, progress, stored, refit, vantage
+            group, sensors, method, past, (origin, *window), options, progress, stored, refit, vantage, of_network
         )
         outcome["failed"] |= answers.failed
         _store(answers, method, origin, window, options, read)

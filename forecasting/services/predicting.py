@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from forecasting.numerics import both_readings, yearly
+from forecasting.numerics.blend import anchoring
 from forecasting.numerics.both_readings import Alternatives
 from forecasting.numerics.forecasters import FORECASTERS
 from forecasting.numerics.question import Question
-from forecasting.services import grounds
+from forecasting.services import grounds, network_growth
 from sensors.models import Sensor
 from sensors.numerics.basics import units
 from sensors.numerics.basics.arrays import Floats, known
@@ -62,6 +63,7 @@ def predict(
     stored: dict[int, Any] | None = None,
     refit: Refit | None = None,
     vantage: Vantage | None = None,
+    of_network: network_growth.Source | None = None,
 ) -> Answers:
     """For those of the sensors that are in the group. `times` are the origin, the start and the end.
 
@@ -73,6 +75,9 @@ def predict(
     past = past.on_days(slice(-history_days(method, options) - 1, None))
     slot = (local.hour * 60 + local.minute) // group.grid.minutes
     question = Question(past, slot, group.days(timeline), options, stored or {}, refit=refit)
+    is_far = question.ahead.number[-1] - question.today > anchoring.FROM_DAYS
+    if of_network and is_far and FORECASTERS[method].uses_growth and group.measure == units.VOLUME:
+        question = replace(question, experience=of_network())
     level_errors = cache(lambda: yearly.level_errors(past))
     answers = Answers(timeline, timeline.span(*window))
     wanted = set(sensors)

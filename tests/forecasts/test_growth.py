@@ -25,7 +25,7 @@ def totals(level, sensors=20, seed=0):
 
 def next_year(history):
     """By sensor, the coming year's mean over the last year's."""
-    return np.exp(growth.of(history, growth.weights_of(history)).at(np.arange(YEAR))).mean(axis=1)
+    return np.exp(growth.experience_of(history).growth(history).at(np.arange(YEAR))).mean(axis=1)
 
 
 @given(st.floats(-0.06, 0.06), st.integers(0, 99))

@@ -13,6 +13,7 @@ from sensors.numerics.time.years import DAYS_IN_YEAR
 EVEN_AGE_DAYS, PASSING_DAYS = 50, 25
 NETWORK_EVEN_AGE_DAYS, NETWORK_PASSING_DAYS = 90, 40
 PRIOR_CHANGES = 3  # how many of the group's own changes those figures are worth
+TRUSTED_AGES = 2  # how far ahead those may keep a change, in multiples of its age
 LATELY_DAYS, ERRATIC = 90, 0.2  # a scatter of days, as a logarithm; a sound sensor has about 0.05
 CLOSURE_WEEKS, CLOSURE_LEEWAY_DAYS = 4, 10
 
@@ -39,11 +40,33 @@ def by_experience(past: States, case: Case) -> Floats:
         # Kaplan and Meier's estimate: a change that is still going on counts for as long as it has lasted.
         surviving = np.cumprod([1, *(1 - passed[older] / np.arange(older.sum(), 0, -1))])
         seen = surviving[np.searchsorted(lengths[older], age[sensor] + case.lead)]
-        share[sensor] += older.sum() / (older.sum() + PRIOR_CHANGES) * (seen - share[sensor])
+        moved = older.sum() / (older.sum() + PRIOR_CHANGES) * (seen - share[sensor])
+        # Short dips that passed were never counted as changes. So a young one is not kept for long on the others' word.
+        share[sensor] += np.where(moved > 0, moved * np.exp(-case.lead / (TRUSTED_AGES * age[sensor])), moved)
     # The level of a sensor whose days jump about is no state that it will keep.
     lately = (past.survey.day_level - past.survey.shared)[:, max(case.seen - LATELY_DAYS, 0) : case.seen]
     steadiness = np.where(np.isfinite(age), 1 / (1 + (periods.scatter_of(lately) / ERRATIC) ** 4), 1)[:, None]
     return np.asarray(share * (steadiness + (1 - steadiness) * np.exp(-case.lead / PASSING_DAYS)))
+
+
+def levels(past: States, case: Case) -> Floats:
+    """Sensors x days: the logarithm of what is expected to remain of the changes of level."""
+    return _level(past, case, *_shares(past, case, None))
+
+
+def _shares(past: States, case: Case, share: Floats | None) -> tuple[Floats, Floats]:
+    """Of the sensors' own changes, and of the network's."""
+    last = case.seen - 1
+    if share is not None:
+        own, network = (np.where(np.isinf(each.age[:, last, None]), 1, share) for each in (past.own, past.network))
+        return own, network
+    network = still_there(past.network.age[:, last], case.lead, NETWORK_EVEN_AGE_DAYS, NETWORK_PASSING_DAYS)
+    return by_experience(past, case), network
+
+
+def _level(past: States, case: Case, own: Floats, network: Floats) -> Floats:
+    last = case.seen - 1
+    return past.normal[:, last, None] + own * past.own.size[:, last, None] + network * past.network.size[:, last, None]
 
 
 def factors(past: States, case: Case, share: Floats | None = None) -> Floats:
@@ -53,11 +76,8 @@ def factors(past: States, case: Case, share: Floats | None = None) -> Floats:
     """
     last = case.seen - 1
     types = shape_tables.day_types(case.days)
-    own = by_experience(past, case)
-    network = still_there(past.network.age[:, last], case.lead, NETWORK_EVEN_AGE_DAYS, NETWORK_PASSING_DAYS)
-    if share is not None:
-        own, network = (np.where(np.isinf(each.age[:, last, None]), 1, share) for each in (past.own, past.network))
-    level = past.normal[:, last, None] + own * past.own.size[:, last, None] + network * past.network.size[:, last, None]
+    own, network = _shares(past, case, share)
+    level = _level(past, case, own, network)
     now, normally = (
         np.array([table[label[last]][types] for table, label in zip(past.tables, labels, strict=True)])
         for labels in (past.label, past.normal_label)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecasting.numerics.blend import anchoring
 from forecasting.numerics.blend.cases import horizon_of
 from forecasting.numerics.blend.record import Record
 from forecasting.numerics.blend.rivals import Rivals
@@ -62,6 +63,16 @@ def backtested(record: Record, sensor: int, value: Floats, lead: Ints, extra: Fl
         slots=Reach(*of_slots * widening[:, None]).plus(*(of_others_days * widening)[..., None] * value),
         days=Reach(*of_own_days * widening).plus(*of_others_days * widening),
     )
+
+
+def with_far_misses(reaches: Reaches, misses: Floats, value: Floats, lead: Ints) -> Reaches:
+    """A group's backtests share its restated history, and so have seen its changes coming. The network's have not."""
+    below, above = misses[:, None] * anchoring.say_at(lead)
+    days = Reach(np.maximum(reaches.days.below, below), np.maximum(reaches.days.above, above))
+    added = [
+        np.sqrt(new**2 - old**2) for new, old in ((days.below, reaches.days.below), (days.above, reaches.days.above))
+    ]
+    return Reaches(reaches.slots.plus(*(each[:, None] * value for each in added)), days)
 
 
 def with_unsettled(reaches: Reaches, rivals: Rivals, sensor: int, value: Floats, if_open: Floats) -> Reaches:

@@ -29,6 +29,7 @@ class Rivals:
     shut: dict[int, Floats] = field(default_factory=dict)
     if_passed: dict[int, Floats] = field(default_factory=dict)
     if_kept: dict[int, Floats] = field(default_factory=dict)
+    far_misses: Floats = field(default_factory=lambda: np.zeros(2))  # as in `growth.Experience`
 
     def add(self, sensor: int, answers: list[Floats]) -> None:
         self.ahead[sensor] = answers[0]
@@ -51,15 +52,22 @@ def of_times(past: Panel, cases: list[Case]) -> Rivals:
     return rivals
 
 
-def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refit: Refit | None = None) -> Rivals:
+def of_volumes(
+    past: Panel,
+    cases: list[Case],
+    telling: Mask | None = None,
+    refit: Refit | None = None,
+    experience: growth.Experience | None = None,
+) -> Rivals:
     """The candidates see a history without its changes, events and growth. What is expected of those is put back.
 
     The first case is the real one. With `telling`, only those past days are learnt from.
+    Without the whole network's `experience`, the group's own stands in.
     """
     history = states.restate(past, refit)
-    totals = growth.daily_totals(Panel(history.restated_hours, past.days, 60))
-    weights = growth.weights_of(totals)
-    rate = growth.of(totals, weights).daily_rate
+    is_far = bool(anchoring.say_at(cases[0].lead).any())
+    experience = experience or growth.experience_of(growth.daily_totals(history.panel)[:, :-1], with_backtests=is_far)
+    rate = experience.trend / DAYS_IN_52_WEEKS
 
     def growth_on(days: Days) -> Floats:
         return np.asarray(np.exp(rate * (days.number - past.days.number[-1]))[:, None])
@@ -70,6 +78,7 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
     candidates = VolumeCandidates(level, cases, None if telling is None else Selection(past.days, telling))
     prior = np.array([candidates.PRIOR_WITHIN_A_MONTH, candidates.PRIOR])
     rivals = Rivals(prior, chosen, history.as_read(candidates.usual * growth_on(level.days), chosen))
+    rivals.far_misses = experience.misses
     expected = [outlook.factors(history, case) for case in cases]
     shut = [outlook.chance_of_closure(history, case) for case in cases]
     if_passed = outlook.factors(history, cases[0], np.exp(-cases[0].lead / outlook.PASSING_DAYS)) / expected[0]
@@ -77,9 +86,14 @@ def of_volumes(past: Panel, cases: list[Case], telling: Mask | None = None, refi
     anchors = []
     for case, usual_year in zip(cases, candidates.usual_years, strict=True):
         # The usual year is at the level of the middle of the last one, from which growth is counted.
-        last_year = growth_on(past.days[[max(case.seen - 1 - DAYS_IN_52_WEEKS // 2, 0)]])
-        ahead = np.exp(growth.of(totals[:, : case.seen], weights).at(case.lead)) if known(usual_year).any() else 1
-        anchors.append(usual_year * last_year * ahead)
+        anchors.append(usual_year * growth_on(past.days[[max(case.seen - 1 - DAYS_IN_52_WEEKS // 2, 0)]]))
+        if is_far and known(usual_year).any():
+            ahead = anchoring.growth_beyond_states(history, case, experience)
+            anchors[-1] *= np.exp(ahead.at(case.lead))
+            if case is cases[0]:
+                # What a change's passing or staying would bring is the survey's reading, without that of the months.
+                by_months = np.exp(ahead.sites[:, None] * anchoring.say_at(case.lead))[..., None]
+                if_passed, if_kept = if_passed / by_months, if_kept / by_months
     for sensor in _with_readings(past):
         answers = []
         for case, plain, anchor, factors, chance in zip(

@@ -16,6 +16,7 @@ class Method:
     slow: bool = False  # its jobs go to a queue of their own
     level_days: int = 366  # it takes its level from so many of the last days
     sees_past_faults: bool = False  # one that is over does not move it
+    uses_growth: bool = False  # the whole network's
 
     def load(self) -> Forecaster:
         found: Forecaster = resolve_name(f"{__name__}.{self.path}")
@@ -25,7 +26,7 @@ class Method:
 TEN_YEARS = 3653
 RECURRENT = ("lstm", "gru", "rnn")
 FORECASTERS = {
-    "auto": Method("auto:auto", history_days=3 * 366, level_days=FEWEST_DAYS, sees_past_faults=True),
+    "auto": Method("auto:auto", history_days=3 * 366, level_days=FEWEST_DAYS, sees_past_faults=True, uses_growth=True),
     "esnn": Method("esnn:esnn", history_days=2 * 366),
     **{cell: Method(f"recurrent:{cell}", TEN_YEARS, (VOLUME,), slow=True) for cell in RECURRENT},
     "linear": Method("classical:linear", TEN_YEARS),

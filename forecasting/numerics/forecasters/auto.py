@@ -81,7 +81,7 @@ class _Blend:
         if not self.counting:
             return rivals.of_times(self.past, every)
         telling = telling_days.of(self.past, self.question.ahead, backtests) if self.like_days_only else None
-        return rivals.of_volumes(self.past, every, telling, self.question.refit)
+        return rivals.of_volumes(self.past, every, telling, self.question.refit, self.question.experience)
 
     def answer(self, sensor: int) -> Banded:
         """Days ahead x slots. The bands of the days' totals, and of the whole, go to the question's details."""
@@ -91,6 +91,7 @@ class _Blend:
         if self.counting:
             value = if_open * outlook.is_open(self.rivals.shut[sensor])
             details |= _as_counted(value, reaches, self.rivals.if_kept[sensor])
+            reaches = reach.with_far_misses(reaches, self.rivals.far_misses, if_open, self.lead)
             reaches = reach.with_unsettled(reaches, self.rivals, sensor, value, if_open)
             details["unsettled"] = reach.of_total(self.rivals, sensor, value)
         details["day_band"] = np.column_stack([np.maximum(1 - reaches.days.below, 0), 1 + reaches.days.above])

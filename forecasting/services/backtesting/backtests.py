@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from forecasting.services import predicting
+from forecasting.services import network_growth, predicting
 from sensors.errors import InputError
 from sensors.models import Sensor
 from sensors.numerics.basics.arrays import Floats, known
@@ -63,13 +63,22 @@ def trials(
     """`variants` are methods with their options, by the name to show."""
     longest = max(predicting.history_days(*variant) for variant in variants.values())
     for (start, end), of_window in progress.parts(windows(sensors, given)):
+        of_network = network_growth.at(sensors[0].network, start)
         for group, of_group in of_window.parts(groups.holding(sensors, sensors[0].network.day_of(start))):
             past, vantage = reader.history(group, start, longest)
             truths = dict(zip(group.sensors, reader.series(group.sensors, group.grid.between(start, end)), strict=True))
             scored = [s for s in group.sensors if s in sensors and known(truths[s].measured).any()]
             for (name, (method, options)), part in of_group.parts(list(variants.items())):
                 answers = predicting.predict(
-                    group, scored, method, past, (start, start, end), options, part, vantage=vantage
+                    group,
+                    scored,
+                    method,
+                    past,
+                    (start, start, end),
+                    options,
+                    part,
+                    vantage=vantage,
+                    of_network=of_network,
                 )
                 failed |= {code: f"got no {name} forecast: it {reason}" for code, reason in answers.failed.items()}
                 for sensor, forecast in answers.forecasts.items():

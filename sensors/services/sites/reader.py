@@ -12,9 +12,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cache
 
+import numpy as np
+
 from sensors.models import Sensor
 from sensors.numerics.basics.panel import Panel
-from sensors.numerics.basics.series import Series
+from sensors.numerics.basics.series import Series, Treatment
 from sensors.numerics.sites.selection import Selection
 from sensors.numerics.time.calendar import Days
 from sensors.numerics.time.timeline import Timeline
@@ -28,6 +30,7 @@ from sensors.services.sites.vantage import NOW, Vantage
 from sensors.services.sites.years import Year, days_of
 
 BATCH = 50  # subjects whose readings are fetched together
+AT_LENGTH = 8  # and sensors, where it is for many years
 
 Loaded = tuple[Days, dict[int, SensorYear]]
 
@@ -118,6 +121,20 @@ def history(group: Group, origin: datetime, days: int) -> tuple[Panel, Vantage]:
     timeline = group.grid.timeline(min(last, max(group.history_from, last - timedelta(days))), last)
     vantage = Vantage.at(origin, group, timeline.first)
     return group.to_learn_from(series(group.sensors, timeline, vantage)), vantage
+
+
+def as_decided(sensors: Sequence[Sensor], first: date, last: date, origin: datetime) -> Iterator[Panel]:
+    """A few sensors at a time, under managers' decisions alone and without their temporary days.
+
+    The rules' stored flags have hindsight, and to run the rules again on many years would take long.
+    """
+    vantage = Vantage(origin, {})
+    for alike in lines.by_grid(sensors):
+        for start in range(0, len(alike), AT_LENGTH):
+            group = Group(alike[start : start + AT_LENGTH])
+            panel = group.to_learn_from(vantage.series(group.sensors, group.grid.timeline(first, last)))
+            panel.values[panel.decided(Treatment.TEMPORARY)] = np.nan
+            yield panel
 
 
 def known_at(group: Group, origin: datetime, days: int) -> Panel:

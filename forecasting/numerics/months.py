@@ -1,0 +1,104 @@
+"""Monthly levels of traffic, and the ways in which their latest months depart from the last year.
+
+A month is four weeks, counted back from the origin, so each has every weekday alike. Levels are logarithms, and
+tables are sensors x months.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sensors.numerics.basics.arrays import Floats, known, mean, median, or_zero, quantile
+
+DAYS, YEAR = 28, 13
+FEWEST_DAYS = 10  # of a month
+RECENT, LONG = 4, 3 * YEAR  # months
+# A step shows in the change on the year before for just a year. So of a year and a half, over a quarter is free of it.
+TREND_MONTHS, TREND_SHARE = 19, 0.25
+TREND_DOUBT = 2  # with so many months to compare, half of a trend is believed
+OWN_SEASON_DOUBT = 0.5  # years. One year cannot tell a sensor's own season from what befell it
+
+
+class Departure(IntEnum):
+    """What a forecast might add to last year's level."""
+
+    ODD_MONTHS = 0  # its typical month over its mean one
+    RECENT_LEVEL = 1
+    LONG_LEVEL = 2
+    TREND = 3  # a year's worth
+
+
+def levels(totals: Floats) -> Floats:
+    """From sensors x days of traffic, with NaN for a day that is not whole. Medians pass over holidays and faults."""
+    months = totals.shape[1] // DAYS
+    days = np.log(np.where(totals > 0, totals, np.nan))[:, totals.shape[1] - months * DAYS :]
+    weeks = days.reshape(len(totals), months * DAYS // 7, 7)
+    weekdays = median(weeks - median(weeks)[..., None], axis=1)
+    days = (weeks - weekdays[:, None]).reshape(len(totals), months, DAYS)
+    return np.where(known(days).sum(axis=2) >= FEWEST_DAYS, median(days), np.nan)
+
+
+def shared(table: Floats) -> Floats:
+    """1 x months: the course of the median sensor, whichever sensors come and go."""
+    course = np.cumsum(or_zero(median(np.diff(table, prepend=np.nan), axis=0)))[None]
+    for _ in range(2):
+        course = median(table - median(table - course)[:, None], axis=0)[None]
+    return course
+
+
+def trend(table: Floats) -> Floats:
+    """By sensor: as much of the change on the year before as three quarters of the late months show.
+
+    For example, changes of 2% to 4% give about 2.5%. A step, a dip and a recovery each leave many months with none.
+    """
+    changes = (table[:, YEAR:] - table[:, :-YEAR])[:, -TREND_MONTHS:]
+    if not changes.size:
+        return np.zeros(len(table))
+    count = known(changes).sum(axis=1)
+    low, high = (or_zero(quantile(changes, share)) for share in (TREND_SHARE, 1 - TREND_SHARE))
+    return np.asarray(np.clip(0, low, high) * count / (count + TREND_DOUBT))
+
+
+def departures(table: Floats, season_doubt: float = 0) -> Floats:
+    """Sensors x `Departure`. One that nothing tells is 0."""
+    yearly = trend(table)
+    flat = _without_season(table, season_doubt) - yearly[:, None] * np.arange(table.shape[1]) / YEAR
+    typical = median(flat[:, -YEAR:])
+    found = np.empty((len(table), len(Departure)))
+    found[:, Departure.ODD_MONTHS] = -np.log(mean(np.exp(flat[:, -YEAR:] - typical[:, None]), axis=1))
+    found[:, Departure.RECENT_LEVEL] = median(flat[:, -RECENT:]) - typical
+    found[:, Departure.LONG_LEVEL] = median(flat[:, -LONG:]) - typical
+    found[:, Departure.TREND] = yearly
+    return np.asarray(or_zero(found))
+
+
+def span(table: Floats, course: Floats) -> Floats:
+    """2 x sensors: the last year's lowest and highest month, without the season, over its mean. NaN if it has none."""
+    flat = (_without_season(course, 0) + _without_season(table - course, OWN_SEASON_DOUBT))[:, -YEAR:]
+    ends = np.array([np.fmin.reduce(flat, axis=1), np.fmax.reduce(flat, axis=1)])
+    return np.asarray(ends - np.log(mean(np.exp(flat), axis=1)))
+
+
+def _without_season(table: Floats, doubt: float) -> Floats:
+    """The season is each month's median departure from a running median, which keeps a step sharp."""
+    months = table.shape[1]
+    steady = table
+    for _ in range(3):
+        around = np.pad(steady, [(0, 0), (YEAR // 2, YEAR // 2)], constant_values=np.nan)
+        swings = table - median(sliding_window_view(around, YEAR, axis=1))
+        by_year = np.pad(swings, [(0, 0), (-months % YEAR, 0)], constant_values=np.nan).reshape(len(table), -1, YEAR)
+        season = or_zero(median(by_year, axis=1))
+        years = known(by_year).sum(axis=1)
+        season = (season - season.mean(axis=1, keepdims=True)) * years / np.maximum(years + doubt, 1)
+        steady = table - np.tile(season, by_year.shape[1])[:, -months:]
+    return steady
+
+
+def next_year(table: Floats, origin: int, fewest: int) -> Floats:
+    """By sensor: the traffic of up to a year of months from `origin`, over that of the same months a year before."""
+    after = np.exp(table[:, origin : origin + YEAR])
+    before = np.exp(table[:, origin - YEAR :][:, : after.shape[1]])
+    both = known(after + before)
+    change = np.log(mean(np.where(both, after, np.nan), axis=1) / mean(np.where(both, before, np.nan), axis=1))
+    return np.where(both.sum(axis=1) >= fewest, change, np.nan)
