@@ -12,6 +12,7 @@ from forecasting.models import Forecast
 from forecasting.numerics.forecasters import FORECASTERS, RECURRENT
 from forecasting.services import forecasts, record
 from forecasting.services.day_patterns import patterns
+from forecasting.services.scheduled import NIGHTLY, WEEK_DAYS, YEAR_AHEAD_DAYS
 from imputation.numerics.imputers import imputer
 from imputation.services.estimates import filling
 from sensors.models import Network, Sensor, Step
@@ -23,10 +24,7 @@ from sensors.services.running.isolation import merged
 from sensors.services.running.progress import Progress
 from sensors.services.stored import networks
 
-WEEK_DAYS, YEAR_AHEAD_DAYS = 8, 400
 YEAR_RENEWED = timedelta(25)
-# All three years are read: with only the last one the night is a little quicker, and clearly less accurate.
-NIGHTLY = {"like_days_only": True}
 # See docs/papers-forecasting.md: the published setting copies last year's flat fills into the next.
 RECURRENT_OPTIONS = {"treatment": "auto", "differences": "log"}
 

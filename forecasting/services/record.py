@@ -11,6 +11,7 @@ from django.db.models.functions import TruncMonth, TruncYear
 
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
+from forecasting.services.track_record import issued
 from sensors.models import Sensor, Step
 from sensors.models.bulk import update_rows
 from sensors.numerics.basics import errors
@@ -40,7 +41,8 @@ def score(group: Group, sensors: Sequence[Sensor]) -> int:
     until = network.data_until
     if not todo or not until:
         return 0
-    changed = network.period_of(min(row.first_day for row in todo.values()), max(row.last_day for row in todo.values()))
+    days = min(row.first_day for row in todo.values()), max(row.last_day for row in todo.values())
+    changed = network.period_of(*days)
     worth_it = (
         Q(end__lte=until) | Q(end__lte=F("start") + LONG) | Q(scored_until__lte=until - LONG) | Q(scored_until=None)
     )
@@ -52,9 +54,11 @@ def score(group: Group, sensors: Sequence[Sensor]) -> int:
         truth = _Truth(members, group.grid.between(first, until))
         for forecast in touched.iterator(chunk_size=20):
             scored.append(Forecast(pk=forecast.pk, scored_until=min(until, forecast.end), **truth.scores(forecast)))
+    for_the_record = issued.rescored(members, *days)
     with transaction.atomic():
         stale.claim(todo.values())
         update_rows(scored, ["scored_until", *SCORES])
+        for_the_record.store()
     return len(scored)
 
 
@@ -126,8 +130,8 @@ def _firsts(forecasts: QuerySet[Forecast], period: type[TruncMonth | TruncYear])
 
 def rows(sensor: Sensor, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:
     """The forecasts with an origin in the period, the latest first."""
-    issued = Forecast.objects.filter(sensor=sensor, origin__gte=start, origin__lt=end).values("id", *list(COLUMNS)[1:])
-    for row in issued:
+    made = Forecast.objects.filter(sensor=sensor, origin__gte=start, origin__lt=end).values("id", *list(COLUMNS)[1:])
+    for row in made:
         times = {
             name: value.astimezone(sensor.network.zone).isoformat(timespec="seconds")
             for name, value in row.items()

@@ -1,0 +1,1 @@
+"""How far out the forecasts have been, beside the simple answers."""
