@@ -24,6 +24,12 @@ class ForecastingConfig(AppConfig):
             ),
             forecast=Kind("Forecast", f"{SERVICES}.forecasts.forecast_job", f"{FORMS}.ForecastForm", is_slow),
             year_ahead=Kind("Forecast the coming year", f"{SERVICES}.pipeline.year_ahead_job", slow=always),
+            backtest=Kind(
+                "Backtest for the track record",
+                f"{SERVICES}.track_record.backtested.backtest_job",
+                f"{FORMS}.BacktestForm",
+                always,
+            ),
             learn_patterns=Kind(
                 "Learn patterns", f"{SERVICES}.day_patterns.patterns.learn_job", f"{FORMS}.PatternsForm", always
             ),

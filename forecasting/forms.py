@@ -112,6 +112,13 @@ class EvaluationForm(ForecasterOptionsForm):
     )
 
 
+class BacktestForm(SensorsForm):
+    sensor = ListField(label="Sensors", help_text="Sensor codes; an even sample without any.")
+    if_due = forms.BooleanField(
+        required=False, help_text="Only if the record still needs backtests, and the last ones are four weeks old."
+    )
+
+
 class PatternsForm(SensorsForm):
     recluster = forms.BooleanField(required=False, help_text="Cluster the days afresh.")
     since = TimeField(

@@ -23,6 +23,7 @@ COMMANDS = {
     "Fill and forecast": {
         "impute": "Fill the gaps with labelled estimates",
         "forecast": "Forecast a period, with a 90% band",
+        "backtest": "Say how far out the forecasts are, beside the simple answers",
         "learn_patterns": "Find each sensor's kinds of day",
         "evaluate": "Compare methods on your own sensors",
     },

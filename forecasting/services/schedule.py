@@ -22,11 +22,15 @@ class Entry:
     cron: str
     kind: str
     parameters: dict[str, Any] = field(default_factory=dict)
+    in_batches: bool = True
 
 
 ENTRIES = {
     "nightly": Entry("Quality, filling, patterns, scores and the coming week", "30 1 * * *", "refresh"),
     "year": Entry("The coming year, where it is a month old", "30 4 * * *", "year_ahead"),
+    "backtests": Entry(
+        "Backtests for the track record, if they are four weeks old", "30 5 * * *", "backtest", {"if_due": True}, False
+    ),
     "warwick": Entry("Congestion events and WARWICK", "0 4 * * 1", "congestion"),
     "recurrent": Entry("The recurrent network's coming year", "0 5 1 * *", "year_ahead", {"method": "lstm"}),
     "recluster": Entry("Cluster day patterns afresh", "0 5 15 1 *", "learn_patterns", {"recluster": True}),
@@ -71,7 +75,8 @@ def queue_in_batches(kind: str, network: Network, parameters: dict[str, Any]) ->
 
 def run(network_id: int, name: str) -> None:
     if network := Network.objects.filter(pk=network_id).exclude(data_until=None).first():
-        queue_in_batches(ENTRIES[name].kind, network, ENTRIES[name].parameters)
+        entry = ENTRIES[name]
+        (queue_in_batches if entry.in_batches else jobs.queue)(entry.kind, network, entry.parameters)
 
 
 def queue_adaptation() -> None:

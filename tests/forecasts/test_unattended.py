@@ -37,6 +37,10 @@ def test_the_night_keeps_the_week_and_the_year_ready_and_scores_them_beside_last
     truth = values[371:].ravel()
     by_hand = [np.sqrt(np.mean((each - truth) ** 2)) / truth.mean() for each in (week, values[7:14].ravel())]
     assert [scored["scored"], scored["nrmse"], scored["last_year_nrmse"]] == pytest.approx([168, *by_hand], abs=1e-4)
+    row = planner.get("/api/v1/forecasts/track-record/").json()["results"][1]
+    by_hand = [abs(each.sum() / truth.sum() - 1) for each in (week, values[7:14])]
+    assert (row["horizon"], row["basis"], row["forecasts"]) == ("week", "issued", 1)
+    assert [row["error"], row["last_year_error"]] == pytest.approx(by_hand, abs=1e-4)
 
 
 def test_old_forecasts_keep_their_scores_and_each_months_first_keeps_its_values(product):

@@ -138,6 +138,8 @@ NO_ANSWERS = {
         "readings",
         "statistics/account",
         "forecasts/record",
+        "forecasts/track-record",
+        "forecasts/track-record/sites",
         "patterns",
         "patterns/days",
         "alerts",

@@ -55,6 +55,7 @@ class Command(serve.Command):
             network,
             {"sensor": SHOWN, "method": ["auto", "esnn", "weekly_mean"], "days": 7, "origins": 3},
         )
+        jobs.queue("backtest", network, {"sensor": SHOWN})
 
     def login(self) -> str:
         """The demo has a user of its own, so that a new password at each start locks nobody else out."""
