@@ -21,6 +21,7 @@ HELP = {
     r"/problem/|/flag/|/silent/": "admin.md#review-problems",
     r"/gap/|/quality/": "quality.md#the-report",
     r"/compare/": "planning.md#what-did-the-scheme-change",
+    r"/forecast/$": "planning.md#how-good-are-the-forecasts",
     r"/ahead/|/forecast/": "planning.md#what-will-that-day-be-like",
     r"/typical/": "planning.md#what-is-a-typical-day",
     r"/speeds/": "surveys.md#speeds",

@@ -17,7 +17,7 @@ def _may(permission: str) -> Callable[[HttpRequest], bool]:
 
 def _is_here(link: Any, rows: str, request: HttpRequest) -> bool:
     """On its own page, or on that of one of its rows. Jobs and problems are steps of other work."""
-    of_row = rows and rows not in STEPS and re.search(rf"/{rows}\d", request.path)
+    of_row = rows and rows not in STEPS and re.search(rf"/{rows}(\d|runs/)", request.path)
     return request.path == str(link) or bool(of_row)
 
 

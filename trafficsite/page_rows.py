@@ -82,6 +82,8 @@ def _rows(request: Request, address: str, name: str) -> takeaway.Rows:
         raise NotFound("That page has no chart or table.")
     if name == takeaway.LIST and "cl" in context:
         return takeaway.of_list(context["cl"])
+    if name == takeaway.LIST and "list_address" in context:
+        return _rows(request, context["list_address"], name)
     parts = context.get("blocks") or []
     by_name = {key: part for key, part in zip(takeaway.names(parts), parts, strict=True) if key}
     if name not in by_name:

@@ -1,13 +1,16 @@
+from collections.abc import Callable
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from django.contrib import admin
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 
+from forecasting.admin import track_record
 from forecasting.models import Forecast
 from forecasting.models.forecasts import ARRAYS
 from forecasting.services import export, freshness, record
@@ -161,6 +164,7 @@ class ForecastAdmin(ReadOnlyAdmin):
     list_filter = ["sensor__network", "method"]
     list_select_related = ["sensor__network"]
     search_fields = ["sensor__code"]
+    list_before_template = "admin/forecast_runs.html"
 
     @admin.display(description="Origin (local time)", ordering="origin")
     def made_from(self, forecast: Forecast) -> str:
@@ -172,8 +176,18 @@ class ForecastAdmin(ReadOnlyAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Forecast]:
         return Forecast.objects.defer(*ARRAYS)
 
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        """With a list's filters, search or order, this address still gives the list."""
+        if set(request.GET) - {"network", "action"}:
+            return self._runs(request)
+        guarded: Callable[..., HttpResponse] = self.page("", track_record.page, "record").callback
+        return guarded(request)
+
+    def _runs(self, request: HttpRequest) -> HttpResponse:
+        return super().changelist_view(request, {"page_tabs": track_record.tabs("runs")})
+
     def pages(self) -> list[URLPattern]:
-        return [self.page("<int:object_id>/change/", detail, "detail")]
+        return [self.page("runs/", self._runs, "runs"), self.page("<int:object_id>/change/", detail, "detail")]
 
 
 sensor_page.LAYERS.append(layer)

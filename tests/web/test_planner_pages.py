@@ -77,6 +77,7 @@ def test_every_chart_and_table_downloads_by_the_call_that_it_shows(product, plan
         f"/admin/sensors/station/compare/?sites=Ford&{periods}",
         "/admin/sensors/sensor/",
         "/admin/forecasting/forecast/",
+        "/admin/forecasting/forecast/runs/",
     ]
     pages += [reverse("admin:sensors_network_quality"), reverse("admin:sensors_sensor_change", args=[sensor.pk])]
     pages += [
