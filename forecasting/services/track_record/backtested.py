@@ -41,9 +41,12 @@ def backtest_job(
     if not sensors or not (horizons := _due(network, every) if if_due else HORIZONS):
         return {"sensors": 0, "scores": 0}
     assessment.refresh(sensors, progress.part(0, 0.05))
-    first = rows.first_day(every)
-    origins = [*_year_origins(network, first, horizons), *_near_origins(network, first, horizons)]
-    works = [partial(_scores, sensors, *each) for each in origins]
+    works: list[cores.Work[list[Score]]] = []
+    for measure in sorted({each.measure for each in sensors}):  # travel times may be years younger than counts
+        first = rows.first_day([each for each in every if each.measure == measure])
+        origins = [*_year_origins(network, first, horizons), *_near_origins(network, first, horizons)]
+        alike = [each for each in sensors if each.measure == measure]
+        works += [partial(_scores, alike, *origin) for origin in origins]
     scores = [score for some in cores.run(works, progress.part(0.05, 1), "Backtesting") for score in some]
     with transaction.atomic():
         old = Score.objects.filter(sensor__in=sensors if sensor else every, is_backtest=True)
@@ -51,8 +54,10 @@ def backtest_job(
         Score.objects.bulk_create(scores, ignore_conflicts=True)
     scored = {score.sensor_id for score in scores}
     failed = {each.code: "has too few readings for a backtest." for each in sensors if works and each.pk not in scored}
-    read = {"readings_from": str(first), "readings_until": str(network.last_day)} if works and not sensor else {}
-    return {"sensors": len(scored), "scores": len(scores), **read, "failed": failed}
+    outcome: dict[str, Any] = {"sensors": len(scored), "scores": len(scores), "failed": failed}
+    if works and not sensor:  # by these the schedule knows that the sample is fresh
+        outcome |= {"readings_from": str(rows.first_day(every)), "readings_until": str(network.last_day)}
+    return outcome
 
 
 def _due(network: Network, sensors: Sequence[Sensor]) -> Sequence[Horizon]:

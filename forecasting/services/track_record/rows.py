@@ -121,7 +121,7 @@ def _why_empty(sensors: Sequence[Sensor], horizon: Horizon) -> str:
     have = max((latest_start(sensors[0].network, 0) - first_day(sensors)).days, 0)
     if have < (needed := horizon.history_days + horizon.days):
         return f"It needs {needed:,} days of readings, and has {have:,}."
-    return "No issued forecast has been scored yet, and no backtest."
+    return "No issued forecast or backtest has been scored yet."
 
 
 def _site_row(sensor: Sensor, horizon: Horizon, found: list[Tally]) -> SiteRow:
