@@ -1,8 +1,11 @@
 """One recurrent layer and a dense neuron, in Keras. Importing this module loads TensorFlow."""
 
+import math
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
@@ -10,6 +13,7 @@ os.environ["KERAS_BACKEND"] = "tensorflow"
 
 import keras
 import numpy as np
+import tensorflow as tf  # type: ignore[import-untyped]
 
 from sensors.numerics.basics.arrays import Floats, Mask
 
@@ -37,6 +41,14 @@ class RecurrentNetwork:
         self.model.optimizer.build(self.model.trainable_variables)
         self.variables = [*self.model.weights, *self.model.optimizer.variables]
         self.untrained = [variable.numpy() for variable in self.variables]
+        self._step = tf.function(self.model.train_step, jit_compile=True)
+        shapes = (None, None, STEPS, 1), (None, None, STEPS, 1), (None, None, STEPS)
+        self._epoch = tf.function(self._steps, input_signature=[tf.TensorSpec(shape) for shape in shapes])
+
+    def _steps(self, x: Any, y: Any, weight: Any) -> None:
+        """An epoch's batches in one call, since a call costs more than a batch of so small a network."""
+        for batch in tf.range(tf.shape(x)[0]):
+            self._step((x[batch], y[batch], weight[batch]))
 
     def predict(self, inputs: Floats) -> Floats:
         """Sequences x steps, in and out; NaN is masked. Batches keep one shape, so nothing is compiled twice."""
@@ -46,18 +58,26 @@ class RecurrentNetwork:
             float
         )
 
+    def _epochs(self, inputs: Floats, targets: Floats, epochs: int, batch_size: int) -> Iterator[int]:
+        """Train afresh, and pause after each epoch with its number."""
+        for variable, value in zip(self.variables, self.untrained, strict=True):
+            variable.assign(value)
+        # The output starts at the targets' centre, which at this learning rate would take many epochs to reach.
+        self.model.layers[-1].bias.assign([np.nanmedian(targets) - np.median(self.predict(inputs))])
+        x, y = (np.nan_to_num(each, nan=MASK).astype(np.float32)[..., None] for each in (inputs, targets))
+        weight = (~np.isnan(inputs + targets)).astype(np.float32)
+        random = np.random.default_rng(self.seed)
+        batch_count = math.ceil(len(inputs) / batch_size)
+        for epoch in range(1, epochs + 1):
+            batches = np.resize(random.permutation(len(inputs)), (batch_count, batch_size))
+            self._epoch(x[batches], y[batches], weight[batches])
+            yield epoch
+
     def fit(
         self, inputs: Floats, targets: Floats, split: int, measured: Mask, most_epochs: int, batch_size: int
     ) -> Training:
         """Train on the sequences before `split`, and keep the epoch that does best on the measured rest."""
-        for variable, value in zip(self.variables, self.untrained, strict=True):
-            variable.assign(value)
         usable = ~np.isnan(inputs + targets)
-        # The output starts at the targets' centre, which at this learning rate would take many epochs to reach.
-        self.model.layers[-1].bias.assign([np.nanmedian(targets[:split]) - np.median(self.predict(inputs[:split]))])
-        x, y = (np.nan_to_num(each, nan=MASK).astype(np.float32)[..., None] for each in (inputs, targets))
-        random = np.random.default_rng(self.seed)
-        weight = usable.astype(np.float32)
 
         def error(part: slice, counted: Mask) -> float:
             return float(np.abs(self.predict(inputs[part]) - targets[part])[counted[part]].mean())
@@ -65,9 +85,7 @@ class RecurrentNetwork:
         best = np.inf
         best_epoch = 0
         best_weights = self.model.get_weights()
-        for epoch in range(1, most_epochs + 1):
-            for batch in np.resize(random.permutation(split), (-(-split // batch_size), batch_size)):
-                self.model.train_on_batch(x[batch], y[batch], weight[batch])
+        for epoch in self._epochs(inputs[:split], targets[:split], most_epochs, batch_size):
             if (score := error(slice(split, None), measured)) < best - 1e-6:
                 best = score
                 best_epoch = epoch
