@@ -95,6 +95,11 @@ class RecurrentNetwork:
         self.model.set_weights(best_weights)
         return Training(best_epoch, error(slice(split), usable), best)
 
+    def refit(self, inputs: Floats, targets: Floats, epochs: int, batch_size: int) -> None:
+        """Train afresh on every sequence, for as many epochs as `fit` found best."""
+        for _ in self._epochs(inputs, targets, epochs, batch_size):
+            pass
+
 
 @lru_cache(maxsize=6)
 def network(cell: str, units: int, seed: int) -> RecurrentNetwork:

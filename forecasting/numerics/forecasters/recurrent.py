@@ -62,20 +62,24 @@ def _answer(cell: str, question: Question, sensor: int) -> Banded:
     from forecasting.numerics import networks  # TensorFlow takes seconds to load
 
     network = networks.network(cell, options.get("units", UNITS), options.get("seed", 0))
-    limits = options.get("epochs", MOST_EPOCHS), options.get("batch_size", BATCH_SIZE)
-    training = network.fit(scaled[:-DAYS_IN_52_WEEKS], scaled[DAYS_IN_52_WEEKS:], split, changes.measured, *limits)
+    inputs, targets = scaled[:-DAYS_IN_52_WEEKS], scaled[DAYS_IN_52_WEEKS:]
+    batch_size = options.get("batch_size", BATCH_SIZE)
+    training = network.fit(inputs, targets, split, changes.measured, options.get("epochs", MOST_EPOCHS), batch_size)
     question.details[sensor] = asdict(training)
 
+    year_before = series[HOURS_IN_52_WEEKS:-HOURS_IN_52_WEEKS].reshape(-1, 24)[split:]
+    held_out = changed(year_before, changes.unscaled(network.predict(inputs[split:])), logarithmic)
+    truth = hourly.measured[2 * HOURS_IN_52_WEEKS :].reshape(-1, 24)[split:]
+    spread = Spread.fit(np.where(changes.measured[split:], held_out, np.nan), truth)
+
+    # The held-out days are the latest, and the paper trains on every day up to the origin.
+    network.refit(inputs, targets, training.epochs, batch_size)
     years = [scaled[-DAYS_IN_52_WEEKS:]]
     for _ in range(-(-hourly.hours_ahead // HOURS_IN_52_WEEKS)):
         # A masked hour says nothing of next year, and so changes by the typical difference.
         years.append(np.where(known(years[-1]), network.predict(years[-1]), np.nanmedian(scaled)))
     ahead = hourly.undifferenced(series, changes.unscaled(np.ravel(years[1:]))[: hourly.hours_ahead], logarithmic)
-
-    year_before = series[HOURS_IN_52_WEEKS:-HOURS_IN_52_WEEKS].reshape(-1, 24)[split:]
-    held_out = changed(year_before, changes.unscaled(network.predict(scaled[split:-DAYS_IN_52_WEEKS])), logarithmic)
-    truth = hourly.measured[2 * HOURS_IN_52_WEEKS :].reshape(-1, 24)[split:]
-    return _banded(hourly, ahead, Spread.fit(np.where(changes.measured[split:], held_out, np.nan), truth))
+    return _banded(hourly, ahead, spread)
 
 
 def _banded(hourly: Hourly, ahead: Floats, spread: Spread | None) -> Banded:
