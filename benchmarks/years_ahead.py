@@ -12,6 +12,7 @@ from benchmarks import real_counts
 from benchmarks.common import scratch_site
 
 LEAST_MEASURED = 0.5  # of a year, for our own score
+HINDSIGHT = "each station's best --choice"
 
 
 @dataclass(frozen=True)
@@ -19,15 +20,17 @@ class Score:
     """Of one station's year. Errors are in percent, and RMSE in vehicles an hour."""
 
     method: str
+    station: str
     years_ahead: int
     # The paper's way: over every hour, with the station's median where one is missing.
     paper_rmse: float
     paper_hourly: float
     paper_aadt: float
-    # Ours: over the hours that were measured.
+    # Ours: over the hours that were measured, and NaN if they are too few.
     hourly: float
     aadt: float
     in_band: float
+    missing: float  # the largest share in any of the years from the two before the origin to this one
 
 
 def _arguments() -> argparse.Namespace:
@@ -37,9 +40,19 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--holidays", required=True)
     parser.add_argument("--origin", type=int, action="append", required=True, help="A first year to forecast.")
     parser.add_argument("--method", action="append", required=True, help='With any options: "lstm --treatment em".')
+    parser.add_argument(
+        "--choice", action="append", default=[], help="A method too. One more row takes each station's best of these."
+    )
     parser.add_argument("--ahead", type=int, default=1, help="Years.")
     parser.add_argument("--most-missing", type=float, default=0.2, help="The paper's rule. A zero counts as missing.")
     parser.add_argument("--every", type=int, default=1, help="Take only one of so many stations.")
+    parser.add_argument(
+        "--few-missing",
+        type=float,
+        default=0.05,
+        help="A second table has the years with gaps of less than this share.",
+    )
+    parser.add_argument("--output", help="A CSV for each station's scores.")
     return parser.parse_args()
 
 
@@ -51,24 +64,43 @@ def _scores(method: str, counts: pd.DataFrame, origin: int, ahead: int) -> Itera
     rows = real_counts.rows("forecast", *window, "--method", *shlex.split(method))
     rows["timestamp"] = pd.to_datetime(rows["timestamp"], utc=True)
     hours = rows.pivot(index="timestamp", columns="sensor", values="value").reindex(counts.index)
+    missing = counts.isna().groupby(counts.index.year).mean()
     for band in export.years(Forecast.objects.filter(method=method.split()[0], origin__year__gte=origin - 1)):
         station, in_year = band["sensor"], counts.index.year == band["year"]
-        true, value = counts[station][in_year], hours[station][in_year]
-        if not in_year.any() or true.notna().mean() < LEAST_MEASURED:
+        if not in_year.any():
             continue
+        true, value = counts[station][in_year], hours[station][in_year]
         filled = true.fillna(counts[station].median())
-        outcome = true.sum() / value[true.notna()].sum()
+        ours = dict.fromkeys(("hourly", "aadt", "in_band"), np.nan)
+        if true.notna().mean() >= LEAST_MEASURED:
+            outcome = true.sum() / value[true.notna()].sum()
+            ours["hourly"] = 100 * (value / true - 1).abs().mean()
+            ours["aadt"] = 100 * abs(1 / outcome - 1)
+            ours["in_band"] = 100.0 * (band["lower"] <= outcome * band["aadt"] <= band["upper"])
         yield Score(
             method=method,
+            station=station,
             years_ahead=band["year"] - origin + 1,
             paper_rmse=float(np.sqrt(((value - filled) ** 2).mean())),
             paper_hourly=100 * (value / filled - 1).abs().mean(),
             paper_aadt=100 * abs(value.sum() / filled[value.notna()].sum() - 1),
-            hourly=100 * (value / true - 1).abs().mean(),
-            aadt=100 * abs(1 / outcome - 1),
-            in_band=100.0 * (band["lower"] <= outcome * band["aadt"] <= band["upper"]),
+            missing=missing[station].loc[origin - 2 : band["year"]].max(),
+            **ours,
         )
     Forecast.objects.all().delete()
+
+
+def _with_hindsight(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each station's years under the method that turned out to have its AADT best. No forecast could choose so."""
+    errors = scores.groupby(["station", "method"])["paper_aadt"].mean()
+    best = errors.groupby("station").idxmin()
+    return scores[pd.MultiIndex.from_frame(scores[["station", "method"]]).isin(best)].assign(method=HINDSIGHT)
+
+
+def _summary(scores: pd.DataFrame) -> str:
+    by_method = scores.drop(columns=["station", "missing"]).groupby(["method", "years_ahead"], sort=False)
+    means = by_method.mean().round(1)
+    return str(means.assign(years=by_method["aadt"].count(), paper_years=by_method.size()).to_string())
 
 
 def main() -> None:
@@ -84,11 +116,16 @@ def main() -> None:
             known = int((table.index.year < origin).sum())
             counts.load(table.iloc[loaded:known], folder, "default")
             loaded = known
-            for method in given.method:
+            for method in dict.fromkeys(given.method + given.choice):
                 scores += _scores(method, table.where(table > 0), origin, given.ahead)
-    by_method = pd.DataFrame(map(asdict, scores)).groupby(["method", "years_ahead"], sort=False)
-    print(f"{table.shape[1]} stations")
-    print(by_method.mean().round(1).assign(years=by_method.size()).to_string())
+    rows = pd.DataFrame(map(asdict, scores))
+    if given.output:
+        rows.to_csv(given.output, index=False)
+    if given.choice:
+        rows = pd.concat([rows, _with_hindsight(rows[rows["method"].isin(given.choice)])])
+    print(f"{table.shape[1]} stations", _summary(rows), sep="\n")
+    print(f"Under {given.few_missing:.0%} missing in the year itself, and in each of the two before the origin")
+    print(_summary(rows[rows["missing"] < given.few_missing]))
 
 
 if __name__ == "__main__":
