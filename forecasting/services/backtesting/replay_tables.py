@@ -12,7 +12,7 @@ from forecasting.numerics.day_patterns.spiking_network import FIRST, VOTE
 from forecasting.services.backtesting import backtests
 from sensors.models import Sensor
 from sensors.numerics.basics import errors
-from sensors.numerics.basics.arrays import Floats
+from sensors.numerics.basics.arrays import Floats, median
 from sensors.numerics.basics.series import Mark, Series
 from sensors.numerics.time.calendar import Days
 from sensors.services.evaluating import evaluations
@@ -30,8 +30,9 @@ def replayed_days(
     network = sensors[0].network
     windows = backtests.windows(sensors, given)
     first, last = network.days_of(windows[0][0], windows[-1][1])
+    history_days = min(given.get("history_days") or pattern_fitting.HISTORY_DAYS, pattern_fitting.HISTORY_DAYS)
     for group, part in progress.parts(groups.holding(sensors, first)):
-        past = reader.known_at(group, network.period_of(first, first)[0], pattern_fitting.HISTORY_DAYS)
+        past = reader.known_at(group, network.period_of(first, first)[0], history_days)
         before = len(past.days) - 1
         timeline = group.grid.timeline(first - timedelta(before), last)
         judged = reader.series(group.sensors, timeline)
@@ -70,12 +71,20 @@ def tables(days: list[Row]) -> list[dict[str, Any]]:
             row[f"{score}_p_value"] = errors.wilcoxon(column(rows, score), column(rows, f"{score}_adapted"))
         return row
 
+    def typical(rows: list[Row]) -> Row:
+        # One holiday taken for a working day can have an R² of -15, and so rule the mean.
+        return {"r2_median": float(median(column(rows, "r2")))}
+
     by_classifier = grouped(days, "classifier")
     own = by_classifier.get(("esnn",), [])
     by_sensor = [{"sensor": code, **compared(rows)} for (code,), rows in grouped(own, "sensor").items()]
     classifiers = [
-        {"classifier": name, **compared(rows), **evaluations.means(rows, ["update_seconds"])}
+        {"classifier": name, **compared(rows), **evaluations.means(rows, ["update_seconds"]), **typical(rows)}
         for (name,), rows in by_classifier.items()
+    ]
+    by_both = [
+        {"sensor": code, "classifier": name, **compared(rows), **typical(rows)}
+        for (code, name), rows in grouped(days, "sensor", "classifier").items()
     ]
     return [
         table(
@@ -85,4 +94,5 @@ def tables(days: list[Row]) -> list[dict[str, Any]]:
             "The p-values are Wilcoxon's, paired by day.",
         ),
         table("classifiers", "The same over all sensors, by classifier", classifiers),
+        table("classifier_sensors", "The same by sensor and classifier", by_both),
     ]
