@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -208,3 +208,24 @@ def test_a_network_stored_with_its_weights_as_numbers_goes_on_learning(product, 
     load(product, VALUES[71:74], 71)
     product.run("learn_patterns")
     assert pattern_store.load(PatternModel.objects.get())[0].classifier.merged_.sum() == before + 3
+
+
+def test_the_replay_learns_from_only_the_days_of_history_that_are_asked_for(product):
+    values = VALUES[:63].copy()
+    values[:42] *= 3  # most of the days, but none of the last two weeks
+    load(product, values, 0)
+    options = ("--days", 7, "--origins", 1, "--history-days", 14, "--classifier", "knn")
+    rows = product.rows("evaluate", "forecast", "--method", "esnn", *options, "--table", "classifier_sensors")
+    assert [(row["sensor"], row["classifier"]) for row in rows] == [("A", "esnn"), ("A", "knn")]
+    assert (column(rows, "nrmse") < 0.6).all()
+    assert (column(rows, "r2_median") > 0.5).all()
+
+
+def test_the_published_rule_is_tuned_until_odd_days_mislead_it_about_no_other():
+    holidays = {MONDAY + timedelta(day): (Holiday.NATIONAL, "Feast") for day in range(3, 112, 8)}
+    days, random = Calendar(holidays).days(MONDAY, MONDAY + timedelta(111)), np.random.default_rng(0)
+    usual = np.where(days.day_off, 100, 300)
+    curves = usual[:, None] + random.normal(0, 10, (112, 24))
+    curves[random.choice(112, 12)] *= random.uniform(0.3, 2, (12, 1))  # odd days, which become clusters of their own
+    patterns = pattern_fitting.fit(curves, days, "first")
+    np.testing.assert_allclose(patterns.centroids[patterns.classify(days)].mean(axis=1), usual, rtol=0.15)

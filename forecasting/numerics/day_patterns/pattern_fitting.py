@@ -27,6 +27,8 @@ WHOLE_NUMBERS = [True, False, False, False, *[True] * 5]
 NETWORK_GENES = 4
 WORST_MISS = 2  # an NRMSE: no one day may count for more in the tuning
 POPULATION, GENERATIONS = 14, 6
+# For the published rule. One odd neuron can decide under it, so few settings do well, and the short search misses them.
+LONGER_SEARCH = 30, 14
 WARNING_HOURS = (0, 0.5, 1, 1.5, 2, 3, 4, 6, 24)
 
 
@@ -95,10 +97,11 @@ class _Trial:
         def error(genes: Floats) -> float:
             return float(np.minimum(self.misses(self.predictions(genes)), WORST_MISS).mean())
 
+        population, generations = (POPULATION, GENERATIONS) if self.rule == VOTE else LONGER_SEARCH
         low, high = np.array(BOUNDS).T
-        start = np.random.default_rng(0).uniform(low, high, (POPULATION, len(BOUNDS)))
-        start[: POPULATION // 2, NETWORK_GENES:] = 1  # half of them begin with every feature
-        settings = {"maxiter": GENERATIONS, "integrality": WHOLE_NUMBERS, "polish": False, "tol": 0, "rng": 0}
+        start = np.random.default_rng(0).uniform(low, high, (population, len(BOUNDS)))
+        start[: population // 2, NETWORK_GENES:] = 1  # half of them begin with every feature
+        settings = {"maxiter": generations, "integrality": WHOLE_NUMBERS, "polish": False, "tol": 0, "rng": 0}
         return np.asarray(differential_evolution(error, BOUNDS, init=start, **settings).x)
 
 
