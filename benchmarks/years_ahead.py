@@ -12,6 +12,9 @@ from benchmarks import real_counts
 from benchmarks.common import scratch_site
 
 LEAST_MEASURED = 0.5  # of a year, for our own score
+FEW_MISSING = 0.05
+# The paper's ARIMA figures are those of its authors' own results only if the worst quarter of the stations is left out.
+KEPT = 0.75
 HINDSIGHT = "each station's best --choice"
 
 
@@ -46,12 +49,6 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--ahead", type=int, default=1, help="Years.")
     parser.add_argument("--most-missing", type=float, default=0.2, help="The paper's rule. A zero counts as missing.")
     parser.add_argument("--every", type=int, default=1, help="Take only one of so many stations.")
-    parser.add_argument(
-        "--few-missing",
-        type=float,
-        default=0.05,
-        help="A second table has the years with gaps of less than this share.",
-    )
     parser.add_argument("--output", help="A CSV for each station's scores.")
     return parser.parse_args()
 
@@ -97,6 +94,13 @@ def _with_hindsight(scores: pd.DataFrame) -> pd.DataFrame:
     return scores[pd.MultiIndex.from_frame(scores[["station", "method"]]).isin(best)].assign(method=HINDSIGHT)
 
 
+def _best_stations(scores: pd.DataFrame) -> pd.DataFrame:
+    """The stations at which each method turned out to have its lowest hourly errors."""
+    errors = scores.groupby(["station", "method"])["paper_hourly"].mean()
+    kept = errors.index[errors.groupby("method").rank(pct=True) <= KEPT]
+    return scores[pd.MultiIndex.from_frame(scores[["station", "method"]]).isin(kept)]
+
+
 def _summary(scores: pd.DataFrame) -> str:
     by_method = scores.drop(columns=["station", "missing"]).groupby(["method", "years_ahead"], sort=False)
     means = by_method.mean().round(1)
@@ -124,8 +128,9 @@ def main() -> None:
     if given.choice:
         rows = pd.concat([rows, _with_hindsight(rows[rows["method"].isin(given.choice)])])
     print(f"{table.shape[1]} stations", _summary(rows), sep="\n")
-    print(f"Under {given.few_missing:.0%} missing in the year itself, and in each of the two before the origin")
-    print(_summary(rows[rows["missing"] < given.few_missing]))
+    print(f"Under {FEW_MISSING:.0%} missing in the year itself, and in each of the two before the origin")
+    print(_summary(rows[rows["missing"] < FEW_MISSING]))
+    print(f"Each method's best {KEPT:.0%} of the stations, by hourly error", _summary(_best_stations(rows)), sep="\n")
 
 
 if __name__ == "__main__":
