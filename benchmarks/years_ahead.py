@@ -13,7 +13,7 @@ from benchmarks.common import scratch_site
 
 LEAST_MEASURED = 0.5  # of a year, for our own score
 FEW_MISSING = 0.05
-# The paper's ARIMA figures are those of its authors' own results only if the worst quarter of the stations is left out.
+# The authors' own results for ARIMA give the paper's MAPEs once the worst quarter of the stations is left out.
 KEPT = 0.75
 HINDSIGHT = "each station's best --choice"
 
