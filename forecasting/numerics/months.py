@@ -9,14 +9,13 @@ from enum import IntEnum
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sensors.numerics.basics.arrays import Floats, known, mean, median, or_zero, quantile
+from sensors.numerics.basics.arrays import Floats, known, mean, median, or_zero, quantile, ratio
 
 DAYS, YEAR = 28, 13
 FEWEST_DAYS = 10  # of a month
 RECENT, LONG = 4, 3 * YEAR  # months
 # A step shows in the change on the year before for just a year. So of a year and a half, over a quarter is free of it.
 TREND_MONTHS, TREND_SHARE = 19, 0.25
-TREND_DOUBT = 2  # with so many months to compare, half of a trend is believed
 OWN_SEASON_DOUBT = 0.5  # years. One year cannot tell a sensor's own season from what befell it
 
 
@@ -24,7 +23,7 @@ class Departure(IntEnum):
     """What a forecast might add to last year's level."""
 
     ODD_MONTHS = 0  # its typical month over its mean one
-    RECENT_LEVEL = 1
+    RECENT_LEVEL = 1  # over its mean too. It takes the place of the first as far as it stands out
     LONG_LEVEL = 2
     TREND = 3  # a year's worth
 
@@ -55,9 +54,9 @@ def trend(table: Floats) -> Floats:
     changes = (table[:, YEAR:] - table[:, :-YEAR])[:, -TREND_MONTHS:]
     if not changes.size:
         return np.zeros(len(table))
-    count = known(changes).sum(axis=1)
+    seen = known(changes).sum(axis=1) / TREND_MONTHS  # fewer months could all be one step's
     low, high = (or_zero(quantile(changes, share)) for share in (TREND_SHARE, 1 - TREND_SHARE))
-    return np.asarray(np.clip(0, low, high) * count / (count + TREND_DOUBT))
+    return np.asarray(np.clip(0, low, high) * seen)
 
 
 def departures(table: Floats, season_doubt: float = 0) -> Floats:
@@ -65,12 +64,21 @@ def departures(table: Floats, season_doubt: float = 0) -> Floats:
     yearly = trend(table)
     flat = _without_season(table, season_doubt) - yearly[:, None] * np.arange(table.shape[1]) / YEAR
     typical = median(flat[:, -YEAR:])
+    last_year = np.log(mean(np.exp(flat[:, -YEAR:]), axis=1))
+    recent = median(flat[:, -RECENT:])
+    clear = _clarity(recent - typical, flat)
     found = np.empty((len(table), len(Departure)))
-    found[:, Departure.ODD_MONTHS] = -np.log(mean(np.exp(flat[:, -YEAR:] - typical[:, None]), axis=1))
-    found[:, Departure.RECENT_LEVEL] = median(flat[:, -RECENT:]) - typical
+    found[:, Departure.ODD_MONTHS] = (1 - clear) * (typical - last_year)
+    found[:, Departure.RECENT_LEVEL] = clear * (recent - last_year)
     found[:, Departure.LONG_LEVEL] = median(flat[:, -LONG:]) - typical
     found[:, Departure.TREND] = yearly
     return np.asarray(or_zero(found))
+
+
+def _clarity(change: Floats, flat: Floats) -> Floats:
+    """From 0 to 1. It is a half for a change as large as the sensor's usual move from month to month."""
+    usual_move = or_zero(median(np.abs(np.diff(flat[:, -LONG:], prepend=np.nan))))
+    return np.asarray(or_zero(ratio(change**2, change**2 + usual_move**2)))
 
 
 def span(table: Floats, course: Floats) -> Floats:

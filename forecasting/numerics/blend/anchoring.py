@@ -19,7 +19,7 @@ from sensors.numerics.basics.series import Treatment
 from sensors.numerics.quality.steady.states import States
 from sensors.numerics.time.years import DAYS_IN_52_WEEKS
 
-FROM_DAYS, WHOLLY_DAYS = 14, 75  # of lead: where the anchor begins to count, and where it counts most
+FROM_DAYS, WHOLLY_DAYS = 14, 182  # of lead: where the anchor begins to count, and where it counts most
 MOST_SAY = 1
 SMOOTHING_DAYS = 14
 # These three are logarithms.
@@ -37,6 +37,9 @@ def growth_beyond_states(past: States, case: Case, experience: Experience) -> Gr
     is_real = case.rows is None
     end = case.seen - is_real  # the origin's own day is empty
     totals = daily_totals(past.panel.on_days(slice(end)))
+    # Earlier years only teach the season, and a sensor's road works then would teach it wrongly.
+    is_earlier = np.arange(end) < end - DAYS_IN_52_WEEKS
+    totals = totals / np.exp(np.where(is_earlier, past.own.size[:, :end], 0))
     by_months = experience.growth(totals, is_real)
     by_states = _change_by_states(past, case, totals)
     lowest, highest = experience.span(totals)

@@ -23,7 +23,7 @@ WEIGHT_SPREAD = 0.5
 DOUBT_SENSORS = 3  # so many sensors start with half of those weights. A lone station stays near its last year
 ORIGINS_APART, FEWEST_MONTHS = 2, 6  # of the backtests, and of the outcome of each
 LEAST_NOISE = 0.01  # of a year's change about what could be foreseen
-LARGE_IS_NOISY = 0.5  # the noise that a departure brings, for its size. So one lockdown does not set the weights
+LARGE_IS_NOISY = 0.2  # the noise that a departure brings, for its size. So one lockdown does not set the weights
 FEWEST_MISSES = 40
 LATER_YEARS = 0.8  # of the network's growth in one year is left in the next
 ALREADY_THERE = 0.5  # of the network's growth has happened by the origin: the last year's mean is half a year old
@@ -135,15 +135,19 @@ def _backtests(table: Floats) -> list[_Backtest]:
 
 
 def _fitted(departures: Floats, outcomes: Floats, says: Floats, starting: Floats) -> Floats:
-    """From cases x `Departure`: least squares, drawn towards `starting`, in which a wild case counts little."""
+    """From cases x `Departure`: least squares within 0 to 1, drawn towards `starting`, in which a wild case counts little."""
+    from scipy.optimize import lsq_linear  # slow to load, and only a far forecast needs it
+
     weights = starting
     for _ in range(8):
         errors = outcomes - departures @ weights
-        noise = max(1.48 * float(np.median(np.abs(errors))), LEAST_NOISE)
+        noise = max(1.48 * float(np.median(np.abs(errors - np.median(errors)))), LEAST_NOISE)
         variance = noise**2 + (LARGE_IS_NOISY * np.abs(departures).sum(axis=1)) ** 2 + errors**2 / 4
         weighted = departures.T * says / variance
         precision = weighted @ departures + np.eye(len(Departure)) / WEIGHT_SPREAD**2
-        weights = np.clip(np.linalg.solve(precision, weighted @ outcomes + starting / WEIGHT_SPREAD**2), 0, 1)
+        root = np.linalg.cholesky(precision)
+        target = np.linalg.solve(root, weighted @ outcomes + starting / WEIGHT_SPREAD**2)
+        weights = lsq_linear(root.T, target, bounds=(0, 1), method="bvls").x
     return weights
 
 
