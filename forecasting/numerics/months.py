@@ -16,6 +16,9 @@ FEWEST_DAYS = 10  # of a month
 RECENT, LONG = 4, 3 * YEAR  # months
 # A step shows in the change on the year before for just a year. So of a year and a half, over a quarter is free of it.
 TREND_MONTHS, TREND_SHARE = 19, 0.25
+# A network's trend may be so many times the change that three quarters of the months reach. A sensor's own steps are
+# common, and two of them look like a trend, so its own may be only once that.
+BORNE_OUT = 2
 OWN_SEASON_DOUBT = 0.5  # years. One year cannot tell a sensor's own season from what befell it
 
 
@@ -46,22 +49,32 @@ def shared(table: Floats) -> Floats:
     return course
 
 
-def trend(table: Floats) -> Floats:
-    """By sensor: as much of the change on the year before as three quarters of the late months show.
+def trend(table: Floats, borne_out: float = BORNE_OUT) -> Floats:
+    """By sensor: the late months' median change on the year before, as far as three quarters of them bear it out.
 
-    For example, changes of 2% to 4% give about 2.5%. A step, a dip and a recovery each leave many months with none.
+    Changes of 2% to 4% give 3%. A step, a dip and a recovery each leave many months with no change, and give none.
     """
     changes = (table[:, YEAR:] - table[:, :-YEAR])[:, -TREND_MONTHS:]
     if not changes.size:
         return np.zeros(len(table))
-    seen = known(changes).sum(axis=1) / TREND_MONTHS  # fewer months could all be one step's
+    seen = np.minimum(known(changes).sum(axis=1) / YEAR, 1)  # fewer months could all be one step's
     low, high = (or_zero(quantile(changes, share)) for share in (TREND_SHARE, 1 - TREND_SHARE))
-    return np.asarray(np.clip(0, low, high) * seen)
+    most = borne_out * np.abs(np.clip(0, low, high))
+    return np.asarray(np.clip(or_zero(median(changes)), -most, most) * seen)
 
 
-def departures(table: Floats, season_doubt: float = 0) -> Floats:
-    """Sensors x `Departure`. One that nothing tells is 0."""
-    yearly = trend(table)
+def shared_departures(course: Floats) -> Floats:
+    """By `Departure`. One that nothing tells is 0."""
+    return np.asarray(_departures(course, trend(course), season_doubt=0)[0])
+
+
+def own_departures(table: Floats, course: Floats) -> Floats:
+    """Sensors x `Departure`, beyond the network's course."""
+    own = table - course
+    return _departures(own, trend(own, borne_out=1), OWN_SEASON_DOUBT)
+
+
+def _departures(table: Floats, yearly: Floats, season_doubt: float) -> Floats:
     flat = _without_season(table, season_doubt) - yearly[:, None] * np.arange(table.shape[1]) / YEAR
     typical = median(flat[:, -YEAR:])
     last_year = np.log(mean(np.exp(flat[:, -YEAR:]), axis=1))

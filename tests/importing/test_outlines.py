@@ -274,3 +274,9 @@ def test_a_recipe_says_that_it_does_not_describe_every_table(product):
     unlike = product.load(f"Site: 7\n{days}Site: 8\nDate: 2023-05-15\nTime,Count\n{hours(1, 2)}", "--dry-run")
     assert "# UNSETTLED" in unlike["recipe"]
     assert "# UNSETTLED" not in product.load(f"Site: 7\n{days}Site: 8\n{days}")["recipe"]
+
+
+def test_a_later_day_may_add_a_column_of_remarks(product):
+    assert (
+        product.load(f"2023-05-15\nTime,NB\n{hours(1, 2)}2023-05-16\nTime,NB,Notes\n1:00,5,wet\n2:00,6\n")["added"] == 4
+    )

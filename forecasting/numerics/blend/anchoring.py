@@ -71,7 +71,7 @@ def _say_of_months(past: States, totals: Floats) -> Floats:
     own = (past.normal + past.own.size)[:, :end][:, -DAYS_IN_52_WEEKS:]
     changed = np.abs(own - own[:, -1:]).mean(axis=1) + np.abs(past.own.size[:, end - 1])
     years = known(months.levels(totals)).sum(axis=1) / months.YEAR
-    return np.asarray(np.clip(years - 1, 0, 1) / (1 + (changed / CLEAR_CHANGE) ** 2))
+    return np.asarray(np.clip(years - 1, 0, 1) ** 2 / (1 + (changed / CLEAR_CHANGE) ** 2))
 
 
 def anchored(answers: Floats, anchor: Floats, case: Case) -> Floats:

@@ -67,8 +67,8 @@ class Experience:
         if not table.shape[1]:
             return Growth(0, np.zeros(len(totals)))
         course = self.course if is_own_origin else months.shared(table)
-        shared = months.departures(course)[0] * self.weights[0]
-        own = months.departures(table - self._over(course, table), months.OWN_SEASON_DOUBT) @ self.weights[1]
+        shared = months.shared_departures(course) * self.weights[0]
+        own = months.own_departures(table, self._over(course, table)) @ self.weights[1]
         return Growth(float(shared[Departure.TREND]), shared.sum() - shared[Departure.TREND] + own)
 
     def span(self, totals: Floats) -> Floats:
@@ -124,8 +124,8 @@ def _backtests(table: Floats) -> list[_Backtest]:
         changes = after - table[tested, origin - months.YEAR :][:, : after.shape[1]]
         found.append(
             _Backtest(
-                shared=months.departures(course)[0],
-                own=months.departures(table[tested, :origin] - course, months.OWN_SEASON_DOUBT),
+                shared=months.shared_departures(course),
+                own=months.own_departures(table[tested, :origin], course),
                 outcome=outcome[tested],
                 by_month=changes - median(changes, axis=0),
                 say=after.shape[1] / months.YEAR * ORIGINS_APART / months.YEAR,
@@ -135,7 +135,7 @@ def _backtests(table: Floats) -> list[_Backtest]:
 
 
 def _fitted(departures: Floats, outcomes: Floats, says: Floats, starting: Floats) -> Floats:
-    """From cases x `Departure`: least squares within 0 to 1, drawn towards `starting`, in which a wild case counts little."""
+    """From cases x `Departure`: bounded least squares, drawn towards `starting`. A wild case counts little."""
     from scipy.optimize import lsq_linear  # slow to load, and only a far forecast needs it
 
     weights = starting

@@ -79,13 +79,16 @@ def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[T
         raise table.error("no row below the header has both a time, where the recipe expects it, and a number.")
     if recipe.sections and recipe.across and not recipe.has_date_outside:
         sections.check_one_subject(table, found)
-    if recipe.sections and recipe.guess:
-        sections.check_no_column_is_new(table, {part.header: part.form.names for part in parts.values()})
     account.tell(report, table.name)
     if recipe.has_date_outside:
         _tell_of_a_saved_date(table, recipe, first, report)
-    for part in parts.values():
-        plain = RowsTable(table, partial(_rows_of, table, recipe, part, titles), _how(recipe, part))
+    plains = [
+        (RowsTable(table, partial(_rows_of, table, recipe, part, titles), _how(recipe, part)), part)
+        for part in parts.values()
+    ]
+    for plain, part in plains[1:] if recipe.sections and recipe.guess else ():
+        sections.check_no_column_is_new(plain, part.header, plains[0][1].form.names)
+    for plain, part in plains:
         yield plain, _plain_recipe(recipe, part.form, part.place, part.header)
 
 

@@ -52,10 +52,10 @@ def _words(cells: list[str]) -> frozenset[str]:
     return frozenset(re.findall(r"[^\W\d]+", " ".join(cells).casefold()))
 
 
-def check_no_column_is_new(table: Table, headers_by_line: dict[int, tuple[str, ...]]) -> None:
-    """The columns were guessed from the first block."""
-    first, *_ = headers_by_line.values()
-    for line, names in headers_by_line.items():
-        if new := [name for name in names if name not in first]:
-            cause = f"this header has {', '.join(map(repr, new[:4]))}, which the first one lacks."
-            raise table.error(f"{cause} Split the file, or write a recipe.", line)
+def check_no_column_is_new(plain: Table, line: int, first_names: Sequence[str]) -> None:
+    """The columns were guessed from the first block. `line` is that of this one's header."""
+    header = headers.at(plain, Recipe(header=line))
+    new = [column for column, name in enumerate(header.names) if name not in first_names]
+    if counting := [column for column in new if any(map(numbers.is_number, header.sample(column)))]:
+        cause = f"this header has {header.listed(counting)}, which the first one lacks."
+        raise plain.error(f"{cause} Split the file, or write a recipe.", line)
