@@ -10,6 +10,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from sensors.errors import InputError
+from sensors.importing import limits
 from sensors.importing.opening.containers import Containers
 from sensors.importing.options import Options
 from sensors.models import Network
@@ -280,3 +281,19 @@ def test_a_later_day_may_add_a_column_of_remarks(product):
     assert (
         product.load(f"2023-05-15\nTime,NB\n{hours(1, 2)}2023-05-16\nTime,NB,Notes\n1:00,5,wet\n2:00,6\n")["added"] == 4
     )
+
+
+def test_a_row_under_a_title_of_peaks_is_not_the_next_days(product):
+    day = f"2023-05-15\nTime,Count\n{hours(22, 23)}"
+    with pytest.raises(InputError, match="'Peak hours'"):
+        product.load(f"{day}Peak hours\n{hours(8)}")
+    product.load(f"{day}Total,10\n{hours(0)}AM peak\n{hours(1)}")
+    assert days_of(product) == [(15, 22), (15, 23), (16, 0), (16, 1)]
+
+
+def test_many_dates_over_many_short_rows_are_refused_by_their_limit(product, monkeypatch):
+    monkeypatch.setattr(limits, "DOCUMENT_CELLS", 100)
+    header = "Time," + ",".join(str(MONDAY + timedelta(day)) for day in range(200)) + "\n"
+    with pytest.raises(InputError, match="over the limit of"):
+        product.load(header + hours(*HOURS))
+    assert product.load(header + hours(*HOURS).replace(",5", ",5" * 200))["added"] == 200 * 24

@@ -70,6 +70,8 @@ def _of_report(table: Table, recipe: Recipe, report: Report) -> Iterator[tuple[T
         account.check(block, form.sums if form else [], form.spread if form else [])
         if not form:
             continue
+        if recipe.has_date_outside and form.clock is not None:
+            sections.check_no_summary_passes_midnight(table, block, form.clock)
         for _, run in groupby(lines, lambda line: id(line.told) if recipe.has_date_outside else line.told):
             alike = list(run)
             place = _place(alike[0].told)

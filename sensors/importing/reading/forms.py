@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
+from sensors.importing import limits
 from sensors.importing.opening.table import Table
 from sensors.importing.reading import columns, headings
 from sensors.importing.reading.block_lines import Block, Kind, cell_at
@@ -57,6 +58,7 @@ def of(table: Table, recipe: Recipe, block: Block, account: ReportAccount) -> Fo
         left_out = {*sums, *named.get("ignore", ())}
         spread = {column: headed[column] for column in filled if column not in left_out}
         groups = _groups(table, block.header, spread, set(named.get("values", filled)), account)
+        _check_in_proportion(table, block.header, len(groups), rows)
         if recipe.sections:
             _check_none_is_lost(table, block.header, spread)
     else:
@@ -110,6 +112,14 @@ def _groups(
     if not groups:
         raise table.error("no column has a heading in each of the recipe's rows under [across].", header.line)
     return groups
+
+
+def _check_in_proportion(table: Table, header: Header, groups: int, rows: list[list[str]]) -> None:
+    """Each row becomes one for every group, however few cells it has."""
+    most = limits.DOCUMENT_CELLS + limits.DOCUMENT_CELLS_PER_BYTE * sum(map(len, rows))
+    if groups * len(rows) > most:
+        cause = f"its headings and rows make {groups * len(rows):,} cells, nearly all blank."
+        raise table.error(f"{cause} That is over the limit of {most:,} for a table of its size.", header.line)
 
 
 def _check_none_is_lost(table: Table, header: Header, headed: dict[int, Headed]) -> None:

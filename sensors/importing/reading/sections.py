@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile
 
-from sensors.importing.cells import numbers, stamps
+from sensors.importing.cells import labels, numbers, stamps
 from sensors.importing.opening.table import Table
 from sensors.importing.reading import header as headers
-from sensors.importing.reading import shapes, sites
+from sensors.importing.reading import row_dates, shapes, sites
 from sensors.importing.reading.block_lines import Block, Kind, cell_at
 from sensors.importing.reading.headings import is_clock
 from sensors.importing.recipes.recipe import NO_HEADER, Recipe
@@ -59,3 +59,18 @@ def check_no_column_is_new(plain: Table, line: int, first_names: Sequence[str]) 
     if counting := [column for column in new if any(map(numbers.is_number, header.sample(column)))]:
         cause = f"this header has {header.listed(counting)}, which the first one lacks."
         raise plain.error(f"{cause} Split the file, or write a recipe.", line)
+
+
+def check_no_summary_passes_midnight(table: Table, block: Block, clock: int) -> None:
+    """A time that goes back under a title such as "Peak hours" repeats a reading, and begins no new day."""
+    latest, title = 0, ""
+    for line in block.lines:
+        if line.kind is Kind.TITLE:
+            latest, title = 0, ""
+        elif line.kind is Kind.OTHER and labels.is_summary(line.cells[0]):
+            title = line.cells[0]
+        elif line.kind is Kind.READINGS and (time := stamps.time_of_day(cell_at(line.cells, clock))) is not None:
+            if title and latest - time > row_dates.NEW_DAY:
+                cause = f"the times go back under {title[:60]!r}. Remove those rows, or put their date above them."
+                raise table.error(cause, line.number)
+            latest, title = time, ""
