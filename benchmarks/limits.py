@@ -12,6 +12,7 @@ import sys
 import time
 import zipfile
 from collections.abc import Callable
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
@@ -102,6 +103,11 @@ def shared_fields(fields: int, rows: int) -> bytes:
     return json.dumps({**{f"note{n}": "x" for n in range(fields)}, "readings": readings}).encode()
 
 
+def dates_over_short_rows() -> bytes:
+    dates = ",".join(str(date(1985, 1, 1) + timedelta(day)) for day in range(12_000))
+    return f"Time,{dates}\n".encode() + b"1:00,5\n" * 15_000
+
+
 def excel_xml(row: str, rows: int) -> bytes:
     space = '"urn:schemas-microsoft-com:office:spreadsheet"'
     table = f"<Table>{f'<Row>{row}</Row>' * rows}</Table>"
@@ -146,6 +152,7 @@ CASES: dict[str, tuple[Callable[[], bytes], str]] = {
     "html-unfinished": (lambda: b"<table><tr><td>x" + b"<a " * 90_000, "no "),
     "html-unclosed-over": (lambda: b"<table><tr><td>" + b"<b>" * 40_000 + b"</i>" * 40_000, "unclosed"),
     "html-spans-over": (lambda: b"<table>" + b"<tr><td colspan=1000>x<td>y" * 10_000, "cells"),
+    "dates-across-over": (dates_over_short_rows, "nearly all blank"),
     "recipe-stars": (lambda: b"".join(b"%s\n" % (b"Checked. " * 22) for _ in range(20)) + SMALL, "site"),
     "recipe-key-over": (lambda: SMALL, "dotted key"),
 }
